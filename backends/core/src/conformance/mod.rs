@@ -1,0 +1,53 @@
+//! One call that tests every operation of a backend.
+//!
+//! It tries empty, odd and large shapes, each stored by columns, by rows, inside a larger matrix,
+//! with gaps, and backwards. It also tries singular, ill-conditioned and wrongly shaped input, and
+//! sees that nothing outside an output is written. Results are compared with plain `f64` loops, by norm.
+//!
+//! ```
+//! use omega_lp_backend::{Portable, conformance};
+//!
+//! conformance::check::<f32, _>(&Portable)?;
+//! # Ok::<(), conformance::Failure>(())
+//! ```
+
+mod case;
+mod factorizations;
+mod operand;
+mod products;
+mod refusals;
+
+use crate::{DenseBackend, Scalar};
+
+/// Checks every operation of `backend`, and reports the first that fails.
+pub fn check<T: Scalar, B: DenseBackend<T> + ?Sized>(backend: &B) -> Result<(), Failure> {
+    products::check(&backend)?;
+    factorizations::check(&backend)?;
+    refusals::check(&backend)
+}
+
+/// The first check that a backend failed.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("{operation} failed on {shape}: {error}")]
+pub struct Failure {
+    operation: &'static str,
+    shape: String,
+    error: String,
+}
+
+impl Failure {
+    /// The name of the [`DenseBackend`] method.
+    pub fn operation(&self) -> &str {
+        self.operation
+    }
+
+    /// The operands' sizes and storage.
+    pub fn shape(&self) -> &str {
+        &self.shape
+    }
+
+    /// What went wrong, with the size of the error if it was one of accuracy.
+    pub fn error(&self) -> &str {
+        &self.error
+    }
+}

@@ -1,0 +1,34 @@
+//! The linear algebra that omega-lp is written against.
+//!
+//! [`DenseBackend`] has one required method, a matrix multiplication. Its factorisations are
+//! [provided](provided), recursively by halves, so a faster multiplication speeds up all of them.
+//!
+//! ```
+//! use omega_lp_backend::{DenseBackend, Matrix, Portable};
+//!
+//! let mut a = Matrix::from_fn(2, 2, |i, j| if i == j { 4.0 } else { 0.0 });
+//! Portable.invert(a.view_mut())?;
+//! assert_eq!(a[(1, 1)], 0.25);
+//! # Ok::<(), omega_lp_backend::BackendError>(())
+//! ```
+
+mod backend;
+pub mod conformance;
+pub mod cost;
+mod error;
+mod forward;
+mod matrix;
+mod portable;
+pub mod provided;
+mod scalar;
+mod sparse;
+pub mod validate;
+mod view;
+
+pub use backend::{Accum, DenseBackend, Triangle};
+pub use error::BackendError;
+pub use matrix::Matrix;
+pub use portable::Portable;
+pub use scalar::Scalar;
+pub use sparse::{SparseBackend, SparseFactor, SymmetricPattern};
+pub use view::{MatMut, MatRef};

@@ -1,0 +1,78 @@
+use crate::{BackendError, Scalar};
+
+/// Where the lower triangle of a sparse, symmetric, quasi-definite matrix has entries.
+///
+/// The leading block is positive definite and the trailing block, which may be empty, is negative
+/// definite. Such a matrix has an `L * D * L'` factorisation in any order of its rows.
+#[derive(Debug, Clone)]
+pub struct SymmetricPattern {
+    starts: Vec<usize>,
+    rows: Vec<usize>,
+    positive: usize,
+}
+
+impl SymmetricPattern {
+    /// Column `j` has entries in `rows[starts[j]..starts[j + 1]]`, which must rise from `j` itself.
+    /// The first `positive` rows and columns are the positive definite block.
+    pub fn new(starts: Vec<usize>, rows: Vec<usize>, positive: usize) -> Result<Self, BackendError> {
+        let order = starts.len().saturating_sub(1);
+        let column_is_valid = |j: usize| {
+            rows.get(starts[j]..starts[j + 1]).is_some_and(|column| {
+                column.first() == Some(&j)
+                    && column.is_sorted_by(|a, b| a < b)
+                    && column.last() < Some(&order)
+            })
+        };
+        let covers_rows = starts.first() == Some(&0) && starts.last() == Some(&rows.len());
+        if !(covers_rows && positive <= order && (0..order).all(column_is_valid)) {
+            return Err(BackendError::Shape(
+                "the pattern is not a sorted lower triangle with its diagonal".into(),
+            ));
+        }
+        Ok(Self { starts, rows, positive })
+    }
+
+    /// The number of rows, and of columns.
+    pub fn order(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The order of the positive definite block.
+    pub fn positive(&self) -> usize {
+        self.positive
+    }
+
+    /// Where each column starts in [`rows`](Self::rows), and where the last one ends.
+    pub fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
+    /// The row of each entry.
+    pub fn rows(&self) -> &[usize] {
+        &self.rows
+    }
+}
+
+/// A sparse Cholesky factorisation with a fill-reducing ordering.
+pub trait SparseBackend<T: Scalar>: Send + Sync {
+    /// Orders the pattern and finds the structure of its factor, without allocating the factor's values.
+    fn analyze(&self, pattern: &SymmetricPattern) -> Result<Box<dyn SparseFactor<T>>, BackendError>;
+}
+
+/// The factor of one pattern, which can be filled with new values again and again.
+pub trait SparseFactor<T: Scalar>: Send {
+    /// How many values the factor stores.
+    fn entries(&self) -> usize;
+
+    /// The floating-point operations of one [`factor`](Self::factor).
+    fn flops(&self) -> f64;
+
+    /// Factors the matrix with these values, given in the pattern's order.
+    ///
+    /// The caller scales the diagonal to at most about 1 in size. A pivot that is lost in rounding
+    /// error or has the wrong sign is replaced by a huge one, which drops its row from the solves.
+    fn factor(&mut self, values: &[T]) -> Result<(), BackendError>;
+
+    /// Overwrites `rhs` with the solution for the matrix that was factored last.
+    fn solve(&mut self, rhs: &mut [T]) -> Result<(), BackendError>;
+}

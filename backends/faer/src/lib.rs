@@ -1,0 +1,162 @@
+//! omega-lp's default backend: [faer](https://docs.rs/faer)'s SIMD kernels for `f32` and `f64`, on a
+//! thread pool of its own.
+//!
+//! ```
+//! use omega_lp_backend::{DenseBackend, Matrix};
+//! use omega_lp_faer::Faer;
+//!
+//! let mut a = Matrix::from_fn(2, 2, |i, j| if i == j { 9.0 } else { 0.0 });
+//! Faer::new().cholesky(a.view_mut())?;
+//! assert_eq!(a[(0, 0)], 3.0);
+//! # Ok::<(), omega_lp_backend::BackendError>(())
+//! ```
+
+mod convert;
+mod factor;
+mod gram;
+mod products;
+mod sparse;
+mod threads;
+
+use omega_lp_backend::{
+    Accum, BackendError, DenseBackend, MatMut, MatRef, Scalar, SparseBackend, SparseFactor, SymmetricPattern,
+    Triangle,
+};
+
+pub use convert::{from_faer, from_faer_mut, to_faer, to_faer_mut};
+use threads::Threads;
+
+/// The faer backend. Clones share one thread pool, which starts when work is first large enough for it.
+#[derive(Debug, Clone)]
+pub struct Faer {
+    threads: Threads,
+}
+
+impl Faer {
+    /// A backend with a thread for each core.
+    pub fn new() -> Self {
+        Self::with_threads(0)
+    }
+
+    /// A backend with this many threads. With 0 it has one for each core.
+    pub fn with_threads(threads: usize) -> Self {
+        Self { threads: Threads::new(threads) }
+    }
+}
+
+impl Default for Faer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// A scalar that faer has kernels for.
+trait Real: Scalar + faer::traits::RealField + bytemuck::Pod {}
+
+type Done = Result<(), BackendError>;
+
+// One impl for each scalar, not a generic one, so that faer's kernels are compiled once, in this crate.
+macro_rules! implement {
+    ($T:ty) => {
+        impl Real for $T {}
+
+        impl DenseBackend<$T> for Faer {
+            fn matmul(
+                &self,
+                out: MatMut<'_, $T>,
+                accum: Accum,
+                alpha: $T,
+                a: MatRef<'_, $T>,
+                b: MatRef<'_, $T>,
+            ) -> Done {
+                products::matmul(&self.threads, out, accum, alpha, a, b)
+            }
+
+            fn matmul_lower(
+                &self,
+                out: MatMut<'_, $T>,
+                accum: Accum,
+                alpha: $T,
+                a: MatRef<'_, $T>,
+                b: MatRef<'_, $T>,
+            ) -> Done {
+                products::matmul_lower(&self.threads, out, accum, alpha, a, b)
+            }
+
+            fn gram(
+                &self,
+                out: MatMut<'_, $T>,
+                accum: Accum,
+                a: MatRef<'_, $T>,
+                w: &[$T],
+                scratch: &mut Vec<$T>,
+            ) -> Done {
+                gram::exact(&self.threads, out, accum, a, w, scratch)
+            }
+
+            fn approximate_gram(
+                &self,
+                out: MatMut<'_, $T>,
+                accum: Accum,
+                a: MatRef<'_, $T>,
+                weights: &[$T],
+                scratch: &mut Vec<$T>,
+            ) -> Done {
+                gram::single_precision(&self.threads, out, accum, a, weights, scratch)
+            }
+
+            fn approximate_gram_epsilon(&self) -> $T {
+                f32::EPSILON.into()
+            }
+
+            fn normal_product(
+                &self,
+                out: &mut [$T],
+                inner: &mut [$T],
+                a: MatRef<'_, $T>,
+                y: &[$T],
+                weights: &[$T],
+                shift: &[$T],
+            ) -> Done {
+                products::normal_product(&self.threads, out, inner, a, y, weights, shift)
+            }
+
+            fn cholesky(&self, a: MatMut<'_, $T>) -> Done {
+                factor::cholesky(&self.threads, a)
+            }
+
+            fn lu(&self, a: MatMut<'_, $T>, pivots: &mut [usize]) -> Done {
+                factor::lu(&self.threads, a, pivots)
+            }
+
+            fn qr(&self, a: MatRef<'_, $T>, q: Option<MatMut<'_, $T>>, r: MatMut<'_, $T>) -> Done {
+                factor::qr(self, a, q, r)
+            }
+
+            fn solve_triangular(&self, a: MatRef<'_, $T>, triangle: Triangle, rhs: MatMut<'_, $T>) -> Done {
+                factor::solve_triangular(&self.threads, a, triangle, rhs)
+            }
+
+            fn name(&self) -> &str {
+                "faer"
+            }
+
+            fn threads(&self) -> usize {
+                self.threads.count()
+            }
+
+            fn join(&self, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+                self.threads.join(first, second);
+            }
+        }
+
+        impl SparseBackend<$T> for Faer {
+            fn analyze(&self, pattern: &SymmetricPattern) -> Result<Box<dyn SparseFactor<$T>>, BackendError> {
+                Ok(Box::new(sparse::Factor::<$T>::analyze(self.threads.clone(), pattern)?))
+            }
+        }
+    };
+}
+
+implement!(f32);
+implement!(f64);

@@ -1,0 +1,44 @@
+//! The [`DenseBackend`] trait, and the backends that this build's features include.
+//!
+//! | feature | backend | conversions |
+//! | --- | --- | --- |
+//! | always | [`Portable`] | |
+//! | `faer` | `Faer` | `from_faer`, `to_faer` |
+//! | `nalgebra` | `Nalgebra` | `from_nalgebra`, `to_nalgebra` |
+//! | `ndarray` | `Ndarray` | `from_ndarray`, `to_ndarray` |
+//! | `blas`, `openblas-system` | `Blas` | |
+//! | `strassen` | `Strassen` | |
+
+use std::sync::Arc;
+
+pub use omega_lp_backend::*;
+#[cfg(feature = "blas")]
+pub use omega_lp_blas::*;
+#[cfg(feature = "faer")]
+pub use omega_lp_faer::*;
+#[cfg(feature = "nalgebra")]
+pub use omega_lp_nalgebra::*;
+#[cfg(feature = "ndarray")]
+pub use omega_lp_ndarray::*;
+#[cfg(feature = "strassen")]
+pub use omega_lp_strassen::*;
+
+type Defaults = (Box<dyn DenseBackend<f64>>, Option<Arc<dyn SparseBackend<f64>>>);
+
+#[cfg(feature = "faer")]
+pub(crate) fn defaults() -> Defaults {
+    let faer = Faer::new();
+    (Box::new(faer.clone()), Some(Arc::new(faer)))
+}
+
+/// BLAS is never the default, as the program may not link a provider.
+#[cfg(not(feature = "faer"))]
+pub(crate) fn defaults() -> Defaults {
+    #[cfg(feature = "nalgebra")]
+    let dense = Nalgebra::new();
+    #[cfg(all(feature = "ndarray", not(feature = "nalgebra")))]
+    let dense = Ndarray::new();
+    #[cfg(not(any(feature = "ndarray", feature = "nalgebra")))]
+    let dense = Portable;
+    (Box::new(dense), None)
+}

@@ -1,0 +1,202 @@
+//! The command line, as clap reads it.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::builder::TypedValueParser;
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+
+use crate::backends::Backend;
+
+const EXAMPLES: &str = "\
+Examples:
+  omega-lp solve model.mps
+  omega-lp solve model.lp.gz --json --solution answer.json
+  omega-lp solve model.mps --method stochastic --seed 7 --plot path.svg
+  omega-lp calibrate --out costs.json";
+
+const SOLVE_EXAMPLES: &str = "\
+Examples:
+  omega-lp solve model.mps
+  omega-lp solve model.lp.gz --json --solution answer.json
+  cat model.lp | omega-lp solve - --maximize --time-limit 60
+
+Exit status:
+  0 optimal    1 the input or output failed, or the model is past a limit    2 wrong usage
+  3 infeasible    4 unbounded    5 stopped early, with the best point so far";
+
+const CALIBRATE_EXAMPLES: &str = "\
+Examples:
+  omega-lp calibrate --size 2000 --out costs.json --plot costs.svg
+  omega-lp solve model.mps --cost-model costs.json";
+
+/// Solves linear programs, with nearly all of the work in matrix multiplication.
+#[derive(Parser)]
+#[command(name = "omega-lp", version, after_help = EXAMPLES)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Solve the model in an MPS or LP file
+    #[command(after_help = SOLVE_EXAMPLES)]
+    Solve(Box<Solve>),
+    /// Measure a backend's t_k and s_n, and show the k* and g_i that follow
+    #[command(after_help = CALIBRATE_EXAMPLES)]
+    Calibrate(Calibrate),
+    /// List the backends that are compiled in, and the feature that adds each other one
+    Backends,
+    /// Print a script that completes this command in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct Solve {
+    /// An MPS or LP file, plain or gzipped, or - for standard input
+    pub file: PathBuf,
+
+    /// Maximise, whatever the file says
+    #[arg(long, conflicts_with = "minimize", help_heading = "Model")]
+    pub maximize: bool,
+    /// Minimise, whatever the file says
+    #[arg(long, help_heading = "Model")]
+    pub minimize: bool,
+
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+    /// Write the solution: all of it to a .json file, or "name value" lines to a .sol file
+    #[arg(long, value_name = "OUT", value_parser = solution_path, help_heading = "Output")]
+    pub solution: Option<PathBuf>,
+    /// Write a line of JSON for each iteration
+    #[arg(long, value_name = "OUT.jsonl", help_heading = "Output")]
+    pub trace: Option<PathBuf>,
+    /// Draw the convergence
+    #[arg(long, value_name = "OUT.svg", value_parser = svg_path, help_heading = "Output")]
+    pub plot: Option<PathBuf>,
+    /// Show no progress
+    #[arg(long, short, help_heading = "Output")]
+    pub quiet: bool,
+
+    /// The interior-point method
+    #[arg(long, value_enum, default_value_t, help_heading = "Method")]
+    pub method: Method,
+    /// The constants of the stochastic and short-step methods [default: practical]
+    #[arg(long, value_enum, help_heading = "Method")]
+    pub parameters: Option<Parameters>,
+    /// How predictor-corrector solves its linear systems
+    #[arg(long, value_enum, default_value_t, value_name = "KIND", help_heading = "Method")]
+    pub normal_equations: NormalEquations,
+    /// The largest relative residual that counts as optimal
+    #[arg(long, value_name = "E", default_value = "1e-8", value_parser = fraction, help_heading = "Method")]
+    pub tolerance: f64,
+    /// The seed of the stochastic method
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Method")]
+    pub seed: u64,
+    /// Solve the model as it is, without removing rows and columns first
+    #[arg(long, help_heading = "Method")]
+    pub no_presolve: bool,
+    /// Base choices on the costs that `omega-lp calibrate --out` saved
+    #[arg(long, value_name = "FILE", help_heading = "Method")]
+    pub cost_model: Option<PathBuf>,
+
+    /// Stop after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    pub time_limit: Option<Duration>,
+    /// Stop after this many iterations
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    pub max_iterations: Option<u64>,
+    /// Refuse a model that needs more memory than this, such as 500M or 8G [default: what the system has]
+    #[arg(long, value_name = "SIZE", value_parser = crate::memory::parse_size, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+
+    #[command(flatten)]
+    pub machine: Machine,
+}
+
+#[derive(Args)]
+pub(crate) struct Calibrate {
+    /// The order n of the matrices to time
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = value_parser!(u32).range(1..).map(|n| n as usize))]
+    pub size: usize,
+    /// Save the cost model, for `solve --cost-model`
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// Draw t_k, g_i and k*
+    #[arg(long, value_name = "OUT.svg", value_parser = svg_path)]
+    pub plot: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub machine: Machine,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Linear algebra")]
+pub(crate) struct Machine {
+    /// The backend; `omega-lp backends` says which are compiled in
+    #[arg(long, value_enum, default_value_t)]
+    pub backend: Backend,
+    /// The number of threads for faer [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Clone, Copy, PartialEq, Default, ValueEnum)]
+pub(crate) enum Method {
+    #[default]
+    PredictorCorrector,
+    Stochastic,
+    ShortStep,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Parameters {
+    Practical,
+    Paper,
+    UltraShort,
+}
+
+#[derive(Clone, Copy, PartialEq, Default, ValueEnum)]
+pub(crate) enum NormalEquations {
+    #[default]
+    Auto,
+    Dense,
+    Maintained,
+    Sparse,
+}
+
+fn fraction(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&value| 0.0 < value && value < 1.0)
+        .ok_or("give a number between 0 and 1, such as 1e-6")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|&seconds: &f64| seconds >= 0.0)
+        .ok_or("give a number of seconds, such as 2.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+fn solution_path(text: &str) -> Result<PathBuf, &'static str> {
+    let is_known = |path: &PathBuf| has_extension(path, "json") || has_extension(path, "sol");
+    Some(text.into()).filter(is_known).ok_or("the name must end in .json or .sol, which chooses the format")
+}
+
+fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    Some(text.into())
+        .filter(|path: &PathBuf| has_extension(path, "svg"))
+        .ok_or("plots are SVG, so the name must end in .svg")
+}

@@ -1,0 +1,40 @@
+//! The `omega-lp` command.
+
+mod arguments;
+mod backends;
+mod calibrate;
+mod cost_file;
+mod failure;
+mod memory;
+mod output;
+mod plot;
+mod report;
+mod results;
+mod solve;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use arguments::{Cli, Command};
+use failure::Failure;
+
+fn main() -> ExitCode {
+    run(Cli::parse().command).unwrap_or_else(|failure| failure.report())
+}
+
+fn run(command: Command) -> Result<ExitCode, Failure> {
+    match command {
+        Command::Solve(arguments) => return solve::run(&arguments),
+        Command::Calibrate(arguments) => calibrate::run(&arguments)?,
+        Command::Backends => output::print(backends::list)?,
+        Command::Completions { shell } => {
+            // clap_complete panics when it cannot write, so it writes to memory.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "omega-lp", &mut script);
+            output::print(|out| out.write_all(&script))?;
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,132 @@
+//! `omega-lp solve`
+
+use std::io::{self, ErrorKind};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use omega_lp::{Method, NormalEquations, Parameters, Parsed, Reader, Sense, SolveError, Solver, Status};
+
+use crate::arguments::{self, Solve, has_extension};
+use crate::failure::Failure;
+use crate::output::{self, Destination};
+use crate::results::{self, Run};
+use crate::watch::Watch;
+use crate::{backends, cost_file, memory, plot, report};
+
+pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
+    let (method, available) = (method(arguments)?, memory::available());
+    let max_memory = arguments.max_memory.unwrap_or(available);
+    let solver = solver(arguments, method)?.max_memory(max_memory);
+    let mut taken = [Some(&arguments.file), arguments.cost_model.as_ref()]
+        .into_iter()
+        .flatten()
+        .map(|path| output::resolve(path))
+        .collect();
+    let solution_file = Destination::claim(arguments.solution.as_deref(), &mut taken)?;
+    let trace_file = Destination::claim(arguments.trace.as_deref(), &mut taken)?;
+    let plot_file = Destination::claim(arguments.plot.as_deref(), &mut taken)?;
+
+    let started = Instant::now();
+    // Growing arrays reserve up to twice what they hold, and the solve needs a copy.
+    let Parsed { mut model, warnings, .. } = read(&arguments.file, max_memory.min(available / 3))?;
+    let read_time = started.elapsed();
+    if arguments.maximize || arguments.minimize {
+        model.set_sense(if arguments.maximize { Sense::Maximize } else { Sense::Minimize });
+    }
+    warnings.iter().for_each(|warning| output::tell(format_args!("warning: {}", output::printable(warning))));
+
+    let mut watch = Watch::start(arguments, &model)?;
+    let solution = solver.solve_observed(&model, &mut watch).map_err(|error| match error {
+        SolveError::Option(rule) => Failure::Usage(rule.into()),
+        SolveError::Memory { .. } => Failure::in_file(&arguments.file, format!("{error} (see --max-memory)")),
+        _ => Failure::in_file(&arguments.file, error),
+    })?;
+    watch.clear();
+
+    // Each output is attempted, so that one that fails does not cost the others.
+    let run = Run {
+        model: &model,
+        solution: &solution,
+        method,
+        backend: solver.backend_name(),
+        read_time,
+        warnings: &warnings,
+    };
+    let as_json = arguments.solution.as_ref().is_some_and(|path| has_extension(path, "json"));
+    let outcomes = [
+        solution_file.map(|file| {
+            file.write(
+                |out| if as_json { results::write_json(out, &run) } else { results::write_sol(out, &run) },
+            )
+        }),
+        trace_file.map(|file| file.write(|out| watch.copy_trace(out))),
+        plot_file.map(|file| file.write(|out| plot::convergence(out, &run, watch.history()))),
+        Some(output::print(|out| {
+            if arguments.json { results::write_summary(out, &run) } else { report::result(out, &run) }
+        })),
+    ];
+    outcomes.into_iter().flatten().collect::<Result<(), _>>()?;
+    Ok(ExitCode::from(match solution.status() {
+        Status::Optimal => 0,
+        Status::Infeasible => 3,
+        Status::Unbounded => 4,
+        _ => 5,
+    }))
+}
+
+fn read(path: &Path, max_memory: u64) -> Result<Parsed, Failure> {
+    let reader = Reader::new().max_memory(max_memory);
+    let parsed = if path == Path::new("-") {
+        reader.read(io::stdin().lock(), "standard input")
+    } else {
+        reader.read_file(path)
+    };
+    parsed.map_err(|error| match error.io_error_kind() {
+        Some(ErrorKind::NotFound) => {
+            Failure::in_file(path, "there is no such file: check the path, or give - for standard input")
+        }
+        Some(ErrorKind::IsADirectory) => {
+            Failure::in_file(path, "this is a folder: name the MPS or LP file in it")
+        }
+        _ => Failure::Work(error.to_string()),
+    })
+}
+
+fn method(arguments: &Solve) -> Result<Method, Failure> {
+    let parameters = match arguments.parameters {
+        None | Some(arguments::Parameters::Practical) => Parameters::practical(),
+        Some(arguments::Parameters::Paper) => Parameters::paper(),
+        Some(arguments::Parameters::UltraShort) => Parameters::ultra_short(),
+    };
+    match arguments.method {
+        arguments::Method::PredictorCorrector if arguments.parameters.is_some() => {
+            Err(Failure::Usage("--parameters needs --method stochastic or --method short-step".into()))
+        }
+        arguments::Method::PredictorCorrector => Ok(Method::predictor_corrector()),
+        arguments::Method::Stochastic => Ok(Method::stochastic_with(parameters)),
+        arguments::Method::ShortStep => Ok(Method::short_step_with(parameters)),
+    }
+}
+
+fn solver(arguments: &Solve, method: Method) -> Result<Solver, Failure> {
+    let normal_equations = match arguments.normal_equations {
+        arguments::NormalEquations::Auto => NormalEquations::Auto,
+        arguments::NormalEquations::Dense => NormalEquations::Dense,
+        arguments::NormalEquations::Maintained => NormalEquations::Maintained,
+        arguments::NormalEquations::Sparse => NormalEquations::Sparse,
+    };
+    let solver = backends::solver(&arguments.machine, normal_equations == NormalEquations::Sparse)?
+        .method(method)
+        .normal_equations(normal_equations)
+        .tolerance(arguments.tolerance)
+        .seed(arguments.seed)
+        .presolve(!arguments.no_presolve)
+        .time_limit(arguments.time_limit.unwrap_or(Duration::MAX))
+        .max_iterations(arguments.max_iterations.unwrap_or(u64::MAX));
+    Ok(match &arguments.cost_model {
+        Some(path) => solver.cost_model(Arc::new(cost_file::read(path)?)),
+        None => solver,
+    })
+}

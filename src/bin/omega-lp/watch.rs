@@ -1,0 +1,151 @@
+//! The command's observer: progress, the trace, the history for a plot, and Ctrl-C.
+
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Seek, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use omega_lp::{Iteration, Model, Observer, PathStep};
+
+use crate::arguments::{Parameters, Solve};
+use crate::failure::Failure;
+use crate::{output, report, results};
+
+/// A run along the path gets a line each time that t falls by this factor, and a bar after this many seconds.
+const FALL_BETWEEN_LINES: f64 = 10.0;
+const SECONDS_BEFORE_BAR: f64 = 0.5;
+/// A plot is drawn from at most this many iterations, evenly spaced.
+const MOST_PLOTTED: usize = 4096;
+/// The status of a process that Ctrl-C ended, as shells report it.
+const KILLED_BY_INTERRUPT: i32 = 130;
+
+pub(crate) struct Watch {
+    interrupted: Arc<AtomicBool>,
+    shows_lines: bool,
+    shows_bar: bool,
+    announces_length: bool,
+    bar: Option<ProgressBar>,
+    last_line_t: f64,
+    /// An unnamed file, so that a killed run leaves nothing behind.
+    trace: Option<io::Result<BufWriter<File>>>,
+    history: Option<History>,
+}
+
+struct History {
+    kept: Vec<Iteration>,
+    stride: u64,
+}
+
+impl Watch {
+    pub(crate) fn start(arguments: &Solve, model: &Model) -> Result<Self, Failure> {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        let flag = Arc::clone(&interrupted);
+        // Without a handler Ctrl-C just ends the process, which is no reason not to solve.
+        _ = ctrlc::set_handler(move || {
+            if flag.swap(true, Ordering::Relaxed) {
+                std::process::exit(KILLED_BY_INTERRUPT);
+            }
+        });
+        let trace = arguments
+            .trace
+            .as_ref()
+            .map(|path| tempfile::tempfile().map_err(|error| Failure::in_file(path, error)));
+        let shows_lines = !arguments.quiet && !arguments.json;
+        if shows_lines {
+            output::tell(format_args!("{}\n{}", report::size(model), report::ITERATION_HEADING));
+        }
+        Ok(Self {
+            interrupted,
+            shows_lines,
+            shows_bar: !arguments.quiet && io::stderr().is_terminal(),
+            announces_length: !arguments.quiet && arguments.parameters == Some(Parameters::Paper),
+            bar: None,
+            last_line_t: f64::INFINITY,
+            trace: trace.transpose()?.map(|file| Ok(BufWriter::new(file))),
+            history: arguments.plot.as_ref().map(|_| History { kept: Vec::new(), stride: 1 }),
+        })
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.bar.take().inspect(ProgressBar::finish_and_clear);
+    }
+
+    pub(crate) fn history(&self) -> &[Iteration] {
+        self.history.as_ref().map_or(&[], |history| &history.kept)
+    }
+
+    pub(crate) fn copy_trace(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        let Some(trace) = self.trace.take() else { return Ok(()) };
+        let mut file = trace?.into_inner()?;
+        file.rewind()?;
+        io::copy(&mut file, out).map(drop)
+    }
+
+    fn show_line(&self, iteration: &Iteration) {
+        let tell = || output::tell(format_args!("{}", report::iteration(iteration)));
+        match &self.bar {
+            _ if !self.shows_lines => {}
+            Some(bar) => bar.suspend(tell),
+            None => tell(),
+        }
+    }
+
+    fn show_path(&mut self, iteration: &Iteration, step: PathStep) {
+        if std::mem::take(&mut self.announces_length) {
+            output::tell(format_args!(
+                "note: the paper's constants mean about {} iterations for this model",
+                step.remaining
+            ));
+        }
+        if step.t * FALL_BETWEEN_LINES <= self.last_line_t || step.t > self.last_line_t {
+            self.last_line_t = step.t;
+            self.show_line(iteration);
+        }
+        if self.shows_bar && iteration.seconds > SECONDS_BEFORE_BAR {
+            let bar = self.bar.get_or_insert_with(|| {
+                let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} iterations, {eta} left");
+                ProgressBar::no_length()
+                    .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+                    .with_position(iteration.number)
+            });
+            bar.update(|state| state.set_len(iteration.number.saturating_add(step.remaining)));
+            bar.set_position(iteration.number);
+        }
+    }
+}
+
+impl Observer for Watch {
+    fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()> {
+        match iteration.path {
+            Some(step) => self.show_path(iteration, step),
+            None => self.show_line(iteration),
+        }
+        if let Some(Ok(trace)) = &mut self.trace
+            && let Err(error) = results::write_trace_line(trace, iteration)
+        {
+            self.trace = Some(Err(error));
+        }
+        if let Some(history) = &mut self.history {
+            history.record(iteration);
+        }
+        if self.interrupted.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+}
+
+impl History {
+    fn record(&mut self, iteration: &Iteration) {
+        if iteration.number.is_multiple_of(self.stride) {
+            self.kept.push(*iteration);
+        }
+        if self.kept.len() > MOST_PLOTTED {
+            self.stride *= 2;
+            self.kept.retain(|kept| kept.number.is_multiple_of(self.stride));
+        }
+    }
+}

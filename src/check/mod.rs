@@ -1,0 +1,54 @@
+//! The final check: how well an answer holds on the user's own model.
+
+mod point;
+mod rays;
+
+pub use point::Residuals;
+pub(crate) use point::{Evaluation, evaluate};
+pub(crate) use rays::{direction_error, farkas_error};
+
+use crate::model::{Model, ModelError, Problem, require_length};
+use crate::support::parallel::SERIAL;
+
+/// Checking an answer, from this solver or any other. These are the checks behind every status.
+impl Model {
+    /// How far values and duals are from optimal. A solve claims `optimal` only when all three
+    /// residuals are within its tolerance.
+    ///
+    /// ```
+    /// use omega_lp::Model;
+    ///
+    /// let mut model = Model::minimize();
+    /// let x = model.add_column(2.0, ..);
+    /// model.add_row(3.0.., [(x, 1.0)]);
+    /// assert_eq!(model.check(&[3.0], &[2.0])?.largest(), 0.0);
+    /// assert!(model.check(&[2.9], &[2.0])?.primal > 0.01);
+    /// # Ok::<(), omega_lp::ModelError>(())
+    /// ```
+    pub fn check(&self, values: &[f64], duals: &[f64]) -> Result<Residuals, ModelError> {
+        require_length("values", values.len(), self.column_count())?;
+        require_length("duals", duals.len(), self.row_count())?;
+        let problem = Problem::new(self)?;
+        let y = duals.iter().map(|dual| problem.sign * dual).collect();
+        Ok(evaluate(&problem, values.to_vec(), y, SERIAL).residuals)
+    }
+
+    /// How far `ray`, with an entry for each row, is from proving that the model is infeasible.
+    ///
+    /// It is a proof when the least of `y'r` over the rows' bounds exceeds the most of `y'Ax` over the
+    /// columns' bounds. The result is the relative change of the coefficients that would make it an
+    /// exact one, and infinite if none would.
+    pub fn check_infeasibility(&self, ray: &[f64]) -> Result<f64, ModelError> {
+        require_length("entries in the ray", ray.len(), self.row_count())?;
+        Ok(farkas_error(&Problem::new(self)?, ray))
+    }
+
+    /// How far `ray`, with an entry for each column, is from a direction that improves the objective
+    /// for ever, measured as by [`check_infeasibility`](Self::check_infeasibility).
+    ///
+    /// The model is unbounded if it also has a feasible point.
+    pub fn check_unboundedness(&self, ray: &[f64]) -> Result<f64, ModelError> {
+        require_length("entries in the ray", ray.len(), self.column_count())?;
+        Ok(direction_error(&Problem::new(self)?, ray))
+    }
+}

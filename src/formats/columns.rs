@@ -1,0 +1,70 @@
+//! What both formats say about columns, gathered until the file ends.
+
+use super::error::Fault;
+use super::text::{NameTable, decode, quote};
+use crate::model::{Interval, Model, Sense};
+
+#[derive(Default, Clone, Copy)]
+pub(super) struct Declared {
+    pub cost: f64,
+    pub lower: Option<f64>,
+    pub upper: Option<f64>,
+    pub integer: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Columns {
+    pub names: NameTable,
+    pub declared: Vec<Declared>,
+}
+
+impl Columns {
+    pub(super) fn find_or_add(&mut self, name: &[u8], guess: usize) -> usize {
+        self.names.find(name, guess).unwrap_or_else(|| {
+            self.declared.push(Declared::default());
+            self.names.add(name)
+        })
+    }
+
+    /// Warns of columns with a negative upper bound and no lower one, and returns them.
+    pub(super) fn negative_upper_bounds(&self, consequence: &str, warnings: &mut Vec<String>) -> Vec<usize> {
+        let affected = |&j: &usize| {
+            self.declared[j].lower.is_none() && self.declared[j].upper.is_some_and(|upper| upper < 0.0)
+        };
+        let columns: Vec<_> = (0..self.declared.len()).filter(affected).collect();
+        if let Some(&first) = columns.first() {
+            let others =
+                if columns.len() > 1 { format!(" (and {} more)", columns.len() - 1) } else { String::new() };
+            let name = quote(self.names.name(first));
+            warnings.push(format!(
+                "column {name}{others} has a negative upper bound and no lower bound: {consequence}"
+            ));
+        }
+        columns
+    }
+
+    /// The model with these columns and rows, and no entries yet.
+    pub(super) fn into_model(
+        self,
+        sense: Sense,
+        rows: &[Interval],
+        warnings: &mut Vec<String>,
+    ) -> Result<Model, Fault> {
+        match self.declared.iter().filter(|column| column.integer).count() {
+            0 => {}
+            1 => warnings.push("1 column is integer: its relaxation is solved".into()),
+            count => warnings.push(format!("{count} columns are integer: their relaxation is solved")),
+        }
+        let costs: Vec<_> = self.declared.iter().map(|column| column.cost).collect();
+        let bounds = self
+            .declared
+            .iter()
+            .map(|column| column.lower.unwrap_or(0.0)..=column.upper.unwrap_or(f64::INFINITY));
+        let mut model =
+            Model::without_entries(sense, &costs, bounds, rows.iter().map(|row| row.lower..=row.upper))?;
+        model
+            .columns()
+            .for_each(|column| model.set_column_name(column, decode(self.names.name(column.index()))));
+        Ok(model)
+    }
+}

@@ -1,0 +1,76 @@
+use std::{fmt, io};
+
+use crate::model::ModelError;
+
+/// Why a model could not be read. It displays as `file: line N: cause`.
+#[derive(Debug)]
+pub struct ReadError {
+    file: String,
+    line: Option<usize>,
+    fault: Fault,
+}
+
+impl ReadError {
+    pub(super) fn new(file: &str, line: Option<usize>, fault: Fault) -> Self {
+        Self { file: file.into(), line: fault.line.or(line), fault }
+    }
+
+    /// The line at fault, counted from 1, if the file could be opened.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// The kind of input error, if the cause was one.
+    pub fn io_error_kind(&self) -> Option<io::ErrorKind> {
+        self.fault.io
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}: line {line}: {}", self.file, self.fault.cause),
+            None => write!(f, "{}: {}", self.file, self.fault.cause),
+        }
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// A cause, on the line that was read last unless it says otherwise.
+#[derive(Debug)]
+pub(super) struct Fault {
+    cause: String,
+    line: Option<usize>,
+    io: Option<io::ErrorKind>,
+}
+
+impl Fault {
+    pub(super) fn at(self, line: usize) -> Self {
+        Self { line: self.line.or(Some(line)), ..self }
+    }
+}
+
+impl From<String> for Fault {
+    fn from(cause: String) -> Self {
+        Self { cause, line: None, io: None }
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(cause: &str) -> Self {
+        cause.to_owned().into()
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self { io: Some(error.kind()), ..error.to_string().into() }
+    }
+}
+
+impl From<ModelError> for Fault {
+    fn from(error: ModelError) -> Self {
+        error.to_string().into()
+    }
+}

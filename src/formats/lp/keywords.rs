@@ -1,0 +1,78 @@
+//! Telling a section's heading from a column that has the same name.
+
+use super::tokens::{Kind, Tokens};
+use crate::formats::error::Fault;
+use crate::formats::text::{NameTable, is_one_of};
+use crate::model::Sense;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Section {
+    Objective(Sense),
+    Rows,
+    Bounds,
+    Integers,
+    Binaries,
+    Unsupported,
+    End,
+}
+
+/// Each heading's first word, the word that must follow it if any, and its section.
+const HEADINGS: [(&[&str], &str, Section); 13] = [
+    (&["min", "minimize", "minimise", "minimum"], "", Section::Objective(Sense::Minimize)),
+    (&["max", "maximize", "maximise", "maximum"], "", Section::Objective(Sense::Maximize)),
+    (&["st", "s.t.", "st.", "s.t"], "", Section::Rows),
+    (&["subject"], "to", Section::Rows),
+    (&["such"], "that", Section::Rows),
+    (&["lazy"], "constraints", Section::Rows),
+    (&["user"], "cuts", Section::Rows),
+    (&["bounds", "bound"], "", Section::Bounds),
+    (&["general"], "constraints", Section::Unsupported),
+    (&["general", "generals", "gen", "integer", "integers", "int"], "", Section::Integers),
+    (&["binary", "binaries", "bin"], "", Section::Binaries),
+    (&["semi", "semis", "sos", "pwlobj"], "", Section::Unsupported),
+    (&["end"], "", Section::End),
+];
+
+/// What the parser has just read, which decides what a word can be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum After {
+    /// Nothing, or a whole term: a column cannot come next.
+    Term,
+    /// A whole statement: a column may begin the next.
+    Statement,
+}
+
+/// The section that the next tokens open, and how many tokens its heading has.
+pub(super) fn heading(
+    tokens: &mut Tokens<'_, '_>,
+    after: After,
+    columns: &NameTable,
+) -> Result<Option<(Section, usize)>, Fault> {
+    let first = tokens.peek(0)?;
+    if first.kind != Kind::Word || !(first.starts_line || after == After::Term) {
+        return Ok(None);
+    }
+    let (word, second) = (tokens.text(&first), tokens.peek_on_line(1));
+    let second_is = |expected: &str| second.is_some_and(|second| is_one_of(tokens.text(second), &[expected]));
+    let matches = |(words, next, _): &&(&[&str], &str, Section)| {
+        is_one_of(word, words) && (next.is_empty() || second_is(next))
+    };
+    let Some(&(_, next, section)) = HEADINGS.iter().find(matches) else { return Ok(None) };
+    if !next.is_empty() {
+        let has_colon = tokens.peek_on_line(2).is_some_and(|token| token.kind == Kind::Colon);
+        return Ok(Some((section, 2 + usize::from(has_colon))));
+    }
+    if second_is("-")
+        && tokens.peek_on_line(2).is_some_and(|third| is_one_of(tokens.text(third), &["continuous"]))
+    {
+        return Ok(Some((section, 3)));
+    }
+    let is_name = match (after, second.map(|token| token.kind)) {
+        (After::Term, Some(Kind::Colon)) => return Ok(Some((section, 2))),
+        (After::Term, _) => false,
+        (After::Statement, None) => first.indented && columns.find(word, 0).is_some(),
+        (After::Statement, Some(Kind::Word)) => second_is("free") || columns.find(word, 0).is_some(),
+        (After::Statement, Some(kind)) => kind != Kind::Number,
+    };
+    Ok((!is_name).then_some((section, 1)))
+}

@@ -1,0 +1,316 @@
+//! The CPLEX LP format.
+
+mod keywords;
+mod tokens;
+
+use keywords::{After, Section};
+use tokens::{Kind, Relation, Token, Tokens};
+
+use super::Parsed;
+use super::columns::{Columns, Declared};
+use super::error::Fault;
+use super::source::Source;
+use super::text::{self, decode, is_one_of, quote, require_room};
+use crate::model::{Interval, Row, Sense};
+use crate::support::sparse::Lines;
+
+const INFINITY: &[&str] = &["inf", "infinity"];
+
+pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, Fault> {
+    let mut parser = Parser {
+        tokens: Tokens::new(source),
+        max_memory,
+        columns: Columns::default(),
+        terms: Vec::new(),
+        rows: Lines::default(),
+        row_bounds: Vec::new(),
+        row_names: Vec::new(),
+    };
+    let Some((Section::Objective(sense), length)) = parser.heading(After::Term)? else {
+        return Err(parser
+            .unexpected("Minimize or Maximize to begin an LP file, or NAME or ROWS to begin an MPS file"));
+    };
+    parser.tokens.skip(length);
+    let constant = parser.objective()?;
+
+    let (mut section, mut after) = (None, After::Term);
+    loop {
+        match (parser.heading(after)?, section) {
+            (Some((Section::End, _)), _) => return parser.finish(sense, constant),
+            (Some((Section::Objective(_), _)), _) => return Err(parser.refuse("begins a second objective")),
+            (Some((opened, length)), _) => {
+                parser.tokens.skip(length);
+                section = Some(opened);
+            }
+            (None, Some(Section::Rows)) => parser.row()?,
+            (None, Some(Section::Bounds)) => parser.bound()?,
+            (None, Some(Section::Integers)) => parser.integer(false)?,
+            (None, Some(Section::Binaries)) => parser.integer(true)?,
+            // Some writers leave such a section empty, which is no harm.
+            (None, Some(_)) => {
+                return Err(parser.refuse(
+                    "is in an SOS, semi-continuous or other section that is not part of a linear program",
+                ));
+            }
+            (None, None) => return Err(parser.unexpected("a sign or Subject To")),
+        }
+        after = After::Statement;
+    }
+}
+
+struct Parser<'s, 'a> {
+    tokens: Tokens<'s, 'a>,
+    max_memory: u64,
+    columns: Columns,
+    /// The terms of the expression that was read last.
+    terms: Vec<(usize, f64)>,
+    rows: Lines<f64>,
+    row_bounds: Vec<Interval>,
+    row_names: Vec<String>,
+}
+
+impl Parser<'_, '_> {
+    fn heading(&mut self, after: After) -> Result<Option<(Section, usize)>, Fault> {
+        keywords::heading(&mut self.tokens, after, &self.columns.names)
+    }
+
+    fn fault(&mut self, cause: impl FnOnce(String) -> String) -> Fault {
+        match self.tokens.peek(0) {
+            Err(fault) => fault,
+            Ok(Token { kind: Kind::EndOfFile, .. }) => {
+                "the file ends without End: it may have been cut short".into()
+            }
+            Ok(token) => Fault::from(cause(quote(self.tokens.text(&token)))).at(token.line),
+        }
+    }
+
+    fn unexpected(&mut self, expected: &str) -> Fault {
+        self.fault(|found| format!("expected {expected}, and found {found}"))
+    }
+
+    fn refuse(&mut self, reason: &str) -> Fault {
+        self.fault(|found| format!("{found} {reason}"))
+    }
+
+    fn objective(&mut self) -> Result<f64, Fault> {
+        self.label()?;
+        if self.heading(After::Statement)?.is_some() {
+            return Ok(0.0);
+        }
+        let constant = self.expression()?;
+        self.terms.iter().for_each(|&(j, value)| self.columns.declared[j].cost += value);
+        Ok(constant)
+    }
+
+    /// `[name:] [bound relation] expression relation bound`, where a leading bound may stand alone.
+    fn row(&mut self) -> Result<(), Fault> {
+        let name = self.label()?;
+        let mut bounds = Interval::FREE;
+        let leading = self.leading_bound()?;
+        let constant = self.expression()?;
+        let trailing = self.trailing_bound()?;
+        if leading.is_none() && trailing.is_none() {
+            return Err(self.unexpected("a sign or a relation such as <="));
+        }
+        let token = self.tokens.peek(0)?;
+        if !token.starts_line
+            && self.tokens.peek(1)?.kind != Kind::Colon
+            && self.heading(After::Term)?.is_none()
+        {
+            return Err(self.refuse("follows the right-hand side, which must be a single number"));
+        }
+        for (relation, value) in self.sides(leading, trailing)? {
+            bounds = bounds.intersect(relation.allows(value - constant));
+        }
+        self.rows.push_unsorted(&mut self.terms);
+        self.row_bounds.push(bounds);
+        self.row_names.push(name);
+        Ok(())
+    }
+
+    /// `column free`, or `[bound relation] column [relation bound]`.
+    fn bound(&mut self) -> Result<(), Fault> {
+        let leading = self.leading_bound()?;
+        let j = self.column()?;
+        let next = self.tokens.peek(0)?;
+        if !next.starts_line && is_one_of(self.tokens.text(&next), &["free"]) {
+            self.tokens.skip(1);
+            let column = &mut self.columns.declared[j];
+            (column.lower, column.upper) = (Some(f64::NEG_INFINITY), Some(f64::INFINITY));
+            return Ok(());
+        }
+        let trailing = self.trailing_bound()?;
+        if leading.is_none() && trailing.is_none() {
+            return Err(self.unexpected("free or a relation such as <="));
+        }
+        for (relation, value) in self.sides(leading, trailing)? {
+            let column = &mut self.columns.declared[j];
+            column.lower = if relation == Relation::AtMost { column.lower } else { Some(value) };
+            column.upper = if relation == Relation::AtLeast { column.upper } else { Some(value) };
+        }
+        Ok(())
+    }
+
+    fn integer(&mut self, binary: bool) -> Result<(), Fault> {
+        let j = self.column()?;
+        let Declared { lower, upper, integer, .. } = &mut self.columns.declared[j];
+        *integer = true;
+        if binary {
+            (*lower, *upper) = (Some(lower.unwrap_or(0.0).max(0.0)), Some(upper.unwrap_or(1.0).min(1.0)));
+        }
+        Ok(())
+    }
+
+    fn label(&mut self) -> Result<String, Fault> {
+        let first = self.tokens.peek(0)?;
+        if !matches!(first.kind, Kind::Word | Kind::Number)
+            || self.tokens.peek_on_line(1).is_none_or(|next| next.kind != Kind::Colon)
+        {
+            return Ok(String::new());
+        }
+        let name = decode(self.tokens.text(&first));
+        self.tokens.skip(2);
+        Ok(name)
+    }
+
+    /// Reads terms into `self.terms`, and returns the sum of those without a column.
+    fn expression(&mut self) -> Result<f64, Fault> {
+        self.terms.clear();
+        let (mut constant, mut is_first) = (0.0, true);
+        loop {
+            let (sign, signs) = self.signs()?;
+            let token = self.tokens.peek(signs)?;
+            if signs == 0 && (!is_first || matches!(token.kind, Kind::Relation(_))) {
+                return Ok(constant);
+            }
+            is_first = false;
+            self.tokens.skip(signs);
+            let mut value = sign;
+            if token.kind == Kind::Number {
+                value *= text::coefficient(self.tokens.text(&token)).map_err(|fault| fault.at(token.line))?;
+                self.tokens.skip(1);
+                if self.tokens.peek(0)?.kind != Kind::Word || self.heading(After::Statement)?.is_some() {
+                    constant += value;
+                    continue;
+                }
+            } else if self.is_misplaced_number(&token)? {
+                return Err(self.refuse("is not a finite coefficient"));
+            }
+            let j = self.column()?;
+            self.terms.push((j, value));
+        }
+    }
+
+    /// `nan` and `inf` can name a column, but not where a column follows.
+    fn is_misplaced_number(&mut self, token: &Token) -> Result<bool, Fault> {
+        let word = self.tokens.text(token);
+        let is_number = is_one_of(word, &["nan"]) || is_one_of(word, INFINITY);
+        Ok(is_number && self.tokens.peek_on_line(1).is_some_and(|next| next.kind == Kind::Word))
+    }
+
+    /// The product of the signs that come next, and how many there are.
+    fn signs(&mut self) -> Result<(f64, usize), Fault> {
+        const MOST: usize = 8;
+        let mut sign = 1.0;
+        for count in 0..MOST {
+            match self.tokens.peek(count)?.kind {
+                Kind::Plus => {}
+                Kind::Minus => sign = -sign,
+                _ => return Ok((sign, count)),
+            }
+        }
+        Err(self.refuse("begins too many signs in a row"))
+    }
+
+    fn column(&mut self) -> Result<usize, Fault> {
+        let token = self.tokens.peek(0)?;
+        if token.kind != Kind::Word {
+            return Err(self.unexpected("the name of a column"));
+        }
+        let guess = self.terms.last().map_or(0, |&(previous, _)| previous + 1);
+        let j = self.columns.find_or_add(self.tokens.text(&token), guess);
+        self.tokens.skip(1);
+        // The rows are held twice when they are turned into columns.
+        require_room(
+            2 * self.rows.bytes() + size_of_val(&*self.terms) + self.columns.names.bytes(),
+            self.max_memory,
+        )?;
+        Ok(j)
+    }
+
+    /// The number or infinity that comes next, and how many tokens it has.
+    fn peek_bound(&mut self) -> Result<Option<(f64, usize)>, Fault> {
+        let (sign, signs) = self.signs()?;
+        let token = self.tokens.peek(signs)?;
+        let word = self.tokens.text(&token);
+        let is_bound = token.kind == Kind::Number || is_one_of(word, INFINITY);
+        is_bound.then(|| text::bound(word).map(|size| (sign * size, signs + 1))).transpose()
+    }
+
+    /// `bound relation`, turned round so that it reads from the expression.
+    fn leading_bound(&mut self) -> Result<Option<(Relation, f64)>, Fault> {
+        let Some((value, length)) = self.peek_bound()? else { return Ok(None) };
+        let Kind::Relation(relation) = self.tokens.peek(length)?.kind else { return Ok(None) };
+        // In `inf <= 5` and `0 >= 1`, the left side is the expression.
+        let (right, after) = (self.tokens.peek(length + 1)?, self.tokens.peek(length + 2)?);
+        let is_signed = matches!(right.kind, Kind::Plus | Kind::Minus);
+        let (right, after) = if is_signed { (after, self.tokens.peek(length + 3)?) } else { (right, after) };
+        if right.kind == Kind::Number && after.starts_line {
+            return Ok(None);
+        }
+        self.tokens.skip(length + 1);
+        Ok(Some((relation.reversed(), value)))
+    }
+
+    /// `relation bound`
+    fn trailing_bound(&mut self) -> Result<Option<(Relation, f64)>, Fault> {
+        let Kind::Relation(relation) = self.tokens.peek(0)?.kind else { return Ok(None) };
+        self.tokens.skip(1);
+        let Some((value, length)) = self.peek_bound()? else { return Err(self.unexpected("a number")) };
+        self.tokens.skip(length);
+        Ok(Some((relation, value)))
+    }
+
+    fn sides(
+        &self,
+        leading: Option<(Relation, f64)>,
+        trailing: Option<(Relation, f64)>,
+    ) -> Result<impl Iterator<Item = (Relation, f64)> + use<>, Fault> {
+        match leading.zip(trailing) {
+            Some(((first, _), (second, _))) if first == second || first != second.reversed() => {
+                Err("the two relations of a range must both be <= or both be >=".into())
+            }
+            _ => Ok(leading.into_iter().chain(trailing)),
+        }
+    }
+
+    fn finish(self, sense: Sense, constant: f64) -> Result<Parsed, Fault> {
+        let mut warnings = Vec::new();
+        self.columns.negative_upper_bounds("the lower bound stays 0", &mut warnings);
+        let matrix = self.rows.transpose(self.columns.names.len());
+        let mut model =
+            self.columns.into_model(sense, &self.row_bounds, &mut warnings)?.with_columns(matrix)?;
+        self.row_names.into_iter().enumerate().for_each(|(i, name)| model.set_row_name(Row(i), name));
+        model.set_constant(constant);
+        model.validate()?;
+        Ok(Parsed { model, warnings })
+    }
+}
+
+impl Relation {
+    fn reversed(self) -> Self {
+        match self {
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            Self::Equal => Self::Equal,
+        }
+    }
+
+    fn allows(self, bound: f64) -> Interval {
+        match self {
+            Self::AtMost => Interval::new(f64::NEG_INFINITY, bound),
+            Self::AtLeast => Interval::new(bound, f64::INFINITY),
+            Self::Equal => Interval::new(bound, bound),
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Cutting LP text into tokens. Whether a word is a keyword is for the parser to say.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use crate::formats::error::Fault;
+use crate::formats::source::Source;
+use crate::formats::text::quote;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Relation {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Word,
+    Number,
+    Plus,
+    Minus,
+    Colon,
+    Relation(Relation),
+    EndOfFile,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Token {
+    pub kind: Kind,
+    pub line: usize,
+    pub starts_line: bool,
+    pub indented: bool,
+    span: Range<usize>,
+}
+
+/// The tokens of a file, with any lookahead.
+pub(super) struct Tokens<'s, 'a> {
+    source: &'s mut Source<'a>,
+    queue: VecDeque<Token>,
+    /// The text of the tokens in the queue, behind `dropped` bytes that are no longer kept.
+    text: Vec<u8>,
+    dropped: usize,
+    in_comment: bool,
+}
+
+impl<'s, 'a> Tokens<'s, 'a> {
+    pub(super) fn new(source: &'s mut Source<'a>) -> Self {
+        Self { source, queue: VecDeque::new(), text: Vec::new(), dropped: 0, in_comment: false }
+    }
+
+    /// The token `ahead` places from the next one.
+    pub(super) fn peek(&mut self, ahead: usize) -> Result<Token, Fault> {
+        while self.queue.len() <= ahead {
+            self.read_line()?;
+        }
+        Ok(self.queue[ahead].clone())
+    }
+
+    /// The same, if it is on the same line as the next token. It reads no further line.
+    pub(super) fn peek_on_line(&self, ahead: usize) -> Option<&Token> {
+        self.queue
+            .get(ahead)
+            .filter(|token| token.line == self.queue[0].line && token.kind != Kind::EndOfFile)
+    }
+
+    pub(super) fn skip(&mut self, count: usize) {
+        self.queue.drain(..count);
+    }
+
+    /// The text of a token that has not been skipped.
+    pub(super) fn text(&self, token: &Token) -> &[u8] {
+        &self.text[token.span.start - self.dropped..token.span.end - self.dropped]
+    }
+
+    fn read_line(&mut self) -> Result<(), Fault> {
+        let done = self.queue.front().map_or(self.text.len(), |token| token.span.start - self.dropped);
+        self.text.drain(..done);
+        self.dropped += done;
+        let offset = self.dropped + self.text.len();
+
+        let Some((line, text)) = self.source.next_nonblank()? else {
+            let line = self.source.line_number();
+            self.queue.push_back(Token {
+                kind: Kind::EndOfFile,
+                line,
+                starts_line: true,
+                indented: false,
+                span: offset..offset,
+            });
+            return Ok(());
+        };
+        self.text.extend_from_slice(text);
+        let (mut at, mut starts_line) = (0, true);
+        while at < text.len() {
+            let rest = &text[at..];
+            let length = match rest {
+                _ if self.in_comment => {
+                    let end = memchr::memmem::find(rest, b"*\\");
+                    self.in_comment = end.is_none();
+                    end.map_or(rest.len(), |end| end + 2)
+                }
+                // A star may also just decorate a comment that ends with its line.
+                [b'\\', b'*', after @ ..] if after.first() != Some(&b'*') => {
+                    self.in_comment = true;
+                    2
+                }
+                [b'\\', ..] => rest.len(),
+                [first, ..] if first.is_ascii_whitespace() => 1,
+                _ => {
+                    let (kind, length) = scan(rest)?;
+                    let span = offset + at..offset + at + length;
+                    self.queue.push_back(Token { kind, line, starts_line, indented: at > 0, span });
+                    starts_line = false;
+                    length
+                }
+            };
+            at += length;
+        }
+        Ok(())
+    }
+}
+
+/// The kind and length of the token at the start of `text`.
+fn scan(text: &[u8]) -> Result<(Kind, usize), Fault> {
+    let refuse = |what: &str| Err(format!("{what}, at {}", quote(text)).into());
+    Ok(match text {
+        [b'-', b'>', ..] | [b'<', b'-', b'>', ..] => {
+            return refuse("an indicator constraint is not part of a linear program");
+        }
+        [b'[' | b'^' | b'*', ..] => {
+            return refuse("a product or a quadratic term is not part of a linear program");
+        }
+        [b'<', b'=', ..] | [b'=', b'<', ..] => (Kind::Relation(Relation::AtMost), 2),
+        [b'>', b'=', ..] | [b'=', b'>', ..] => (Kind::Relation(Relation::AtLeast), 2),
+        [b'=', b'=', ..] => (Kind::Relation(Relation::Equal), 2),
+        [b'<', ..] => (Kind::Relation(Relation::AtMost), 1),
+        [b'>', ..] => (Kind::Relation(Relation::AtLeast), 1),
+        [b'=', ..] => (Kind::Relation(Relation::Equal), 1),
+        [b'+', ..] => (Kind::Plus, 1),
+        [b'-', ..] => (Kind::Minus, 1),
+        [b':', ..] => (Kind::Colon, 1),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => match text.split_at(number_length(text)) {
+            (_, [b',', b'0'..=b'9', ..]) => return refuse("write a decimal point, not a comma"),
+            (_, [b'.' | b',', ..]) => return refuse("this is not a number"),
+            (number, _) => (Kind::Number, number.len()),
+        },
+        // Signs and spaces that word processors put in would otherwise become part of a name.
+        _ if is_typographic(text) => return refuse("write signs and spaces in ASCII"),
+        _ => match word_length(text) {
+            0 => return refuse("this character cannot be part of a model"),
+            length => (Kind::Word, length),
+        },
+    })
+}
+
+fn number_length(text: &[u8]) -> usize {
+    let digits_from = |at: usize| at + text[at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let whole = digits_from(0);
+    let end = if text.get(whole) == Some(&b'.') { digits_from(whole + 1) } else { whole };
+    match text[end..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => digits_from(end + 1),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits_from(end + 2),
+        _ => end,
+    }
+}
+
+/// A no-break space, a dash, a minus sign, or a sign of inequality.
+fn is_typographic(text: &[u8]) -> bool {
+    matches!(
+        text,
+        [0xc2, 0xa0, ..]
+            | [0xe2, 0x80, 0x93 | 0x94, ..]
+            | [0xe2, 0x88, 0x92, ..]
+            | [0xe2, 0x89, 0xa4 | 0xa5, ..]
+    )
+}
+
+/// Inside brackets that close, as in `x[a-1]`, a sign or a colon is part of the name.
+fn word_length(text: &[u8]) -> usize {
+    let (mut depth, mut first_sign) = (0_usize, None);
+    for (at, &byte) in text.iter().enumerate() {
+        match byte {
+            b'[' | b'(' => depth += 1,
+            b']' | b')' => {
+                depth = depth.saturating_sub(1);
+                first_sign = first_sign.filter(|_| depth > 0);
+            }
+            b'+' | b'-' | b':' if depth > 0 => first_sign = first_sign.or(Some(at)),
+            ..=b' ' | b'+' | b'-' | b':' | b'<' | b'>' | b'=' | b'\\' | b'*' | b'^' => {
+                return first_sign.unwrap_or(at);
+            }
+            0x80.. if is_typographic(&text[at..]) => return first_sign.unwrap_or(at),
+            _ => {}
+        }
+    }
+    first_sign.unwrap_or(text.len())
+}

@@ -1,0 +1,97 @@
+//! Reading MPS and LP files.
+
+mod columns;
+mod error;
+mod lp;
+mod mps;
+mod source;
+mod text;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+pub use error::ReadError;
+use source::Source;
+
+use crate::model::Model;
+use crate::support::memory;
+
+/// The most text that a file may hold or unpack to, unless the user sets another limit: 64 GiB.
+const DEFAULT_MAX_TEXT: u64 = 64 << 30;
+
+/// Reads a model from MPS (free or fixed) or CPLEX LP text, plain or gzipped.
+///
+/// The format, the compression and the encoding are told from the contents, not from a file's name.
+///
+/// ```
+/// use omega_lp::Reader;
+///
+/// let text = "Maximize\n 3 x + 2 y\nSubject To\n x + y <= 4\nGeneral\n x\nEnd\n";
+/// let parsed = Reader::new().read(text.as_bytes(), "plan")?;
+/// assert_eq!(parsed.model.column_count(), 2);
+/// assert!(parsed.warnings[0].contains("relaxation"));
+/// # Ok::<(), omega_lp::ReadError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Reader {
+    max_text: u64,
+    max_memory: u64,
+}
+
+/// A model that was read.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Parsed {
+    /// The model.
+    pub model: Model,
+    /// Where the model may not be what its author meant, in words for a person.
+    pub warnings: Vec<String>,
+}
+
+impl Reader {
+    /// A reader with the default limits.
+    pub fn new() -> Self {
+        Self { max_text: DEFAULT_MAX_TEXT, max_memory: memory::DEFAULT_LIMIT }
+    }
+
+    /// The most bytes of text to take, after unpacking. The default is 64 GiB.
+    #[must_use]
+    pub fn max_text(self, bytes: u64) -> Self {
+        Self { max_text: bytes, ..self }
+    }
+
+    /// The most bytes of memory that the model may take. The default is 16 GiB, and 64 MiB is always allowed.
+    #[must_use]
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { max_memory: bytes, ..self }
+    }
+
+    /// Reads the file at `path`.
+    pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Parsed, ReadError> {
+        let name = path.as_ref().display().to_string();
+        let file = File::open(path).map_err(|error| ReadError::new(&name, None, error.into()))?;
+        self.read(file, &name)
+    }
+
+    /// Reads `input` to its end. Errors call it `name`.
+    pub fn read(&self, input: impl Read, name: &str) -> Result<Parsed, ReadError> {
+        let mut source = Source::open(Box::new(input), self.max_text)
+            .map_err(|fault| ReadError::new(name, None, fault))?;
+        self.parse(&mut source).map_err(|fault| ReadError::new(name, Some(source.line_number()), fault))
+    }
+
+    fn parse(&self, source: &mut Source<'_>) -> Result<Parsed, error::Fault> {
+        let first = source.peek_nonblank()?.ok_or("the file is empty")?;
+        let parse = if mps::begins_with(first) { mps::parse } else { lp::parse };
+        let parsed = parse(source, self.max_memory)?;
+        source.finish()?;
+        Ok(parsed)
+    }
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self::new()
+    }
+}

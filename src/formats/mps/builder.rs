@@ -1,0 +1,368 @@
+//! What the fields of each section mean.
+
+use super::Section;
+use super::fields::Fields;
+use crate::formats::Parsed;
+use crate::formats::columns::Columns;
+use crate::formats::error::Fault;
+use crate::formats::text::{self, NameTable, decode, is_one_of, quote};
+use crate::model::{Interval, Row, Sense};
+use crate::support::sparse::Lines;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Objective,
+    Dropped,
+    AtLeast,
+    AtMost,
+    Equal,
+}
+
+struct DeclaredRow {
+    kind: Kind,
+    /// Its place in the model, if it is a constraint.
+    index: usize,
+    rhs: Option<f64>,
+    range: Option<f64>,
+    last_column: Option<usize>,
+}
+
+/// An entry of a column that was taken up again after another.
+struct LateEntry {
+    column: usize,
+    row: usize,
+    value: f64,
+    line: usize,
+}
+
+/// Of several sets of right-hand sides, ranges or bounds, the first is read.
+#[derive(Default)]
+struct FirstSet {
+    name: Option<Vec<u8>>,
+    in_another: bool,
+    warned: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Builder {
+    pub name: String,
+    pub objective_name: Option<Vec<u8>>,
+    sense: Option<Sense>,
+    commented_maximize: bool,
+    row_names: NameTable,
+    rows: Vec<DeclaredRow>,
+    constraints: Vec<usize>,
+    has_objective: bool,
+    columns: Columns,
+    has_cost: Vec<bool>,
+    current: Option<usize>,
+    in_integers: bool,
+    next_row: usize,
+    /// The entries of the newest column, which is not in `matrix` yet.
+    open: Vec<(usize, f64)>,
+    matrix: Lines<f64>,
+    late: Vec<LateEntry>,
+    sets: [FirstSet; 3],
+    warnings: Vec<String>,
+}
+
+impl Builder {
+    pub(super) fn bytes(&self) -> usize {
+        self.matrix.bytes() + size_of_val(&*self.late) + self.row_names.bytes() + self.columns.names.bytes()
+    }
+
+    pub(super) fn has_column(&self, name: &[u8]) -> bool {
+        self.columns.names.find(name, 0).is_some()
+    }
+
+    pub(super) fn comment(&mut self, line: &[u8]) {
+        self.commented_maximize |= line.eq_ignore_ascii_case(b"*SENSE:Maximize");
+    }
+
+    pub(super) fn sense(&mut self, word: &[u8]) -> Result<(), Fault> {
+        self.sense = Some(if is_one_of(word, &["MAX", "MAXIMIZE", "MAXIMISE"]) {
+            Sense::Maximize
+        } else if is_one_of(word, &["MIN", "MINIMIZE", "MINIMISE"]) {
+            Sense::Minimize
+        } else {
+            return Err(format!("OBJSENSE must be MAX or MIN, not {}", quote(word)).into());
+        });
+        Ok(())
+    }
+
+    /// A line that cannot be understood changes nothing, so it can be tried in the other layout.
+    #[inline]
+    pub(super) fn record(&mut self, section: Section, fields: &Fields<'_>, line: usize) -> Result<(), Fault> {
+        match section {
+            Section::Rows => self.row(fields),
+            Section::Columns => self.entries(fields, line),
+            Section::Bounds => self.bound(fields),
+            _ => self.sides(section, fields),
+        }
+    }
+
+    fn row(&mut self, &Fields { code, name, .. }: &Fields<'_>) -> Result<(), Fault> {
+        let is_objective =
+            !self.has_objective && self.objective_name.as_ref().is_none_or(|chosen| chosen == name);
+        let kind = match *code.to_ascii_uppercase() {
+            [b'N'] if is_objective => Kind::Objective,
+            [b'N'] => Kind::Dropped,
+            [b'G'] => Kind::AtLeast,
+            [b'L'] => Kind::AtMost,
+            [b'E'] => Kind::Equal,
+            _ => return Err(format!("a row's type must be N, G, L or E, not {}", quote(code)).into()),
+        };
+        if self.row_names.find(name, 0).is_some() {
+            return Err(format!("the row {} is declared twice", quote(name)).into());
+        }
+        self.has_objective |= kind == Kind::Objective;
+        self.rows.push(DeclaredRow {
+            kind,
+            index: self.constraints.len(),
+            rhs: None,
+            range: None,
+            last_column: None,
+        });
+        let declared = self.row_names.add(name);
+        if !matches!(kind, Kind::Objective | Kind::Dropped) {
+            self.constraints.push(declared);
+        }
+        Ok(())
+    }
+
+    /// The rows that a line names, each with its number.
+    #[inline]
+    fn pairs(
+        &self,
+        fields: &Fields<'_>,
+        number: impl Fn(&[u8]) -> Result<f64, Fault>,
+    ) -> Result<[Option<(usize, f64)>; 2], Fault> {
+        let pair = |k: usize| -> Result<_, Fault> {
+            let (name, value) = fields.pairs[k];
+            if name.is_empty() {
+                return Ok(None);
+            }
+            let row = self.row_names.find(name, self.next_row + k);
+            Ok(Some((
+                row.ok_or_else(|| format!("the row {} is not declared in ROWS", quote(name)))?,
+                number(value)?,
+            )))
+        };
+        Ok([pair(0)?, pair(1)?])
+    }
+
+    #[inline]
+    fn entries(&mut self, fields: &Fields<'_>, line: usize) -> Result<(), Fault> {
+        if let Some(marker) = fields.marker() {
+            if !is_one_of(marker, &["'INTORG'", "'INTEND'"]) {
+                return Err(format!("the marker {} is not part of a linear program", quote(marker)).into());
+            }
+            self.in_integers = is_one_of(marker, &["'INTORG'"]);
+            return Ok(());
+        }
+        let pairs = self.pairs(fields, text::coefficient)?;
+        let column = self.column(fields.name)?;
+        for (declared, value) in pairs.into_iter().flatten() {
+            self.next_row = declared + 1;
+            let row = &mut self.rows[declared];
+            let repeated = match row.kind {
+                Kind::Dropped => false,
+                Kind::Objective => {
+                    self.columns.declared[column].cost = value;
+                    std::mem::replace(&mut self.has_cost[column], true)
+                }
+                _ if column < self.matrix.len() => {
+                    self.late.push(LateEntry { column, row: row.index, value, line });
+                    false
+                }
+                _ => {
+                    self.open.push((row.index, value));
+                    row.last_column.replace(column) == Some(column)
+                }
+            };
+            if repeated {
+                return Err(self.repeated(declared, column));
+            }
+        }
+        Ok(())
+    }
+
+    fn repeated(&self, declared_row: usize, column: usize) -> Fault {
+        let (row, column) =
+            (quote(self.row_names.name(declared_row)), quote(self.columns.names.name(column)));
+        format!("the column {column} has two entries in the row {row}").into()
+    }
+
+    /// A blank name continues the column above.
+    #[inline]
+    fn column(&mut self, name: &[u8]) -> Result<usize, Fault> {
+        if name.is_empty() {
+            return self.current.ok_or_else(|| "the first column has no name".into());
+        }
+        let column = self.columns.find_or_add(name, self.current.unwrap_or(0));
+        if column == self.has_cost.len() {
+            self.close_columns(column);
+            self.has_cost.push(false);
+            self.columns.declared[column].integer = self.in_integers;
+        }
+        self.current = Some(column);
+        Ok(column)
+    }
+
+    fn close_columns(&mut self, count: usize) {
+        if self.matrix.len() < count {
+            self.matrix.push_unsorted(&mut self.open);
+            self.open.clear();
+        }
+    }
+
+    /// A blank name continues the set above.
+    fn is_in_first_set(&mut self, section: Section, name: &[u8]) -> bool {
+        let (set, title) = match section {
+            Section::Rhs => (&mut self.sets[0], "RHS"),
+            Section::Ranges => (&mut self.sets[1], "RANGES"),
+            _ => (&mut self.sets[2], "BOUNDS"),
+        };
+        if !name.is_empty() {
+            set.in_another = set.name.get_or_insert_with(|| name.to_vec()) != name;
+        }
+        if set.in_another && !std::mem::replace(&mut set.warned, true) {
+            self.warnings
+                .push(format!("only the first {title} set is read, not {} or any later one", quote(name)));
+        }
+        !set.in_another
+    }
+
+    fn sides(&mut self, section: Section, fields: &Fields<'_>) -> Result<(), Fault> {
+        let pairs = self.pairs(fields, text::bound)?;
+        if !self.is_in_first_set(section, fields.name) {
+            return Ok(());
+        }
+        for (declared, value) in pairs.into_iter().flatten() {
+            let row = &mut self.rows[declared];
+            let (slot, what) = if section == Section::Rhs {
+                (&mut row.rhs, "right-hand side")
+            } else {
+                (&mut row.range, "range")
+            };
+            let name = || quote(self.row_names.name(declared));
+            if row.kind == Kind::Objective && section == Section::Rhs && value.is_infinite() {
+                return Err(format!("the objective {} has an infinite constant", name()).into());
+            }
+            if slot.replace(value).is_some() {
+                return Err(format!("the row {} has a second {what}", name()).into());
+            }
+        }
+        Ok(())
+    }
+
+    fn bound(
+        &mut self,
+        &Fields { code, name: set, pairs: [(name, value), _] }: &Fields<'_>,
+    ) -> Result<(), Fault> {
+        let value = || match value {
+            [] => Err(format!("the bound {} on {} has no value", quote(code), quote(name)).into()),
+            _ => text::bound(value).map(Some),
+        };
+        let (below, above) = (Some(f64::NEG_INFINITY), Some(f64::INFINITY));
+        let (lower, upper) = match &*code.to_ascii_uppercase() {
+            b"LO" | b"LI" => (value()?, None),
+            b"UP" | b"UI" => (None, value()?),
+            b"FX" => (value()?, value()?),
+            b"FR" => (below, above),
+            b"MI" => (below, None),
+            b"PL" => (None, above),
+            b"BV" => (Some(0.0), Some(1.0)),
+            b"SC" | b"SI" => {
+                return Err(format!(
+                    "the semi-continuous column {} is not part of a linear program",
+                    quote(name)
+                )
+                .into());
+            }
+            _ => return Err(format!("{} is not a type of bound", quote(code)).into()),
+        };
+        let column = self.columns.names.find(name, 0);
+        let column =
+            column.ok_or_else(|| format!("the column {} is not declared in COLUMNS", quote(name)))?;
+        if self.is_in_first_set(Section::Bounds, set) {
+            let column = &mut self.columns.declared[column];
+            (column.lower, column.upper) = (lower.or(column.lower), upper.or(column.upper));
+            column.integer |= is_one_of(code, &["LI", "UI", "BV"]);
+        }
+        Ok(())
+    }
+
+    fn merge_late_entries(&mut self) -> Result<(), Fault> {
+        let mut late = std::mem::take(&mut self.late);
+        late.sort_by_key(|entry| (entry.column, entry.row));
+        let (mut merged, mut rest) = (Lines::default(), late.as_slice());
+        for (j, column) in self.matrix.iter().enumerate() {
+            let own;
+            (own, rest) = rest.split_at(rest.partition_point(|entry| entry.column == j));
+            for (k, entry) in own.iter().enumerate() {
+                if column.indices.binary_search(&(entry.row as u32)).is_ok()
+                    || (k > 0 && own[k - 1].row == entry.row)
+                {
+                    return Err(self.repeated(self.constraints[entry.row], j).at(entry.line));
+                }
+            }
+            merged.push_unsorted(
+                &mut column
+                    .iter()
+                    .chain(own.iter().map(|entry| (entry.row, entry.value)))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        self.matrix = merged;
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self) -> Result<Parsed, Fault> {
+        if let (Some(name), false) = (&self.objective_name, self.has_objective) {
+            return Err(format!("OBJNAME names {}, which is not an N row", quote(name)).into());
+        }
+        self.close_columns(self.columns.names.len());
+        if !self.late.is_empty() {
+            self.merge_late_entries()?;
+        }
+        let mut warnings = self.warnings;
+        if self.commented_maximize && self.sense.is_none() {
+            warnings.push(
+                "*SENSE:Maximize is only a comment, so the file minimises: pass --maximize if that is wrong"
+                    .into(),
+            );
+        }
+        for j in self.columns.negative_upper_bounds("the lower bound becomes minus infinity", &mut warnings) {
+            self.columns.declared[j].lower = Some(f64::NEG_INFINITY);
+        }
+        let unbounded_integers =
+            self.columns.declared.iter_mut().filter(|c| c.integer && c.lower.or(c.upper).is_none());
+        unbounded_integers.for_each(|column| column.upper = Some(1.0));
+
+        let bounds: Vec<_> = self.constraints.iter().map(|&declared| self.rows[declared].bounds()).collect();
+        let model = self.columns.into_model(self.sense.unwrap_or_default(), &bounds, &mut warnings)?;
+        let mut model = model.with_columns(self.matrix)?;
+        for (i, &declared) in self.constraints.iter().enumerate() {
+            model.set_row_name(Row(i), decode(self.row_names.name(declared)));
+        }
+        let objective = self.rows.iter().find(|row| row.kind == Kind::Objective);
+        model.set_constant(objective.and_then(|row| row.rhs).map_or(0.0, |rhs| -rhs));
+        model.set_name(self.name);
+        Ok(Parsed { model, warnings })
+    }
+}
+
+impl DeclaredRow {
+    fn bounds(&self) -> Interval {
+        let rhs = self.rhs.unwrap_or(0.0);
+        let width = self.range.map_or(f64::INFINITY, f64::abs);
+        let reach = match self.kind {
+            Kind::AtLeast => width,
+            Kind::AtMost => -width,
+            _ => self.range.unwrap_or(0.0),
+        };
+        let other = if reach.is_infinite() { reach } else { rhs + reach };
+        if reach.is_sign_negative() { Interval::new(other, rhs) } else { Interval::new(rhs, other) }
+    }
+}

@@ -1,0 +1,114 @@
+//! Cutting a data line into its fields, by words or by columns.
+
+use std::ops::{Deref, Range};
+
+use super::Section;
+use crate::formats::text::is_one_of;
+
+/// One more than any line has, so that a line with too many is noticed.
+const MAX_WORDS: usize = 6;
+
+/// The first words of a line that is not blank.
+pub(super) struct Words<'a> {
+    words: [&'a [u8]; MAX_WORDS],
+    len: usize,
+}
+
+impl<'a> Words<'a> {
+    #[inline]
+    pub(super) fn new(line: &'a [u8]) -> Self {
+        let (mut words, mut len) = ([&line[..0]; MAX_WORDS], 0);
+        for word in line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).take(MAX_WORDS) {
+            if word == b"$" && len > 1 {
+                break;
+            }
+            words[len] = word;
+            len += 1;
+        }
+        Self { words, len }
+    }
+}
+
+impl<'a> Deref for Words<'a> {
+    type Target = [&'a [u8]];
+
+    fn deref(&self) -> &Self::Target {
+        &self.words[..self.len]
+    }
+}
+
+/// The six fields of a data line. One that is absent is empty.
+pub(super) struct Fields<'a> {
+    /// The kind of row or bound.
+    pub code: &'a [u8],
+    /// The row that is declared, the column, or the set.
+    pub name: &'a [u8],
+    /// Names, each with its number.
+    pub pairs: [(&'a [u8], &'a [u8]); 2],
+}
+
+impl<'a> Fields<'a> {
+    #[inline]
+    fn new(code: &'a [u8], name: &'a [u8], rest: &[&'a [u8]]) -> Self {
+        let field = |k: usize| rest.get(k).copied().unwrap_or_default();
+        Self { code, name, pairs: [(field(0), field(1)), (field(2), field(3))] }
+    }
+
+    /// Reads words. The name of a set may be left out.
+    #[inline]
+    pub(super) fn free(
+        words: &Words<'a>,
+        section: Section,
+        is_column: impl Fn(&[u8]) -> bool,
+    ) -> Option<Self> {
+        let is_unnamed_bound = || {
+            !is_one_of(words[0], &["FR", "MI", "PL", "BV"]) || (is_column(words[1]) && !is_column(words[2]))
+        };
+        Some(match (section, words.len()) {
+            (Section::Columns | Section::Rhs | Section::Ranges, 3 | 5) => {
+                Self::new(b"", words[0], &words[1..])
+            }
+            (Section::Rhs | Section::Ranges, 2 | 4) => Self::new(b"", b"", words),
+            (Section::Rows, 2) => Self::new(words[0], words[1], &[]),
+            (Section::Bounds, 2) => Self::new(words[0], b"", &words[1..]),
+            (Section::Bounds, 3) if is_unnamed_bound() => Self::new(words[0], b"", &words[1..]),
+            (Section::Bounds, 3 | 4) => Self::new(words[0], words[1], &words[2..]),
+            _ => return None,
+        })
+    }
+
+    /// Reads columns, if the line keeps to them and fills the fields that its section has.
+    pub(super) fn fixed(line: &'a [u8], section: Section) -> Option<Self> {
+        const FIELDS: [Range<usize>; 6] = [1..3, 4..12, 14..22, 24..36, 39..47, 49..usize::MAX];
+        let comment = [FIELDS[2].start, FIELDS[4].start].into_iter().find(|&at| line.get(at) == Some(&b'$'));
+        let line = &line[..comment.unwrap_or(line.len())];
+        let in_place = |(at, &byte): (usize, &u8)| {
+            byte == b' ' || (byte != b'\t' && FIELDS.iter().any(|field| field.contains(&at)))
+        };
+        if !line.iter().enumerate().all(in_place) {
+            return None;
+        }
+        let [code, name, rest @ ..] =
+            FIELDS.map(|field| line[field.start.min(line.len())..field.end.min(line.len())].trim_ascii());
+        let filled = rest.map(|field| !field.is_empty());
+        let fits = match section {
+            Section::Rows => !code.is_empty() && !name.is_empty() && filled == [false; 4],
+            Section::Bounds => !code.is_empty() && matches!(filled, [true, _, false, false]),
+            _ if is_marker(rest[0]) || is_marker(rest[1]) => true,
+            _ => code.is_empty() && filled[0] && filled[1] && filled[2] == filled[3],
+        };
+        fits.then(|| Self::new(code, name, &rest))
+    }
+
+    /// What a marker line marks, such as `'INTORG'`. Writers disagree on the fields that it uses.
+    pub(super) fn marker(&self) -> Option<&'a [u8]> {
+        let [(a, b), (c, d)] = self.pairs;
+        let mut filled = [a, b, c, d].into_iter().filter(|field| !field.is_empty());
+        filled.next().filter(|first| is_marker(first)).map(|_| filled.next().unwrap_or_default())
+    }
+}
+
+#[inline]
+fn is_marker(field: &[u8]) -> bool {
+    field.eq_ignore_ascii_case(b"'MARKER'")
+}

@@ -1,0 +1,136 @@
+//! The MPS format, free and fixed.
+
+mod builder;
+mod fields;
+
+use builder::Builder;
+use fields::{Fields, Words};
+
+use super::Parsed;
+use super::error::Fault;
+use super::source::Source;
+use super::text::{decode, is_one_of, quote, require_room};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Section {
+    Name,
+    Sense,
+    ObjectiveName,
+    Rows,
+    Columns,
+    Rhs,
+    Ranges,
+    Bounds,
+    Unsupported,
+    End,
+}
+
+impl Section {
+    fn named(word: &[u8]) -> Option<Self> {
+        const UNSUPPORTED: &[&str] = &[
+            "SOS",
+            "SETS",
+            "QUADOBJ",
+            "QMATRIX",
+            "QSECTION",
+            "QCMATRIX",
+            "CSECTION",
+            "INDICATORS",
+            "GENCONS",
+            "PWLOBJ",
+        ];
+        let sections: [(&[&str], Self); 10] = [
+            (&["NAME"], Self::Name),
+            (&["OBJSENSE", "OBJSENS"], Self::Sense),
+            (&["OBJNAME"], Self::ObjectiveName),
+            (&["ROWS", "LAZYCONS", "USERCUTS"], Self::Rows),
+            (&["COLUMNS"], Self::Columns),
+            (&["RHS"], Self::Rhs),
+            (&["RANGES"], Self::Ranges),
+            (&["BOUNDS"], Self::Bounds),
+            (UNSUPPORTED, Self::Unsupported),
+            (&["ENDATA"], Self::End),
+        ];
+        sections.into_iter().find(|(keywords, _)| is_one_of(word, keywords)).map(|(_, section)| section)
+    }
+
+    /// The section that this line opens. A row, a column or a set may have a section's name, but
+    /// then its line has more words than a heading.
+    fn opened_by(line: &[u8], words: &Words<'_>, current: Self) -> Option<Self> {
+        let in_preamble = matches!(current, Self::Name | Self::Sense | Self::ObjectiveName);
+        let at_margin = !line[0].is_ascii_whitespace();
+        let may_be_heading = in_preamble || words.len() == 1 || (at_margin && words.len() == 2);
+        may_be_heading.then(|| Self::named(words[0])).flatten()
+    }
+}
+
+/// Whether a file with this first line is MPS.
+pub(super) fn begins_with(line: &[u8]) -> bool {
+    let words = Words::new(line);
+    words[0][0] == b'*' || Section::named(words[0]).is_some_and(|section| section != Section::Bounds)
+}
+
+/// What the lines so far say about the layout.
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    Either,
+    Free,
+    Fixed,
+}
+
+pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, Fault> {
+    let (mut builder, mut section, mut layout) = (Builder::default(), Section::Name, Layout::Either);
+    while let Some((number, line)) = source.next_nonblank()? {
+        let words = Words::new(line);
+        // Elsewhere an indented star may begin a name.
+        if line[0] == b'*' || words[0] == b"*" || (section == Section::Name && words[0][0] == b'*') {
+            builder.comment(line);
+            continue;
+        }
+        let heading = Section::opened_by(line, &words, section);
+        section = heading.unwrap_or(section);
+        let argument = &line.trim_ascii_start()[heading.map_or(0, |_| words[0].len())..].trim_ascii_start();
+        match section {
+            Section::End => return builder.finish(),
+            Section::Unsupported => {
+                return Err(format!("the section {} is not part of a linear program", quote(words[0])).into());
+            }
+            _ if argument.is_empty() => {}
+            Section::Name if heading.is_some() => builder.name = decode(argument),
+            Section::Name => {
+                return Err(format!("expected a section such as ROWS, and found {}", quote(line)).into());
+            }
+            Section::Sense => builder.sense(argument)?,
+            Section::ObjectiveName => builder.objective_name = Some(argument.to_vec()),
+            _ if heading.is_some() => {}
+            _ => layout = read_record(&mut builder, section, layout, (number, line), &words)?,
+        }
+        require_room(builder.bytes(), max_memory)?;
+    }
+    Err("the file ends without ENDATA: it may have been cut short".into())
+}
+
+/// Reads a line by its words, or by its columns if that fails and the whole file so far keeps to them.
+fn read_record(
+    builder: &mut Builder,
+    section: Section,
+    layout: Layout,
+    (number, line): (usize, &[u8]),
+    words: &Words<'_>,
+) -> Result<Layout, Fault> {
+    let fixed = if layout == Layout::Free { None } else { Fields::fixed(line, section) };
+    if let (Layout::Fixed, Some(fields)) = (layout, &fixed) {
+        return builder.record(section, fields, number).map(|()| layout);
+    }
+    let free = Fields::free(words, section, |name| builder.has_column(name))
+        .ok_or_else(|| format!("{} does not have the fields of a line in {section:?}", quote(line)).into())
+        .and_then(|fields| builder.record(section, &fields, number));
+    match (free, fixed) {
+        (Ok(()), None) if layout == Layout::Either => Ok(Layout::Free),
+        (Ok(()), _) => Ok(layout),
+        (Err(fault), None) => Err(fault),
+        (Err(fault), Some(fields)) => {
+            builder.record(section, &fields, number).map(|()| Layout::Fixed).or(Err(fault))
+        }
+    }
+}

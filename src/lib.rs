@@ -1,0 +1,50 @@
+//! A linear-programming solver with nearly all of its work in matrix multiplication, on whichever
+//! linear algebra you plug in.
+//!
+//! ```
+//! use omega_lp::{Model, Status};
+//!
+//! let mut model = Model::maximize();
+//! let chairs = model.add_column(3.0, 0.0..);
+//! let tables = model.add_column(5.0, 0.0..=6.0);
+//! let wood = model.add_row(..=18.0, [(chairs, 3.0), (tables, 2.0)]);
+//!
+//! let solution = model.solve()?;
+//! assert_eq!(solution.status(), Status::Optimal);
+//! println!("{} chairs; more wood is worth {}", solution.value(chairs), solution.dual(wood));
+//! # Ok::<(), omega_lp::SolveError>(())
+//! ```
+//!
+//! | to | start at |
+//! | --- | --- |
+//! | state a model, or read one from a file | [`Model`], [`Reader`] |
+//! | choose a method, a backend or limits | [`Solver`] |
+//! | read or check an answer | [`Solution`], [`Model::check`] |
+//! | keep a projection or an inverse up to date | [`Projection`] |
+//! | plug in a multiplication of your own | [`DenseBackend`] |
+//! | run the algorithm of Cohen, Lee and Song as it is stated | [`paper`] |
+
+pub mod backend;
+mod check;
+mod formats;
+mod methods;
+mod model;
+mod normal;
+pub mod paper;
+mod prepare;
+pub mod projection;
+mod solver;
+mod standard;
+mod support;
+
+#[doc(no_inline)]
+pub use backend::{DenseBackend, MatMut, MatRef, Matrix};
+pub use check::Residuals;
+pub use formats::{Parsed, ReadError, Reader};
+pub use methods::central_path::Parameters;
+pub use methods::{Iteration, PathStep};
+pub use model::{Column, Model, ModelError, Row, Sense};
+pub use normal::NormalEquations;
+#[doc(no_inline)]
+pub use projection::Projection;
+pub use solver::{Certificate, Method, Observer, Solution, SolveError, Solver, Status};

@@ -1,0 +1,159 @@
+//! The constants of the paper's Main.
+
+/// The best known lower bound on the dual exponent of matrix multiplication, as the paper quotes it.
+const ALPHA: f64 = 0.31389;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+enum Set {
+    #[default]
+    Practical,
+    Paper,
+    UltraShort,
+}
+
+/// The parameters of the stochastic central path: one of three sets, with any value changed.
+///
+/// Values that are not set follow from the set and the number of columns n.
+///
+/// ```
+/// use omega_lp::{Method, Parameters};
+///
+/// let method = Method::stochastic_with(Parameters::practical().step(0.5).sample_size(200.0));
+/// assert_eq!(method.to_string(), "stochastic");
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Parameters {
+    set: Set,
+    step: Option<f64>,
+    sharpness: Option<f64>,
+    sample_size: Option<f64>,
+    step_limit: Option<f64>,
+    potential_limit: Option<f64>,
+    projection_tolerance: Option<f64>,
+    batch_threshold: Option<usize>,
+}
+
+/// The parameters for one n.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Constants {
+    pub epsilon: f64,
+    pub lambda: f64,
+    pub sample_size: f64,
+    pub step_limit: f64,
+    pub log_potential_limit: f64,
+    pub projection_tolerance: f64,
+    /// Nothing leaves it to the cost model.
+    pub batch_threshold: Option<usize>,
+    /// The share by which t falls in a step: `epsilon / (3 sqrt(n))`.
+    pub fall: f64,
+}
+
+impl Parameters {
+    /// The paper's structure with constants that solve real models in thousands of iterations. The default.
+    pub fn practical() -> Self {
+        Self::default()
+    }
+
+    /// The constants that the proof uses. Even a tiny model takes millions of iterations.
+    pub fn paper() -> Self {
+        Self { set: Set::Paper, ..Self::default() }
+    }
+
+    /// The paper's corollary: steps of order `1 / sqrt(n)`, each of which samples `log^2 n` coordinates.
+    pub fn ultra_short() -> Self {
+        Self { set: Set::UltraShort, ..Self::default() }
+    }
+
+    /// The length of a step, above 0 and at most 2: t falls by the share `step / (3 sqrt(n))`.
+    #[doc(alias = "epsilon")]
+    #[must_use]
+    pub fn step(self, step: f64) -> Self {
+        Self { step: Some(step), ..self }
+    }
+
+    /// How sharply the potential Phi rises away from the path: the paper's lambda. It must be positive.
+    #[doc(alias = "lambda")]
+    #[must_use]
+    pub fn sharpness(self, sharpness: f64) -> Self {
+        Self { sharpness: Some(sharpness), ..self }
+    }
+
+    /// The paper's k, at least 1: a step samples at most twice this many coordinates on average.
+    #[must_use]
+    pub fn sample_size(self, size: f64) -> Self {
+        Self { sample_size: Some(size), ..self }
+    }
+
+    /// The largest relative change of any x or s in a step, above 0 and at most 0.5.
+    #[must_use]
+    pub fn step_limit(self, limit: f64) -> Self {
+        Self { step_limit: Some(limit), ..self }
+    }
+
+    /// The value of Phi above which a classical step is taken. It must be positive, and is n^3 unless set.
+    #[must_use]
+    pub fn potential_limit(self, limit: f64) -> Self {
+        Self { potential_limit: Some(limit), ..self }
+    }
+
+    /// The tolerance of the [`Projection`](crate::Projection), between 0 and 1.
+    #[doc(alias = "epsilon_mp")]
+    #[must_use]
+    pub fn projection_tolerance(self, tolerance: f64) -> Self {
+        Self { projection_tolerance: Some(tolerance), ..self }
+    }
+
+    /// The batch threshold of the [`Projection`](crate::Projection), at least 1: the paper's n^a.
+    #[must_use]
+    pub fn batch_threshold(self, threshold: usize) -> Self {
+        Self { batch_threshold: Some(threshold), ..self }
+    }
+
+    /// The rule that a value breaks, if one does.
+    pub(crate) fn broken_rule(&self) -> Option<&'static str> {
+        let within = |value: Option<f64>, most: f64| value.is_none_or(|value| value > 0.0 && value <= most);
+        let rules = [
+            (within(self.step, 2.0), "the step must be above 0 and at most 2"),
+            (within(self.sharpness, f64::MAX), "the sharpness must be positive and finite"),
+            (self.sample_size.is_none_or(|size| size >= 1.0), "the sample size must be at least 1"),
+            (within(self.step_limit, 0.5), "the step limit must be above 0 and at most 0.5"),
+            (within(self.potential_limit, f64::INFINITY), "the potential limit must be positive"),
+            (
+                within(self.projection_tolerance, 1.0_f64.next_down()),
+                "the projection's tolerance must lie between 0 and 1",
+            ),
+            (self.batch_threshold != Some(0), "the batch threshold must be at least 1"),
+        ];
+        rules.into_iter().find(|&(holds, _)| !holds).map(|(_, rule)| rule)
+    }
+
+    pub(super) fn constants(&self, columns: usize) -> Constants {
+        let n = columns as f64;
+        let (root, log) = (n.sqrt(), n.ln().max(1.0));
+        let power = |a: f64| Some(n.powf(a.min(ALPHA)).ceil() as usize);
+        let (epsilon, lambda, step_limit, tolerance, batch_threshold) = match self.set {
+            Set::Practical => (1.0, 2.0 * log, 0.3, 0.8, None),
+            Set::UltraShort => (1.0 / root, 2.0 * log, 0.3, 0.8, power(1.0 / 3.0)),
+            Set::Paper => {
+                (1.0 / (40_000.0 * log), 40.0 * log, 1.0 / (100.0 * log), 1.0 / 40_000.0, power(2.0 / 3.0))
+            }
+        };
+        let (epsilon, tolerance) =
+            (self.step.unwrap_or(epsilon), self.projection_tolerance.unwrap_or(tolerance));
+        let sample_size = match self.set {
+            Set::Practical => 6.0 * root,
+            Set::UltraShort => log * log,
+            Set::Paper => 1000.0 * epsilon * root * log * log / tolerance,
+        };
+        Constants {
+            epsilon,
+            lambda: self.sharpness.unwrap_or(lambda),
+            sample_size: self.sample_size.unwrap_or(sample_size),
+            step_limit: self.step_limit.unwrap_or(step_limit),
+            log_potential_limit: self.potential_limit.map_or(3.0 * log, f64::ln),
+            projection_tolerance: tolerance,
+            batch_threshold: self.batch_threshold.or(batch_threshold),
+            fall: epsilon / (3.0 * root),
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! A point near the central path, and the exact Newton steps that move it.
+
+use omega_lp_backend::{BackendError, Scalar};
+
+use super::embedding::Embedding;
+use crate::normal::{NewtonSystem, NormalEquations, Resources};
+use crate::support::dense::Done;
+use crate::support::failure::Failure;
+use crate::support::vector::{self, largest};
+
+/// The residuals are corrected each time that t has fallen by this factor.
+const FALL_BETWEEN_CORRECTIONS: f64 = 100.0;
+/// A Newton step changes no x or s by more than this share, and a correction by less.
+const NEWTON_LIMIT: f64 = 0.5;
+const CORRECTION_LIMIT: f64 = 0.1;
+/// A classical step ends when the products are this near to t in the 2-norm, or after this many steps.
+const CENTERED: f64 = 0.05;
+const MOST_CENTERING_STEPS: usize = 30;
+
+pub(super) struct Path<'a, T> {
+    pub embedding: &'a Embedding<T>,
+    pub x: Vec<T>,
+    pub s: Vec<T>,
+    /// Stochastic steps leave it behind; `correct_residuals` brings it up to date.
+    pub y: Vec<T>,
+    pub t: f64,
+    /// The relative primal and dual residuals when they were last corrected.
+    pub residuals: (f64, f64),
+    corrected_at: f64,
+    system: NewtonSystem<'a, T>,
+    primal_residual: Vec<T>,
+    dual_residual: Vec<T>,
+    dx: Vec<T>,
+    dy: Vec<T>,
+    g: Vec<T>,
+    /// The change of `x s` that the next Newton step aims at.
+    targets: Vec<T>,
+}
+
+impl<'a, T: Scalar> Path<'a, T> {
+    pub(super) fn start(embedding: &'a Embedding<T>, resources: Resources<'a, T>) -> Result<Self, Failure> {
+        let [x, y, s] = embedding.start();
+        let (per_row, per_column) =
+            (|| vector::zeros(embedding.b.len()), || vector::zeros(embedding.c.len()));
+        Ok(Self {
+            embedding,
+            x,
+            s,
+            y,
+            t: 1.0,
+            residuals: (0.0, 0.0),
+            corrected_at: 1.0,
+            system: NewtonSystem::new(&embedding.a, NormalEquations::Dense, resources)?,
+            primal_residual: per_row(),
+            dual_residual: per_column(),
+            dx: per_column(),
+            dy: per_row(),
+            g: per_column(),
+            targets: per_column(),
+        })
+    }
+
+    /// One step of the classical method, with a fresh factorisation, towards `x s = t`.
+    pub(super) fn newton_step(&mut self, t: f64) -> Done {
+        self.factor()?;
+        vector::assign(&mut self.targets, |j| T::of(t) - self.x[j] * self.s[j]);
+        vector::assign(&mut self.g, |j| -self.targets[j] / self.x[j]);
+        self.solve(T::zero())?;
+        let length = self.advance(NEWTON_LIMIT);
+        self.t += length * (t - self.t);
+        Ok(())
+    }
+
+    /// The paper's ClassicalStep: Newton steps until the point is close to the path at `t`.
+    pub(super) fn classical_step(&mut self, t: f64) -> Done {
+        for _ in 0..MOST_CENTERING_STEPS {
+            self.newton_step(t)?;
+            let distance =
+                vector::reduce(&self.x, &self.s, |x, s| (x * s / T::of(t) - T::one()).powi(2), T::add).sqrt();
+            if distance <= T::of(CENTERED) {
+                break;
+            }
+        }
+        self.t = t;
+        Ok(())
+    }
+
+    /// Returns whether it was due.
+    pub(super) fn correct_residuals_if_due(&mut self) -> Result<bool, BackendError> {
+        let is_due = self.t * FALL_BETWEEN_CORRECTIONS <= self.corrected_at;
+        if is_due { self.correct_residuals().map(|()| true) } else { Ok(false) }
+    }
+
+    /// In exact arithmetic the point stays feasible. This removes what rounding error has added to
+    /// `b - Ax` and `c - A'y - s`, and leaves `x s` as it is.
+    pub(super) fn correct_residuals(&mut self) -> Done {
+        self.corrected_at = self.t;
+        self.targets.fill(T::zero());
+        // Equal weights find y in every direction. The true ones then make it exact where s is tiny.
+        self.system.weights.fill(T::one());
+        self.system.factor()?;
+        self.fit_duals()?;
+        self.factor()?;
+        self.fit_duals()?;
+
+        // A residual beyond s itself is the rounding error of computing it.
+        let limit = T::of(CORRECTION_LIMIT);
+        vector::assign(&mut self.g, |j| self.dual_residual[j].min(limit * self.s[j]).max(-limit * self.s[j]));
+        self.solve(T::zero())?;
+        self.advance(CORRECTION_LIMIT);
+
+        self.measure()?;
+        self.g.fill(T::zero());
+        self.solve(T::one())?;
+        self.advance(CORRECTION_LIMIT);
+        self.measure()?;
+        let relative = |residual: &[T], size: &[T]| (largest(residual) / largest(size)).as_f64();
+        self.residuals = (relative(&self.primal_residual, &self.x), relative(&self.dual_residual, &self.s));
+        Ok(())
+    }
+
+    fn fit_duals(&mut self) -> Done {
+        self.measure()?;
+        self.g.copy_from_slice(&self.dual_residual);
+        self.solve(T::zero())?;
+        vector::add_scaled(&mut self.y, T::one(), &self.dy);
+        self.measure()
+    }
+
+    fn measure(&mut self) -> Done {
+        self.system.operator.multiply_both(
+            &mut self.primal_residual,
+            &self.x,
+            &mut self.dual_residual,
+            &self.y,
+        )?;
+        self.primal_residual
+            .iter_mut()
+            .zip(&self.embedding.b)
+            .for_each(|(residual, &b)| *residual = b - *residual);
+        let costs = self.embedding.c.iter().zip(&self.s);
+        self.dual_residual
+            .iter_mut()
+            .zip(costs)
+            .for_each(|(residual, (&c, &s))| *residual = c - *residual - s);
+        Ok(())
+    }
+
+    fn factor(&mut self) -> Done {
+        vector::assign(&mut self.system.weights, |j| self.x[j] / self.s[j]);
+        self.system.factor()
+    }
+
+    /// Solves for g and this share of the primal residual, as accurately as the distance to the end needs.
+    fn solve(&mut self, share: T) -> Done {
+        let (accuracy, t) = (T::of(self.t.min(1e-6)).max(T::of(16.0) * T::epsilon()), T::of(self.t));
+        let p = (share, &*self.primal_residual);
+        loop {
+            self.system.solve(&mut self.dx, &mut self.dy, &self.g, p)?;
+            let is_accurate = self
+                .system
+                .refine(&mut self.dx, &mut self.dy, p, |diagonal| accuracy * (t * diagonal).sqrt())?;
+            if is_accurate || !self.system.sharpen()? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Takes as much of the step as changes nothing by more than the share `limit`, and returns how much.
+    fn advance(&mut self, limit: f64) -> f64 {
+        let ds = &mut self.g;
+        vector::assign(ds, |j| (self.targets[j] - self.s[j] * self.dx[j]) / self.x[j]);
+        let steepest = vector::largest_ratio(&self.dx, &self.x).max(vector::largest_ratio(ds, &self.s));
+        let length = (T::of(limit) / steepest).min(T::one());
+        vector::add_scaled(&mut self.x, length, &self.dx);
+        vector::add_scaled(&mut self.s, length, ds);
+        vector::add_scaled(&mut self.y, length, &self.dy);
+        length.as_f64()
+    }
+}

@@ -1,0 +1,180 @@
+//! The paper's Algorithm 1, StochasticStep.
+
+use omega_lp_backend::{DenseBackend, Scalar};
+use rand::RngExt;
+use rand::rngs::ChaCha8Rng;
+
+use super::parameters::Constants;
+use crate::projection::{Projection, ProjectionError};
+use crate::support::vector;
+
+/// The vectors of a step, kept so that none is allocated in the loop.
+pub(super) struct Step<T> {
+    /// The change of `x s` that is asked for.
+    pub delta_mu: Vec<f64>,
+    pub delta_x: Vec<T>,
+    pub delta_s: Vec<T>,
+    pub w: Vec<T>,
+    x_bar: Vec<T>,
+    s_bar: Vec<T>,
+    /// The sparse, unbiased sample of `delta_mu`.
+    sample: Vec<(usize, f64)>,
+    h: Vec<(usize, T)>,
+    p_mu: Vec<T>,
+}
+
+pub(super) struct Outcome {
+    /// The share of the step that may be taken. It is 1 unless even the whole of `delta_mu` goes too far.
+    pub length: f64,
+    pub sample_size: usize,
+    pub batch_rank: usize,
+}
+
+impl<T: Scalar> Step<T> {
+    pub(super) fn new(n: usize) -> Self {
+        let zeros = || vector::zeros(n);
+        let (sample, h) = (Vec::with_capacity(n), Vec::with_capacity(n));
+        Self {
+            delta_mu: vec![0.0; n],
+            delta_x: zeros(),
+            delta_s: zeros(),
+            w: zeros(),
+            x_bar: zeros(),
+            s_bar: zeros(),
+            sample,
+            h,
+            p_mu: zeros(),
+        }
+    }
+
+    /// Finds `delta_x` and `delta_s` for `delta_mu`.
+    pub(super) fn find<B: DenseBackend<T>>(
+        &mut self,
+        mp: &mut Projection<T, B>,
+        (x, s): (&[T], &[T]),
+        constants: &Constants,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Outcome, ProjectionError> {
+        let n = x.len();
+        vector::assign(&mut self.w, |i| x[i] / s[i]);
+        let batch_rank = mp.update(&self.w)?.batch_rank;
+        // The same products x s, at the weights that the projection answers for.
+        for (i, &v_tilde) in mp.approximate_weights().iter().enumerate() {
+            let ratio = (v_tilde / self.w[i]).sqrt();
+            (self.x_bar[i], self.s_bar[i]) = (x[i] * ratio, s[i] / ratio);
+        }
+
+        let mut k = constants.sample_size;
+        loop {
+            draw_sample(&mut self.sample, &self.delta_mu, k, rng);
+            self.h.clear();
+            self.h.extend(self.sample.iter().map(|&(i, delta)| (i, T::of(delta) / (x[i] * s[i]).sqrt())));
+            mp.query_projection_sparse_into(&self.h, &mut self.p_mu)?;
+            for (i, (&v_tilde, &p_mu)) in mp.approximate_weights().iter().zip(&self.p_mu).enumerate() {
+                // The root of x_bar / s_bar.
+                let root = v_tilde.sqrt();
+                (self.delta_x[i], self.delta_s[i]) = (-root * p_mu, p_mu / root);
+            }
+            self.sample.iter().for_each(|&(i, delta)| self.delta_x[i] += T::of(delta) / self.s_bar[i]);
+
+            let longest = vector::largest_ratio(&self.delta_x, &self.x_bar)
+                .max(vector::largest_ratio(&self.delta_s, &self.s_bar));
+            let length = (constants.step_limit / longest.as_f64()).min(1.0);
+            // From k = n on every coordinate is in the sample, so another one would be the same.
+            if length == 1.0 || k >= n as f64 {
+                return Ok(Outcome { length, sample_size: self.sample.len(), batch_rank });
+            }
+            k *= 2.0;
+        }
+    }
+}
+
+/// Keeps coordinate i with probability `p = min(1, k (delta_i^2 / |delta|^2 + 1 / n))`, divided by p.
+fn draw_sample(sample: &mut Vec<(usize, f64)>, delta: &[f64], k: f64, rng: &mut ChaCha8Rng) {
+    let (per_square, floor) = (k / vector::dot(delta, delta), k / delta.len() as f64);
+    sample.clear();
+    for (i, &delta) in delta.iter().enumerate() {
+        let p = (per_square * delta * delta + floor).min(1.0);
+        if p == 1.0 || rng.random::<f64>() < p {
+            sample.push((i, delta / p));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use omega_lp_backend::{Matrix, Portable};
+    use rand::SeedableRng;
+
+    use super::super::Parameters;
+    use super::*;
+    use crate::projection::ProjectionOptions;
+
+    #[test]
+    fn the_sample_is_unbiased_with_at_most_2k_entries() {
+        let (n, k, draws) = (60, 6.0, 40_000);
+        let delta: Vec<_> = (0..n).map(|i| if i == 0 { 9.0 } else { vector::scatter(i) - 1.5 }).collect();
+        let (mut rng, mut sample, mut sums, mut entries) =
+            (ChaCha8Rng::seed_from_u64(1), vec![], vec![0.0; n], 0);
+        for _ in 0..draws {
+            draw_sample(&mut sample, &delta, k, &mut rng);
+            sample.iter().for_each(|&(i, value)| sums[i] += value);
+            entries += sample.len();
+        }
+        // A coordinate's variance is at most delta^2 n / k.
+        let five_deviations = 5.0 * (n as f64 / k / draws as f64).sqrt();
+        assert!(
+            sums.iter()
+                .zip(&delta)
+                .all(|(sum, delta)| (sum / draws as f64 / delta - 1.0).abs() < five_deviations)
+        );
+        assert!((k..=2.0 * k).contains(&(entries as f64 / draws as f64)));
+    }
+
+    /// A step on a 7 x 50 matrix, from weights that are partly stale.
+    fn step_of_size(size: f64) -> (Matrix<f64>, Step<f64>, Outcome) {
+        let (d, n) = (7, 50);
+        let a = Matrix::from_fn(d, n, |i, j| vector::scatter(i * n + j) - 1.5);
+        let (x, s): (Vec<_>, Vec<_>) =
+            (0..n).map(|i| (vector::scatter(i + 999), 1.0 / vector::scatter(i + 999))).unzip();
+        let mut mp = ProjectionOptions::new()
+            .tolerance(0.8)
+            .batch_threshold(n)
+            .build(Portable, a.view(), &vec![2.0; n])
+            .unwrap();
+        let (mut step, constants) = (Step::new(n), Parameters::practical().sample_size(5.0).constants(n));
+        vector::assign(&mut step.delta_mu, |i| size * vector::scatter(i + 77));
+        let outcome = step.find(&mut mp, (&x, &s), &constants, &mut ChaCha8Rng::seed_from_u64(2)).unwrap();
+        assert!(mp.approximate_weights() != mp.weights() && mp.approximate_weights() != mp.stored_weights());
+        (a, step, outcome)
+    }
+
+    #[test]
+    fn a_step_satisfies_its_three_equations() {
+        let (a, step, outcome) = step_of_size(1e-3);
+        assert!(outcome.length == 1.0 && (1..25).contains(&outcome.sample_size));
+        for i in 0..a.cols() {
+            let sampled = step.sample.iter().find(|entry| entry.0 == i).map_or(0.0, |entry| entry.1);
+            assert!(
+                (step.x_bar[i] * step.delta_s[i] + step.s_bar[i] * step.delta_x[i] - sampled).abs() < 1e-15
+            );
+        }
+        assert!(
+            (0..a.rows())
+                .all(|i| (0..a.cols()).map(|j| a[(i, j)] * step.delta_x[j]).sum::<f64>().abs() < 1e-15)
+        );
+        // delta_s = -A' delta_y for some delta_y exactly when projecting onto the range of A' keeps it.
+        let kept = Projection::new(Portable, a.view(), &vec![1.0; a.cols()])
+            .unwrap()
+            .query_projection(&step.delta_s)
+            .unwrap();
+        assert!(kept.iter().zip(&step.delta_s).all(|(a, b)| (a - b).abs() < 1e-15));
+    }
+
+    #[test]
+    fn resampling_ends_with_every_coordinate_and_a_shorter_step() {
+        let (a, _, outcome) = step_of_size(5.0);
+        assert_eq!(outcome.sample_size, a.cols());
+        assert!(0.0 < outcome.length && outcome.length < 0.1);
+    }
+}

@@ -1,0 +1,172 @@
+//! The current point, and how far it is from optimal.
+
+use omega_lp_backend::Scalar;
+
+use crate::methods::Iteration;
+use crate::normal::Operator;
+use crate::standard::StandardForm;
+use crate::support::dense::Done;
+use crate::support::vector::{self, dot, largest};
+
+/// A finite bound of a column. Its slack is `sign * (x - value)`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Bound<T> {
+    pub column: usize,
+    pub sign: T,
+    pub value: T,
+}
+
+pub(super) fn finite_bounds<T: Scalar>(form: &StandardForm<T>) -> Vec<Bound<T>> {
+    let ends = form
+        .bounds
+        .iter()
+        .enumerate()
+        .flat_map(|(j, bounds)| [(j, 1.0, bounds.lower), (j, -1.0, bounds.upper)]);
+    let bounds = ends.map(|(column, sign, value)| Bound { column, sign: T::of(sign), value: T::of(value) });
+    bounds.filter(|bound| bound.value.is_finite()).collect()
+}
+
+/// A point or a direction: values, duals, and a slack and a multiplier for each finite bound.
+///
+/// In the homogeneous model `s` and `z` have one more entry each, tau and kappa. A point is kept
+/// divided by its tau.
+#[derive(Debug, Clone)]
+pub(super) struct Iterate<T> {
+    pub x: Vec<T>,
+    pub y: Vec<T>,
+    pub s: Vec<T>,
+    pub z: Vec<T>,
+}
+
+impl<T: Scalar> Iterate<T> {
+    pub(super) fn mu(&self) -> T {
+        dot(&self.s, &self.z) / T::of(self.s.len().max(1) as f64)
+    }
+
+    /// Adds multiples of the primal and the dual half of `other`.
+    pub(super) fn add(&mut self, (primal, dual): (T, T), other: &Self) {
+        vector::add_scaled(&mut self.x, primal, &other.x);
+        vector::add_scaled(&mut self.s, primal, &other.s);
+        vector::add_scaled(&mut self.y, dual, &other.y);
+        vector::add_scaled(&mut self.z, dual, &other.z);
+    }
+}
+
+/// The sizes of typical values and costs, from the starting point. They stand in for 1 wherever an
+/// absolute size is needed, so that the method does not depend on units.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Units<T> {
+    pub primal: T,
+    pub dual: T,
+}
+
+pub(super) struct Residuals<T> {
+    /// `b - Ax`
+    pub rows: Vec<T>,
+    /// `s - sign * (x - value)`
+    pub bounds: Vec<T>,
+    /// `c - A'y - sum of sign * z`
+    pub columns: Vec<T>,
+}
+
+/// The figures that decide when to stop.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Measures {
+    pub objective: f64,
+    pub mu: f64,
+    pub primal: f64,
+    pub dual: f64,
+    pub gap: f64,
+    /// The residuals' sizes, not divided by that of the point.
+    pub primal_size: f64,
+    pub dual_size: f64,
+    /// Near zero when x is nearly a ray, and when y is.
+    pub from_direction: f64,
+    pub from_farkas: f64,
+}
+
+impl<T: Scalar> Residuals<T> {
+    pub(super) fn new(form: &StandardForm<T>, bounds: &[Bound<T>]) -> Self {
+        Self {
+            rows: vector::zeros(form.b.len()),
+            bounds: vector::zeros(bounds.len()),
+            columns: vector::zeros(form.c.len()),
+        }
+    }
+
+    pub(super) fn update(
+        &mut self,
+        form: &StandardForm<T>,
+        bounds: &[Bound<T>],
+        operator: &mut Operator<'_, T>,
+        at: &Iterate<T>,
+    ) -> Done {
+        operator.multiply_both(&mut self.rows, &at.x, &mut self.columns, &at.y)?;
+        self.rows.iter_mut().zip(&form.b).for_each(|(residual, &b)| *residual = b - *residual);
+        self.columns.iter_mut().zip(&form.c).for_each(|(residual, &c)| *residual = c - *residual);
+        let rounding = T::of(4.0) * T::epsilon();
+        for ((bound, residual), (&s, &z)) in bounds.iter().zip(&mut self.bounds).zip(at.s.iter().zip(&at.z)) {
+            self.columns[bound.column] -= bound.sign * z;
+            let x = at.x[bound.column];
+            // A slack can be far smaller than the last digit of its column, which must not block it.
+            let difference = s - bound.sign * (x - bound.value);
+            *residual = if difference.abs() > rounding * (x.abs() + s) { difference } else { T::zero() };
+        }
+        Ok(())
+    }
+
+    pub(super) fn measure(
+        &self,
+        form: &StandardForm<T>,
+        bounds: &[Bound<T>],
+        units: Units<T>,
+        at: &Iterate<T>,
+    ) -> Measures {
+        let (s, z) = (&at.s[..bounds.len()], &at.z[..bounds.len()]);
+        let (cost, complementarity) = (dot(&form.c, &at.x).as_f64(), dot(s, z).as_f64());
+        let bound_terms =
+            bounds.iter().zip(z).fold(T::zero(), |sum, (bound, &z)| sum + bound.sign * bound.value * z);
+        let dual_objective = (dot(&form.b, &at.y) + bound_terms).as_f64();
+        let (primal_size, dual_size) =
+            (largest(&self.rows).max(largest(&self.bounds)), largest(&self.columns));
+        let (x_size, y_size) = (units.primal + largest(&at.x), units.dual + largest(&at.y).max(largest(z)));
+        let objective = cost + form.constant;
+        let objective_size = objective.abs() + (units.primal * units.dual).as_f64().min(1.0);
+        let ray =
+            |improves: bool, data: T, size: T| if improves { (data / size).as_f64() } else { f64::INFINITY };
+        Measures {
+            objective,
+            mu: complementarity / bounds.len().max(1) as f64,
+            primal: (primal_size / x_size).as_f64(),
+            dual: (dual_size / y_size).as_f64(),
+            gap: complementarity / objective_size,
+            primal_size: primal_size.as_f64(),
+            dual_size: dual_size.as_f64(),
+            from_direction: ray(cost < 0.0, largest(&form.b) + primal_size + units.primal, x_size),
+            from_farkas: ray(dual_objective > 0.0, largest(&form.c) + dual_size, y_size),
+        }
+    }
+}
+
+impl Measures {
+    pub(super) fn error(&self) -> f64 {
+        if self.objective.is_finite() && self.mu.is_finite() {
+            self.primal.max(self.dual).max(self.gap)
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    pub(super) fn iteration(&self, is_start: bool) -> Iteration {
+        let Self { objective, mu, primal, dual, gap, .. } = *self;
+        Iteration {
+            objective,
+            mu,
+            primal_residual: primal,
+            dual_residual: dual,
+            gap,
+            is_start,
+            ..Iteration::default()
+        }
+    }
+}

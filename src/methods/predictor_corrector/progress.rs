@@ -1,0 +1,58 @@
+//! Noticing that a run has stopped getting anywhere.
+
+use super::Model;
+use super::iterate::Measures;
+
+/// No run makes more iterations than this.
+const MOST_ITERATIONS: usize = 300;
+/// A figure improves when it falls to this share of its least value so far.
+const IMPROVEMENT: f64 = 0.8;
+/// The plain model is left when mu has grown by this factor, which is how it fails without an optimum.
+const DIVERGENCE: f64 = 1e6;
+/// A run ends this many iterations after it first looked optimal, as rounding error then has the upper hand.
+const FINAL_ITERATIONS: usize = 12;
+
+pub(super) struct Progress {
+    model: Model,
+    tolerance: f64,
+    least: [f64; 5],
+    iterations: usize,
+    idle: usize,
+    looked_optimal: usize,
+}
+
+impl Progress {
+    pub(super) fn new(model: Model, tolerance: f64) -> Self {
+        Self { model, tolerance, least: [f64::INFINITY; 5], iterations: 0, idle: 0, looked_optimal: 0 }
+    }
+
+    pub(super) fn has_stalled(&mut self, now: &Measures) -> bool {
+        // A residual that is already small enough does not count, or its noise would look like progress.
+        let open = |size: f64, relative: f64| if relative > self.tolerance { size } else { f64::INFINITY };
+        let figures = [
+            now.mu,
+            open(now.primal_size, now.primal),
+            open(now.dual_size, now.dual),
+            now.from_direction,
+            now.from_farkas,
+        ];
+        let (counted, patience) = match self.model {
+            Model::Plain => (3, 10),
+            Model::Homogeneous => (5, 20),
+        };
+        self.idle += 1;
+        for (figure, least) in figures.into_iter().zip(&mut self.least).take(counted) {
+            if figure < IMPROVEMENT * *least {
+                (*least, self.idle) = (figure, 0);
+            }
+        }
+        self.iterations += 1;
+        self.looked_optimal += usize::from(now.error() <= self.tolerance);
+        let diverges = self.model == Model::Plain && now.mu > DIVERGENCE * self.least[0];
+        diverges
+            || now.error().is_infinite()
+            || self.idle >= patience
+            || self.looked_optimal > FINAL_ITERATIONS
+            || self.iterations > MOST_ITERATIONS
+    }
+}

@@ -1,0 +1,90 @@
+//! Building a whole model in one call.
+
+use std::ops::RangeBounds;
+
+use omega_lp_backend::{MatRef, Matrix};
+
+use super::{Interval, Model, ModelError, Row, Sense, require_length};
+use crate::support::sparse::Lines;
+
+/// Building a whole model in one call. Rows and columns can still be added afterwards.
+impl Model {
+    /// The model with the constraint matrix `a`, which may have any strides.
+    ///
+    /// ```
+    /// use omega_lp::{MatRef, Model, Sense};
+    ///
+    /// let a = MatRef::from_row_major(&[1.0, 2.0, 3.0, 1.0], 2, 2)?;
+    /// let model = Model::from_dense(Sense::Minimize, &[1.0, 1.0], [0.0.., 0.0..], a, [4.0.., 7.0..])?;
+    /// assert!((model.solve()?.values()[0] - 2.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_dense(
+        sense: Sense,
+        costs: &[f64],
+        column_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
+        a: MatRef<'_, f64>,
+        row_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
+    ) -> Result<Self, ModelError> {
+        // A matrix stored by rows is read a strip at a time, so that each cache line is used whole.
+        const STRIP: usize = 16;
+        require_length("costs", costs.len(), a.cols())?;
+        let model = Self::without_entries(sense, costs, column_bounds, row_bounds)?;
+        require_length("row bounds", model.row_count(), a.rows())?;
+        let mut columns = Lines::default();
+        for start in (0..a.cols()).step_by(STRIP) {
+            let strip = Matrix::from_view(a.block(.., start..a.cols().min(start + STRIP)));
+            (0..strip.cols()).for_each(|j| columns.push(strip.column(j).iter().copied().enumerate()));
+        }
+        model.with_columns(columns)
+    }
+
+    /// The model whose constraint matrix has the entries `(row, column, coefficient)`, in any order.
+    /// Entries at the same place are summed.
+    pub fn from_sparse(
+        sense: Sense,
+        costs: &[f64],
+        column_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+        row_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
+    ) -> Result<Self, ModelError> {
+        let model = Self::without_entries(sense, costs, column_bounds, row_bounds)?;
+        let (rows, columns) = (model.row_count(), model.column_count());
+        let mut unsorted = vec![Vec::new(); columns];
+        for (row, column, value) in entries {
+            if row >= rows {
+                return Err(ModelError::NoSuchRow { row, rows });
+            }
+            unsorted.get_mut(column).ok_or(ModelError::NoSuchColumn { column, columns })?.push((row, value));
+        }
+        let mut lines = Lines::default();
+        unsorted.into_iter().for_each(|mut column| lines.push_unsorted(&mut column));
+        model.with_columns(lines)
+    }
+
+    pub(crate) fn without_entries(
+        sense: Sense,
+        costs: &[f64],
+        column_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
+        row_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
+    ) -> Result<Self, ModelError> {
+        let mut model = Self { sense, ..Self::default() };
+        let column_bounds: Vec<_> = column_bounds.into_iter().collect();
+        require_length("column bounds", column_bounds.len(), costs.len())?;
+        costs.iter().zip(column_bounds).for_each(|(&cost, bounds)| _ = model.add_column(cost, bounds));
+        for (i, bounds) in row_bounds.into_iter().enumerate() {
+            model.row_bounds.push(Interval::FREE);
+            model.set_row_bounds(Row(i), bounds);
+        }
+        model.validate().map(|()| model)
+    }
+
+    pub(crate) fn with_columns(self, columns: Lines<f64>) -> Result<Self, ModelError> {
+        for (column, line) in columns.iter().enumerate() {
+            if let Some((row, _)) = line.iter().find(|(_, value)| !value.is_finite()) {
+                return Err(ModelError::Coefficient { row, column });
+            }
+        }
+        Ok(Self { bulk: columns, ..self })
+    }
+}

@@ -1,0 +1,64 @@
+/// Why a [`Model`](super::Model) is not a linear program. Rows and columns are counted from 0.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// A cost is NaN or infinite.
+    #[error("the cost of column {column} is not a finite number")]
+    Cost {
+        /// The column.
+        column: usize,
+    },
+    /// The objective's constant is NaN or infinite.
+    #[error("the objective's constant is not a finite number")]
+    Constant,
+    /// A coefficient is NaN or infinite.
+    #[error("the coefficient at row {row}, column {column} is not a finite number")]
+    Coefficient {
+        /// The coefficient's row.
+        row: usize,
+        /// The coefficient's column.
+        column: usize,
+    },
+    /// A bound of a column is NaN.
+    #[error("a bound of column {column} is NaN")]
+    ColumnBound {
+        /// The column.
+        column: usize,
+    },
+    /// A bound of a row is NaN.
+    #[error("a bound of row {row} is NaN")]
+    RowBound {
+        /// The row.
+        row: usize,
+    },
+    /// A column was named that the model does not have.
+    #[error("there is no column {column}: the model has {columns}")]
+    NoSuchColumn {
+        /// The index that was given.
+        column: usize,
+        /// How many columns there were.
+        columns: usize,
+    },
+    /// A row was named that the model does not have.
+    #[error("there is no row {row}: the model has {rows}")]
+    NoSuchRow {
+        /// The index that was given.
+        row: usize,
+        /// How many rows there were.
+        rows: usize,
+    },
+    /// A vector has the wrong length.
+    #[error("there are {found} {what}, and there must be {expected}")]
+    Length {
+        /// Which vector, such as "costs".
+        what: &'static str,
+        /// The length that it must have.
+        expected: usize,
+        /// The length that it has.
+        found: usize,
+    },
+}
+
+pub(crate) fn require_length(what: &'static str, found: usize, expected: usize) -> Result<(), ModelError> {
+    if found == expected { Ok(()) } else { Err(ModelError::Length { what, expected, found }) }
+}

@@ -1,0 +1,92 @@
+use std::ops::{Bound, RangeBounds};
+
+/// A bound of this size or more means that there is none, as in every solver's files.
+const INFINITE: f64 = 1e20;
+
+/// The values that a column or a row may take. Either end may be infinite.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Interval {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Interval {
+    pub(crate) const FREE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub(crate) const NON_NEGATIVE: Self = Self::new(0.0, f64::INFINITY);
+
+    pub(crate) const fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper }
+    }
+
+    /// A bound as a user states it, with huge values taken as infinite.
+    pub(crate) fn stated(bound: f64) -> f64 {
+        if bound.abs() >= INFINITE { bound * f64::INFINITY } else { bound }
+    }
+
+    pub(crate) fn from_range(range: &impl RangeBounds<f64>) -> Self {
+        let end = |bound: Bound<&f64>, none: f64| match bound {
+            Bound::Included(&value) | Bound::Excluded(&value) => Self::stated(value),
+            Bound::Unbounded => none,
+        };
+        Self::new(end(range.start_bound(), f64::NEG_INFINITY), end(range.end_bound(), f64::INFINITY))
+    }
+
+    pub(crate) fn has_nan(self) -> bool {
+        self.lower.is_nan() || self.upper.is_nan()
+    }
+
+    /// Whether no finite value lies inside.
+    pub(crate) fn is_empty(self) -> bool {
+        self.lower > self.upper || self.lower == f64::INFINITY || self.upper == f64::NEG_INFINITY
+    }
+
+    pub(crate) fn is_point(self) -> bool {
+        self.lower == self.upper
+    }
+
+    /// The nearest value inside. NaN stays NaN.
+    pub(crate) fn clamp(self, value: f64) -> f64 {
+        if value < self.lower {
+            self.lower
+        } else if value > self.upper {
+            self.upper
+        } else {
+            value
+        }
+    }
+
+    /// The end at which `weight * value` is least.
+    pub(crate) fn cheapest(self, weight: f64) -> f64 {
+        if weight > 0.0 { self.lower } else { self.upper }
+    }
+
+    /// The values times a `factor` that is not zero.
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self::new(self.cheapest(factor) * factor, self.cheapest(-factor) * factor)
+    }
+
+    pub(crate) fn shifted(self, by: f64) -> Self {
+        Self::new(self.lower + by, self.upper + by)
+    }
+
+    /// The sums of a value from each.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self::new(self.lower + other.lower, self.upper + other.upper)
+    }
+
+    pub(crate) fn intersect(self, other: Self) -> Self {
+        Self::new(self.lower.max(other.lower), self.upper.min(other.upper))
+    }
+
+    /// The directions in which one can move for ever without leaving.
+    pub(crate) fn directions(self) -> Self {
+        let end = |bound: f64| if bound.is_finite() { 0.0 } else { bound };
+        Self::new(end(self.lower), end(self.upper))
+    }
+
+    /// The multipliers that point at a finite end.
+    pub(crate) fn multipliers(self) -> Self {
+        let end = |bound: f64, open: f64| if bound.is_finite() { open } else { 0.0 };
+        Self::new(end(self.upper, f64::NEG_INFINITY), end(self.lower, f64::INFINITY))
+    }
+}

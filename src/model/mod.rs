@@ -1,0 +1,304 @@
+//! What the user states: costs, rows, bounds and names.
+
+mod bulk;
+mod error;
+mod interval;
+mod names;
+mod problem;
+
+use std::borrow::Cow;
+use std::ops::{RangeBounds, RangeInclusive};
+
+pub use error::ModelError;
+pub(crate) use error::require_length;
+pub(crate) use interval::Interval;
+use names::Names;
+pub(crate) use problem::Problem;
+
+use crate::support::sparse::Lines;
+
+/// Whether the objective is to be made small or large.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Sense {
+    /// As small as possible.
+    #[default]
+    Minimize,
+    /// As large as possible.
+    Maximize,
+}
+
+/// A variable of a [`Model`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Column(pub(crate) usize);
+
+/// A constraint of a [`Model`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Row(pub(crate) usize);
+
+impl Column {
+    /// Its place among the model's columns, from 0.
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+impl Row {
+    /// Its place among the model's rows, from 0.
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+/// A linear program: optimise `c'x + constant`, with bounds on each column of `x` and on each row of `Ax`.
+///
+/// Bounds are Rust ranges: `0.0..`, `..=18.0`, `1.0..=1.0` for an equation, and `..` for none. Both
+/// ends always belong to the range, and a bound of size 1e20 or more is infinite.
+///
+/// The methods that change a model do not fail. The first mistake, such as a NaN, is kept and
+/// returned by [`validate`](Self::validate) and by every solve.
+///
+/// ```
+/// use omega_lp::Model;
+///
+/// let mut model = Model::maximize();
+/// let chairs = model.add_column(3.0, 0.0..);
+/// let tables = model.add_column(5.0, 0.0..=6.0);
+/// let wood = model.add_row(..=18.0, [(chairs, 3.0), (tables, 2.0)]);
+/// let solution = model.solve()?;
+/// assert!((solution.value(chairs) - 2.0).abs() < 1e-6);
+/// assert!((solution.dual(wood) - 1.0).abs() < 1e-6);
+/// # Ok::<(), omega_lp::SolveError>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Model {
+    name: String,
+    sense: Sense,
+    constant: f64,
+    costs: Vec<f64>,
+    column_bounds: Vec<Interval>,
+    row_bounds: Vec<Interval>,
+    /// The rows that came in bulk, stored by columns.
+    bulk: Lines<f64>,
+    /// The last rows, which came one by one, stored by rows.
+    added: Lines<f64>,
+    column_names: Names,
+    row_names: Names,
+    mistake: Option<ModelError>,
+}
+
+/// Building and changing.
+impl Model {
+    /// An empty model to minimise.
+    pub fn minimize() -> Self {
+        Self::default()
+    }
+
+    /// An empty model to maximise.
+    pub fn maximize() -> Self {
+        Self { sense: Sense::Maximize, ..Self::default() }
+    }
+
+    /// Adds a variable with its coefficient in the objective.
+    pub fn add_column(&mut self, cost: f64, bounds: impl RangeBounds<f64>) -> Column {
+        let column = Column(self.costs.len());
+        self.costs.push(0.0);
+        self.column_bounds.push(Interval::FREE);
+        self.set_cost(column, cost);
+        self.set_column_bounds(column, bounds);
+        column
+    }
+
+    /// Adds a constraint on the sum of `coefficient * column`. A column that comes twice is summed.
+    pub fn add_row(
+        &mut self,
+        bounds: impl RangeBounds<f64>,
+        entries: impl IntoIterator<Item = (Column, f64)>,
+    ) -> Row {
+        let row = Row(self.row_bounds.len());
+        self.row_bounds.push(Interval::FREE);
+        self.set_row_bounds(row, bounds);
+        let mut entries: Vec<_> = entries
+            .into_iter()
+            .filter(|&(column, _)| self.has_column(column))
+            .map(|(j, value)| (j.0, value))
+            .collect();
+        self.added.push_unsorted(&mut entries);
+        let broken = self.added.line(self.added.len() - 1).iter().find(|(_, value)| !value.is_finite());
+        if let Some((column, _)) = broken {
+            self.require(false, ModelError::Coefficient { row: row.0, column });
+        }
+        row
+    }
+
+    /// Changes whether to minimise or maximise.
+    pub fn set_sense(&mut self, sense: Sense) {
+        self.sense = sense;
+    }
+
+    /// Sets the constant term of the objective.
+    pub fn set_constant(&mut self, constant: f64) {
+        if self.require(constant.is_finite(), ModelError::Constant) {
+            self.constant = constant;
+        }
+    }
+
+    /// Changes a column's coefficient in the objective.
+    pub fn set_cost(&mut self, column: Column, cost: f64) {
+        if self.has_column(column) && self.require(cost.is_finite(), ModelError::Cost { column: column.0 }) {
+            self.costs[column.0] = cost;
+        }
+    }
+
+    /// Changes a column's bounds.
+    pub fn set_column_bounds(&mut self, column: Column, bounds: impl RangeBounds<f64>) {
+        let bounds = Interval::from_range(&bounds);
+        if self.has_column(column)
+            && self.require(!bounds.has_nan(), ModelError::ColumnBound { column: column.0 })
+        {
+            self.column_bounds[column.0] = bounds;
+        }
+    }
+
+    /// Changes a row's bounds.
+    pub fn set_row_bounds(&mut self, row: Row, bounds: impl RangeBounds<f64>) {
+        let bounds = Interval::from_range(&bounds);
+        if self.has_row(row) && self.require(!bounds.has_nan(), ModelError::RowBound { row: row.0 }) {
+            self.row_bounds[row.0] = bounds;
+        }
+    }
+
+    /// Names the model.
+    pub fn set_name(&mut self, name: impl Into<String>) {
+        self.name = name.into();
+    }
+
+    /// Names a column.
+    pub fn set_column_name(&mut self, column: Column, name: impl Into<String>) {
+        if self.has_column(column) {
+            self.column_names.set(column.0, name.into());
+        }
+    }
+
+    /// Names a row.
+    pub fn set_row_name(&mut self, row: Row, name: impl Into<String>) {
+        if self.has_row(row) {
+            self.row_names.set(row.0, name.into());
+        }
+    }
+
+    /// Fails with the first mistake that was made in building the model.
+    pub fn validate(&self) -> Result<(), ModelError> {
+        self.mistake.clone().map_or(Ok(()), Err)
+    }
+
+    fn has_column(&mut self, Column(column): Column) -> bool {
+        let columns = self.column_count();
+        self.require(column < columns, ModelError::NoSuchColumn { column, columns })
+    }
+
+    fn has_row(&mut self, Row(row): Row) -> bool {
+        let rows = self.row_count();
+        self.require(row < rows, ModelError::NoSuchRow { row, rows })
+    }
+
+    fn require(&mut self, holds: bool, mistake: ModelError) -> bool {
+        if !holds {
+            self.mistake.get_or_insert(mistake);
+        }
+        holds
+    }
+}
+
+/// Reading. A number of a column or row that the model does not have is NaN.
+impl Model {
+    /// The model's name, which may be empty.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether the model minimises or maximises.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The constant term of the objective.
+    pub fn constant(&self) -> f64 {
+        self.constant
+    }
+
+    /// The number of columns.
+    pub fn column_count(&self) -> usize {
+        self.costs.len()
+    }
+
+    /// The number of rows, without the objective.
+    pub fn row_count(&self) -> usize {
+        self.row_bounds.len()
+    }
+
+    /// The number of coefficients in the rows that are not zero.
+    pub fn nonzero_count(&self) -> usize {
+        self.bulk.entries() + self.added.entries()
+    }
+
+    /// The columns, in order.
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = Column> + Clone + use<> {
+        (0..self.column_count()).map(Column)
+    }
+
+    /// The rows, in order.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row> + Clone + use<> {
+        (0..self.row_count()).map(Row)
+    }
+
+    /// A column's coefficient in the objective.
+    pub fn cost(&self, column: Column) -> f64 {
+        self.costs.get(column.0).copied().unwrap_or(f64::NAN)
+    }
+
+    /// A column's bounds, which may be infinite.
+    pub fn column_bounds(&self, column: Column) -> RangeInclusive<f64> {
+        as_range(self.column_bounds.get(column.0))
+    }
+
+    /// A row's bounds, which may be infinite.
+    pub fn row_bounds(&self, row: Row) -> RangeInclusive<f64> {
+        as_range(self.row_bounds.get(row.0))
+    }
+
+    /// The coefficient of a column in a row.
+    pub fn coefficient(&self, Row(i): Row, Column(j): Column) -> f64 {
+        let (lines, line, index) = match i.checked_sub(self.row_count() - self.added.len()) {
+            _ if i >= self.row_count() || j >= self.column_count() => return f64::NAN,
+            Some(added) => (&self.added, added, j),
+            None if j < self.bulk.len() => (&self.bulk, j, i),
+            None => return 0.0,
+        };
+        let line = lines.line(line);
+        line.indices.binary_search(&(index as u32)).map_or(0.0, |at| line.values[at])
+    }
+
+    /// A column's name. Without one, column 0 is `x1`.
+    pub fn column_name(&self, column: Column) -> Cow<'_, str> {
+        self.column_names.get(column.0, 'x')
+    }
+
+    /// A row's name. Without one, row 0 is `r1`.
+    pub fn row_name(&self, row: Row) -> Cow<'_, str> {
+        self.row_names.get(row.0, 'r')
+    }
+
+    /// The first column with this name, by a linear search.
+    pub fn find_column(&self, name: &str) -> Option<Column> {
+        self.columns().find(|&column| self.column_name(column) == name)
+    }
+
+    /// The first row with this name, by a linear search.
+    pub fn find_row(&self, name: &str) -> Option<Row> {
+        self.rows().find(|&row| self.row_name(row) == name)
+    }
+}
+
+fn as_range(bounds: Option<&Interval>) -> RangeInclusive<f64> {
+    bounds.map_or(f64::NAN..=f64::NAN, |bounds| bounds.lower..=bounds.upper)
+}

@@ -1,0 +1,65 @@
+use std::borrow::Cow;
+
+use super::{Interval, Model, ModelError, Sense};
+use crate::support::sparse::Lines;
+
+/// A valid model as the solver reads it: a minimisation, with its matrix stored by columns.
+#[derive(Debug)]
+pub(crate) struct Problem<'a> {
+    /// 1, or -1 if the costs are the negated ones of a maximisation.
+    pub sign: f64,
+    pub constant: f64,
+    pub costs: Vec<f64>,
+    pub columns: Cow<'a, Lines<f64>>,
+    pub column_bounds: Cow<'a, [Interval]>,
+    pub row_bounds: Cow<'a, [Interval]>,
+}
+
+impl<'a> Problem<'a> {
+    pub(crate) fn new(model: &'a Model) -> Result<Self, ModelError> {
+        model.validate()?;
+        let sign = if model.sense == Sense::Maximize { -1.0 } else { 1.0 };
+        Ok(Self {
+            sign,
+            constant: sign * model.constant,
+            costs: model.costs.iter().map(|cost| sign * cost).collect(),
+            columns: by_columns(model),
+            column_bounds: Cow::Borrowed(&model.column_bounds),
+            row_bounds: Cow::Borrowed(&model.row_bounds),
+        })
+    }
+
+    /// The same rows and bounds with nothing to optimise.
+    pub(crate) fn without_objective(&self) -> Problem<'_> {
+        Problem {
+            sign: self.sign,
+            constant: 0.0,
+            costs: vec![0.0; self.costs.len()],
+            columns: Cow::Borrowed(&self.columns),
+            column_bounds: Cow::Borrowed(&self.column_bounds),
+            row_bounds: Cow::Borrowed(&self.row_bounds),
+        }
+    }
+
+    /// The numbers of rows and of columns.
+    pub(crate) fn shape(&self) -> (usize, usize) {
+        (self.row_bounds.len(), self.costs.len())
+    }
+}
+
+fn by_columns(model: &Model) -> Cow<'_, Lines<f64>> {
+    let (columns, bulk_rows) = (model.column_count(), model.row_count() - model.added.len());
+    if model.added.len() == 0 && model.bulk.len() == columns {
+        return Cow::Borrowed(&model.bulk);
+    }
+    let added = model.added.transpose(columns);
+    if bulk_rows == 0 {
+        return Cow::Owned(added);
+    }
+    let mut merged = Lines::default();
+    for (j, added) in added.iter().enumerate() {
+        let bulk = (j < model.bulk.len()).then(|| model.bulk.line(j).iter()).into_iter().flatten();
+        merged.push(bulk.chain(added.iter().map(|(i, value)| (bulk_rows + i, value))));
+    }
+    Cow::Owned(merged)
+}

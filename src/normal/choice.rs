@@ -1,0 +1,102 @@
+//! Choosing how to solve with `A W A'`, by predicted cost.
+
+use std::fmt;
+use std::sync::Arc;
+
+use omega_lp_backend::cost::CostModel;
+use omega_lp_backend::{DenseBackend, Scalar, SparseBackend};
+
+use super::dense::Dense;
+use super::factorization::Factorization;
+use super::maintained::Maintained;
+use super::sparse::Sparse;
+use crate::standard::Constraints;
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+
+/// Up to this many rows a dense factor costs less than analysing a sparse one.
+const ALWAYS_DENSE_ROWS: usize = 32;
+
+/// How predictor-corrector solves with `A W A'` at each iteration.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum NormalEquations {
+    /// Whichever of the others the cost model predicts to be cheapest.
+    #[default]
+    Auto,
+    /// A fresh Gram matrix and Cholesky factor on the dense backend.
+    Dense,
+    /// A [`Projection`](crate::Projection) that refreshes only stale weights, as a preconditioner.
+    /// If it stops converging, a fresh factor takes over.
+    Maintained,
+    /// A sparse factor with a fill-reducing ordering.
+    Sparse,
+}
+
+impl fmt::Display for NormalEquations {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::Dense => "dense",
+            Self::Maintained => "maintained",
+            Self::Sparse => "sparse",
+        })
+    }
+}
+
+/// What a method has to work with.
+#[derive(Clone, Copy)]
+pub(crate) struct Resources<'a, T> {
+    pub dense: &'a dyn DenseBackend<T>,
+    pub sparse: Option<&'a dyn SparseBackend<T>>,
+    pub cost: &'a Arc<dyn CostModel>,
+    pub budget: Budget,
+}
+
+/// A factorisation, and how many solves cost as much as factoring it.
+pub(super) fn choose<'a, T: Scalar>(
+    wanted: NormalEquations,
+    a: &'a Constraints<T>,
+    resources: Resources<'a, T>,
+) -> Result<(Box<dyn Factorization<T> + 'a>, f64), Failure> {
+    let (Resources { dense: backend, budget, .. }, cost) = (resources, &**resources.cost);
+    let (d, is_auto) = (a.rows(), wanted == NormalEquations::Auto);
+    let per_entry = cost.multiply(1000, 1) / 1e6;
+    // A solve reads the matrix twice and the factor twice, and works through some vectors.
+    let solve_cost = |factor_entries: usize| {
+        per_entry
+            * (a.block.as_slice().len() + 2 * factor_entries + 6 * a.sparse.entries() + 20 * a.cols()) as f64
+    };
+    let pairs: f64 = a.sparse.iter().map(|column| (column.len() as f64).powi(2)).sum();
+    let (dense_cost, dense_solve) =
+        (Dense::cost(backend, a, cost) + per_entry * pairs, solve_cost(d * d / 2));
+
+    let may_be_sparse = d > ALWAYS_DENSE_ROWS && 2 * a.block.cols() < d;
+    if let Some(sparse) =
+        resources.sparse.filter(|_| wanted == NormalEquations::Sparse || (is_auto && may_be_sparse))
+    {
+        const SOLVES_PER_FACTOR: f64 = 4.0;
+        let dense_fits = is_auto && budget.claim(Dense::bytes(a)).is_ok();
+        match Sparse::analyze(sparse, a, budget) {
+            Err(Failure::Memory(_)) if dense_fits => {}
+            analyzed => {
+                let sparse = analyzed?;
+                let (factor, solve) = (sparse.cost(cost), solve_cost(2 * sparse.entries()));
+                if !dense_fits
+                    || factor + SOLVES_PER_FACTOR * solve < dense_cost + SOLVES_PER_FACTOR * dense_solve
+                {
+                    budget.claim(sparse.bytes())?;
+                    return Ok((Box::new(sparse), factor / solve));
+                }
+            }
+        }
+    }
+    let maintained_is_cheaper =
+        || Maintained::cost(a, cost) < dense_cost && budget.claim(Maintained::bytes(a)).is_ok();
+    if wanted == NormalEquations::Maintained || (is_auto && maintained_is_cheaper()) {
+        budget.claim(Maintained::bytes(a))?;
+        return Ok((Box::new(Maintained::new(backend, a)), 1.0));
+    }
+    budget.claim(Dense::bytes(a))?;
+    Ok((Box::new(Dense::new(backend, a)), dense_cost / dense_solve))
+}

@@ -1,0 +1,44 @@
+use omega_lp_backend::Scalar;
+
+use super::NormalEquations;
+use crate::support::dense::Done;
+use crate::support::vector;
+
+/// How close a factorisation's solves are to those with `A W A'`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fidelity {
+    /// As close as rounding error allows.
+    Exact,
+    /// To a few digits.
+    Close,
+    /// Only a preconditioner.
+    Rough,
+}
+
+/// One way to solve with `A W A'`, for a matrix A that it was made for.
+pub(super) trait Factorization<T: Scalar> {
+    /// Gets ready to solve with these weights, and writes the diagonal of `A W A'`.
+    fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done;
+
+    /// Overwrites `rhs` with about `(A W A')^-1 rhs`.
+    fn solve(&mut self, rhs: &mut [T]) -> Done;
+
+    fn fidelity(&self) -> Fidelity {
+        Fidelity::Exact
+    }
+
+    /// Gives up a shortcut, from the next `factor` on.
+    fn sharpen(&mut self) {}
+
+    fn kind(&self) -> NormalEquations;
+}
+
+/// The share by which the diagonal is raised, in epsilons, so that dependent rows still factor.
+pub(super) const REGULARIZATION: f64 = 8.0;
+
+/// Gives each empty row a tiny diagonal. If its right-hand side is not zero, the huge dual is a ray.
+pub(super) fn fill_empty_rows<T: Scalar>(diagonal: &mut [T]) {
+    let largest = vector::largest(diagonal);
+    let tiny = T::epsilon() * if largest > T::zero() { largest } else { T::one() };
+    diagonal.iter_mut().filter(|entry| **entry <= T::zero()).for_each(|entry| *entry = tiny);
+}

@@ -1,0 +1,153 @@
+//! The paper's idea as a preconditioner: a [`Projection`] keeps the inverse, and only the weights
+//! that have gone stale are refreshed. When it stops being of use, a fresh factor takes over.
+
+use omega_lp_backend::cost::CostModel;
+use omega_lp_backend::{DenseBackend, Matrix, Scalar};
+
+use super::NormalEquations;
+use super::dense::Dense;
+use super::factorization::{Factorization, Fidelity, fill_empty_rows};
+use crate::projection::{Projection, ProjectionError, ProjectionOptions, Storage};
+use crate::standard::Constraints;
+use crate::support::dense::Done;
+use crate::support::vector;
+
+/// A weight is refreshed when it is off by this factor, which bounds the preconditioned condition by its square.
+const STALE_FACTOR: f64 = 2.0;
+/// A weight counts as no less than this share of the one that ranks as the number of rows. Below
+/// that its column hardly matters, and need not be refreshed however fast it falls.
+const NEGLIGIBLE: f64 = 0.01;
+/// A preconditioner needs few digits.
+const ACCURACY: f64 = 1e-3;
+/// About what share of the columns an iteration refreshes, and how many more passes over A it then needs.
+const REFRESHED_SHARE: f64 = 0.4;
+const EXTRA_PASSES: f64 = 30.0;
+
+pub(super) struct Maintained<'a, T> {
+    backend: &'a dyn DenseBackend<T>,
+    a: &'a Constraints<T>,
+    state: State<'a, T>,
+    /// The true weights of the projection's columns, and those that it holds, in units of `scale`.
+    weights: Vec<T>,
+    held: Vec<T>,
+    scale: T,
+    scratch: Vec<T>,
+}
+
+enum State<'a, T> {
+    Unstarted,
+    Maintaining(Box<Projection<T, &'a dyn DenseBackend<T>>>),
+    GivenUp(Dense<'a, T>),
+}
+
+impl<'a, T: Scalar> Maintained<'a, T> {
+    pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &'a Constraints<T>) -> Self {
+        let (weights, held) = (vector::zeros(width(a)), vector::zeros(width(a)));
+        Self { backend, a, state: State::Unstarted, weights, held, scale: T::one(), scratch: Vec::new() }
+    }
+
+    /// The projection's own copy of A, and a Gram matrix and factor both before and after a rebuild.
+    pub(super) fn bytes(a: &Constraints<T>) -> f64 {
+        size_of::<T>() as f64 * a.rows() as f64 * (width(a) + 4 * a.rows()) as f64
+    }
+
+    /// The cost of one update, and of the passes that make up for the stale weights.
+    pub(super) fn cost(a: &Constraints<T>, cost: &dyn CostModel) -> f64 {
+        let (d, n) = (a.rows(), width(a));
+        let update = REFRESHED_SHARE * cost.product(d, n, d) / 2.0 + cost.square(d) / 6.0;
+        update + EXTRA_PASSES * cost.product(d, n + d, 1)
+    }
+
+    fn refresh(&mut self) -> Result<(), ProjectionError> {
+        // Only ratios of weights matter, so they are held relative to one that always counts.
+        self.scratch.clone_from(&self.weights);
+        let rank =
+            self.a.rows().min(self.scratch.len()).checked_sub(1).ok_or(ProjectionError::RankDeficient)?;
+        let (heavier, &mut last, _) =
+            self.scratch.select_nth_unstable_by(rank, |a, b| b.as_f64().total_cmp(&a.as_f64()));
+        let logs = heavier.iter().fold(last.ln(), |sum, weight| sum + weight.ln());
+        self.scale = (logs / T::of((rank + 1) as f64)).exp();
+        let (floor, factor) = (T::of(NEGLIGIBLE) * last / self.scale, T::of(STALE_FACTOR));
+        for (held, &weight) in self.held.iter_mut().zip(&self.weights) {
+            let wanted = (weight / self.scale).max(floor);
+            if wanted > factor * *held || *held > factor * wanted {
+                *held = wanted;
+            }
+        }
+        if let State::Maintaining(projection) = &mut self.state {
+            return projection.update(&self.held).map(drop);
+        }
+        let mut a = self.a.block.clone();
+        a.resize_cols(self.weights.len());
+        self.a
+            .sparse
+            .iter()
+            .zip(self.a.block.cols()..)
+            .for_each(|(column, j)| column.add_to(a.column_mut(j), T::one()));
+        let options = ProjectionOptions::new().storage(Storage::Factor).batch_threshold(1).accuracy(ACCURACY);
+        self.state =
+            State::Maintaining(Box::new(Projection::initialize(&options, self.backend, a, &self.held)?));
+        Ok(())
+    }
+}
+
+fn width<T: Scalar>(a: &Constraints<T>) -> usize {
+    a.block.cols() + a.sparse.len()
+}
+
+fn write_diagonal<T: Scalar>(a: &Matrix<T>, weights: &[T], diagonal: &mut [T]) {
+    for (j, &weight) in weights.iter().enumerate().take(a.cols()) {
+        diagonal.iter_mut().zip(a.column(j)).for_each(|(sum, &entry)| *sum += weight * entry * entry);
+    }
+}
+
+impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
+    fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done {
+        if let State::GivenUp(fresh) = &mut self.state {
+            return fresh.factor(weights, diagonal);
+        }
+        let (block, sparse) = self.weights.split_at_mut(self.a.block.cols());
+        self.a.block_weights(block, weights);
+        sparse.copy_from_slice(self.a.sparse_part(weights));
+        diagonal.fill(T::zero());
+        write_diagonal(&self.a.block, block, diagonal);
+        self.a
+            .sparse
+            .iter()
+            .zip(&*sparse)
+            .for_each(|(column, &weight)| column.update(diagonal, |sum, a| sum + weight * a * a));
+        fill_empty_rows(diagonal);
+        if self.refresh().is_err() {
+            self.sharpen();
+            return self.factor(weights, diagonal);
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, rhs: &mut [T]) -> Done {
+        match &mut self.state {
+            State::Unstarted => Ok(()),
+            State::GivenUp(fresh) => fresh.solve(rhs),
+            State::Maintaining(projection) => {
+                self.scratch.clear();
+                self.scratch.extend(rhs.iter().map(|&entry| entry / self.scale));
+                projection.query_inverse_into(&self.scratch, rhs).map_err(ProjectionError::into_backend)
+            }
+        }
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        if let State::GivenUp(fresh) = &self.state { fresh.fidelity() } else { Fidelity::Rough }
+    }
+
+    fn sharpen(&mut self) {
+        match &mut self.state {
+            State::GivenUp(fresh) => fresh.sharpen(),
+            state => *state = State::GivenUp(Dense::new(self.backend, self.a)),
+        }
+    }
+
+    fn kind(&self) -> NormalEquations {
+        NormalEquations::Maintained
+    }
+}

@@ -1,0 +1,207 @@
+//! A sparse factor, analysed once and refilled for each set of weights.
+//!
+//! A long column would fill `A W A'`, so the long ones L stay outside the product. The matrix is
+//!
+//! ```text
+//! [ S W S'       L sqrt(W) ]
+//! [ sqrt(W) L'   -I        ]
+//! ```
+//!
+//! whose Schur complement is `A W A'`. It is scaled so that this has ones on its diagonal.
+
+use omega_lp_backend::cost::CostModel;
+use omega_lp_backend::{Scalar, SparseBackend, SparseFactor, SymmetricPattern};
+
+use super::NormalEquations;
+use super::factorization::{Factorization, REGULARIZATION, fill_empty_rows};
+use crate::standard::Constraints;
+use crate::support::dense::Done;
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+use crate::support::sparse::Lines;
+use crate::support::vector;
+
+/// A column is long when it has this many times the mean number of entries, and at least `LONG_FROM`.
+const LONG_TIMES_MEAN: usize = 10;
+const LONG_FROM: usize = 40;
+/// Keeping long columns outside is less stable, so it must be this many times cheaper.
+const REQUIRED_GAIN: f64 = 3.0;
+/// Without its long columns the product may be singular, so it needs this much more regularisation.
+const EXTRA_REGULARIZATION: f64 = 1000.0;
+/// A product of two entries or an entry of the factor takes about as long as this many dense flops.
+const FLOPS_PER_PAIR: f64 = 100.0;
+const FLOPS_PER_ENTRY: f64 = 300.0;
+
+pub(super) struct Sparse<'a, T> {
+    a: &'a Constraints<T>,
+    /// The columns of the block and the sparse ones, and the same by rows.
+    columns: Lines<T>,
+    rows: Lines<T>,
+    layout: Layout<T>,
+    weights: Vec<T>,
+    values: Vec<T>,
+    scale: Vec<T>,
+    /// Scratch space: how much of each column lies above the current row, and a dense vector.
+    cursors: Vec<usize>,
+    dense: Vec<T>,
+}
+
+/// One choice of long columns, analysed.
+struct Layout<T> {
+    /// For each long column, its row in the matrix.
+    outside: Vec<Option<usize>>,
+    pattern: SymmetricPattern,
+    factor: Box<dyn SparseFactor<T>>,
+    pairs: f64,
+}
+
+impl<'a, T: Scalar> Sparse<'a, T> {
+    pub(super) fn analyze(
+        backend: &dyn SparseBackend<T>,
+        a: &'a Constraints<T>,
+        budget: Budget,
+    ) -> Result<Self, Failure> {
+        let mut columns = Lines::default();
+        (0..a.block.cols()).for_each(|k| columns.push(a.block.column(k).iter().copied().enumerate()));
+        a.sparse.iter().for_each(|column| columns.push(column.iter()));
+        let rows = columns.transpose(a.rows());
+
+        let long_from = LONG_FROM
+            .max(LONG_TIMES_MEAN * columns.entries() / columns.len().max(1))
+            .min(LONG_FROM.max(a.rows() / 8));
+        let long: Vec<_> = (0..columns.len()).filter(|&j| columns.line(j).len() >= long_from).collect();
+        let analyze = |long: &[usize]| Layout::analyze(backend, &columns, &rows, long, budget);
+        let mut layout = analyze(&long)?;
+        // The longest column alone makes a dense block, which bounds the cost of the plain product.
+        let longest = columns.iter().map(|column| column.len()).max().unwrap_or(0) as f64;
+        let at_least = FLOPS_PER_PAIR * pairs(&columns, &[]) + longest.powi(3) / 3.0;
+        if !long.is_empty() && at_least <= REQUIRED_GAIN * layout.flops() {
+            layout = analyze(&[])
+                .ok()
+                .filter(|plain| plain.flops() <= REQUIRED_GAIN * layout.flops())
+                .unwrap_or(layout);
+        }
+
+        let (weights, values) = (vector::zeros(columns.len()), vector::zeros(layout.pattern.rows().len()));
+        let (scale, dense) = (vector::zeros(a.rows()), vector::zeros(layout.pattern.order()));
+        Ok(Self { a, cursors: vec![0; columns.len()], columns, rows, layout, weights, values, scale, dense })
+    }
+
+    /// The factor, and the copies of the matrix that are made on the way to it.
+    pub(super) fn bytes(&self) -> f64 {
+        (size_of::<T>() * self.entries() + (size_of::<T>() + 8) * self.values.len()) as f64
+    }
+
+    pub(super) fn entries(&self) -> usize {
+        self.layout.factor.entries()
+    }
+
+    /// The cost of one factorisation.
+    pub(super) fn cost(&self, cost: &dyn CostModel) -> f64 {
+        const LARGE: usize = 1000;
+        self.layout.flops() * cost.square(LARGE) / (2.0 * (LARGE as f64).powi(3))
+    }
+
+    /// Column i of the matrix is a sum over the columns of A that have an entry in row i.
+    fn fill_values(&mut self) {
+        let Layout { outside, pattern, .. } = &self.layout;
+        let extra = if pattern.order() > pattern.positive() { EXTRA_REGULARIZATION } else { 1.0 };
+        self.cursors.fill(0);
+        self.dense.fill(T::zero());
+        for (i, row) in self.rows.iter().enumerate() {
+            for (j, a) in row.iter() {
+                let (column, from) = (self.columns.line(j), self.cursors[j]);
+                self.cursors[j] += 1;
+                if let Some(place) = outside[j] {
+                    self.dense[place] = a * self.weights[j].sqrt();
+                    continue;
+                }
+                let factor = a * self.weights[j];
+                let below = column.indices[from..].iter().zip(&column.values[from..]);
+                below.for_each(|(&k, &b)| self.dense[k as usize] += factor * b);
+            }
+            let span = pattern.starts()[i]..pattern.starts()[i + 1];
+            for (value, &k) in self.values[span.clone()].iter_mut().zip(&pattern.rows()[span.clone()]) {
+                let other = self.scale.get(k).copied().unwrap_or_else(T::one);
+                *value = std::mem::replace(&mut self.dense[k], T::zero()) * self.scale[i] * other;
+            }
+            self.values[span.start] +=
+                if row.len() == 0 { T::one() } else { T::of(extra * REGULARIZATION) * T::epsilon() };
+        }
+        self.values[pattern.starts()[pattern.positive()]..].fill(-T::one());
+    }
+}
+
+impl<T: Scalar> Layout<T> {
+    fn analyze(
+        backend: &dyn SparseBackend<T>,
+        columns: &Lines<T>,
+        rows: &Lines<T>,
+        long: &[usize],
+        budget: Budget,
+    ) -> Result<Self, Failure> {
+        // The pattern is held here and by the backend, whose ordering needs room for it twice more.
+        const BYTES_PER_ENTRY: f64 = 48.0;
+        let (d, pairs) = (rows.len(), pairs(columns, long));
+        budget.claim_early(BYTES_PER_ENTRY * pairs.min(d as f64 * d as f64 / 2.0))?;
+        let mut outside = vec![None; columns.len()];
+        long.iter().zip(d..).for_each(|(&j, place)| outside[j] = Some(place));
+
+        let (mut starts, mut entries) = (vec![0], Vec::new());
+        let (mut seen_in, mut cursors) = (vec![usize::MAX; d], vec![0; columns.len()]);
+        for i in 0..d + long.len() {
+            entries.push(i);
+            for &j in if i < d { rows.line(i).indices } else { &[] } {
+                let j = j as usize;
+                cursors[j] += 1;
+                let below = columns.line(j).indices[cursors[j]..].iter().map(|&k| k as usize);
+                match outside[j] {
+                    Some(place) => entries.push(place),
+                    None => entries.extend(below.filter(|&k| std::mem::replace(&mut seen_in[k], i) != i)),
+                }
+            }
+            entries[starts[i]..].sort_unstable();
+            starts.push(entries.len());
+        }
+        let pattern = SymmetricPattern::new(starts, entries, d)?;
+        Ok(Self { outside, factor: backend.analyze(&pattern)?, pattern, pairs })
+    }
+
+    /// The dense flops that take as long as one factorisation.
+    fn flops(&self) -> f64 {
+        self.factor.flops() + FLOPS_PER_PAIR * self.pairs + FLOPS_PER_ENTRY * self.factor.entries() as f64
+    }
+}
+
+/// The products of two entries that form the matrix. `long` is sorted.
+fn pairs<T: Scalar>(columns: &Lines<T>, long: &[usize]) -> f64 {
+    let count =
+        |(j, len): (usize, f64)| if long.binary_search(&j).is_ok() { len } else { len * (len + 1.0) / 2.0 };
+    columns.iter().map(|column| column.len() as f64).enumerate().map(count).sum()
+}
+
+impl<T: Scalar> Factorization<T> for Sparse<'_, T> {
+    fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done {
+        let (block, sparse) = self.weights.split_at_mut(self.a.block.cols());
+        self.a.block_weights(block, weights);
+        sparse.copy_from_slice(self.a.sparse_part(weights));
+        vector::assign(diagonal, |i| {
+            self.rows.line(i).reduce(&self.weights, |a, weight| a * a * weight, T::add)
+        });
+        fill_empty_rows(diagonal);
+        vector::assign(&mut self.scale, |i| diagonal[i].sqrt().recip());
+        self.fill_values();
+        self.layout.factor.factor(&self.values)
+    }
+
+    fn solve(&mut self, rhs: &mut [T]) -> Done {
+        vector::assign(&mut self.dense, |i| rhs.get(i).map_or_else(T::zero, |&entry| entry * self.scale[i]));
+        self.layout.factor.solve(&mut self.dense)?;
+        vector::assign(rhs, |i| self.dense[i] * self.scale[i]);
+        Ok(())
+    }
+
+    fn kind(&self) -> NormalEquations {
+        NormalEquations::Sparse
+    }
+}

@@ -1,0 +1,119 @@
+//! The paper's Main as it stands, for any scalar: it takes A, b, c, R and delta, and returns x with the
+//! main theorem's two bounds.
+//!
+//! To solve a [`Model`](crate::Model) by the same method, use [`Method::stochastic`](crate::Method::stochastic).
+//!
+//! ```
+//! use omega_lp::backend::Portable;
+//! use omega_lp::{MatRef, paper::Main};
+//!
+//! // Minimise x1 + 2 x2 subject to x1 + x2 = 1. Every feasible x has 1-norm 1.
+//! let a = MatRef::from_row_major(&[1.0, 1.0], 1, 2)?;
+//! let found = Main::new(1.0, 1e-3).run(&Portable, a, &[1.0], &[1.0, 2.0])?;
+//! assert!(found.x[0] + 2.0 * found.x[1] <= 1.0 + found.objective_bound);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+use omega_lp_backend::{BackendError, DenseBackend, MatRef, Scalar};
+
+use crate::methods::Halt;
+use crate::methods::central_path::{Parameters, theorem};
+use crate::model::{ModelError, require_length};
+use crate::normal::Resources;
+use crate::solver::SolveError;
+use crate::support::memory::{self, Budget};
+use crate::support::vector;
+
+/// The stochastic central path for: minimise `c'x` subject to `Ax = b` and `x >= 0`.
+#[derive(Debug, Clone, Copy)]
+pub struct Main {
+    radius: f64,
+    delta: f64,
+    parameters: Parameters,
+    seed: u64,
+}
+
+/// What [`Main`] found. The bounds are the theorem's: they hold if its assumptions do, and are not checked.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Approximation<T> {
+    /// The point, which is positive.
+    pub x: Vec<T>,
+    /// `c'x` exceeds the optimum by at most this: `delta |c|_inf R`.
+    pub objective_bound: f64,
+    /// `|Ax - b|_1` is at most this: `delta (R sum |A_ij| + |b|_1)`.
+    pub residual_bound: f64,
+    /// The number of steps.
+    pub iterations: u64,
+    /// The largest `|x_i s_i / t - 1|` at any step. Under [`Parameters::paper`] it is at most 0.1.
+    pub largest_deviation: f64,
+}
+
+impl Main {
+    /// For a feasible program whose points all have a 1-norm of at most `radius`, to the accuracy
+    /// `delta`, which is above 0 and at most 1.
+    pub fn new(radius: f64, delta: f64) -> Self {
+        Self { radius, delta, parameters: Parameters::practical(), seed: 0 }
+    }
+
+    /// The parameters. The default is [`Parameters::practical`].
+    #[must_use]
+    pub fn parameters(self, parameters: Parameters) -> Self {
+        Self { parameters, ..self }
+    }
+
+    /// The seed. The default is 0.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Follows the path to its end. Dependent rows in `a` are a [`BackendError::Singular`].
+    pub fn run<T: Scalar>(
+        &self,
+        backend: &dyn DenseBackend<T>,
+        a: MatRef<'_, T>,
+        b: &[T],
+        c: &[T],
+    ) -> Result<Approximation<T>, SolveError> {
+        if !(self.radius > 0.0 && self.radius.is_finite() && self.delta > 0.0 && self.delta <= 1.0) {
+            return Err(SolveError::Option(
+                "the radius must be positive and finite, and delta above 0 and at most 1",
+            ));
+        }
+        self.parameters.broken_rule().map_or(Ok(()), |rule| Err(SolveError::Option(rule)))?;
+        let a_size = validate(a, b, c)?;
+
+        let cost = backend.cost_model();
+        let resources = Resources {
+            dense: backend,
+            sparse: None,
+            cost: &cost,
+            budget: Budget::new(memory::DEFAULT_LIMIT, 0),
+        };
+        let found =
+            theorem::main((a, b, c), (self.radius, self.delta), (&self.parameters, self.seed), resources);
+        let (x, iterations, largest_deviation) = found.map_err(|halt| match halt {
+            Halt::Failed(failure) => SolveError::from(failure),
+            Halt::Settled | Halt::Stopped => BackendError::Other("the path ended early".into()).into(),
+        })?;
+        let objective_bound = self.delta * vector::largest(c).as_f64() * self.radius;
+        let residual_bound =
+            self.delta * (self.radius * a_size + b.iter().map(|b| b.abs().as_f64()).sum::<f64>());
+        Ok(Approximation { x, objective_bound, residual_bound, iterations, largest_deviation })
+    }
+}
+
+/// Returns the sum of the sizes of A's entries.
+fn validate<T: Scalar>(a: MatRef<'_, T>, b: &[T], c: &[T]) -> Result<f64, ModelError> {
+    require_length("right-hand sides", b.len(), a.rows())?;
+    require_length("costs", c.len(), a.cols())?;
+    let broken = |vector: &[T]| vector.iter().position(|entry| !entry.is_finite());
+    broken(b).map_or(Ok(()), |row| Err(ModelError::RowBound { row }))?;
+    broken(c).map_or(Ok(()), |column| Err(ModelError::Cost { column }))?;
+    let mut places = (0..a.cols()).flat_map(|column| (0..a.rows()).map(move |row| (row, column)));
+    places.try_fold(0.0, |sum, (row, column)| match a[(row, column)].abs().as_f64() {
+        size if size.is_finite() => Ok(sum + size),
+        _ => Err(ModelError::Coefficient { row, column }),
+    })
+}

@@ -1,0 +1,186 @@
+//! The dual of the problem in standard form: one row for each column with more than one entry.
+//!
+//! Its variables are the rows' duals, in segments, and a multiplier for each finite bound of those
+//! columns. The problem's values are minus its duals.
+
+use omega_lp_backend::{DenseBackend, Scalar};
+
+use super::assemble::{Column, Variable, Vectors, assemble};
+use super::scaling::Scaling;
+use super::singletons::Singletons;
+use crate::model::{Interval, Problem};
+use crate::standard::Answer;
+use crate::standard::{StandardForm, is_dense};
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+use crate::support::sparse::Lines;
+
+/// The dual is solved when it has at most this share of the rows, for a dense matrix and a sparse one.
+/// A sparse factor's size depends less on the number of rows.
+const DENSE_SHARE: f64 = 0.8;
+const SPARSE_SHARE: f64 = 0.25;
+
+pub(super) fn is_smaller(problem: &Problem<'_>) -> bool {
+    let (rows, lengths) = (problem.shape().0, problem.columns.iter().map(|line| line.len()));
+    let (count, entries) =
+        lengths.filter(|&len| len != 1).fold((0, 0), |(count, sum), len| (count + 1, sum + len));
+    let share = if is_dense(entries / count.max(1), rows) { DENSE_SHARE } else { SPARSE_SHARE };
+    count > 0 && count as f64 <= share * rows as f64
+}
+
+pub(crate) struct Recovery {
+    scaling: Scaling,
+    singletons: Singletons,
+    /// The problem's column for each row of the form.
+    kept: Vec<usize>,
+    /// For each column of the form, the problem's row if it is a segment of one.
+    rows: Vec<Option<usize>>,
+}
+
+pub(super) fn build<T: Scalar>(
+    problem: &Problem<'_>,
+    scaling: Scaling,
+    singletons: Singletons,
+    backend: &dyn DenseBackend<T>,
+    budget: &mut Budget,
+) -> Result<(StandardForm<T>, Recovery), Failure> {
+    let (m, n) = problem.shape();
+    let (mut constant, mut variables, mut segments) = (-problem.constant, Vec::new(), Vec::new());
+    for (i, &scale) in scaling.rows.iter().enumerate() {
+        constant += singletons.segments(i, &mut segments);
+        variables.extend(segments.drain(..).map(|segment| Variable {
+            cost: segment.slope * scale,
+            bounds: segment.bounds.times(scale.recip()),
+            column: Column::Vector(i),
+        }));
+    }
+
+    let kept: Vec<_> = (0..n).filter(|&j| problem.columns.line(j).len() != 1).collect();
+    let (fixed, mut b) = (fixed_duals(&singletons, m), Vec::new());
+    let has_fixed = fixed.iter().any(|&dual| dual != 0.0);
+    for (k, &j) in kept.iter().enumerate() {
+        let (line, scale) = (problem.columns.line(j), scaling.columns[j]);
+        b.push((problem.costs[j] - if has_fixed { line.dot(&fixed) } else { 0.0 }) * scale);
+        let Interval { lower, upper } = problem.column_bounds[j].times(scale.recip());
+        let mut multiplier = |cost: f64, bounds: Interval, entry: f64| {
+            variables.extend(cost.is_finite().then_some(Variable {
+                cost,
+                bounds,
+                column: Column::Unit(k, entry),
+            }));
+        };
+        if lower == upper {
+            multiplier(-lower, Interval::FREE, 1.0);
+        } else {
+            multiplier(-lower, Interval::NON_NEGATIVE, 1.0);
+            multiplier(upper, Interval::NON_NEGATIVE, -1.0);
+        }
+    }
+
+    let counts = problem.columns.count_by_index(m, |line| line.len() != 1);
+    let rows = Rows { problem, scaling: &scaling, kept: &kept, counts };
+    let (form, order) = assemble(&rows, &variables, (&b, constant), backend, budget)?;
+    let source = |index: usize| if let Column::Vector(i) = variables[index].column { Some(i) } else { None };
+    Ok((form, Recovery { scaling, singletons, kept, rows: order.into_iter().map(source).collect() }))
+}
+
+fn fixed_duals(singletons: &Singletons, rows: usize) -> Vec<f64> {
+    (0..rows)
+        .map(|i| singletons.duals(i))
+        .map(|duals| if duals.is_point() { duals.lower } else { 0.0 })
+        .collect()
+}
+
+impl Recovery {
+    pub(super) fn undo(&self, problem: &Problem<'_>, answer: Answer) -> Answer {
+        let rows = problem.shape().0;
+        match answer {
+            Answer::Point { x, y } => Answer::Point {
+                x: self.values(problem, &y, false),
+                y: self.duals(&x, fixed_duals(&self.singletons, rows)),
+            },
+            Answer::Direction(x) => Answer::Farkas(self.duals(&x, vec![0.0; rows])),
+            Answer::Farkas(y) => Answer::Direction(self.values(problem, &y, true)),
+        }
+    }
+
+    fn duals(&self, segments: &[f64], mut y: Vec<f64>) -> Vec<f64> {
+        let own = self.rows.iter().zip(segments).filter_map(|(&i, segment)| Some((i?, segment)));
+        own.for_each(|(i, segment)| y[i] += segment * self.scaling.rows[i]);
+        y
+    }
+
+    fn values(&self, problem: &Problem<'_>, multipliers: &[f64], as_direction: bool) -> Vec<f64> {
+        let (mut activities, mut x) = (vec![0.0; problem.shape().0], vec![0.0; problem.shape().1]);
+        for (&j, multiplier) in self.kept.iter().zip(multipliers) {
+            let bounds =
+                if as_direction { problem.column_bounds[j].directions() } else { problem.column_bounds[j] };
+            x[j] = bounds.clamp(-multiplier * self.scaling.columns[j]);
+            problem.columns.line(j).add_to(&mut activities, x[j]);
+        }
+        let mut scratch = Vec::new();
+        for (i, activity) in activities.into_iter().enumerate() {
+            self.singletons.balance(i, activity, as_direction, &mut x, &mut scratch);
+        }
+        x
+    }
+}
+
+struct Rows<'a> {
+    problem: &'a Problem<'a>,
+    scaling: &'a Scaling,
+    kept: &'a [usize],
+    counts: Vec<u32>,
+}
+
+impl Rows<'_> {
+    /// Where each row is among `rows`, if it is.
+    fn places(&self, rows: &[usize]) -> Vec<Option<u32>> {
+        let mut places = vec![None; self.counts.len()];
+        rows.iter().zip(0..).for_each(|(&i, place)| places[i] = Some(place));
+        places
+    }
+
+    fn scaled<T: Scalar>(&self, i: usize, j: usize, a: f64) -> T {
+        T::of(a * self.scaling.rows[i] * self.scaling.columns[j])
+    }
+}
+
+impl Vectors for Rows<'_> {
+    fn entries(&self, i: usize) -> usize {
+        self.counts[i] as usize
+    }
+
+    fn fill<T: Scalar>(&self, rows: &[usize], out: &mut [T]) {
+        // This is a transpose: a strip of rows at a time keeps its output in cache.
+        const STRIP: usize = 64;
+        let (places, height) = (self.places(rows), self.kept.len());
+        let lines: Vec<_> = self.kept.iter().map(|&j| self.problem.columns.line(j)).collect();
+        let first = rows.first().map_or(0, |&i| i as u32);
+        let mut cursors: Vec<_> =
+            lines.iter().map(|line| line.indices.partition_point(|&i| i < first)).collect();
+        for last in rows.chunks(STRIP).map(|strip| strip[strip.len() - 1] as u32) {
+            for (k, (line, cursor)) in lines.iter().zip(&mut cursors).enumerate() {
+                for (&i, &a) in line.indices[*cursor..]
+                    .iter()
+                    .zip(&line.values[*cursor..])
+                    .take_while(|&(&i, _)| i <= last)
+                {
+                    if let Some(place) = places[i as usize] {
+                        out[place as usize * height + k] = self.scaled(i as usize, self.kept[k], a);
+                    }
+                    *cursor += 1;
+                }
+            }
+        }
+    }
+
+    fn lines<T: Scalar>(&self, rows: &[usize]) -> Lines<T> {
+        let (places, mut columns) = (self.places(rows), Lines::default());
+        for &j in self.kept.iter().filter(|_| !rows.is_empty()) {
+            let entries = self.problem.columns.line(j).iter();
+            columns.push(entries.filter_map(|(i, a)| Some((places[i]? as usize, self.scaled(i, j, a)))));
+        }
+        columns.transpose(rows.len())
+    }
+}

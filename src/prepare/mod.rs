@@ -1,0 +1,57 @@
+//! From the user's problem to standard form, and back: presolve, scaling, and the choice of the dual.
+
+mod assemble;
+mod dual;
+mod presolve;
+mod primal;
+mod scaling;
+mod singletons;
+
+use omega_lp_backend::{DenseBackend, Scalar};
+
+pub(crate) use presolve::{Presolved, presolve};
+pub(crate) use scaling::Balance;
+use scaling::Scaling;
+
+use crate::model::Problem;
+use crate::standard::{Answer, StandardForm};
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+use crate::support::parallel::ThreadsOf;
+
+/// The way back from a standard form to the problem that it was made from.
+pub(crate) enum Recovery {
+    Primal(primal::Recovery),
+    Dual(dual::Recovery),
+}
+
+/// Builds the scaled standard form of the problem, or of its dual if that is allowed and smaller.
+pub(crate) fn standardize<T: Scalar>(
+    problem: &Problem<'_>,
+    backend: &dyn DenseBackend<T>,
+    balance: Balance,
+    may_dualize: bool,
+    budget: &mut Budget,
+) -> Result<(StandardForm<T>, Recovery), Failure> {
+    let scaling = Scaling::new(problem, balance, &ThreadsOf(backend));
+    match (may_dualize && dual::is_smaller(problem)).then(|| singletons::Singletons::new(problem)).flatten() {
+        Some(singletons) => dual::build(problem, scaling, singletons, backend, budget)
+            .map(|(form, back)| (form, Recovery::Dual(back))),
+        None => primal::build(problem, scaling, backend, budget)
+            .map(|(form, back)| (form, Recovery::Primal(back))),
+    }
+}
+
+impl Recovery {
+    pub(crate) fn is_dual(&self) -> bool {
+        matches!(self, Self::Dual(_))
+    }
+
+    /// Turns an answer to the standard form into one to the problem.
+    pub(crate) fn undo(&self, problem: &Problem<'_>, answer: Answer) -> Answer {
+        match self {
+            Self::Primal(back) => back.undo(problem, answer),
+            Self::Dual(back) => back.undo(problem, answer),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! A row that is a multiple of another only narrows that one's bounds.
+
+use super::work::{Undo, Unwinding, Work};
+use crate::model::Interval;
+use crate::standard::Answer;
+use crate::support::{fingerprint, vector};
+
+/// In a dense model this many columns tell the rows apart, so the others need not be read.
+const EARLY_LOOK: usize = 16;
+
+pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
+    let mut result = Ok(());
+    fingerprint::merge_alike(fingerprints(work), 0.0, |kept, other| {
+        let Some(ratio) = multiple(work, kept, other).filter(|_| result.is_ok()) else { return false };
+        result = merge(work, kept, other, ratio);
+        true
+    });
+    result
+}
+
+fn fingerprints(work: &Work<'_>) -> Vec<(f64, usize)> {
+    let prints = |sums: &[[f64; 2]]| -> Vec<_> {
+        let rows = work.rows().filter(|&i| work.row_length(i) > Some(1));
+        rows.map(|i| (fingerprint::fingerprint(sums[i][0], sums[i][1]), i)).collect()
+    };
+    let mut sums = vec![[0.0; 2]; work.row_bounds.len()];
+    for (count, j) in work.columns().enumerate() {
+        let (first, second) = (vector::scatter(2 * j), vector::scatter(2 * j + 1));
+        work.problem.columns.line(j).update(&mut sums, |sum, a| [sum[0] + first * a, sum[1] + second * a]);
+        if count == EARLY_LOOK
+            && work.rows().all(|i| sums[i] != [0.0; 2])
+            && fingerprint::are_distinct(prints(&sums))
+        {
+            return Vec::new();
+        }
+    }
+    prints(&sums)
+}
+
+fn multiple(work: &Work<'_>, kept: usize, other: usize) -> Option<f64> {
+    if work.row_length(kept) != work.row_length(other) {
+        return None;
+    }
+    let pairs = work.row(kept).zip(work.row(other));
+    fingerprint::multiple(pairs.map(|((j, a), (k, b))| (a, if j == k { b } else { f64::NAN })), f64::EPSILON)
+}
+
+/// Row `other` is `ratio` times row `kept`.
+fn merge(work: &mut Work<'_>, kept: usize, other: usize, ratio: f64) -> Result<(), Answer> {
+    let (old, implied) = (work.row_bounds[kept], work.row_bounds[other].times(ratio.recip()));
+    let mut new = old.intersect(implied);
+    let (sets_lower, sets_upper) = (implied.lower > old.lower, implied.upper < old.upper);
+    let nearest = old.clamp(if sets_lower { implied.lower } else { implied.upper });
+    let noise = work.noise(kept, nearest.abs()) + work.noise(other, 0.0) / ratio.abs();
+    if new.lower - new.upper > noise {
+        let side = if sets_lower { 1.0 } else { -1.0 };
+        return Err(work.infeasible(&[(kept, -side), (other, side / ratio)]));
+    }
+    if nearest.is_finite() && new.upper - new.lower <= noise {
+        new = Interval::new(nearest, nearest);
+    }
+    work.row_bounds[kept] = new;
+    work.remove_row(other);
+    work.records.push(Box::new(Merged { kept, other, ratio, sets_lower, sets_upper }));
+    Ok(())
+}
+
+struct Merged {
+    kept: usize,
+    other: usize,
+    ratio: f64,
+    sets_lower: bool,
+    sets_upper: bool,
+}
+
+impl Undo for Merged {
+    /// The dual goes to the row whose bound it presses on.
+    fn restore_duals(&self, _: &Unwinding<'_>, y: &mut [f64]) {
+        let presses_on_other = if y[self.kept] > 0.0 { self.sets_lower } else { self.sets_upper };
+        if presses_on_other {
+            y[self.other] = std::mem::take(&mut y[self.kept]) / self.ratio;
+        }
+    }
+}

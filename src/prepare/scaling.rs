@@ -1,0 +1,133 @@
+//! Row and column scales. They are powers of two, so they add no rounding error.
+
+use crate::model::Problem;
+use crate::support::parallel::{self, Pool};
+use crate::support::sparse::Line;
+use crate::support::vector::{self, larger};
+
+/// Passes end when the rows' scales move by less than this many powers of two on average.
+const SETTLED: f64 = 0.25;
+const MOST_PASSES: usize = 20;
+/// Scales stay within two to this power either way, so that products of them cannot overflow.
+const LARGEST_EXPONENT: f64 = 200.0;
+
+/// What to even out before the largest entry of each row and column is brought to about 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Balance {
+    /// The geometric means of the entries. This undoes any scaling that the model came with.
+    GeometricMeans,
+    /// Nothing, which is better where a few tiny entries would mislead the means.
+    Nothing,
+}
+
+/// The scaled matrix is `diag(rows) A diag(columns)`.
+#[derive(Debug)]
+pub(super) struct Scaling {
+    pub rows: Vec<f64>,
+    pub columns: Vec<f64>,
+}
+
+impl Scaling {
+    pub(super) fn new(problem: &Problem<'_>, balance: Balance, pool: &dyn Pool) -> Self {
+        let (m, n) = problem.shape();
+        let sweep =
+            Sweep { problem, pool, ranges: parallel::ranges(pool, n, |j| problem.columns.line(j).len()) };
+        let mut rows = match balance {
+            Balance::GeometricMeans => sweep.geometric_row_scales(),
+            Balance::Nothing => vec![1.0; m],
+        };
+        let largest =
+            |line: Line<'_, f64>, rows: &[f64]| line.reduce(rows, |a, scale| a.abs() * scale, larger);
+        let (mut columns, row_sizes) = sweep.run(larger, |line, sizes| {
+            let scale = inverse_power_of_two(largest(line, &rows));
+            line.update(sizes, |size, a| larger(size, a.abs() * scale));
+            scale
+        });
+        rows.iter_mut()
+            .zip(row_sizes)
+            .filter(|(_, size)| *size > 0.0)
+            .for_each(|(row, size)| *row = inverse_power_of_two(size));
+        for (scale, line) in
+            columns.iter_mut().zip(problem.columns.iter()).filter(|(_, line)| line.len() <= 1)
+        {
+            *scale = inverse_power_of_two(largest(line, &rows));
+        }
+        Self { rows, columns }
+    }
+}
+
+/// Passes over the columns. One with a single entry says nothing about its row, and is left out.
+struct Sweep<'a> {
+    problem: &'a Problem<'a>,
+    pool: &'a dyn Pool,
+    ranges: Vec<std::ops::Range<usize>>,
+}
+
+impl Sweep<'_> {
+    /// Returns what `visit` made of each column, and what it gathered for each row.
+    fn run(
+        &self,
+        combine: fn(f64, f64) -> f64,
+        visit: impl Fn(Line<'_, f64>, &mut [f64]) -> f64 + Sync,
+    ) -> (Vec<f64>, Vec<f64>) {
+        let parts = parallel::map(self.pool, self.ranges.clone(), &|range: std::ops::Range<usize>| {
+            let mut per_row = vec![0.0; self.problem.shape().0];
+            let lines = range.map(|j| self.problem.columns.line(j));
+            (
+                lines
+                    .map(|line| if line.len() > 1 { visit(line, &mut per_row) } else { 1.0 })
+                    .collect::<Vec<_>>(),
+                per_row,
+            )
+        });
+        let joined = parts.into_iter().reduce(|(mut columns, mut rows), (more, other)| {
+            columns.extend(more);
+            rows.iter_mut().zip(other).for_each(|(row, other)| *row = combine(*row, other));
+            (columns, rows)
+        });
+        joined.unwrap_or_default()
+    }
+
+    /// Makes the logarithms of the entries sum to zero in each column and each row, by turns.
+    fn geometric_row_scales(&self) -> Vec<f64> {
+        let counts = self.problem.columns.count_by_index(self.problem.shape().0, |line| line.len() > 1);
+        let mut shifts = vec![0.0; counts.len()];
+        for _ in 0..MOST_PASSES {
+            let (_, sums) = self.run(
+                |a, b| a + b,
+                |line, sums| {
+                    let mean = line.reduce(&shifts, |a, shift| rough_log2(a) + shift, |a, b| a + b)
+                        / line.len() as f64;
+                    line.update(sums, |sum, a| sum + rough_log2(a) - mean);
+                    mean
+                },
+            );
+            let next: Vec<_> =
+                sums.iter().zip(&counts).map(|(sum, &count)| -sum / f64::from(count.max(1))).collect();
+            let moved = vector::reduce(&next, &shifts, |a, b| (a - b).abs(), |a, b| a + b);
+            shifts = next;
+            if moved <= SETTLED * shifts.len() as f64 {
+                break;
+            }
+        }
+        shifts.into_iter().map(power_of_two).collect()
+    }
+}
+
+/// `log2 |a|` to within 0.09, read from the bits in a way that vectorises.
+#[inline]
+fn rough_log2(a: f64) -> f64 {
+    const TWO_TO_32: f64 = (1_u64 << 32) as f64;
+    // The top 31 bits of |a| are its exponent and 20 bits of its fraction. As the low bits of 2^32,
+    // whose last bit is worth 2^-20, they read as exponent plus fraction.
+    f64::from_bits(TWO_TO_32.to_bits() | (a.abs().to_bits() >> 32)) - (TWO_TO_32 + 1023.0)
+}
+
+fn power_of_two(exponent: f64) -> f64 {
+    let biased = exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT) + 1023.5;
+    f64::from_bits((biased as u64) << 52)
+}
+
+fn inverse_power_of_two(size: f64) -> f64 {
+    if size > 0.0 { power_of_two(-rough_log2(size)) } else { 1.0 }
+}

@@ -1,0 +1,63 @@
+use omega_lp_backend::BackendError;
+
+/// Why an operation on a [`Projection`](super::Projection) was refused. The projection is as it was before.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ProjectionError {
+    /// A weight is zero, negative, infinite or NaN.
+    #[error("weight {position} is not positive and finite")]
+    Weight {
+        /// The weight's position.
+        position: usize,
+    },
+    /// An entry of the matrix is infinite or NaN.
+    #[error("the entry at row {row}, column {column} is not a finite number")]
+    Entry {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+    },
+    /// A vector has the wrong length.
+    #[error("a vector has {found} entries, and must have {expected}")]
+    Length {
+        /// The length that it must have.
+        expected: usize,
+        /// The length that it has.
+        found: usize,
+    },
+    /// A sparse vector has an entry past the last column.
+    #[error("there is no position {position}: the matrix has {columns} columns")]
+    Position {
+        /// The position that was given.
+        position: usize,
+        /// How many columns there are.
+        columns: usize,
+    },
+    /// The column was deleted earlier.
+    #[error("the column is not in the matrix")]
+    UnknownColumn,
+    /// The rows of the matrix are dependent, or would be after a delete.
+    #[error("the matrix would not have full row rank")]
+    RankDeficient,
+    /// An option is out of range. The text says which, and what it may be.
+    #[error("{0}")]
+    Option(&'static str),
+    /// The backend failed.
+    #[error(transparent)]
+    Backend(#[from] BackendError),
+}
+
+pub(super) fn require_length(found: usize, expected: usize) -> Result<(), ProjectionError> {
+    if found == expected { Ok(()) } else { Err(ProjectionError::Length { expected, found }) }
+}
+
+impl ProjectionError {
+    /// For the solver, whose own input is valid: whatever else is refused is a numerical breakdown.
+    pub(crate) fn into_backend(self) -> BackendError {
+        match self {
+            Self::Backend(error) => error,
+            _ => BackendError::Singular { pivot: 0 },
+        }
+    }
+}

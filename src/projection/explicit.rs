@@ -1,0 +1,271 @@
+//! The paper's storage: the n x n projection itself.
+//!
+//! It holds P, whose entries stay within [-1, 1], and not the paper's `M = A' (A V A')^-1 A`, whose
+//! entries span as many orders as the weights.
+
+use omega_lp_backend::cost::CostModel;
+use omega_lp_backend::{Accum, BackendError, MatMut, MatRef, Matrix, Scalar};
+
+use super::decompose::decompose;
+use super::stored::{Attempt, Stored, Subject, decomposition_cost, probe_vector, relative_error};
+use super::woodbury::Change;
+use crate::support::dense::{Done, Shorthand, add_columns, gather, mirror_scaled, swap_remove_column};
+use crate::support::vector;
+
+#[derive(Clone)]
+pub(super) struct Explicit<T> {
+    /// P is its leading n x n block; the rest is room for inserts.
+    buffer: Matrix<T>,
+    n: usize,
+    inverse: Option<Inverse<T>>,
+    by_qr: bool,
+    /// Scratch space with an entry for each stale weight.
+    small: Vec<T>,
+}
+
+/// P does not determine these, and the stochastic central path never needs them.
+#[derive(Clone)]
+struct Inverse<T> {
+    k: Matrix<T>,
+    /// `K A sqrt(V)`
+    b: Matrix<T>,
+}
+
+impl<T: Scalar> Explicit<T> {
+    /// Also says whether the way it was built proves that A has full rank.
+    pub(super) fn build(subject: Subject<'_, T>, with_inverse: bool) -> Result<(Self, bool), BackendError> {
+        let Subject { backend, a, v, limit } = subject;
+        let parts = decompose(backend, a, v, true, limit)?;
+        let mut basis = parts.basis.unwrap_or_else(|| Matrix::zeros(a.rows(), a.cols()));
+        let buffer = symmetric_square(subject, basis.view().transpose())?;
+        let mut inverse = None;
+        if with_inverse {
+            let mut inverse_l = Matrix::identity(a.rows());
+            backend.solve_lower(&parts.l, inverse_l.view_mut())?;
+            backend.solve_lower_transposed(&parts.l, basis.view_mut())?;
+            inverse = Some(Inverse { k: symmetric_square(subject, inverse_l.view().transpose())?, b: basis });
+        }
+        let by_qr = parts.gram.is_none();
+        Ok((Self { buffer, n: a.cols(), inverse, by_qr, small: Vec::new() }, !by_qr))
+    }
+
+    pub(super) fn into_projection(self) -> Matrix<T> {
+        if self.buffer.rows() == self.n { self.buffer } else { Matrix::from_view(self.p()) }
+    }
+
+    fn p(&self) -> MatRef<'_, T> {
+        self.buffer.view().block(..self.n, ..self.n)
+    }
+
+    fn p_mut(&mut self) -> MatMut<'_, T> {
+        self.buffer.view_mut().block(..self.n, ..self.n)
+    }
+
+    fn require_inverse(&self) -> Result<&Inverse<T>, BackendError> {
+        self.inverse.as_ref().ok_or_else(|| BackendError::Other("the inverse has not been built".into()))
+    }
+
+    /// With `D = sqrt(w / v)`: `P <- D (P - P_S C P_S') D`, `B <- (B - B_S C P_S') D` and `K <- K - B_S C B_S'`.
+    fn apply(&mut self, Subject { backend, .. }: Subject<'_, T>, change: &Change<T>) -> Done {
+        let (c, p_s) = (change.matrix(backend)?, gather(self.p(), &change.positions));
+        let mut d = vec![T::one(); self.n];
+        change.iter().for_each(|(i, ratio)| d[i] = ratio.sqrt());
+        if let Some(Inverse { k, b }) = &mut self.inverse {
+            let b_s = gather(b.view(), &change.positions);
+            let b_s_c = backend.product(b_s.view(), c.view())?;
+            backend.matmul(k.view_mut(), Accum::Add, -T::one(), b_s_c.view(), b_s.view().transpose())?;
+            backend.matmul(b.view_mut(), Accum::Add, -T::one(), b_s_c.view(), p_s.view().transpose())?;
+            change.positions.iter().for_each(|&i| vector::scale(b.column_mut(i), d[i]));
+        }
+        let p_s_c = backend.product(p_s.view(), c.view())?;
+        backend.matmul_lower(self.p_mut(), Accum::Add, -T::one(), p_s_c.view(), p_s.view().transpose())?;
+        mirror_scaled(backend, self.p_mut(), &d);
+        Ok(())
+    }
+
+    /// Sherman-Morrison: `P += s p p'`, `B += s k p'` and `K += s k k'`.
+    fn add_rank_one(&mut self, Subject { backend, .. }: Subject<'_, T>, s: T, p: &[T], k: &[T]) -> Done {
+        if let Some(inverse) = &mut self.inverse {
+            backend.add_outer(inverse.k.view_mut(), s, k, k)?;
+            backend.add_outer(inverse.b.view_mut(), s, k, p)?;
+        }
+        backend.add_outer(self.p_mut(), s, p, p)
+    }
+
+    fn set_row_and_column(&mut self, position: usize, entries: &[T]) {
+        self.buffer.column_mut(position)[..entries.len()].copy_from_slice(entries);
+        entries.iter().enumerate().for_each(|(j, &entry)| self.buffer[(position, j)] = entry);
+    }
+}
+
+impl<T: Scalar> Stored<T> for Explicit<T> {
+    fn prepare(&mut self, subject: Subject<'_, T>, stale: &mut Change<T>) -> Done {
+        self.small.resize(stale.rank(), T::zero());
+        stale.factor(subject.backend, |mut block, positions| {
+            for (k, &j) in positions.iter().enumerate() {
+                let column = self.buffer.column(j);
+                for (row, &i) in positions.iter().enumerate().skip(k) {
+                    (block[(row, k)], block[(k, row)]) = (column[i], column[i]);
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn update(
+        &mut self,
+        subject: Subject<'_, T>,
+        batch: &mut Change<T>,
+        _: &dyn CostModel,
+    ) -> Result<Attempt, BackendError> {
+        self.prepare(subject, batch)?;
+        self.apply(subject, batch).map(|()| Attempt::Made(batch.condition()))
+    }
+
+    fn insert(&mut self, subject: Subject<'_, T>, column: &[T]) -> Result<Attempt, BackendError> {
+        let Some(inverse) = &self.inverse else { return Ok(Attempt::Declined) };
+        let (mut k, mut p) = (vector::zeros(column.len()), vector::zeros(self.n));
+        subject.backend.multiply(&mut k, inverse.k.view(), column)?;
+        subject.backend.multiply(&mut p, inverse.b.view().transpose(), column)?;
+        let growth = T::one() + vector::dot(column, &k);
+        if !(0.0..=subject.limit).contains(&growth.as_f64()) {
+            return Ok(Attempt::Declined);
+        }
+        self.add_rank_one(subject, -growth.recip(), &p, &k)?;
+
+        let n = self.n;
+        if self.buffer.rows() == n {
+            let mut larger = Matrix::zeros(n + n / 8 + 1, n + n / 8 + 1);
+            larger.view_mut().block(..n, ..n).copy_from(self.p());
+            self.buffer = larger;
+        }
+        p.push(growth - T::one());
+        vector::scale(&mut p, growth.recip());
+        self.set_row_and_column(n, &p);
+        if let Some(Inverse { b, .. }) = &mut self.inverse {
+            b.resize_cols(n + 1);
+            vector::add_scaled(b.column_mut(n), growth.recip(), &k);
+        }
+        self.n += 1;
+        Ok(Attempt::Made(growth.as_f64()))
+    }
+
+    fn delete(&mut self, subject: Subject<'_, T>, position: usize) -> Result<Attempt, BackendError> {
+        let p = self.buffer.column(position)[..self.n].to_vec();
+        let growth = (T::one() - p[position]).recip();
+        if !(0.0..=subject.limit).contains(&growth.as_f64()) {
+            return Ok(Attempt::Declined);
+        }
+        let k = self.inverse.as_ref().map_or(Vec::new(), |inverse| inverse.b.column(position).to_vec());
+        self.add_rank_one(subject, growth, &p, &k)?;
+
+        self.n -= 1;
+        let mut last = self.buffer.column(self.n)[..=self.n].to_vec();
+        last.swap_remove(position);
+        self.set_row_and_column(position, &last);
+        self.inverse.iter_mut().for_each(|inverse| swap_remove_column(&mut inverse.b, position));
+        Ok(Attempt::Made(growth.as_f64()))
+    }
+
+    /// `D (P - P_S C P_S') D h`, where `P_S' D h` is a part of `P D h`.
+    fn project(
+        &mut self,
+        subject: Subject<'_, T>,
+        stale: &Change<T>,
+        terms: &mut Vec<(usize, T)>,
+        out: &mut [T],
+    ) -> Done {
+        // `out` holds D for a moment.
+        out.fill(T::one());
+        stale.iter().for_each(|(i, ratio)| out[i] = ratio.sqrt());
+        terms.iter_mut().for_each(|(i, h)| *h *= out[*i]);
+        out.fill(T::zero());
+        add_columns(subject.backend, out, &self.buffer, terms);
+
+        vector::assign(&mut self.small, |k| out[stale.positions[k]]);
+        stale.apply(subject.backend, &mut self.small)?;
+        terms.clear();
+        terms.extend(stale.positions.iter().zip(&self.small).map(|(&i, &factor)| (i, -factor)));
+        add_columns(subject.backend, out, &self.buffer, terms);
+        stale.iter().for_each(|(i, ratio)| out[i] *= ratio.sqrt());
+        Ok(())
+    }
+
+    /// `K h - B_S C B_S' h`
+    fn solve(&mut self, subject: Subject<'_, T>, stale: &Change<T>, h: &[T], out: &mut [T]) -> Done {
+        let mut small = std::mem::take(&mut self.small);
+        let Inverse { k, b } = self.require_inverse()?;
+        subject.backend.multiply(out, k.view(), h)?;
+        vector::assign(&mut small, |at| vector::dot(b.column(stale.positions[at]), h));
+        stale.apply(subject.backend, &mut small)?;
+        stale
+            .positions
+            .iter()
+            .zip(&small)
+            .for_each(|(&i, &factor)| vector::add_scaled(out, -factor, b.column(i)));
+        self.small = small;
+        Ok(())
+    }
+
+    fn projection(&self, subject: Subject<'_, T>, stale: &Change<T>) -> Result<Matrix<T>, BackendError> {
+        let mut copy =
+            Self { buffer: Matrix::from_view(self.p()), inverse: None, small: Vec::new(), ..*self };
+        copy.apply(subject, stale).map(|()| copy.buffer)
+    }
+
+    fn inverse(
+        &self,
+        Subject { backend, .. }: Subject<'_, T>,
+        stale: &Change<T>,
+    ) -> Result<Matrix<T>, BackendError> {
+        let Inverse { k, b } = self.require_inverse()?;
+        let (mut k, b_s) = (k.clone(), gather(b.view(), &stale.positions));
+        let b_s_c = backend.product(b_s.view(), stale.matrix(backend)?.view())?;
+        backend.matmul(k.view_mut(), Accum::Add, -T::one(), b_s_c.view(), b_s.view().transpose()).map(|()| k)
+    }
+
+    /// For `u = sqrt(V) A' y`: `P u = u`, `P P h = P h`, `B u = y` and `K A sqrt(V) u = y`.
+    fn probe(
+        &self,
+        Subject { backend, a, v, .. }: Subject<'_, T>,
+        seed: usize,
+    ) -> Result<[f64; 2], BackendError> {
+        let times = |matrix: MatRef<'_, T>, x: &[T]| {
+            let mut out = vector::zeros(matrix.rows());
+            backend.multiply(&mut out, matrix, x).map(|()| out)
+        };
+        let times_roots = |x: Vec<T>| x.into_iter().zip(v).map(|(x, v)| x * v.sqrt()).collect::<Vec<_>>();
+        let y = probe_vector(a.rows(), seed);
+        let u = times_roots(times(a.view().transpose(), &y)?);
+        // One product tests both identities of P, each at the same scale.
+        let mut in_range = times(self.p(), &probe_vector(self.n, seed))?;
+        let scale = vector::norm(&in_range) / vector::norm(&u).max(T::min_positive_value());
+        let scale = scale.copysign(vector::dot(&u, &in_range));
+        vector::add_scaled(&mut in_range, scale, &u);
+        let projection = relative_error(&times(self.p(), &in_range)?, &in_range);
+
+        let Some(Inverse { k, b }) = &self.inverse else { return Ok([projection, 0.0]) };
+        let through_b = relative_error(&times(b.view(), &u)?, &y);
+        let through_k = relative_error(&times(k.view(), &times(a.view(), &times_roots(u))?)?, &y);
+        Ok([projection, through_b.max(through_k)])
+    }
+
+    fn costs(&self, subject: Subject<'_, T>, rank: usize, cost: &dyn CostModel) -> (f64, f64) {
+        let (d, n) = (subject.a.rows(), self.n);
+        let mut update = cost.multiply(n, rank) / 2.0 + cost.product(n, rank, rank) + cost.square(rank);
+        let mut rebuild = decomposition_cost(cost, (d, n), true, self.by_qr) + cost.multiply(n, d) / 2.0;
+        if self.inverse.is_some() {
+            update += cost.product(d, rank, n + d + rank);
+            rebuild += cost.square(d) + cost.product(d, d, n) / 2.0;
+        }
+        (update, rebuild)
+    }
+}
+
+/// `x * x'`
+fn symmetric_square<T: Scalar>(subject: Subject<'_, T>, x: MatRef<'_, T>) -> Result<Matrix<T>, BackendError> {
+    let mut square = Matrix::zeros(x.rows(), x.rows());
+    subject.backend.matmul_lower(square.view_mut(), Accum::Replace, T::one(), x, x.transpose())?;
+    mirror_scaled(subject.backend, square.view_mut(), &vec![T::one(); x.rows()]);
+    Ok(square)
+}

@@ -1,0 +1,123 @@
+//! What a projection tells about itself.
+
+use std::fmt;
+
+use omega_lp_backend::cost::Schedule;
+use omega_lp_backend::{DenseBackend, MatRef, Scalar};
+
+use super::{Projection, Storage, potential};
+
+/// Names one column of one [`Projection`] for as long as it is there. It is never reused.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ColumnId(pub(super) u64);
+
+/// What one call of [`Projection::update`] did.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Update {
+    /// How many weights the soft threshold chose to refresh: the paper's r. It is 0 for a lazy update.
+    pub batch_rank: usize,
+    /// How many weights are left out of tolerance, for queries to correct.
+    pub stale: usize,
+    /// Whether everything was computed from scratch, as that was cheaper or needed for accuracy.
+    pub rebuilt: bool,
+}
+
+impl Update {
+    pub(super) fn rebuilt(batch_rank: usize) -> Self {
+        Self { batch_rank, stale: 0, rebuilt: true }
+    }
+}
+
+/// Counts of a projection's work since it was made.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Calls of [`Projection::update`] that succeeded.
+    pub updates: u64,
+    /// Low-rank updates.
+    pub batches: u64,
+    /// The sum of their ranks.
+    pub total_rank: u64,
+    /// The largest of their ranks.
+    pub largest_rank: usize,
+    /// Computations from scratch, after the first.
+    pub rebuilds: u64,
+    /// Tests for drift.
+    pub probes: u64,
+}
+
+/// Looking inside.
+impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
+    /// The matrix A.
+    pub fn matrix(&self) -> MatRef<'_, T> {
+        self.kept.matrix().view()
+    }
+
+    /// The columns' ids, in the order of their positions.
+    pub fn ids(&self) -> &[ColumnId] {
+        &self.ids
+    }
+
+    /// Where a column is now, unless it was deleted.
+    pub fn position(&self, id: ColumnId) -> Option<usize> {
+        self.positions.get(&id).copied()
+    }
+
+    /// The weights that were given last: the paper's w.
+    pub fn weights(&self) -> &[T] {
+        &self.weights
+    }
+
+    /// The weights that queries answer for, which the paper's Update returns. For each of them,
+    /// `(1 - tolerance) * approximate <= weight <= (1 + tolerance) * approximate`.
+    pub fn approximate_weights(&self) -> &[T] {
+        &self.approximate
+    }
+
+    /// The weights of the stored matrices: the paper's v.
+    pub fn stored_weights(&self) -> &[T] {
+        self.kept.weights()
+    }
+
+    /// The paper's epsilon_mp.
+    pub fn tolerance(&self) -> f64 {
+        self.options.tolerance
+    }
+
+    /// The storage in use, which is never [`Storage::Auto`].
+    pub fn storage(&self) -> Storage {
+        if self.kept.is_explicit() { Storage::Explicit } else { Storage::Factor }
+    }
+
+    /// k*, g_i and the theorem's bounds, for within an eighth of the present number of columns.
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    /// The paper's Psi: the sum of `g_i psi(x_i)`, where x is `ln w - ln v` sorted from the largest down.
+    #[doc(alias = "Psi")]
+    pub fn potential(&self) -> f64 {
+        let (w, v, g) = (&self.weights, self.stored_weights(), self.schedule.potential_weights());
+        if g.len() == w.len() {
+            return potential::potential(w, v, g, self.tolerance());
+        }
+        let schedule = Schedule::new(&*self.cost, w.len(), self.schedule.batch_threshold());
+        potential::potential(w, v, schedule.potential_weights(), self.tolerance())
+    }
+
+    /// Counts of batches, ranks and rebuilds.
+    pub fn statistics(&self) -> Statistics {
+        self.kept.statistics
+    }
+}
+
+impl<T: Scalar, B: DenseBackend<T>> fmt::Debug for Projection<T, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Projection")
+            .field("shape", &self.matrix().shape())
+            .field("storage", &self.storage())
+            .field("statistics", &self.statistics())
+            .finish_non_exhaustive()
+    }
+}

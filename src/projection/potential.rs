@@ -1,0 +1,26 @@
+//! The potential of the amortised analysis. The algorithm never reads it.
+
+use omega_lp_backend::Scalar;
+
+/// The paper's psi: a smooth step from 0 at `x = 0` to `tolerance / 2` from `|x| = tolerance` on.
+///
+/// ```
+/// assert_eq!(omega_lp::projection::psi(-0.25, 0.5), 0.125);
+/// assert_eq!(omega_lp::projection::psi(3.0, 0.5), 0.25);
+/// ```
+pub fn psi(x: f64, tolerance: f64) -> f64 {
+    match x.abs() {
+        x if x <= tolerance / 2.0 => x * x / tolerance,
+        x if x <= tolerance => tolerance / 2.0 - (tolerance - x).powi(2) / tolerance,
+        _ => tolerance / 2.0,
+    }
+}
+
+/// `sum g_i psi(x_i)`, with the errors `x = ln w - ln v` sorted from the largest down.
+pub(super) fn potential<T: Scalar>(w: &[T], v: &[T], g: &[f64], tolerance: f64) -> f64 {
+    // The bits of numbers that are not negative sort as the numbers do, and faster.
+    let mut terms: Vec<_> =
+        w.iter().zip(v).map(|(&w, &v)| psi((w / v).as_f64().ln(), tolerance).to_bits()).collect();
+    terms.sort_unstable();
+    terms.into_iter().rev().zip(g).map(|(psi, g)| g * f64::from_bits(psi)).sum()
+}

@@ -1,0 +1,86 @@
+//! A solver's backends, with their scalar type hidden.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use omega_lp_backend::{DenseBackend, Scalar, SparseBackend};
+
+use super::judge::Record;
+use super::{Observer, Options, Solution, SolveError, Status, verdict};
+use crate::model::Problem;
+use crate::normal::{NormalEquations, Resources};
+use crate::support::memory::Budget;
+use crate::support::parallel::{self, ThreadsOf};
+
+pub(super) trait Engine: Send + Sync {
+    fn backend_name(&self) -> &str;
+
+    fn solve(
+        &self,
+        problem: &Problem<'_>,
+        options: &Options,
+        observer: Option<&mut (dyn Observer + '_)>,
+        started: Instant,
+    ) -> Result<Solution, SolveError>;
+}
+
+pub(super) struct Backends<T> {
+    pub dense: Box<dyn DenseBackend<T>>,
+    pub sparse: Option<Arc<dyn SparseBackend<T>>>,
+    /// Whether `NormalEquations::Auto` may take work away from the dense backend.
+    pub may_choose_sparse: bool,
+}
+
+impl<T: Scalar> Engine for Backends<T> {
+    fn backend_name(&self) -> &str {
+        self.dense.name()
+    }
+
+    fn solve(
+        &self,
+        problem: &Problem<'_>,
+        options: &Options,
+        mut observer: Option<&mut (dyn Observer + '_)>,
+        started: Instant,
+    ) -> Result<Solution, SolveError> {
+        let demands_sparse = options.normal_equations == NormalEquations::Sparse;
+        if demands_sparse && self.sparse.is_none() {
+            return Err(SolveError::Option(
+                "sparse normal equations need the feature faer, or a sparse backend of your own",
+            ));
+        }
+        let (dense, pool) = (&*self.dense, ThreadsOf(&*self.dense));
+        let sparse = self.sparse.as_deref().filter(|_| demands_sparse || self.may_choose_sparse);
+        let cost = options.cost_model.clone().unwrap_or_else(|| dense.cost_model());
+        let resources = Resources {
+            dense,
+            sparse,
+            cost: &cost,
+            budget: Budget::new(options.max_memory, problem.columns.bytes()),
+        };
+
+        let mut result = None;
+        let mut run = || {
+            let (stop, route, observer) = (Status::Stalled, Default::default(), observer.as_deref_mut());
+            let record = Record {
+                options,
+                pool: &pool,
+                observer,
+                started,
+                iterations: 0,
+                stop,
+                proof: None,
+                best: None,
+                route,
+            };
+            result = Some(verdict::reach(problem, resources, record));
+        };
+        // From one of the backend's own threads, handing work to another takes far less time.
+        if parallel::share(&pool, problem.columns.entries()) > 1 {
+            dense.join(&mut run, &mut || {});
+        } else {
+            run();
+        }
+        Ok(result.ok_or(SolveError::Option("the backend's join did not run its task"))??)
+    }
+}

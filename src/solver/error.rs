@@ -1,0 +1,47 @@
+use omega_lp_backend::BackendError;
+
+use crate::model::ModelError;
+use crate::support::failure::Failure;
+use crate::support::memory::Bytes;
+
+/// Why a solve could not be made. An infeasible model or a limit on time is not an error but a
+/// [`Status`](crate::Status).
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The model is not a linear program.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// An option is out of range. The text says which, and what it may be.
+    #[error("{0}")]
+    Option(&'static str),
+    /// The solve would not fit in memory. Nothing large was allocated for it.
+    #[error("solving needs about {} of memory, {}", Bytes(*needed), shortage(*needed, *limit))]
+    #[non_exhaustive]
+    Memory {
+        /// The estimate, in bytes.
+        needed: u64,
+        /// The solver's limit, in bytes. If the estimate is below it, the system refused.
+        limit: u64,
+    },
+    /// The backend failed.
+    #[error("the backend failed: {0}")]
+    Backend(#[from] BackendError),
+}
+
+fn shortage(needed: u64, limit: u64) -> String {
+    if needed > limit {
+        format!("and the limit is {}", Bytes(limit))
+    } else {
+        "which the system does not grant".into()
+    }
+}
+
+impl From<Failure> for SolveError {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Memory(shortfall) => Self::Memory { needed: shortfall.needed, limit: shortfall.limit },
+            Failure::Backend(error) => Self::Backend(error),
+        }
+    }
+}

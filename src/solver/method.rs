@@ -1,0 +1,56 @@
+use std::fmt;
+
+use crate::methods::central_path::Parameters;
+
+/// An interior-point method. It displays as its name on the command line.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Method(pub(super) Kind);
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(super) enum Kind {
+    #[default]
+    PredictorCorrector,
+    Stochastic(Parameters),
+    ShortStep(Parameters),
+}
+
+impl Method {
+    /// Mehrotra's predictor-corrector with Gondzio's correctors. The default, and by far the fastest.
+    pub fn predictor_corrector() -> Self {
+        Self::default()
+    }
+
+    /// The stochastic central path of Cohen, Lee and Song, with [`Parameters::practical`].
+    pub fn stochastic() -> Self {
+        Self::stochastic_with(Parameters::practical())
+    }
+
+    /// The stochastic central path with these parameters.
+    pub fn stochastic_with(parameters: Parameters) -> Self {
+        Self(Kind::Stochastic(parameters))
+    }
+
+    /// The classical short-step method, which factors afresh at every step: the paper's baseline.
+    pub fn short_step() -> Self {
+        Self::short_step_with(Parameters::practical())
+    }
+
+    /// The short-step method with the [step](Parameters::step) of these parameters.
+    pub fn short_step_with(parameters: Parameters) -> Self {
+        Self(Kind::ShortStep(parameters))
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self.0 {
+            Kind::PredictorCorrector => "predictor-corrector",
+            Kind::Stochastic(_) => "stochastic",
+            Kind::ShortStep(_) => "short-step",
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

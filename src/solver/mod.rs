@@ -1,0 +1,237 @@
+//! The options of a solve, and its result.
+
+mod engine;
+mod error;
+mod judge;
+mod method;
+mod observer;
+mod search;
+mod solution;
+mod verdict;
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use omega_lp_backend::cost::CostModel;
+use omega_lp_backend::{DenseBackend, Scalar, SparseBackend};
+
+use engine::{Backends, Engine};
+pub use error::SolveError;
+use method::Kind;
+pub use method::Method;
+pub use observer::Observer;
+pub use solution::{Certificate, Solution, Status};
+
+use crate::backend;
+use crate::model::{Model, Problem};
+use crate::normal::NormalEquations;
+use crate::support::memory;
+
+/// A backend, a method and limits. One solver can solve many models, and keeps its threads between them.
+///
+/// On one machine and one build, the same model, options, seed and thread count give the same bits.
+///
+/// ```
+/// use omega_lp::backend::Portable;
+/// use omega_lp::{Method, Model, Solver, Status};
+///
+/// let mut model = Model::maximize();
+/// let (x, y) = (model.add_column(2.0, 0.0..), model.add_column(3.0, 0.0..));
+/// model.add_row(..=4.0, [(x, 1.0), (y, 2.0)]);
+///
+/// let solution = Solver::with_backend(Portable).method(Method::stochastic()).seed(7).solve(&model)?;
+/// assert_eq!(solution.status(), Status::Optimal);
+/// assert!((solution.value(x) - 4.0).abs() < 1e-6);
+/// # Ok::<(), omega_lp::SolveError>(())
+/// ```
+#[derive(Clone)]
+pub struct Solver {
+    engine: Arc<dyn Engine>,
+    options: Options,
+}
+
+#[derive(Debug, Clone)]
+struct Options {
+    method: Method,
+    normal_equations: NormalEquations,
+    tolerance: f64,
+    time_limit: Duration,
+    max_iterations: u64,
+    max_memory: u64,
+    seed: u64,
+    presolve: bool,
+    cost_model: Option<Arc<dyn CostModel>>,
+}
+
+/// Choosing the backend.
+impl Solver {
+    /// A solver on faer, dense or sparse as suits the model. Without that feature it is on the first
+    /// of nalgebra, ndarray and the portable backend that is compiled in.
+    pub fn new() -> Self {
+        let (dense, sparse) = backend::defaults();
+        Self::from_backends(Backends { dense, sparse, may_choose_sparse: true })
+    }
+
+    /// A solver that sends all its linear algebra to `backend`, even for a sparse model.
+    ///
+    /// Only if asked for [`NormalEquations::Sparse`] does it use faer's sparse factor beside it.
+    pub fn with_backend(backend: impl DenseBackend<f64> + 'static) -> Self {
+        Self::from_backends(Backends {
+            dense: Box::new(backend),
+            sparse: backend::defaults().1,
+            may_choose_sparse: false,
+        })
+    }
+
+    /// A solver that iterates in another scalar, as in `Solver::with_backend_in::<f32>(backend)`.
+    ///
+    /// Its answers are still checked in `f64`. The default tolerance is about the square root of the
+    /// scalar's epsilon, and at least 1e-8.
+    pub fn with_backend_in<T: Scalar>(backend: impl DenseBackend<T> + 'static) -> Self {
+        Self::from_backends(Backends { dense: Box::new(backend), sparse: None, may_choose_sparse: false })
+    }
+
+    /// A solver that may choose between a dense and a sparse backend.
+    pub fn with_backends<T: Scalar>(
+        dense: impl DenseBackend<T> + 'static,
+        sparse: impl SparseBackend<T> + 'static,
+    ) -> Self {
+        Self::from_backends(Backends {
+            dense: Box::new(dense),
+            sparse: Some(Arc::new(sparse)),
+            may_choose_sparse: true,
+        })
+    }
+
+    fn from_backends<T: Scalar>(backends: Backends<T>) -> Self {
+        let digits = (-T::epsilon().as_f64().log10() / 2.0).round().min(8.0);
+        let options = Options {
+            method: Method::default(),
+            normal_equations: NormalEquations::Auto,
+            tolerance: 10.0_f64.powi(digits as i32).recip(),
+            time_limit: Duration::MAX,
+            max_iterations: u64::MAX,
+            max_memory: memory::DEFAULT_LIMIT,
+            seed: 0,
+            presolve: true,
+            cost_model: None,
+        };
+        Self { engine: Arc::new(backends), options }
+    }
+
+    /// The name of the dense backend.
+    pub fn backend_name(&self) -> &str {
+        self.engine.backend_name()
+    }
+}
+
+/// Options, and solving.
+impl Solver {
+    /// The method. The default is [`Method::predictor_corrector`].
+    #[must_use]
+    pub fn method(mut self, method: Method) -> Self {
+        self.options.method = method;
+        self
+    }
+
+    /// How predictor-corrector solves its linear systems.
+    #[must_use]
+    pub fn normal_equations(mut self, normal_equations: NormalEquations) -> Self {
+        self.options.normal_equations = normal_equations;
+        self
+    }
+
+    /// The largest [`Residuals`](crate::Residuals) that count as optimal, between 0 and 1. The default is 1e-8.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.options.tolerance = tolerance;
+        self
+    }
+
+    /// Stops at the end of the first iteration after this much time. By default there is no limit.
+    #[must_use]
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.options.time_limit = limit;
+        self
+    }
+
+    /// Stops after this many iterations. By default there is no limit, but every method ends by itself.
+    #[must_use]
+    pub fn max_iterations(mut self, limit: u64) -> Self {
+        self.options.max_iterations = limit;
+        self
+    }
+
+    /// Refuses a solve whose estimated memory, with the model's, is more bytes than this. The default is 16 GiB.
+    #[must_use]
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        self.options.max_memory = bytes;
+        self
+    }
+
+    /// The seed of the stochastic method's ChaCha8 generator. The default is 0.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.options.seed = seed;
+        self
+    }
+
+    /// Whether to remove the rows and columns whose part is plain before solving. The default is to.
+    #[must_use]
+    pub fn presolve(mut self, presolve: bool) -> Self {
+        self.options.presolve = presolve;
+        self
+    }
+
+    /// The costs behind the solver's choices. By default they are the backend's.
+    #[must_use]
+    pub fn cost_model(mut self, cost_model: Arc<dyn CostModel>) -> Self {
+        self.options.cost_model = Some(cost_model);
+        self
+    }
+
+    /// Solves the model.
+    pub fn solve(&self, model: &Model) -> Result<Solution, SolveError> {
+        self.run(model, None)
+    }
+
+    /// Solves the model while `observer` watches.
+    pub fn solve_observed(&self, model: &Model, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
+        self.run(model, Some(observer))
+    }
+
+    fn run(&self, model: &Model, observer: Option<&mut (dyn Observer + '_)>) -> Result<Solution, SolveError> {
+        let started = Instant::now();
+        if !(0.0 < self.options.tolerance && self.options.tolerance < 1.0) {
+            return Err(SolveError::Option("the tolerance must lie between 0 and 1"));
+        }
+        if let Kind::Stochastic(parameters) | Kind::ShortStep(parameters) = self.options.method.0 {
+            parameters.broken_rule().map_or(Ok(()), |rule| Err(SolveError::Option(rule)))?;
+        }
+        self.engine.solve(&Problem::new(model)?, &self.options, observer, started)
+    }
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver")
+            .field("backend", &self.backend_name())
+            .field("options", &self.options)
+            .finish()
+    }
+}
+
+/// Solving.
+impl Model {
+    /// Solves the model with the default [`Solver`].
+    pub fn solve(&self) -> Result<Solution, SolveError> {
+        Solver::new().solve(self)
+    }
+}

@@ -1,0 +1,189 @@
+use std::fmt;
+use std::time::Duration;
+
+use crate::check::Residuals;
+use crate::model::{Column, Row};
+use crate::normal::NormalEquations;
+
+/// How a solve ended. The first three are claims that were checked on the user's model; the others
+/// only say why the solver stopped.
+///
+/// It displays as its name in JSON, such as `iteration_limit`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// All three [`Residuals`] are within the tolerance.
+    Optimal,
+    /// No point satisfies the rows and bounds.
+    Infeasible,
+    /// There is a feasible point, and a direction from it that improves the objective for ever.
+    Unbounded,
+    /// The limit on iterations was reached.
+    IterationLimit,
+    /// The limit on time was reached.
+    TimeLimit,
+    /// The observer stopped the solve.
+    Interrupted,
+    /// Rounding error stopped all progress before any claim could be proved.
+    Stalled,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::IterationLimit => "iteration_limit",
+            Self::TimeLimit => "time_limit",
+            Self::Interrupted => "interrupted",
+            Self::Stalled => "stalled",
+        })
+    }
+}
+
+/// Why a model is infeasible or unbounded.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Certificate {
+    /// The rows contradict each other or the columns' bounds.
+    #[non_exhaustive]
+    Infeasibility {
+        /// A multiplier for each row, as [`Model::check_infeasibility`](crate::Model::check_infeasibility) takes.
+        ray: Vec<f64>,
+        /// The rows with a multiplier, from the one that weighs most down.
+        rows: Vec<Row>,
+    },
+    /// The objective improves for ever.
+    #[non_exhaustive]
+    Unboundedness {
+        /// A change for each column, as [`Model::check_unboundedness`](crate::Model::check_unboundedness) takes.
+        ray: Vec<f64>,
+    },
+    /// No value lies between this column's own bounds.
+    EmptyColumn(Column),
+    /// No value lies between this row's own bounds.
+    EmptyRow(Row),
+}
+
+/// The result of a solve.
+///
+/// A solve that stopped holds the best point that it found. An unbounded one holds a feasible point
+/// and no duals, and an infeasible one holds neither. A number that it does not hold is NaN.
+#[derive(Debug, Clone)]
+pub struct Solution {
+    pub(super) status: Status,
+    pub(super) objective: Option<f64>,
+    pub(super) values: Vec<f64>,
+    pub(super) activities: Vec<f64>,
+    pub(super) duals: Vec<f64>,
+    pub(super) reduced_costs: Vec<f64>,
+    pub(super) residuals: Option<Residuals>,
+    pub(super) certificate: Option<Certificate>,
+    pub(super) iterations: u64,
+    pub(super) time: Duration,
+    pub(super) route: Route,
+}
+
+/// How the answer was reached.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Route {
+    pub settled_by: Option<&'static str>,
+    pub normal_equations: Option<NormalEquations>,
+    pub dualized: bool,
+}
+
+impl Solution {
+    /// How the solve ended.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The objective in the model's own sense, with its constant. An infeasible or unbounded model has none.
+    pub fn objective(&self) -> Option<f64> {
+        self.objective
+    }
+
+    /// A column's value.
+    pub fn value(&self, column: Column) -> f64 {
+        at(&self.values, column.index())
+    }
+
+    /// A column's cost less what it costs through the rows' duals: `c - A'y`.
+    pub fn reduced_cost(&self, column: Column) -> f64 {
+        at(&self.reduced_costs, column.index())
+    }
+
+    /// The sum of a row's terms.
+    pub fn activity(&self, row: Row) -> f64 {
+        at(&self.activities, row.index())
+    }
+
+    /// The change of the objective per unit of the row's bound, in the model's own sense.
+    #[doc(alias = "shadow_price")]
+    pub fn dual(&self, row: Row) -> f64 {
+        at(&self.duals, row.index())
+    }
+
+    /// Every column's [`value`](Self::value).
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Every column's [`reduced_cost`](Self::reduced_cost).
+    pub fn reduced_costs(&self) -> &[f64] {
+        &self.reduced_costs
+    }
+
+    /// Every row's [`activity`](Self::activity).
+    pub fn activities(&self) -> &[f64] {
+        &self.activities
+    }
+
+    /// Every row's [`dual`](Self::dual).
+    pub fn duals(&self) -> &[f64] {
+        &self.duals
+    }
+
+    /// How far the point is from optimal on the user's model, if there is an objective.
+    pub fn residuals(&self) -> Option<Residuals> {
+        self.residuals
+    }
+
+    /// The proof, if the model is infeasible or unbounded.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_ref()
+    }
+
+    /// The number of iterations, over all attempts.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// The time from the call to the end of the final check.
+    pub fn time(&self) -> Duration {
+        self.time
+    }
+
+    /// What found the proof of a claim: `"presolve"`, or the name of a method.
+    ///
+    /// The methods that follow the central path leave infeasible and unbounded models to
+    /// predictor-corrector. They never leave an optimum to it.
+    pub fn settled_by(&self) -> Option<&str> {
+        self.route.settled_by
+    }
+
+    /// How predictor-corrector solved its linear systems, if it ran.
+    pub fn normal_equations(&self) -> Option<NormalEquations> {
+        self.route.normal_equations
+    }
+
+    /// Whether the method worked on the dual, as the smaller problem. Results are in the user's terms either way.
+    pub fn is_dualized(&self) -> bool {
+        self.route.dualized
+    }
+}
+
+fn at(vector: &[f64], index: usize) -> f64 {
+    vector.get(index).copied().unwrap_or(f64::NAN)
+}

@@ -1,0 +1,92 @@
+//! The form that the methods solve.
+
+use omega_lp_backend::{Matrix, Scalar};
+
+use crate::model::Interval;
+use crate::support::dense::gather;
+use crate::support::sparse::Lines;
+use crate::support::vector;
+
+/// Minimise `c'x + constant` subject to `Ax = b` and bounds on x. No column is fixed.
+#[derive(Debug)]
+pub(crate) struct StandardForm<T> {
+    pub a: Constraints<T>,
+    pub b: Vec<T>,
+    pub c: Vec<T>,
+    pub bounds: Vec<Interval>,
+    pub constant: f64,
+}
+
+/// A matrix whose first columns are multiples of the columns of a dense block, and whose others are sparse.
+///
+/// Parallel columns share one column of the block, and so one term of a Gram matrix.
+#[derive(Debug, Clone)]
+pub(crate) struct Constraints<T> {
+    pub block: Matrix<T>,
+    /// For each of the first columns, its column in the block and the multiple.
+    pub members: Vec<(usize, T)>,
+    pub sparse: Lines<T>,
+}
+
+/// A column is cheaper in the dense block than on its own once it fills this share of the rows.
+const DENSE_SHARE: usize = 8;
+
+/// Whether a column with this many entries belongs in the dense block.
+pub(crate) fn is_dense(entries: usize, rows: usize) -> bool {
+    entries > 1 && entries * DENSE_SHARE >= rows
+}
+
+impl<T: Scalar> Constraints<T> {
+    /// Sorts the columns of `a` into dense and sparse ones, and returns which is at each place.
+    pub(crate) fn from_matrix(a: &Matrix<T>) -> (Self, Vec<usize>) {
+        let entries = |j: usize| a.column(j).iter().filter(|&&entry| entry != T::zero()).count();
+        let (mut order, others): (Vec<_>, Vec<_>) =
+            (0..a.cols()).partition(|&j| is_dense(entries(j), a.rows()));
+        let block = gather(a.view(), &order);
+        let (members, mut sparse) = ((0..order.len()).map(|k| (k, T::one())).collect(), Lines::default());
+        others.iter().for_each(|&j| sparse.push(a.column(j).iter().copied().enumerate()));
+        order.extend(others);
+        (Self { block, members, sparse }, order)
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.block.rows()
+    }
+
+    pub(crate) fn cols(&self) -> usize {
+        self.members.len() + self.sparse.len()
+    }
+
+    /// `out += factor * column j`
+    pub(crate) fn add_column(&self, out: &mut [T], factor: T, j: usize) {
+        match self.members.get(j) {
+            Some(&(k, multiple)) => vector::add_scaled(out, factor * multiple, self.block.column(k)),
+            None => self.sparse.line(j - self.members.len()).add_to(out, factor),
+        }
+    }
+
+    /// The weight of each column of the block: the sum over its members.
+    pub(crate) fn block_weights(&self, out: &mut [T], weights: &[T]) {
+        out.fill(T::zero());
+        self.members
+            .iter()
+            .zip(weights)
+            .for_each(|(&(k, multiple), &weight)| out[k] += multiple * multiple * weight);
+    }
+
+    /// The part of a vector with an entry for each column that belongs to the sparse ones.
+    pub(crate) fn sparse_part<'v>(&self, vector: &'v [T]) -> &'v [T] {
+        &vector[self.members.len()..]
+    }
+}
+
+/// Something that may settle a problem, in that problem's own rows and columns.
+#[derive(Debug, Clone)]
+pub(crate) enum Answer {
+    /// Values and duals.
+    Point { x: Vec<f64>, y: Vec<f64> },
+    /// A direction along which the cost falls for ever.
+    Direction(Vec<f64>),
+    /// Multipliers under which the rows contradict the bounds.
+    Farkas(Vec<f64>),
+}

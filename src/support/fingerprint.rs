@@ -1,0 +1,49 @@
+//! Finding parallel vectors without comparing all pairs.
+
+/// Fingerprints of parallel vectors differ by no more than this.
+const ROUNDING: f64 = 1e-13;
+/// A vector is compared with at most this many others, so that the search stays near linear.
+const COMPARISONS: usize = 4;
+
+/// A number that is the same for parallel vectors, from their products with two scattered vectors.
+pub(crate) fn fingerprint(first: f64, second: f64) -> f64 {
+    let ratio = first / second;
+    if ratio.abs() <= 1.0 { ratio } else { 3.0 + second / first }
+}
+
+/// Calls `merge(kept, other)` on pairs with the same fingerprint. It says whether they are parallel.
+pub(crate) fn merge_alike(
+    mut prints: Vec<(f64, usize)>,
+    rounding: f64,
+    mut merge: impl FnMut(usize, usize) -> bool,
+) {
+    prints.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut kept = Vec::new();
+    for alike in
+        prints.chunk_by_mut(|a, b| b.0 - a.0 <= rounding.max(ROUNDING)).filter(|alike| alike.len() > 1)
+    {
+        alike.sort_unstable_by_key(|&(_, index)| index);
+        kept.clear();
+        for &(_, index) in &*alike {
+            if !kept.iter().rev().take(COMPARISONS).any(|&earlier| merge(earlier, index)) {
+                kept.push(index);
+            }
+        }
+    }
+}
+
+/// The multiple of `a` that `b` is, to within `epsilon` in each entry.
+pub(crate) fn multiple(pairs: impl Iterator<Item = (f64, f64)> + Clone, epsilon: f64) -> Option<f64> {
+    let (a, b) = pairs.clone().find(|&(a, _)| a != 0.0)?;
+    let ratio = b / a;
+    let mut pairs = pairs;
+    (ratio.is_normal() && pairs.all(|(a, b)| (b - ratio * a).abs() <= 4.0 * epsilon * b.abs()))
+        .then_some(ratio)
+}
+
+/// Whether no two fingerprints are alike.
+pub(crate) fn are_distinct(prints: Vec<(f64, usize)>) -> bool {
+    let mut distinct = true;
+    merge_alike(prints, 0.0, |_, _| std::mem::replace(&mut distinct, false));
+    distinct
+}

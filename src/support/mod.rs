@@ -1,0 +1,9 @@
+//! Small tools that every layer uses.
+
+pub(crate) mod dense;
+pub(crate) mod failure;
+pub(crate) mod fingerprint;
+pub(crate) mod memory;
+pub(crate) mod parallel;
+pub(crate) mod sparse;
+pub(crate) mod vector;

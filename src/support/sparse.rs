@@ -1,0 +1,198 @@
+//! A matrix stored line by line, where a line is a column or a row.
+
+use omega_lp_backend::Scalar;
+
+use super::vector;
+
+/// A gapless line shorter than this is not worth a path of its own.
+const SHORTEST_RUN: usize = 8;
+
+/// Lines of nonzero entries with rising indices.
+///
+/// A line without gaps stores no indices, so a dense matrix costs no more here than in an array.
+#[derive(Debug, Clone)]
+pub(crate) struct Lines<T> {
+    starts: Vec<usize>,
+    places: Vec<Place>,
+    values: Vec<T>,
+    indices: Vec<u32>,
+    /// 0, 1, 2, and so on: the indices that gapless lines share.
+    counting: Vec<u32>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Place {
+    RunFrom(usize),
+    ListedAt(usize),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Line<'a, T> {
+    pub indices: &'a [u32],
+    pub values: &'a [T],
+    run_from: Option<usize>,
+}
+
+impl<T> Default for Lines<T> {
+    fn default() -> Self {
+        Self {
+            starts: vec![0],
+            places: Vec::new(),
+            values: Vec::new(),
+            indices: Vec::new(),
+            counting: Vec::new(),
+        }
+    }
+}
+
+impl<T: Scalar> Lines<T> {
+    pub(crate) fn len(&self) -> usize {
+        self.places.len()
+    }
+
+    pub(crate) fn entries(&self) -> usize {
+        self.values.len()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.values) + size_of_val(&*self.indices) + self.len() * (8 + size_of::<Place>())
+    }
+
+    #[inline]
+    pub(crate) fn line(&self, k: usize) -> Line<'_, T> {
+        let values = &self.values[self.starts[k]..self.starts[k + 1]];
+        let (indices, run_from) = match self.places[k] {
+            Place::RunFrom(first) => (&self.counting[first..], Some(first)),
+            Place::ListedAt(at) => (&self.indices[at..], None),
+        };
+        Line { indices: &indices[..values.len()], values, run_from }
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = Line<'_, T>> {
+        (0..self.len()).map(|k| self.line(k))
+    }
+
+    /// Appends a line. Its indices must rise, and its zeros are dropped.
+    pub(crate) fn push(&mut self, entries: impl IntoIterator<Item = (usize, T)>) {
+        let at = self.indices.len();
+        for (index, value) in entries.into_iter().filter(|&(_, value)| value != T::zero()) {
+            self.indices.push(index as u32);
+            self.values.push(value);
+        }
+        self.starts.push(self.values.len());
+        let listed = &self.indices[at..];
+        debug_assert!(listed.is_sorted_by(|a, b| a < b));
+        match *listed {
+            [first, .., last]
+                if listed.len() >= SHORTEST_RUN && (last - first) as usize == listed.len() - 1 =>
+            {
+                self.counting.extend(self.counting.len() as u32..=last);
+                self.indices.truncate(at);
+                self.places.push(Place::RunFrom(first as usize));
+            }
+            _ => self.places.push(Place::ListedAt(at)),
+        }
+    }
+
+    /// Appends a line given in any order. Entries with the same index are summed.
+    pub(crate) fn push_unsorted(&mut self, entries: &mut [(usize, T)]) {
+        entries.sort_by_key(|&(index, _)| index);
+        let total =
+            |same: &[(usize, T)]| (same[0].0, same.iter().fold(T::zero(), |sum, entry| sum + entry.1));
+        self.push(entries.chunk_by(|a, b| a.0 == b.0).map(total));
+    }
+
+    /// How many entries each index has in the lines that `counts`. Gapless lines are not read.
+    pub(crate) fn count_by_index(&self, width: usize, counts: impl Fn(Line<'_, T>) -> bool) -> Vec<u32> {
+        let (mut totals, mut run_changes) = (vec![0_u32; width], vec![0_i32; width + 1]);
+        for line in self.iter().filter(|&line| counts(line)) {
+            if let Some(first) = line.run_from {
+                run_changes[first] += 1;
+                run_changes[first + line.len()] -= 1;
+            } else {
+                line.update(&mut totals, |total, _| total + 1);
+            }
+        }
+        let mut runs = 0;
+        for (total, change) in totals.iter_mut().zip(run_changes) {
+            runs += change;
+            *total += runs as u32;
+        }
+        totals
+    }
+
+    /// The same matrix stored the other way. Every index must be below `width`.
+    pub(crate) fn transpose(&self, width: usize) -> Self {
+        let (counts, mut starts) = (self.count_by_index(width, |_| true), vec![0; width + 1]);
+        (0..width).for_each(|k| starts[k + 1] = starts[k] + counts[k] as usize);
+
+        let (mut indices, mut values) = (vec![0; self.entries()], vector::zeros(self.entries()));
+        let mut next = starts.clone();
+        for (k, line) in self.iter().enumerate() {
+            for (index, value) in line.iter() {
+                (indices[next[index]], values[next[index]]) = (k as u32, value);
+                next[index] += 1;
+            }
+        }
+
+        // Close up the indices that gapless lines do not need.
+        let (mut places, mut kept, mut counted) = (Vec::with_capacity(width), 0, 0);
+        for (&start, &end) in starts.iter().zip(&starts[1..]) {
+            if end - start >= SHORTEST_RUN && (indices[end - 1] - indices[start]) as usize == end - start - 1
+            {
+                places.push(Place::RunFrom(indices[start] as usize));
+                counted = counted.max(indices[end - 1] + 1);
+            } else {
+                places.push(Place::ListedAt(kept));
+                indices.copy_within(start..end, kept);
+                kept += end - start;
+            }
+        }
+        indices.truncate(kept);
+        indices.shrink_to_fit();
+        Self { starts, places, values, indices, counting: (0..counted).collect() }
+    }
+}
+
+impl<'a, T: Scalar> Line<'a, T> {
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        self.values.len()
+    }
+
+    #[inline]
+    pub(crate) fn iter(self) -> impl Iterator<Item = (usize, T)> + Clone + 'a {
+        self.indices.iter().zip(self.values).map(|(&index, &value)| (index as usize, value))
+    }
+
+    /// Combines `term(value, dense[index])` over the entries, starting from zero.
+    #[inline]
+    pub(crate) fn reduce(self, dense: &[T], term: impl Fn(T, T) -> T, combine: impl Fn(T, T) -> T) -> T {
+        match self.run_from {
+            Some(first) => vector::reduce(self.values, &dense[first..][..self.len()], term, combine),
+            None => self.iter().fold(T::zero(), |result, (i, value)| combine(result, term(value, dense[i]))),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn dot(self, dense: &[T]) -> T {
+        self.reduce(dense, T::mul, T::add)
+    }
+
+    /// `dense[index] = f(dense[index], value)` for each entry.
+    #[inline]
+    pub(crate) fn update<U: Copy>(self, dense: &mut [U], f: impl Fn(U, T) -> U) {
+        match self.run_from {
+            Some(first) => {
+                dense[first..].iter_mut().zip(self.values).for_each(|(to, &value)| *to = f(*to, value))
+            }
+            None => self.iter().for_each(|(i, value)| dense[i] = f(dense[i], value)),
+        }
+    }
+
+    /// `dense += factor * line`
+    #[inline]
+    pub(crate) fn add_to(self, dense: &mut [T], factor: T) {
+        self.update(dense, |sum, value| sum + factor * value);
+    }
+}
