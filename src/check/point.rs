@@ -10,10 +10,8 @@ use crate::support::vector::{self, larger};
 /// large values excuse an error of 1e-13 of themselves: a few hundred times their rounding error.
 const TERMS: f64 = 1e-5;
 /// An error of this share of a sum's terms is only the rounding of that sum, and does not count at all.
+/// A bound may be 1e12 away, and would otherwise multiply it by that in the gap.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
-/// A reduced cost or a distance below this share of its scale adds nothing to the gap. A bound may be
-/// 1e12 away, and would otherwise multiply rounding error by that.
-const NEGLIGIBLE: f64 = 1e-13;
 
 /// How far a point is from optimal. Each figure is relative, and infinite if a number is not finite.
 ///
@@ -68,7 +66,7 @@ impl Sum {
     }
 
     fn beyond_noise(self, amount: f64) -> f64 {
-        (amount.abs() - NEGLIGIBLE * (self.floor() + self.terms)).max(0.0)
+        (amount.abs() - ROUNDING * (self.floor() + self.terms)).max(0.0)
     }
 }
 
@@ -105,7 +103,7 @@ pub(crate) fn evaluate(problem: &Problem<'_>, x: Vec<f64>, y: Vec<f64>, pool: &d
 
     let cost = vector::dot(&problem.costs, &x);
     let terms = vector::reduce(&problem.costs, &x, |c, x| (c * x).abs(), |a, b| a + b);
-    gap /= 1.0 + cost.abs().min((cost + problem.constant).abs()) + TERMS * terms;
+    gap /= 1.0 + cost.abs().min((cost + problem.constant).abs());
     let is_finite = (terms + gap).is_finite() && rows.iter().chain(&columns).all(|sum| sum.terms.is_finite());
     let residuals = match is_finite && x.iter().chain(&y).all(|value| value.is_finite()) {
         true => Residuals { primal, dual, gap },

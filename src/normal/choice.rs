@@ -76,7 +76,7 @@ pub(super) fn choose<'a, T: Scalar>(
         resources.sparse.filter(|_| wanted == NormalEquations::Sparse || (is_auto && may_be_sparse))
     {
         const SOLVES_PER_FACTOR: f64 = 4.0;
-        let dense_fits = is_auto && budget.claim(Dense::bytes(a)).is_ok();
+        let dense_fits = is_auto && budget.claim(Dense::bytes(backend, a)).is_ok();
         match Sparse::analyze(sparse, a, budget) {
             Err(Failure::Memory(_)) if dense_fits => {}
             analyzed => {
@@ -95,8 +95,8 @@ pub(super) fn choose<'a, T: Scalar>(
         || Maintained::cost(a, cost) < dense_cost && budget.claim(Maintained::bytes(a)).is_ok();
     if wanted == NormalEquations::Maintained || (is_auto && maintained_is_cheaper()) {
         budget.claim(Maintained::bytes(a))?;
-        return Ok((Box::new(Maintained::new(backend, a)), 1.0));
+        return Ok((Box::new(Maintained::new(backend, a)), Maintained::<T>::SOLVES_PER_FACTOR));
     }
-    budget.claim(Dense::bytes(a))?;
+    budget.claim(Dense::bytes(backend, a))?;
     Ok((Box::new(Dense::new(backend, a)), dense_cost / dense_solve))
 }

@@ -1,6 +1,7 @@
 use omega_lp_backend::Scalar;
 
 use super::NormalEquations;
+use super::operator::RoughProducts;
 use crate::support::dense::Done;
 use crate::support::vector;
 
@@ -25,6 +26,11 @@ pub(super) trait Factorization<T: Scalar> {
 
     fn fidelity(&self) -> Fidelity {
         Fidelity::Exact
+    }
+
+    /// A copy of the dense block whose products are as accurate as `solve`, and faster than the true ones.
+    fn single_block(&mut self) -> Option<&mut dyn RoughProducts<T>> {
+        None
     }
 
     /// Gives up a shortcut, from the next `factor` on.

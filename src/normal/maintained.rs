@@ -14,14 +14,15 @@ use crate::support::vector;
 
 /// A weight is refreshed when it is off by this factor, which bounds the preconditioned condition by its square.
 const STALE_FACTOR: f64 = 2.0;
-/// A weight counts as no less than this share of the one that ranks as the number of rows. Below
-/// that its column hardly matters, and need not be refreshed however fast it falls.
-const NEGLIGIBLE: f64 = 0.01;
+/// Weights are negligible when together they are below about this share of the heavy ones' least.
+/// They are then set so far below their true value that they need no refreshing as they go on falling.
+const NEGLIGIBLE: f64 = 0.1;
+const HEAD_START: f64 = 1e-4;
 /// A preconditioner needs few digits.
 const ACCURACY: f64 = 1e-3;
 /// About what share of the columns an iteration refreshes, and how many more passes over A it then needs.
-const REFRESHED_SHARE: f64 = 0.4;
-const EXTRA_PASSES: f64 = 30.0;
+const REFRESHED_SHARE: f64 = 0.35;
+const EXTRA_PASSES: f64 = 20.0;
 
 pub(super) struct Maintained<'a, T> {
     backend: &'a dyn DenseBackend<T>,
@@ -41,6 +42,9 @@ enum State<'a, T> {
 }
 
 impl<'a, T: Scalar> Maintained<'a, T> {
+    /// Each solve iterates, so it costs more than an update does.
+    pub(super) const SOLVES_PER_FACTOR: f64 = 0.5;
+
     pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &'a Constraints<T>) -> Self {
         let (weights, held) = (vector::zeros(width(a)), vector::zeros(width(a)));
         Self { backend, a, state: State::Unstarted, weights, held, scale: T::one(), scratch: Vec::new() }
@@ -67,10 +71,13 @@ impl<'a, T: Scalar> Maintained<'a, T> {
             self.scratch.select_nth_unstable_by(rank, |a, b| b.as_f64().total_cmp(&a.as_f64()));
         let logs = heavier.iter().fold(last.ln(), |sum, weight| sum + weight.ln());
         self.scale = (logs / T::of((rank + 1) as f64)).exp();
-        let (floor, factor) = (T::of(NEGLIGIBLE) * last / self.scale, T::of(STALE_FACTOR));
+        let negligible = T::of(NEGLIGIBLE * (rank + 1) as f64 / self.held.len() as f64) * last / self.scale;
+        let factor = T::of(STALE_FACTOR);
         for (held, &weight) in self.held.iter_mut().zip(&self.weights) {
-            let wanted = (weight / self.scale).max(floor);
-            if wanted > factor * *held || *held > factor * wanted {
+            let wanted = weight / self.scale;
+            if wanted < negligible && (*held > negligible || *held == T::zero()) {
+                *held = wanted * T::of(HEAD_START);
+            } else if wanted >= negligible && (wanted > factor * *held || *held > factor * wanted) {
                 *held = wanted;
             }
         }

@@ -5,6 +5,7 @@ mod dense;
 mod factorization;
 mod maintained;
 mod operator;
+mod single;
 mod sparse;
 
 use omega_lp_backend::{BackendError, Scalar};
@@ -23,6 +24,8 @@ use crate::support::vector;
 const ROUGH_REDUCTION: f64 = 1e-2;
 /// Refinement gives up after this many steps that do not halve the error.
 const PATIENCE: usize = 3;
+/// A shortcut that took more steps of refinement than this no longer saves time.
+const SLOW_REFINEMENT: usize = 5;
 
 /// The Newton system of an interior-point method, for positive weights W:
 ///
@@ -31,7 +34,8 @@ const PATIENCE: usize = 3;
 ///           A dx = p
 /// ```
 ///
-/// The first equation always holds to rounding error. `refine` improves the second.
+/// The error in the first equation is that of the product `A'dy`, so it vanishes with dy.
+/// `refine` improves the second.
 pub(crate) struct NewtonSystem<'a, T> {
     pub operator: Operator<'a, T>,
     factorization: Box<dyn Factorization<T> + 'a>,
@@ -42,6 +46,8 @@ pub(crate) struct NewtonSystem<'a, T> {
     /// `p - A dx`
     error: Vec<T>,
     allowed: Vec<T>,
+    /// The steps of the last refinement.
+    steps: usize,
     // The vectors of conjugate gradients.
     preconditioned: Vec<T>,
     search: Vec<T>,
@@ -67,6 +73,7 @@ impl<'a, T: Scalar> NewtonSystem<'a, T> {
             diagonal: per_row(),
             error: per_row(),
             allowed: per_row(),
+            steps: 0,
             preconditioned: per_row(),
             search: per_row(),
             product: per_row(),
@@ -85,6 +92,11 @@ impl<'a, T: Scalar> NewtonSystem<'a, T> {
     }
 
     pub(crate) fn factor(&mut self) -> Done {
+        if std::mem::take(&mut self.steps) > SLOW_REFINEMENT
+            && self.factorization.fidelity() == Fidelity::Close
+        {
+            self.factorization.sharpen();
+        }
         self.factorization.factor(&self.weights, &mut self.diagonal)
     }
 
@@ -94,20 +106,21 @@ impl<'a, T: Scalar> NewtonSystem<'a, T> {
             return Ok(false);
         }
         self.factorization.sharpen();
+        self.steps = 0;
         self.factor().map(|()| true)
     }
 
-    /// Solves the system to a few digits at least, with `p` times `p_factor` on the right.
-    pub(crate) fn solve(&mut self, dx: &mut [T], dy: &mut [T], g: &[T], (p_factor, p): (T, &[T])) -> Done {
+    /// Solves the system to a few digits at least, where `p` is a multiple of a vector.
+    pub(crate) fn solve(&mut self, dx: &mut [T], dy: &mut [T], g: &[T], p: (T, &[T])) -> Done {
         dx.iter_mut().zip(g.iter().zip(&self.weights)).for_each(|(dx, (&g, &weight))| *dx = -weight * g);
-        self.measure_error(dx, (p_factor, p))?;
+        self.measure_error(dx, p, true)?;
         if self.factorization.fidelity() == Fidelity::Rough {
             dy.fill(T::zero());
             return self.iterate(dx, dy, Goal::Reduction).map(drop);
         }
         dy.copy_from_slice(&self.error);
         self.factorization.solve(dy)?;
-        self.operator.multiply_transposed(&mut self.inner, dy)?;
+        self.operator.multiply_transposed(&mut self.inner, dy, self.factorization.single_block())?;
         add_weighted(dx, T::one(), &self.weights, &self.inner);
         Ok(())
     }
@@ -122,12 +135,12 @@ impl<'a, T: Scalar> NewtonSystem<'a, T> {
         allowed: impl Fn(T) -> T,
     ) -> Result<bool, BackendError> {
         vector::assign(&mut self.allowed, |i| allowed(self.diagonal[i]));
-        self.measure_error(dx, p)?;
+        self.measure_error(dx, p, false)?;
         self.iterate(dx, dy, Goal::Allowed)
     }
 
-    fn measure_error(&mut self, dx: &[T], (factor, p): (T, &[T])) -> Done {
-        self.operator.multiply(&mut self.error, dx)?;
+    fn measure_error(&mut self, dx: &[T], (factor, p): (T, &[T]), roughly: bool) -> Done {
+        self.operator.multiply(&mut self.error, dx, self.factorization.single_block().filter(|_| roughly))?;
         self.error.iter_mut().zip(p).for_each(|(error, &p)| *error = factor * p - *error);
         Ok(())
     }
@@ -137,7 +150,7 @@ impl<'a, T: Scalar> NewtonSystem<'a, T> {
     fn iterate(&mut self, dx: &mut [T], dy: &mut [T], goal: Goal) -> Result<bool, BackendError> {
         let (most_steps, patience) = match self.factorization.fidelity() {
             Fidelity::Exact => (20, PATIENCE),
-            Fidelity::Close => (6, PATIENCE),
+            Fidelity::Close => (10, PATIENCE),
             Fidelity::Rough => (60, 4 * PATIENCE),
         };
         let mut least = vector::largest_ratio(&self.error, &self.allowed);
@@ -148,7 +161,8 @@ impl<'a, T: Scalar> NewtonSystem<'a, T> {
         for vector in [&mut self.search, &mut self.pending.0, &mut self.pending.1] {
             vector.fill(T::zero());
         }
-        for _ in 0..most_steps {
+        for steps in 1..=most_steps {
+            self.steps = steps;
             self.preconditioned.copy_from_slice(&self.error);
             self.factorization.solve(&mut self.preconditioned)?;
             let energy = vector::dot(&self.error, &self.preconditioned);

@@ -4,6 +4,14 @@ use crate::standard::Constraints;
 use crate::support::dense::{Done, Shorthand};
 use crate::support::vector;
 
+/// Products with the dense block, to a few digits.
+pub(super) trait RoughProducts<T> {
+    fn multiply(&mut self, out: &mut [T], x: &[T]) -> Done;
+    fn multiply_transposed(&mut self, out: &mut [T], y: &[T]) -> Done;
+}
+
+type Rough<'r, T> = Option<&'r mut dyn RoughProducts<T>>;
+
 /// Products with the constraint matrix.
 pub(crate) struct Operator<'a, T> {
     pub backend: &'a dyn DenseBackend<T>,
@@ -21,16 +29,22 @@ impl<'a, T: Scalar> Operator<'a, T> {
     }
 
     /// `out = A x`
-    pub(crate) fn multiply(&mut self, out: &mut [T], x: &[T]) -> Done {
+    pub(super) fn multiply(&mut self, out: &mut [T], x: &[T], rough: Rough<'_, T>) -> Done {
         self.merge(x);
-        self.backend.multiply(out, self.a.block.view(), &self.values)?;
+        match rough {
+            Some(rough) => rough.multiply(out, &self.values)?,
+            None => self.backend.multiply(out, self.a.block.view(), &self.values)?,
+        }
         self.a.sparse.iter().zip(self.a.sparse_part(x)).for_each(|(column, &x)| column.add_to(out, x));
         Ok(())
     }
 
     /// `out = A' y`
-    pub(crate) fn multiply_transposed(&mut self, out: &mut [T], y: &[T]) -> Done {
-        self.backend.multiply(&mut self.inner, self.a.block.view().transpose(), y)?;
+    pub(super) fn multiply_transposed(&mut self, out: &mut [T], y: &[T], rough: Rough<'_, T>) -> Done {
+        match rough {
+            Some(rough) => rough.multiply_transposed(&mut self.inner, y)?,
+            None => self.backend.multiply(&mut self.inner, self.a.block.view().transpose(), y)?,
+        }
         self.spread(out);
         let sparse = &mut out[self.a.members.len()..];
         self.a.sparse.iter().zip(sparse).for_each(|(column, out)| *out = column.dot(y));

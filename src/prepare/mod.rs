@@ -2,6 +2,8 @@
 
 mod assemble;
 mod dual;
+mod loose;
+mod parts;
 mod presolve;
 mod primal;
 mod scaling;
@@ -25,16 +27,28 @@ pub(crate) enum Recovery {
     Dual(dual::Recovery),
 }
 
+/// How to bring a problem into standard form.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Approach {
+    pub balance: Balance,
+    pub may_dualize: bool,
+    pub drops_loose_bounds: bool,
+}
+
 /// Builds the scaled standard form of the problem, or of its dual if that is allowed and smaller.
 pub(crate) fn standardize<T: Scalar>(
     problem: &Problem<'_>,
+    approach: Approach,
     backend: &dyn DenseBackend<T>,
-    balance: Balance,
-    may_dualize: bool,
     budget: &mut Budget,
 ) -> Result<(StandardForm<T>, Recovery), Failure> {
-    let scaling = Scaling::new(problem, balance, &ThreadsOf(backend));
-    match (may_dualize && dual::is_smaller(problem)).then(|| singletons::Singletons::new(problem)).flatten() {
+    let scaling = Scaling::new(problem, approach.balance, &ThreadsOf(backend));
+    let relaxed = approach.drops_loose_bounds.then(|| loose::relax(problem, &scaling)).flatten();
+    let problem = relaxed.as_ref().unwrap_or(problem);
+    match (approach.may_dualize && dual::is_smaller(problem))
+        .then(|| singletons::Singletons::new(problem))
+        .flatten()
+    {
         Some(singletons) => dual::build(problem, scaling, singletons, backend, budget)
             .map(|(form, back)| (form, Recovery::Dual(back))),
         None => primal::build(problem, scaling, backend, budget)

@@ -1,5 +1,6 @@
 //! Row and column scales. They are powers of two, so they add no rounding error.
 
+use super::parts::connected_parts;
 use crate::model::Problem;
 use crate::support::parallel::{self, Pool};
 use crate::support::sparse::Line;
@@ -8,6 +9,10 @@ use crate::support::vector::{self, larger};
 /// Passes end when the rows' scales move by less than this many powers of two on average.
 const SETTLED: f64 = 0.25;
 const MOST_PASSES: usize = 20;
+/// When balanced entries still lie this many powers of two apart, as in a kernel matrix, the tiny ones
+/// have misled the means. That is looked for once a row's scale is beyond `MILD` powers of two.
+const ERRATIC: f64 = 10.0;
+const MILD: f64 = 4.0;
 /// Scales stay within two to this power either way, so that products of them cannot overflow.
 const LARGEST_EXPONENT: f64 = 200.0;
 
@@ -52,8 +57,47 @@ impl Scaling {
         {
             *scale = inverse_power_of_two(largest(line, &rows));
         }
-        Self { rows, columns }
+        let mut scaling = Self { rows, columns };
+        scaling.level_parts(problem);
+        scaling
     }
+
+    /// The entries fix the scales of each connected part of the matrix only up to a common factor.
+    /// That is chosen so that the part's typical bound is 1, or else its typical cost.
+    fn level_parts(&mut self, problem: &Problem<'_>) {
+        let (row_parts, column_parts, count) = connected_parts(problem);
+        if count == 1 {
+            return;
+        }
+        let (mut bounds, mut costs) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let rows = row_parts.iter().zip(problem.row_bounds.iter().zip(self.rows.iter().copied()));
+        let columns = column_parts
+            .iter()
+            .zip(problem.column_bounds.iter().zip(self.columns.iter().map(|scale| scale.recip())));
+        rows.chain(columns)
+            .for_each(|(&part, (ends, scale))| bounds[part].extend([ends.lower * scale, ends.upper * scale]));
+        column_parts
+            .iter()
+            .enumerate()
+            .for_each(|(j, &part)| costs[part].push(problem.costs[j] * self.columns[j]));
+
+        let factor = |(bounds, costs)| {
+            typical(bounds)
+                .map(f64::recip)
+                .or(typical(costs))
+                .map_or(1.0, |factor| power_of_two(rough_log2(factor)))
+        };
+        let factors: Vec<_> = bounds.into_iter().zip(costs).map(factor).collect();
+        self.rows.iter_mut().zip(row_parts).for_each(|(scale, part)| *scale *= factors[part]);
+        self.columns.iter_mut().zip(column_parts).for_each(|(scale, part)| *scale /= factors[part]);
+    }
+}
+
+/// The lower median of the sizes that are neither zero nor infinite.
+fn typical(mut values: Vec<f64>) -> Option<f64> {
+    values.retain(|value| value.is_normal());
+    let middle = values.len().checked_sub(1)? / 2;
+    Some(values.select_nth_unstable_by(middle, |a, b| a.abs().total_cmp(&b.abs())).1.abs())
 }
 
 /// Passes over the columns. One with a single entry says nothing about its row, and is left out.
@@ -96,8 +140,7 @@ impl Sweep<'_> {
             let (_, sums) = self.run(
                 |a, b| a + b,
                 |line, sums| {
-                    let mean = line.reduce(&shifts, |a, shift| rough_log2(a) + shift, |a, b| a + b)
-                        / line.len() as f64;
+                    let mean = mean_log(line, &shifts);
                     line.update(sums, |sum, a| sum + rough_log2(a) - mean);
                     mean
                 },
@@ -110,8 +153,25 @@ impl Sweep<'_> {
                 break;
             }
         }
+        if vector::largest(&shifts) > MILD && self.mean_deviation(&shifts) > ERRATIC {
+            shifts.fill(0.0);
+        }
         shifts.into_iter().map(power_of_two).collect()
     }
+
+    /// How many powers of two the balanced entries are from 1, on average.
+    fn mean_deviation(&self, shifts: &[f64]) -> f64 {
+        let deviation = |line: Line<'_, f64>| {
+            let mean = mean_log(line, shifts);
+            line.reduce(shifts, |a, shift| (rough_log2(a) + shift - mean).abs(), |a, b| a + b)
+        };
+        self.problem.columns.iter().filter(|line| line.len() > 1).map(deviation).sum::<f64>()
+            / self.problem.columns.entries() as f64
+    }
+}
+
+fn mean_log(line: Line<'_, f64>, shifts: &[f64]) -> f64 {
+    line.reduce(shifts, |a, shift| rough_log2(a) + shift, |a, b| a + b) / line.len() as f64
 }
 
 /// `log2 |a|` to within 0.09, read from the bits in a way that vectorises.

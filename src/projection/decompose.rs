@@ -7,6 +7,8 @@ use crate::support::vector;
 
 pub(super) struct Decomposition<T> {
     pub l: Matrix<T>,
+    /// The row of A that each row of L belongs to. Without a basis they are in order.
+    pub rows: Vec<usize>,
     /// Q', which is d x n, if it was asked for.
     pub basis: Option<Matrix<T>>,
     /// The lower triangle of `A V A'`, if it was well enough conditioned to be factored itself.
@@ -24,47 +26,60 @@ pub(super) fn decompose<T: Scalar>(
     let mut gram = Matrix::zeros(a.rows(), a.rows());
     backend.gram(gram.view_mut(), Accum::Replace, a.view(), v, &mut Vec::new())?;
     let Some(l) = well_conditioned_cholesky(backend, &gram, limit) else {
-        return by_qr(backend, a, v, with_basis);
+        return by_qr(backend, a, v, with_basis, limit);
     };
     let mut basis = with_basis.then(|| a.clone());
     if let Some(basis) = &mut basis {
         v.iter().enumerate().for_each(|(j, weight)| vector::scale(basis.column_mut(j), weight.sqrt()));
         backend.solve_lower(&l, basis.view_mut())?;
     }
-    Ok(Decomposition { l, basis, gram: Some(gram) })
+    Ok(Decomposition { l, rows: (0..a.rows()).collect(), basis, gram: Some(gram) })
 }
 
-/// With the heaviest rows first, Householder QR keeps the light ones accurate.
+/// Householder QR keeps the light rows accurate if the heavy rows come first and the columns are pivoted.
+///
+/// Backends do not pivot. So when a basis is wanted and a pivot turns out to be small beside its row of
+/// R, the QR is done again with the columns in the order of their pivots.
 fn by_qr<T: Scalar>(
     backend: &dyn DenseBackend<T>,
     a: &Matrix<T>,
     v: &[T],
     with_basis: bool,
+    limit: f64,
 ) -> Result<Decomposition<T>, BackendError> {
+    const MOST_REORDERINGS: usize = 2;
     let (d, n) = (a.rows(), a.cols());
-    let mut order: Vec<_> =
-        (0..n).map(|j| ((v[j].sqrt() * vector::largest(a.column(j))).as_f64(), j)).collect();
-    order.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut sorted = Matrix::zeros(d, n);
-    for (k, &(_, j)) in order.iter().enumerate() {
-        vector::add_scaled(sorted.column_mut(k), v[j].sqrt(), a.column(j));
-    }
-
-    let (mut q, mut r) = (with_basis.then(|| Matrix::zeros(n, d)), Matrix::zeros(d, d));
-    backend.qr(sorted.view().transpose(), q.as_mut().map(Matrix::view_mut), r.view_mut())?;
-    if let Some(at) = r.as_slice().iter().position(|entry| !entry.is_finite()) {
-        return Err(BackendError::Singular { pivot: at / d });
+    let columns = largest_first((0..n).map(|j| v[j].sqrt() * vector::largest(a.column(j))));
+    let (mut rows, mut sorted): (Vec<_>, _) = ((0..d).collect(), Matrix::zeros(d, n));
+    let (mut q, mut l) = (with_basis.then(|| Matrix::zeros(n, d)), Matrix::zeros(d, d));
+    for round in 0.. {
+        for (k, &j) in columns.iter().enumerate() {
+            let (column, root) = (a.column(j), v[j].sqrt());
+            vector::assign(sorted.column_mut(k), |i| root * column[rows[i]]);
+        }
+        backend.qr(sorted.view().transpose(), q.as_mut().map(Matrix::view_mut), l.view_mut().transpose())?;
+        if let Some(at) = l.as_slice().iter().position(|entry| !entry.is_finite()) {
+            return Err(BackendError::Singular { pivot: at / d });
+        }
+        let is_pivoted = || (0..d).all(|k| vector::largest(l.column(k)) <= T::of(limit) * l[(k, k)].abs());
+        if !with_basis || round == MOST_REORDERINGS || is_pivoted() {
+            break;
+        }
+        rows = largest_first((0..d).map(|k| l[(k, k)].abs())).into_iter().map(|k| rows[k]).collect();
     }
     let basis = q.map(|q| {
         sorted.view_mut().copy_from(q.view().transpose());
         let mut basis = Matrix::zeros(d, n);
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(k, &(_, j))| basis.column_mut(j).copy_from_slice(sorted.column(k)));
+        columns.iter().enumerate().for_each(|(k, &j)| basis.column_mut(j).copy_from_slice(sorted.column(k)));
         basis
     });
-    Ok(Decomposition { l: Matrix::from_view(r.view().transpose()), basis, gram: None })
+    Ok(Decomposition { l, rows, basis, gram: None })
+}
+
+fn largest_first<T: Scalar>(sizes: impl Iterator<Item = T>) -> Vec<usize> {
+    let mut order: Vec<_> = sizes.map(T::as_f64).enumerate().collect();
+    order.sort_by(|a, b| b.1.total_cmp(&a.1));
+    order.into_iter().map(|(index, _)| index).collect()
 }
 
 pub(super) fn well_conditioned_cholesky<T: Scalar>(
@@ -114,7 +129,7 @@ pub(super) fn has_full_rank<T: Scalar>(
         let column_scale = inverse(vector::largest(a.column(j)));
         vector::scale(a.column_mut(j), column_scale);
     }
-    let l = by_qr(backend, &a, &vec![T::one(); a.cols()], false)?.l;
+    let l = by_qr(backend, &a, &vec![T::one(); a.cols()], false, f64::INFINITY)?.l;
     let noise = 8.0 * T::epsilon().as_f64() * (a.cols() as f64).sqrt();
     Ok(inverse_norm(backend, &l, &row_norms(&a)).sqrt() * noise < 1.0)
 }

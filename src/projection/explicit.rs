@@ -4,12 +4,12 @@
 //! entries span as many orders as the weights.
 
 use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{Accum, BackendError, MatMut, MatRef, Matrix, Scalar};
+use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar};
 
 use super::decompose::decompose;
 use super::stored::{Attempt, Stored, Subject, decomposition_cost, probe_vector, relative_error};
 use super::woodbury::Change;
-use crate::support::dense::{Done, Shorthand, add_columns, gather, mirror_scaled, swap_remove_column};
+use crate::support::dense::{Done, Shorthand, add_columns, mirror_scaled, swap_remove_column};
 use crate::support::vector;
 
 #[derive(Clone)]
@@ -19,8 +19,9 @@ pub(super) struct Explicit<T> {
     n: usize,
     inverse: Option<Inverse<T>>,
     by_qr: bool,
-    /// Scratch space with an entry for each stale weight.
+    /// Scratch space with an entry for each stale weight, and a column for each weight of a batch.
     small: Vec<T>,
+    panel: Vec<T>,
 }
 
 /// P does not determine these, and the stochastic central path never needs them.
@@ -29,6 +30,13 @@ struct Inverse<T> {
     k: Matrix<T>,
     /// `K A sqrt(V)`
     b: Matrix<T>,
+}
+
+impl<T: Scalar> Inverse<T> {
+    fn half(&self, backend: &dyn DenseBackend<T>, change: &Change<T>) -> Result<Matrix<T>, BackendError> {
+        let mut half = Matrix::zeros(self.b.rows(), change.rank());
+        change.half(backend, half.view_mut(), |k| self.b.column(change.positions[k])).map(|()| half)
+    }
 }
 
 impl<T: Scalar> Explicit<T> {
@@ -40,13 +48,19 @@ impl<T: Scalar> Explicit<T> {
         let buffer = symmetric_square(subject, basis.view().transpose())?;
         let mut inverse = None;
         if with_inverse {
-            let mut inverse_l = Matrix::identity(a.rows());
+            let mut inverse_l = Matrix::zeros(a.rows(), a.rows());
+            parts.rows.iter().enumerate().for_each(|(k, &i)| inverse_l[(k, i)] = T::one());
             backend.solve_lower(&parts.l, inverse_l.view_mut())?;
             backend.solve_lower_transposed(&parts.l, basis.view_mut())?;
+            let mut unsorted = vector::zeros(a.rows());
+            for j in 0..a.cols() {
+                parts.rows.iter().zip(basis.column(j)).for_each(|(&i, &entry)| unsorted[i] = entry);
+                basis.column_mut(j).copy_from_slice(&unsorted);
+            }
             inverse = Some(Inverse { k: symmetric_square(subject, inverse_l.view().transpose())?, b: basis });
         }
         let by_qr = parts.gram.is_none();
-        Ok((Self { buffer, n: a.cols(), inverse, by_qr, small: Vec::new() }, !by_qr))
+        Ok((Self { buffer, n: a.cols(), inverse, by_qr, small: Vec::new(), panel: Vec::new() }, !by_qr))
     }
 
     pub(super) fn into_projection(self) -> Matrix<T> {
@@ -67,18 +81,19 @@ impl<T: Scalar> Explicit<T> {
 
     /// With `D = sqrt(w / v)`: `P <- D (P - P_S C P_S') D`, `B <- (B - B_S C P_S') D` and `K <- K - B_S C B_S'`.
     fn apply(&mut self, Subject { backend, .. }: Subject<'_, T>, change: &Change<T>) -> Done {
-        let (c, p_s) = (change.matrix(backend)?, gather(self.p(), &change.positions));
-        let mut d = vec![T::one(); self.n];
+        let (n, positions) = (self.n, &change.positions);
+        let mut d = vec![T::one(); n];
         change.iter().for_each(|(i, ratio)| d[i] = ratio.sqrt());
-        if let Some(Inverse { k, b }) = &mut self.inverse {
-            let b_s = gather(b.view(), &change.positions);
-            let b_s_c = backend.product(b_s.view(), c.view())?;
-            backend.matmul(k.view_mut(), Accum::Add, -T::one(), b_s_c.view(), b_s.view().transpose())?;
-            backend.matmul(b.view_mut(), Accum::Add, -T::one(), b_s_c.view(), p_s.view().transpose())?;
-            change.positions.iter().for_each(|&i| vector::scale(b.column_mut(i), d[i]));
+        self.panel.resize(self.panel.len().max(n * change.rank()), T::zero());
+        let mut p_half = MatMut::from_column_major(&mut self.panel[..n * change.rank()], n, change.rank())?;
+        change.half(backend, p_half.reborrow(), |k| &self.buffer.column(positions[k])[..n])?;
+        if let Some(inverse) = &mut self.inverse {
+            let b_half = inverse.half(backend, change)?;
+            change.subtract(backend, inverse.k.view_mut(), b_half.view(), b_half.view())?;
+            change.subtract(backend, inverse.b.view_mut(), b_half.view(), p_half.view())?;
+            positions.iter().for_each(|&i| vector::scale(inverse.b.column_mut(i), d[i]));
         }
-        let p_s_c = backend.product(p_s.view(), c.view())?;
-        backend.matmul_lower(self.p_mut(), Accum::Add, -T::one(), p_s_c.view(), p_s.view().transpose())?;
+        change.subtract_lower(backend, self.buffer.view_mut().block(..n, ..n), p_half.view())?;
         mirror_scaled(backend, self.p_mut(), &d);
         Ok(())
     }
@@ -105,7 +120,7 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
             for (k, &j) in positions.iter().enumerate() {
                 let column = self.buffer.column(j);
                 for (row, &i) in positions.iter().enumerate().skip(k) {
-                    (block[(row, k)], block[(k, row)]) = (column[i], column[i]);
+                    block[(row, k)] = column[i];
                 }
             }
             Ok(())
@@ -208,8 +223,13 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
     }
 
     fn projection(&self, subject: Subject<'_, T>, stale: &Change<T>) -> Result<Matrix<T>, BackendError> {
-        let mut copy =
-            Self { buffer: Matrix::from_view(self.p()), inverse: None, small: Vec::new(), ..*self };
+        let mut copy = Self {
+            buffer: Matrix::from_view(self.p()),
+            inverse: None,
+            small: Vec::new(),
+            panel: Vec::new(),
+            ..*self
+        };
         copy.apply(subject, stale).map(|()| copy.buffer)
     }
 
@@ -218,10 +238,9 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
         Subject { backend, .. }: Subject<'_, T>,
         stale: &Change<T>,
     ) -> Result<Matrix<T>, BackendError> {
-        let Inverse { k, b } = self.require_inverse()?;
-        let (mut k, b_s) = (k.clone(), gather(b.view(), &stale.positions));
-        let b_s_c = backend.product(b_s.view(), stale.matrix(backend)?.view())?;
-        backend.matmul(k.view_mut(), Accum::Add, -T::one(), b_s_c.view(), b_s.view().transpose()).map(|()| k)
+        let inverse = self.require_inverse()?;
+        let (mut k, half) = (inverse.k.clone(), inverse.half(backend, stale)?);
+        stale.subtract(backend, k.view_mut(), half.view(), half.view()).map(|()| k)
     }
 
     /// For `u = sqrt(V) A' y`: `P u = u`, `P P h = P h`, `B u = y` and `K A sqrt(V) u = y`.
@@ -252,7 +271,8 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
 
     fn costs(&self, subject: Subject<'_, T>, rank: usize, cost: &dyn CostModel) -> (f64, f64) {
         let (d, n) = (subject.a.rows(), self.n);
-        let mut update = cost.multiply(n, rank) / 2.0 + cost.product(n, rank, rank) + cost.square(rank);
+        let mut update =
+            (cost.multiply(n, rank) + cost.product(n, rank, rank)) / 2.0 + cost.square(rank) / 6.0;
         let mut rebuild = decomposition_cost(cost, (d, n), true, self.by_qr) + cost.multiply(n, d) / 2.0;
         if self.inverse.is_some() {
             update += cost.product(d, rank, n + d + rank);

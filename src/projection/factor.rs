@@ -110,7 +110,9 @@ impl<T: Scalar> Stored<T> for Factor<T> {
             .for_each(|(k, &j)| vector::scale(self.z.column_mut(k), v[j].sqrt()));
         backend.solve_lower(&self.l, self.z.view_mut())?;
         let z = self.z.view();
-        stale.factor(backend, |block, _| backend.matmul(block, Accum::Replace, T::one(), z.transpose(), z))
+        stale.factor(backend, |block, _| {
+            backend.matmul_lower(block, Accum::Replace, T::one(), z.transpose(), z)
+        })
     }
 
     fn update(
@@ -131,10 +133,8 @@ impl<T: Scalar> Stored<T> for Factor<T> {
             self.l = l;
             return Ok(Attempt::Made(batch.condition()));
         }
-        // Weights that rise go first, so that the matrix is never smaller than it has to be.
-        let (rising, falling): (Vec<_>, Vec<_>) =
-            batch.positions.iter().partition(|&&i| changes[i] > T::zero());
-        for &i in rising.into_iter().chain(falling) {
+        // Weights that rise come first, so the matrix is never smaller than it has to be.
+        for &i in &batch.positions {
             if self.add_rank_one(subject, changes[i], a.column(i))? == Attempt::Declined {
                 return Ok(Attempt::Declined);
             }
@@ -198,8 +198,9 @@ impl<T: Scalar> Stored<T> for Factor<T> {
         stale: &Change<T>,
     ) -> Result<Matrix<T>, BackendError> {
         let mut k = Matrix::identity(self.l.rows());
-        let z_c = backend.product(self.z.view(), stale.matrix(backend)?.view())?;
-        backend.matmul(k.view_mut(), Accum::Add, -T::one(), z_c.view(), self.z.view().transpose())?;
+        let mut half = self.z.clone();
+        stale.half(backend, half.view_mut(), |k| self.z.column(k))?;
+        stale.subtract(backend, k.view_mut(), half.view(), half.view())?;
         backend.solve_lower_transposed(&self.l, k.view_mut())?;
         backend.solve_lower_transposed(&self.l, k.view_mut().transpose()).map(|()| k)
     }

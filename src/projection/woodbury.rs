@@ -1,23 +1,31 @@
 //! The small matrix of the Woodbury identity, for a change of the weights in a set S from v to w.
 //!
-//! With `G = diag(w / v - 1)` on S it is `C = (I + G P[S,S])^-1 G`. Unlike the paper's form, this needs
-//! no inverse of the change, so S may hold weights that have not moved.
+//! With `G = diag(w / v - 1)` on S it is `C = (I + G P[S,S])^-1 G`. Write `G = H J H`, where H is the
+//! root of `|G|` and J holds the signs. Then `C = H (J + H P[S,S] H)^-1 H`, which needs no inverse of G,
+//! so S may hold weights that have not moved. With the rising weights first, the middle matrix has a
+//! positive and a negative definite block, and so a Cholesky factorisation with signs: `L J L'`.
 
-use omega_lp_backend::{BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar, provided};
+use std::ops::Range;
+
+use omega_lp_backend::{Accum, DenseBackend, MatMut, MatRef, Scalar, Triangle};
+
+use crate::support::dense::Done;
+use crate::support::vector;
 
 #[derive(Debug, Clone)]
 pub(super) struct Change<T> {
-    /// The set S.
+    /// The set S, with the weights that rise first.
     pub positions: Vec<usize>,
     /// `w / v` on S.
-    pub ratios: Vec<T>,
-    factors: Vec<T>,
-    pivots: Vec<usize>,
+    ratios: Vec<T>,
+    rising: usize,
+    h: Vec<T>,
+    l: Vec<T>,
 }
 
 impl<T: Scalar> Change<T> {
     pub(super) fn none() -> Self {
-        Self { positions: Vec::new(), ratios: Vec::new(), factors: Vec::new(), pivots: Vec::new() }
+        Self { positions: Vec::new(), ratios: Vec::new(), rising: 0, h: Vec::new(), l: Vec::new() }
     }
 
     pub(super) fn rank(&self) -> usize {
@@ -25,11 +33,17 @@ impl<T: Scalar> Change<T> {
     }
 
     pub(super) fn set(&mut self, positions: &[usize], w: &[T], v: &[T]) {
-        positions.clone_into(&mut self.positions);
+        self.positions.clear();
+        self.positions.extend(positions.iter().filter(|&&i| w[i] >= v[i]));
+        self.rising = self.rank();
+        self.positions.extend(positions.iter().filter(|&&i| w[i] < v[i]));
         self.ratios.clear();
-        self.ratios.extend(positions.iter().map(|&i| w[i] / v[i]));
+        self.ratios.extend(self.positions.iter().map(|&i| w[i] / v[i]));
+        self.h.clear();
+        self.h.extend(self.ratios.iter().map(|&ratio| (ratio - T::one()).abs().sqrt()));
     }
 
+    /// Each position with its `w / v`.
     pub(super) fn iter(&self) -> impl Iterator<Item = (usize, T)> + Clone {
         self.positions.iter().copied().zip(self.ratios.iter().copied())
     }
@@ -40,45 +54,103 @@ impl<T: Scalar> Change<T> {
         extreme(T::max) / extreme(T::min)
     }
 
-    /// Factors `I + G P[S,S]`, once `fill` has written `P[S,S]`.
+    /// Finds L, once `fill` has written the lower triangle of `P[S,S]`.
     pub(super) fn factor(
         &mut self,
         backend: &dyn DenseBackend<T>,
-        fill: impl FnOnce(MatMut<'_, T>, &[usize]) -> Result<(), BackendError>,
-    ) -> Result<(), BackendError> {
-        let rank = self.rank();
-        self.factors.resize(rank * rank, T::zero());
-        self.pivots.resize(rank, 0);
+        fill: impl FnOnce(MatMut<'_, T>, &[usize]) -> Done,
+    ) -> Done {
+        let (rank, rising) = (self.rank(), self.rising);
+        self.l.resize(rank * rank, T::zero());
         if rank == 0 {
             return Ok(());
         }
-        fill(MatMut::from_column_major(&mut self.factors, rank, rank)?, &self.positions)?;
-        for (k, column) in self.factors.chunks_mut(rank).enumerate() {
-            times_g(column, &self.ratios);
+        fill(MatMut::from_column_major(&mut self.l, rank, rank)?, &self.positions)?;
+        // The negative definite block is stored negated.
+        for (k, column) in self.l.chunks_mut(rank).enumerate() {
+            let factor = if k < rising { self.h[k] } else { -self.h[k] };
+            column[k..].iter_mut().zip(&self.h[k..]).for_each(|(entry, &h)| *entry *= factor * h);
             column[k] += T::one();
         }
-        backend.lu(MatMut::from_column_major(&mut self.factors, rank, rank)?, &mut self.pivots)
+        let [mut top, _, mut below, mut bottom] =
+            MatMut::from_column_major(&mut self.l, rank, rank)?.quadrants(rising, rising);
+        backend.cholesky(top.reborrow())?;
+        backend.solve_triangular(top.view(), Triangle::Lower, below.reborrow().transpose())?;
+        backend.matmul_lower(
+            bottom.reborrow(),
+            Accum::Add,
+            T::one(),
+            below.view(),
+            below.view().transpose(),
+        )?;
+        backend.cholesky(bottom)
     }
 
     /// `vector = C * vector`
-    pub(super) fn apply(&self, backend: &dyn DenseBackend<T>, vector: &mut [T]) -> Result<(), BackendError> {
-        times_g(vector, &self.ratios);
-        self.solve(backend, MatMut::from_column(vector))
+    pub(super) fn apply(&self, backend: &dyn DenseBackend<T>, vector: &mut [T]) -> Done {
+        let l = MatRef::from_column_major(&self.l, self.rank(), self.rank())?;
+        vector::scale_each(vector, &self.h);
+        backend.solve_triangular(l, Triangle::Lower, MatMut::from_column(vector))?;
+        vector::scale(&mut vector[self.rising..], -T::one());
+        backend.solve_triangular(l.transpose(), Triangle::Upper, MatMut::from_column(vector))?;
+        vector::scale_each(vector, &self.h);
+        Ok(())
     }
 
-    /// C itself.
-    pub(super) fn matrix(&self, backend: &dyn DenseBackend<T>) -> Result<Matrix<T>, BackendError> {
-        let mut c = Matrix::zeros(self.rank(), self.rank());
-        self.ratios.iter().enumerate().for_each(|(k, &ratio)| c[(k, k)] = ratio - T::one());
-        self.solve(backend, c.view_mut()).map(|()| c)
+    /// `half = columns * H * L'^-1`, where `column(k)` belongs to the k-th position. Then `X C Y'` is
+    /// the half of X, times J, times the transposed half of Y.
+    pub(super) fn half<'x>(
+        &self,
+        backend: &dyn DenseBackend<T>,
+        mut half: MatMut<'_, T>,
+        column: impl Fn(usize) -> &'x [T],
+    ) -> Done {
+        for (k, &h) in self.h.iter().enumerate() {
+            half.reborrow().block(.., k..=k).zip_with(MatRef::from_column(column(k)), |_, entry| h * entry);
+        }
+        backend.solve_triangular(
+            MatRef::from_column_major(&self.l, self.rank(), self.rank())?,
+            Triangle::Lower,
+            half.transpose(),
+        )
     }
 
-    fn solve(&self, backend: &dyn DenseBackend<T>, rhs: MatMut<'_, T>) -> Result<(), BackendError> {
-        let factors = MatRef::from_column_major(&self.factors, self.rank(), self.rank())?;
-        provided::solve_with_lu(backend, factors, &self.pivots, rhs)
+    /// `out -= X C Y'`, from the halves of X and Y.
+    pub(super) fn subtract(
+        &self,
+        backend: &dyn DenseBackend<T>,
+        mut out: MatMut<'_, T>,
+        x: MatRef<'_, T>,
+        y: MatRef<'_, T>,
+    ) -> Done {
+        let mut by_sign = self.by_sign();
+        by_sign.try_for_each(|(part, sign)| {
+            backend.matmul(
+                out.reborrow(),
+                Accum::Add,
+                -sign,
+                x.block(.., part.clone()),
+                y.block(.., part).transpose(),
+            )
+        })
     }
-}
 
-fn times_g<T: Scalar>(vector: &mut [T], ratios: &[T]) {
-    vector.iter_mut().zip(ratios).for_each(|(entry, &ratio)| *entry *= ratio - T::one());
+    /// The lower triangle of `out -= X C X'`, from the half of X.
+    pub(super) fn subtract_lower(
+        &self,
+        backend: &dyn DenseBackend<T>,
+        mut out: MatMut<'_, T>,
+        x: MatRef<'_, T>,
+    ) -> Done {
+        let mut by_sign = self.by_sign().map(|(part, sign)| (x.block(.., part), sign));
+        by_sign.try_for_each(|(x, sign)| {
+            backend.matmul_lower(out.reborrow(), Accum::Add, -sign, x, x.transpose())
+        })
+    }
+
+    fn by_sign(&self) -> impl Iterator<Item = (Range<usize>, T)> {
+        [(0..self.rising, T::one()), (self.rising..self.rank(), -T::one())]
+            .into_iter()
+            .filter(|(part, _)| !part.is_empty())
+    }
 }

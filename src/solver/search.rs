@@ -8,13 +8,13 @@ use crate::methods::central_path::Follower;
 use crate::methods::{Halt, predictor_corrector};
 use crate::model::Problem;
 use crate::normal::Resources;
-use crate::prepare::{self, Balance, Presolved};
+use crate::prepare::{self, Approach, Balance, Presolved};
 use crate::standard::Answer;
 use crate::standard::StandardForm;
 use crate::support::failure::Failure;
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
-const MOST_PATHS: usize = 4;
+const MOST_PATHS: usize = 5;
 /// Up to this many rows, a retry may solve the problem itself where the first attempt solved its dual.
 const AFFORDABLE_ROWS: usize = 1000;
 /// The method's vectors, and the copies of the answer, in bytes for each row and column.
@@ -23,8 +23,25 @@ const BYTES_PER_LINE: f64 = 500.0;
 #[derive(Clone, Copy)]
 struct Plan {
     presolve: bool,
-    balance: Balance,
-    may_dualize: bool,
+    approach: Approach,
+}
+
+/// The first plan, and others that differ from it in whatever may have made it stall.
+fn plans(method: Method, presolve: bool, rows: usize) -> Vec<Plan> {
+    let usual = Approach { balance: Balance::GeometricMeans, may_dualize: true, drops_loose_bounds: false };
+    let (relaxed, direct) = (
+        Approach { drops_loose_bounds: true, ..usual },
+        Approach { may_dualize: rows > AFFORDABLE_ROWS, ..usual },
+    );
+    let approaches = match method.0 {
+        Kind::PredictorCorrector => {
+            vec![usual, relaxed, Approach { balance: Balance::Nothing, ..direct }, direct]
+        }
+        // A loose bound would set the scale of the whole embedding.
+        Kind::Stochastic(_) | Kind::ShortStep(_) => vec![relaxed, direct],
+    };
+    let plan = |(index, approach)| Plan { presolve: presolve && index == 0, approach };
+    approaches.into_iter().enumerate().map(plan).collect()
 }
 
 /// Returns the proof that settles `problem`, unless the solve stopped or stalled.
@@ -36,12 +53,7 @@ pub(super) fn search<T: Scalar>(
 ) -> Result<Option<Proof>, Failure> {
     let (m, n) = problem.shape();
     resources.budget = resources.budget.claim_early(BYTES_PER_LINE * (m + n) as f64)?;
-    let first =
-        Plan { presolve: record.options.presolve, balance: Balance::GeometricMeans, may_dualize: true };
-    let second = Plan { presolve: false, balance: Balance::Nothing, may_dualize: m > AFFORDABLE_ROWS };
-    let third = Plan { balance: Balance::GeometricMeans, ..second };
-    let count = if method == Method::predictor_corrector() { 3 } else { 2 };
-    for (index, plan) in [first, second, third].into_iter().take(count).enumerate() {
+    for (index, plan) in plans(method, record.options.presolve, m).into_iter().enumerate() {
         match shrug_off_breakdown(attempt(problem, plan, method, resources, record)) {
             Ok(()) => {}
             Err(Halt::Settled | Halt::Stopped) => break,
@@ -78,13 +90,8 @@ fn attempt<T: Scalar>(
         return record.examine(problem, presolved.undo(Answer::Point { x: Vec::new(), y: Vec::new() }), true);
     }
     resources.budget = resources.budget.claim_early(presolved.bytes() as f64)?;
-    let (form, recovery) = prepare::standardize(
-        presolved.problem(),
-        resources.dense,
-        plan.balance,
-        plan.may_dualize,
-        &mut resources.budget,
-    )?;
+    let (form, recovery) =
+        prepare::standardize(presolved.problem(), plan.approach, resources.dense, &mut resources.budget)?;
     record.route.dualized = recovery.is_dual();
 
     let seed = record.options.seed;

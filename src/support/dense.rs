@@ -22,12 +22,6 @@ pub(crate) trait Shorthand<T: Scalar>: DenseBackend<T> {
         self.matmul(out, Accum::Add, alpha, MatRef::from_column(u), MatRef::from_column(v).transpose())
     }
 
-    /// `a * b`
-    fn product(&self, a: MatRef<'_, T>, b: MatRef<'_, T>) -> Result<Matrix<T>, BackendError> {
-        let mut out = Matrix::zeros(a.rows(), b.cols());
-        self.matmul(out.view_mut(), Accum::Replace, T::one(), a, b).map(|()| out)
-    }
-
     /// `rhs = L^-1 * rhs`
     fn solve_lower(&self, l: &Matrix<T>, rhs: MatMut<'_, T>) -> Done {
         self.solve_triangular(l.view(), Triangle::Lower, rhs)

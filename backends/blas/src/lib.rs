@@ -62,6 +62,10 @@ impl<T: ffi::Routines> DenseBackend<T> for Blas {
         operations::solve_triangular(a, triangle, rhs)
     }
 
+    fn single_precision(&self) -> Option<&dyn DenseBackend<f32>> {
+        Some(self)
+    }
+
     fn name(&self) -> &str {
         "blas"
     }

@@ -97,24 +97,6 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
         provided::gram(self, out, accum, a, weights, scratch)
     }
 
-    /// A [`gram`](Self::gram) that may trade accuracy for speed, down to
-    /// [`approximate_gram_epsilon`](Self::approximate_gram_epsilon). By default it is exact.
-    fn approximate_gram(
-        &self,
-        out: MatMut<'_, T>,
-        accum: Accum,
-        a: MatRef<'_, T>,
-        weights: &[T],
-        scratch: &mut Vec<T>,
-    ) -> Result<(), BackendError> {
-        self.gram(out, accum, a, weights, scratch)
-    }
-
-    /// The machine epsilon of the arithmetic in [`approximate_gram`](Self::approximate_gram).
-    fn approximate_gram_epsilon(&self) -> T {
-        T::epsilon()
-    }
-
     /// `inner = a' * y`, then `out = a * (diag(weights) * inner + shift)`.
     ///
     /// Both products are memory-bound, so an override can gain by reading `a` once.
@@ -174,6 +156,12 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
     /// Overwrites a square `a` with its inverse. On an error `a` is unchanged.
     fn invert(&self, a: MatMut<'_, T>) -> Result<(), BackendError> {
         provided::invert(self, a)
+    }
+
+    /// The same backend for `f32`, if that is faster. The solver then does there what needs few
+    /// digits, refines the result in `T`, and leaves it when that stops converging.
+    fn single_precision(&self) -> Option<&dyn DenseBackend<f32>> {
+        None
     }
 
     /// What this backend's operations cost. It steers the choices that the algorithms make.

@@ -23,10 +23,6 @@ macro_rules! forward_backend {
                 matmul(out: MatMut<'_, T>, accum: Accum, alpha: T, a: MatRef<'_, T>, b: MatRef<'_, T>) -> Done;
                 matmul_lower(out: MatMut<'_, T>, accum: Accum, alpha: T, a: MatRef<'_, T>, b: MatRef<'_, T>) -> Done;
                 gram(out: MatMut<'_, T>, accum: Accum, a: MatRef<'_, T>, weights: &[T], scratch: &mut Vec<T>) -> Done;
-                approximate_gram(
-                    out: MatMut<'_, T>, accum: Accum, a: MatRef<'_, T>, weights: &[T], scratch: &mut Vec<T>
-                ) -> Done;
-                approximate_gram_epsilon() -> T;
                 normal_product(
                     out: &mut [T], inner: &mut [T], a: MatRef<'_, T>, y: &[T], weights: &[T], shift: &[T]
                 ) -> Done;
@@ -36,6 +32,7 @@ macro_rules! forward_backend {
                 solve_triangular(a: MatRef<'_, T>, triangle: Triangle, rhs: MatMut<'_, T>) -> Done;
                 solve(a: MatRef<'_, T>, rhs: MatMut<'_, T>) -> Done;
                 invert(a: MatMut<'_, T>) -> Done;
+                single_precision() -> Option<&dyn DenseBackend<f32>>;
                 cost_model() -> Arc<dyn CostModel>;
                 name() -> &str;
                 threads() -> usize;

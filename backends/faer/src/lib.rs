@@ -51,7 +51,7 @@ impl Default for Faer {
 }
 
 /// A scalar that faer has kernels for.
-trait Real: Scalar + faer::traits::RealField + bytemuck::Pod {}
+trait Real: Scalar + faer::traits::RealField {}
 
 type Done = Result<(), BackendError>;
 
@@ -91,22 +91,7 @@ macro_rules! implement {
                 w: &[$T],
                 scratch: &mut Vec<$T>,
             ) -> Done {
-                gram::exact(&self.threads, out, accum, a, w, scratch)
-            }
-
-            fn approximate_gram(
-                &self,
-                out: MatMut<'_, $T>,
-                accum: Accum,
-                a: MatRef<'_, $T>,
-                weights: &[$T],
-                scratch: &mut Vec<$T>,
-            ) -> Done {
-                gram::single_precision(&self.threads, out, accum, a, weights, scratch)
-            }
-
-            fn approximate_gram_epsilon(&self) -> $T {
-                f32::EPSILON.into()
+                gram::gram(&self.threads, out, accum, a, w, scratch)
             }
 
             fn normal_product(
@@ -135,6 +120,10 @@ macro_rules! implement {
 
             fn solve_triangular(&self, a: MatRef<'_, $T>, triangle: Triangle, rhs: MatMut<'_, $T>) -> Done {
                 factor::solve_triangular(&self.threads, a, triangle, rhs)
+            }
+
+            fn single_precision(&self) -> Option<&dyn DenseBackend<f32>> {
+                Some(self)
             }
 
             fn name(&self) -> &str {

@@ -90,6 +90,10 @@ macro_rules! implement {
                 Ok(())
             }
 
+            fn single_precision(&self) -> Option<&dyn DenseBackend<f32>> {
+                Some(self)
+            }
+
             fn name(&self) -> &str {
                 "nalgebra"
             }

@@ -11,9 +11,6 @@ use crate::standard::StandardForm;
 use crate::support::dense::Shorthand;
 use crate::support::vector;
 
-/// A bound is loose when it is this many times every smaller right-hand side and bound.
-const LOOSE: f64 = 1e5;
-
 pub(super) struct Canonical<T> {
     a: Matrix<T>,
     b: Vec<T>,
@@ -29,22 +26,9 @@ pub(super) struct Canonical<T> {
     own_rows: usize,
 }
 
-/// The form's bounds without the loose ones, which would set the scale of the whole embedding.
-pub(super) fn without_loose_bounds<T: Scalar>(form: &StandardForm<T>) -> Vec<Interval> {
-    let ends =
-        form.bounds.iter().flat_map(|bounds| [-bounds.lower, bounds.upper]).filter(|end| end.is_finite());
-    let required = ends.clone().fold(vector::largest(&form.b).as_f64(), |size, end| size.max(-end));
-    let mut sizes: Vec<_> = ends.filter(|&end| end > required).collect();
-    sizes.sort_by(f64::total_cmp);
-    let largest = sizes
-        .into_iter()
-        .fold(required, |kept, size| if kept == 0.0 || size <= LOOSE * kept { size } else { kept });
-    let end = |end: f64| if end.abs() > largest { end * f64::INFINITY } else { end };
-    form.bounds.iter().map(|bounds| Interval::new(end(bounds.lower), end(bounds.upper))).collect()
-}
-
 /// The numbers of rows and columns.
-pub(super) fn shape(rows: usize, bounds: &[Interval]) -> (usize, usize) {
+pub(super) fn shape<T>(form: &StandardForm<T>) -> (usize, usize) {
+    let (rows, bounds) = (form.b.len(), &form.bounds);
     let count = |finite_ends: usize| {
         bounds
             .iter()
@@ -55,14 +39,10 @@ pub(super) fn shape(rows: usize, bounds: &[Interval]) -> (usize, usize) {
 }
 
 impl<T: Scalar> Canonical<T> {
-    pub(super) fn new(
-        form: &StandardForm<T>,
-        bounds: &[Interval],
-        backend: &dyn DenseBackend<T>,
-    ) -> Result<Self, BackendError> {
+    pub(super) fn new(form: &StandardForm<T>, backend: &dyn DenseBackend<T>) -> Result<Self, BackendError> {
         let (own_rows, mut b) = (form.b.len(), form.b.clone());
         let (mut parts, mut origin, mut limited) = (Vec::new(), Vec::new(), Vec::new());
-        for (j, bounds) in bounds.iter().enumerate() {
+        for (j, bounds) in form.bounds.iter().enumerate() {
             let Interval { lower, upper } = *bounds;
             let (nearer, sign) = if lower.abs() <= upper.abs() { (lower, 1.0) } else { (upper, -1.0) };
             origin.push(if nearer.is_finite() { nearer } else { 0.0 });
@@ -72,7 +52,7 @@ impl<T: Scalar> Canonical<T> {
             parts.extend(nearer.is_infinite().then_some((j, -sign)));
         }
 
-        let (d, n) = shape(own_rows, bounds);
+        let (d, n) = shape(form);
         let (mut a, mut c) = (Matrix::zeros(d, n), vector::zeros(n));
         for (k, &(j, sign)) in parts.iter().enumerate() {
             form.a.add_column(&mut a.column_mut(k)[..own_rows], T::of(sign), j);

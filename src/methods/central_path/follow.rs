@@ -30,7 +30,7 @@ pub(super) fn stochastic<T: Scalar>(
 ) -> Result<(), Halt> {
     let n = path.x.len();
     let (mut step, mut potential) = (Step::new(n), Potential::new(constants.lambda, n));
-    vector::assign(&mut step.w, |i| path.x[i] / path.s[i]);
+    step.weigh(&path.x, &path.s);
     let mut mp =
         Projection::initialize(&projection_options(constants, resources), resources.dense, a, &step.w)?;
     potential.evaluate(&path.x, &path.s, path.t);
@@ -56,7 +56,7 @@ pub(super) fn stochastic<T: Scalar>(
         if classical {
             advance(path, -outcome.length);
             path.classical_step(t_new)?;
-            vector::assign(&mut step.w, |i| path.x[i] / path.s[i]);
+            step.weigh(&path.x, &path.s);
             mp.reset(&step.w)?;
         }
         if path.correct_residuals_if_due()? || classical {

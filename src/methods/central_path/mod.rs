@@ -46,14 +46,13 @@ pub(crate) struct Follower {
     rng: Option<ChaCha8Rng>,
     radius: f64,
     delta: f64,
-    keeps_loose_bounds: bool,
 }
 
 impl Follower {
     /// With a seed it is the stochastic method.
     pub(crate) fn new(parameters: Parameters, seed: Option<u64>) -> Self {
         let rng = seed.map(ChaCha8Rng::seed_from_u64);
-        Self { parameters, rng, radius: FIRST_RADIUS, delta: FIRST_DELTA, keeps_loose_bounds: false }
+        Self { parameters, rng, radius: FIRST_RADIUS, delta: FIRST_DELTA }
     }
 
     /// Follows the path once.
@@ -64,11 +63,9 @@ impl Follower {
         tolerance: f64,
         referee: &mut dyn Referee,
     ) -> Result<(), Halt> {
-        let bounds =
-            if self.keeps_loose_bounds { form.bounds.clone() } else { canonical::without_loose_bounds(form) };
-        let (d, n) = canonical::shape(form.b.len(), &bounds);
+        let (d, n) = canonical::shape(form);
         resources.budget = resources.budget.claim(bytes::<T>((d, n), self.rng.is_some()))?;
-        let canonical = Canonical::new(form, &bounds, resources.dense)?;
+        let canonical = Canonical::new(form, resources.dense)?;
         let radius = self.radius * if canonical.size > 0.0 { canonical.size } else { 1.0 };
         let (embedding, a) = Embedding::new(canonical.program(), radius, self.delta / (n + 2) as f64);
 
@@ -93,20 +90,24 @@ impl Follower {
             referee.keep(answer(&canonical, &path));
         }
 
-        let is_tight = path.x[embedding.spare()].as_f64() < VANISHED;
-        let is_artificial = path.s[embedding.artificial()].as_f64() < VANISHED;
-        if !self.keeps_loose_bounds && bounds != form.bounds && !is_artificial {
-            self.keeps_loose_bounds = true;
-        } else if is_tight {
-            self.radius *= CORRECTION;
-        } else if is_artificial {
-            self.delta /= CORRECTION;
-        } else {
+        match misfits(&path) {
             // Rounding error is to blame, and a larger delta leaves the costs more digits.
-            self.delta = (self.delta * CORRECTION).min(1.0);
+            (false, false) => self.delta = (self.delta * CORRECTION).min(1.0),
+            (radius_too_small, delta_too_large) => {
+                self.radius *= if radius_too_small { CORRECTION } else { 1.0 };
+                self.delta /= if delta_too_large { CORRECTION } else { 1.0 };
+            }
         }
         ending
     }
+}
+
+/// Whether the limit on the sum of x is tight, and whether the artificial column is still in use.
+fn misfits<T: Scalar>(path: &Path<'_, T>) -> (bool, bool) {
+    (
+        path.x[path.embedding.spare()].as_f64() < VANISHED,
+        path.s[path.embedding.artificial()].as_f64() < VANISHED,
+    )
 }
 
 /// The copies of the matrix, the classical factor, and the projection while it is rebuilt.
@@ -158,7 +159,9 @@ impl<T: Scalar> Watcher<T> for Judged<'_, T> {
             is_start: std::mem::take(&mut self.is_start),
             ..Iteration::default()
         });
-        verdict.and(permission).map(|()| self.offers >= MOST_OFFERS)
+        verdict
+            .and(permission)
+            .map(|()| self.offers >= MOST_OFFERS || (self.offers > 1 && misfits(path) != (false, false)))
     }
 
     fn wants_psi(&self) -> bool {

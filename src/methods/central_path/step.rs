@@ -14,7 +14,9 @@ pub(super) struct Step<T> {
     pub delta_mu: Vec<f64>,
     pub delta_x: Vec<T>,
     pub delta_s: Vec<T>,
+    /// `x / s`, in multiples of `unit`.
     pub w: Vec<T>,
+    unit: T,
     x_bar: Vec<T>,
     s_bar: Vec<T>,
     /// The sparse, unbiased sample of `delta_mu`.
@@ -38,13 +40,27 @@ impl<T: Scalar> Step<T> {
             delta_mu: vec![0.0; n],
             delta_x: zeros(),
             delta_s: zeros(),
-            w: zeros(),
+            w: vec![T::one(); n],
+            unit: T::one(),
             x_bar: zeros(),
             s_bar: zeros(),
             sample,
             h,
             p_mu: zeros(),
         }
+    }
+
+    /// Sets w. A factor common to all weights does not change the projection, so the unit follows
+    /// their mean drift, and only their movement against each other makes them stale.
+    pub(super) fn weigh(&mut self, x: &[T], s: &[T]) {
+        let mut half_logs = T::zero();
+        for (w, (&x, &s)) in self.w.iter_mut().zip(x.iter().zip(s)) {
+            let old = std::mem::replace(w, x / (s * self.unit));
+            half_logs += (*w - old) / (*w + old);
+        }
+        let drift = (half_logs * T::of(2.0 / x.len() as f64)).exp();
+        vector::scale(&mut self.w, drift.recip());
+        self.unit *= drift;
     }
 
     /// Finds `delta_x` and `delta_s` for `delta_mu`.
@@ -56,7 +72,7 @@ impl<T: Scalar> Step<T> {
         rng: &mut ChaCha8Rng,
     ) -> Result<Outcome, ProjectionError> {
         let n = x.len();
-        vector::assign(&mut self.w, |i| x[i] / s[i]);
+        self.weigh(x, s);
         let batch_rank = mp.update(&self.w)?.batch_rank;
         // The same products x s, at the weights that the projection answers for.
         for (i, &v_tilde) in mp.approximate_weights().iter().enumerate() {
@@ -72,7 +88,7 @@ impl<T: Scalar> Step<T> {
             mp.query_projection_sparse_into(&self.h, &mut self.p_mu)?;
             for (i, (&v_tilde, &p_mu)) in mp.approximate_weights().iter().zip(&self.p_mu).enumerate() {
                 // The root of x_bar / s_bar.
-                let root = v_tilde.sqrt();
+                let root = (v_tilde * self.unit).sqrt();
                 (self.delta_x[i], self.delta_s[i]) = (-root * p_mu, p_mu / root);
             }
             self.sample.iter().for_each(|&(i, delta)| self.delta_x[i] += T::of(delta) / self.s_bar[i]);
@@ -140,7 +156,7 @@ mod tests {
         let mut mp = ProjectionOptions::new()
             .tolerance(0.8)
             .batch_threshold(n)
-            .build(Portable, a.view(), &vec![2.0; n])
+            .build(Portable, a.view(), &vec![1.0; n])
             .unwrap();
         let (mut step, constants) = (Step::new(n), Parameters::practical().sample_size(5.0).constants(n));
         vector::assign(&mut step.delta_mu, |i| size * vector::scatter(i + 77));

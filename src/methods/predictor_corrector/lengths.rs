@@ -6,9 +6,11 @@ use super::iterate::Iterate;
 use crate::support::vector::{self, larger};
 
 /// A step goes at least this share of the way to the boundary, and at most `1 - sqrt(epsilon)`.
-const LEAST_SHARE: f64 = 0.9;
+const LEAST_SHARE: f64 = 0.95;
 /// The product that blocks a step is left at this share of the mean.
 const BLOCKING_PRODUCT: f64 = 0.1;
+/// The multiples of a corrector that are tried (Colombo and Gondzio).
+const CORRECTOR_WEIGHTS: [f64; 4] = [1.0, 0.6, 0.35, 0.15];
 
 #[derive(Clone, Copy)]
 pub(super) struct Lengths {
@@ -32,6 +34,31 @@ impl Lengths {
             steepest(&at.s, &step.s).max(T::one()).recip(),
             steepest(&at.z, &step.z).max(T::one()).recip(),
         )
+    }
+
+    /// The multiple of `corrector` that lengthens `step` most, and the lengths with it.
+    pub(super) fn best_weight<T: Scalar>(
+        self,
+        at: &Iterate<T>,
+        step: &Iterate<T>,
+        corrector: &Iterate<T>,
+    ) -> (T, (T, T)) {
+        let weights = CORRECTOR_WEIGHTS.map(T::of);
+        let side = |values: &[T], steps: &[T], corrections: &[T]| {
+            let mut slopes = weights.map(|_| T::one());
+            for ((&value, &step), &correction) in values.iter().zip(steps).zip(corrections) {
+                let inverse = -value.recip();
+                (0..weights.len())
+                    .for_each(|k| slopes[k] = larger(slopes[k], (step + weights[k] * correction) * inverse));
+            }
+            slopes
+        };
+        let (primal, dual) = (side(&at.s, &step.s, &corrector.s), side(&at.z, &step.z, &corrector.z));
+        let candidate = |k: usize| (weights[k], self.pair(primal[k].recip(), dual[k].recip()));
+        let total = |(_, (primal, dual)): (T, (T, T))| primal + dual;
+        (1..weights.len())
+            .map(candidate)
+            .fold(candidate(0), |best, next| if total(next) > total(best) { next } else { best })
     }
 
     /// Mehrotra's rule: as near to the boundary as leaves the blocking product a fair share of the mean.

@@ -28,12 +28,12 @@ const NEARLY_A_RAY: f64 = 1e-5;
 /// A stalled run still offers its best point if that is within this factor of the tolerance.
 const NEARLY_OPTIMAL: f64 = 1e3;
 /// The rows' equations are refined to this share of the error that the step is expected to leave.
-const REFINEMENT: f64 = 1e-3;
+const REFINEMENT: f64 = 1e-2;
 /// A corrector aims at a step this much longer, and is kept if it gains this share of that.
-const CORRECTOR_REACH: f64 = 0.3;
-const CORRECTOR_GAIN: f64 = 0.03;
+const CORRECTOR_REACH: f64 = 0.5;
+const CORRECTOR_GAIN: f64 = 0.01;
 /// Correctors push each product to within this factor of the target.
-const NEIGHBORHOOD: f64 = 10.0;
+const NEIGHBORHOOD: f64 = 5.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Model {
@@ -196,11 +196,11 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
                 *entry = (product.max(low).min(high) - product).max(-high);
             }
             self.newton.direction(T::zero(), &mut self.trial)?;
-            self.trial.add(T::one(), &self.direction);
-            let lengths = self.lengths.to_boundary(&self.newton.point, &self.trial.step);
+            let (point, step, corrector) = (&self.newton.point, &self.direction.step, &self.trial.step);
+            let (weight, lengths) = self.lengths.best_weight(point, step, corrector);
             let gain = (lengths.0 + lengths.1) - (reached.0 + reached.1);
             if gain > T::zero() {
-                std::mem::swap(&mut self.direction, &mut self.trial);
+                self.direction.add(weight, &self.trial);
                 reached = lengths;
             }
             if gain < T::of(2.0 * CORRECTOR_GAIN * CORRECTOR_REACH) {
@@ -219,9 +219,11 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
     }
 }
 
-/// As many correctors as the cost of a factorisation, in solves, pays for.
+/// One more corrector for each doubling of what a factorisation costs in solves.
 fn corrector_count(solves_per_factor: f64) -> usize {
-    (solves_per_factor.max(1.0).log2() as usize + 1).min(5)
+    const AT_EQUAL_COST: f64 = 2.5;
+    const MOST: usize = 6;
+    ((solves_per_factor.log2() + AT_EQUAL_COST) as usize).min(MOST)
 }
 
 /// A diverging point as a ray, with less and less of its bounded part taken for zero.

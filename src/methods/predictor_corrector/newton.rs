@@ -19,8 +19,12 @@ use crate::support::dense::Done;
 use crate::support::vector::{self, dot};
 
 /// A column weighs at most as much as one this many times its own size away from a bound. That is the
-/// primal regularisation: it makes free columns finite, and vanishes with mu.
-const FARTHEST: f64 = 10.0;
+/// primal regularisation, and it vanishes with mu.
+const FARTHEST: f64 = 30.0;
+/// A free column weighs this many times the heaviest other one: enough to lead, too little to drown the
+/// rest in rounding error. But it never counts as nearer to a bound than this share of its size.
+const FREE_OVER_BOUNDED: f64 = 100.0;
+const NEAREST: f64 = 0.03;
 
 /// `s` and `z` include theta times the point, and `x` and `y` do not.
 #[derive(Clone)]
@@ -81,11 +85,18 @@ impl<'s, 'a, T: Scalar> Newton<'s, 'a, T> {
             .iter()
             .zip(z.iter().zip(&self.inverse_s))
             .for_each(|(bound, (&z, &inverse))| weights[bound.column] += z * inverse);
-        let reach = T::of(FARTHEST * FARTHEST) / mu;
-        weights
-            .iter_mut()
-            .zip(x)
-            .for_each(|(weight, x)| *weight = weight.recip().min(reach * (x.abs() + units.primal).powi(2)));
+        // The weight of a column that is as far from a bound as it is large.
+        let inverse_mu = mu.recip();
+        let natural = |x: &T| (x.abs() + units.primal).powi(2) * inverse_mu;
+        let (farthest, nearest, mut heaviest) = (T::of(FARTHEST.powi(2)), T::of(NEAREST.powi(2)), T::zero());
+        for (weight, x) in weights.iter_mut().zip(x).filter(|(weight, _)| **weight > T::zero()) {
+            *weight = weight.recip().min(farthest * natural(x));
+            heaviest = vector::larger(heaviest, *weight);
+        }
+        for (weight, x) in weights.iter_mut().zip(x).filter(|(weight, _)| **weight == T::zero()) {
+            *weight =
+                (T::of(FREE_OVER_BOUNDED) * heaviest).max(nearest * natural(x)).min(farthest * natural(x));
+        }
         self.system.factor()
     }
 

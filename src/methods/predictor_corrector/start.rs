@@ -61,5 +61,5 @@ pub(super) fn starting_point<T: Scalar>(
             x[bound.column] += bound.sign * s_shift;
         }
     }
-    Ok((Iterate { x, y, s, z }, Units { primal: x_size, dual: c_size }))
+    Ok((Iterate { x, y, s, z }, Units { primal: x_size.max(s_shift), dual: c_size }))
 }

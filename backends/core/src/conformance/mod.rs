@@ -19,11 +19,17 @@ mod refusals;
 
 use crate::{DenseBackend, Scalar};
 
-/// Checks every operation of `backend`, and reports the first that fails.
+/// Checks every operation of `backend` and of its [`single_precision`](DenseBackend::single_precision), and
+/// reports the first that fails.
 pub fn check<T: Scalar, B: DenseBackend<T> + ?Sized>(backend: &B) -> Result<(), Failure> {
-    products::check(&backend)?;
-    factorizations::check(&backend)?;
-    refusals::check(&backend)
+    check_operations(&backend)?;
+    backend.single_precision().filter(|_| size_of::<T>() > size_of::<f32>()).map_or(Ok(()), check_operations)
+}
+
+fn check_operations<T: Scalar>(backend: &dyn DenseBackend<T>) -> Result<(), Failure> {
+    products::check(backend)?;
+    factorizations::check(backend)?;
+    refusals::check(backend)
 }
 
 /// The first check that a backend failed.

@@ -34,8 +34,7 @@ pub(super) fn check<T: Scalar>(backend: &dyn DenseBackend<T>) -> Result<(), Fail
             for sizes @ [m, k, _] in SMALL.into_iter().chain(LARGE) {
                 matmul(backend, sizes, mixed, accum, false)?;
                 matmul(backend, [m, k.min(131), m], mixed, accum, true)?;
-                gram(backend, [m, k], [a, mixed[2]], accum, false)?;
-                gram(backend, [m, k], [a, mixed[2]], accum, true)?;
+                gram(backend, [m, k], [a, mixed[2]], accum)?;
                 normal_product(backend, [m, k], a)?;
             }
         }
@@ -79,21 +78,15 @@ fn gram<T: Scalar>(
     sizes @ [d, n]: [usize; 2],
     storage: [Storage; 2],
     accum: Accum,
-    approximate: bool,
 ) -> Result<(), Failure> {
-    let case = if approximate {
-        Case::new("approximate_gram", &sizes, &storage, backend.approximate_gram_epsilon())
-    } else {
-        Case::new("gram", &sizes, &storage, T::epsilon())
-    };
+    let case = Case::new("gram", &sizes, &storage, T::epsilon());
     let a = scattered(d, n, 1);
     let weights = map(&scattered(n, 1, 2), |j, _, weight| if j % 5 == 3 { 0.0 } else { weight + 0.5 });
     let weighted = map(&a, |_, j, entry| entry * weights[(j, 0)]);
     let (before, after) = before_and_after(&product(weighted.view(), a.view().transpose()), accum, true);
     let (mut a, mut out) = (Operand::new(&a, storage[0]), Operand::new(&before, storage[1]));
-    let operation = if approximate { DenseBackend::approximate_gram } else { DenseBackend::gram };
     let mut used_scratch = vec![T::nan(); 100];
-    case.succeeds(operation(backend, out.view_mut(), accum, a.view(), &vector(&weights), &mut used_scratch))?;
+    case.succeeds(backend.gram(out.view_mut(), accum, a.view(), &vector(&weights), &mut used_scratch))?;
     case.agrees(&case.read(out)?, &after, 1.0)
 }
 

@@ -42,16 +42,13 @@ fn wrong_shapes<T: Scalar>(backend: &dyn DenseBackend<T>) -> Result<(), Failure>
     let (wide, square) =
         (|| Matrix::<T>::from_fn(2, 3, |i, j| T::of(f64::from(i == j))), Matrix::<T>::identity);
     let (add, one, two) = (Accum::Add, T::one(), [T::one(); 2]);
-    let calls: [(&'static str, &dyn Fn() -> Result<(), BackendError>); 12] = [
+    let calls: [(&'static str, &dyn Fn() -> Result<(), BackendError>); 11] = [
         ("matmul", &|| backend.matmul(square(2).view_mut(), add, one, wide().view(), square(2).view())),
         ("matmul", &|| backend.matmul(square(2).view_mut(), add, one, wide().view(), square(3).view())),
         ("matmul_lower", &|| {
             backend.matmul_lower(wide().view_mut(), add, one, wide().view(), square(3).view())
         }),
         ("gram", &|| backend.gram(square(2).view_mut(), add, wide().view(), &two, &mut vec![])),
-        ("approximate_gram", &|| {
-            backend.approximate_gram(square(2).view_mut(), add, wide().view(), &two, &mut vec![])
-        }),
         ("normal_product", &|| {
             backend.normal_product(&mut [one; 2], &mut [one; 3], wide().view(), &two, &two, &two)
         }),

@@ -1,0 +1,96 @@
+//! The dense block and a Gram matrix in `f32`: twice the arithmetic rate, and half the memory to read.
+//!
+//! Each vector is divided by its largest entry on the way in, which keeps it within the range of `f32`.
+
+use omega_lp_backend::{Accum, DenseBackend, MatMut, Matrix, Scalar};
+
+use super::operator::RoughProducts;
+use crate::support::dense::{Done, Shorthand};
+use crate::support::parallel::{self, ThreadsOf};
+use crate::support::vector;
+
+/// A smaller share of the largest entry is taken as zero, since subnormal numbers are slow.
+const NEGLIGIBLE: f64 = 1e-20;
+
+pub(super) struct Single<'a> {
+    pub backend: &'a dyn DenseBackend<f32>,
+    block: Matrix<f32>,
+    /// A Gram matrix, or its factor.
+    pub gram: Matrix<f32>,
+    per_row: Vec<f32>,
+    per_column: Vec<f32>,
+    scratch: Vec<f32>,
+}
+
+impl<'a> Single<'a> {
+    pub(super) fn new<T: Scalar>(backend: &'a dyn DenseBackend<f32>, exact: &Matrix<T>) -> Self {
+        let (d, k, pool) = (exact.rows(), exact.cols(), ThreadsOf(backend));
+        let mut block = Matrix::zeros(d, k);
+        let each = (d * k).div_ceil(parallel::share(&pool, d * k)).max(1);
+        let parts = block.as_mut_slice().chunks_mut(each).zip(exact.as_slice().chunks(each)).collect();
+        parallel::map(&pool, parts, &|(to, from): (&mut [f32], &[T])| narrow(to, from, T::one()));
+        Self {
+            backend,
+            block,
+            gram: Matrix::zeros(d, d),
+            per_row: vec![0.0; d],
+            per_column: vec![0.0; k],
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Forms the lower triangle of the block's Gram matrix, divided by `unit`.
+    pub(super) fn form_gram<T: Scalar>(&mut self, weights: &[T], unit: T) -> Done {
+        narrow(&mut self.per_column, weights, unit);
+        self.backend.gram(
+            self.gram.view_mut(),
+            Accum::Replace,
+            self.block.view(),
+            &self.per_column,
+            &mut self.scratch,
+        )
+    }
+
+    /// Solves with the factor in `gram`, of a matrix that was divided by `unit`.
+    pub(super) fn solve<T: Scalar>(&mut self, rhs: &mut [T], unit: T) -> Done {
+        let size = normalize(&mut self.per_row, rhs);
+        self.backend.solve_cholesky(&self.gram, MatMut::from_column(&mut self.per_row))?;
+        widen(rhs, &self.per_row, size / unit);
+        Ok(())
+    }
+}
+
+impl<T: Scalar> RoughProducts<T> for Single<'_> {
+    fn multiply(&mut self, out: &mut [T], x: &[T]) -> Done {
+        let size = normalize(&mut self.per_column, x);
+        self.backend.multiply(&mut self.per_row, self.block.view(), &self.per_column)?;
+        widen(out, &self.per_row, size);
+        Ok(())
+    }
+
+    fn multiply_transposed(&mut self, out: &mut [T], y: &[T]) -> Done {
+        let size = normalize(&mut self.per_row, y);
+        self.backend.multiply(&mut self.per_column, self.block.view().transpose(), &self.per_row)?;
+        widen(out, &self.per_column, size);
+        Ok(())
+    }
+}
+
+fn narrow<T: Scalar>(to: &mut [f32], from: &[T], unit: T) {
+    let scale = unit.as_f64().recip();
+    for (to, from) in to.iter_mut().zip(from) {
+        let scaled = from.as_f64() * scale;
+        *to = if scaled.abs() < NEGLIGIBLE { 0.0 } else { scaled as f32 };
+    }
+}
+
+/// Returns the size that `from` was divided by.
+fn normalize<T: Scalar>(to: &mut [f32], from: &[T]) -> T {
+    let size = vector::largest(from).max(T::min_positive_value());
+    narrow(to, from, size);
+    size
+}
+
+fn widen<T: Scalar>(to: &mut [T], from: &[f32], unit: T) {
+    to.iter_mut().zip(from).for_each(|(to, &from)| *to = unit * T::of(from.into()));
+}

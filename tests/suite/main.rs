@@ -1,0 +1,16 @@
+//! The library and the command, tested from outside. One binary, so that it links once.
+
+mod amortized;
+mod backends;
+mod cases;
+#[cfg(all(feature = "cli", feature = "faer"))]
+mod command;
+mod common;
+mod counting_scalar;
+mod formats;
+mod interface;
+mod model;
+mod paper;
+mod planted;
+mod projection;
+mod solver;

@@ -1,0 +1,103 @@
+use omega_lp::{Certificate, MatRef, Model, ModelError, Sense, SolveError, Status};
+
+use crate::common::{assert_optimum, parse};
+
+const INF: f64 = f64::INFINITY;
+
+#[test]
+fn every_way_to_build_gives_the_same_model() {
+    let (costs, columns, rows) = ([3.0, 5.0], [0.0..=INF, 0.0..=6.0], [-INF..=18.0, -INF..=4.0]);
+    let a = MatRef::from_row_major(&[3.0, 2.0, 1.0, 0.0], 2, 2).unwrap();
+    let dense = Model::from_dense(Sense::Maximize, &costs, columns.clone(), a, rows.clone()).unwrap();
+    let entries = [(1, 0, 1.0), (0, 1, 2.0), (0, 0, 1.0), (0, 0, 2.0)];
+    let sparse = Model::from_sparse(Sense::Maximize, &costs, columns, entries, rows).unwrap();
+    let mut mixed = Model::from_dense(Sense::Maximize, &[3.0], [0.0..], a.block(1.., ..1), [..=4.0]).unwrap();
+    let (x, y) = (mixed.columns().next().unwrap(), mixed.add_column(5.0, 0.0..=6.0));
+    let wood = mixed.add_row(..=18.0, [(y, 2.0), (x, 1.0), (x, 2.0)]);
+    assert_eq!((mixed.coefficient(wood, x), mixed.coefficient(mixed.find_row("r1").unwrap(), y)), (3.0, 0.0));
+    for model in [dense, sparse, mixed] {
+        assert_eq!(model.nonzero_count(), 3);
+        assert_optimum(&model.solve().unwrap(), 36.0, 1e-8);
+    }
+}
+
+#[test]
+fn mistakes_say_which_entry() {
+    let dense = |costs: &[f64], entries: &[f64], rows: usize| {
+        let a = MatRef::from_row_major(entries, 2, 2).unwrap();
+        Model::from_dense(Sense::Minimize, costs, [0.0.., 0.0..], a, vec![..1.0; rows]).unwrap_err()
+    };
+    assert_eq!(dense(&[1.0, INF], &[1.0; 4], 2), ModelError::Cost { column: 1 });
+    assert_eq!(
+        dense(&[1.0; 2], &[1.0, 1.0, f64::NAN, 1.0], 2),
+        ModelError::Coefficient { row: 1, column: 0 }
+    );
+    assert_eq!(dense(&[1.0; 2], &[1.0; 4], 3).to_string(), "there are 3 row bounds, and there must be 2");
+    let sparse = |entry| Model::from_sparse(Sense::Minimize, &[1.0], [0.0..], [entry], [..1.0]).unwrap_err();
+    assert_eq!(sparse((1, 0, 1.0)), ModelError::NoSuchRow { row: 1, rows: 1 });
+    assert_eq!(sparse((0, 4, 1.0)), ModelError::NoSuchColumn { column: 4, columns: 1 });
+
+    let (mut model, mut other) = (Model::minimize(), Model::minimize());
+    let foreign = other.add_column(1.0, f64::NAN..);
+    assert_eq!(other.validate(), Err(ModelError::ColumnBound { column: 0 }));
+    assert!(model.solve().unwrap().value(foreign).is_nan());
+    model.add_row(.., [(foreign, 1.0)]);
+    assert_eq!(
+        model.solve().unwrap_err(),
+        SolveError::Model(ModelError::NoSuchColumn { column: 0, columns: 0 })
+    );
+}
+
+#[test]
+fn bounds_that_cross_are_named() {
+    let mut model = Model::minimize();
+    let (x, (high, low)) = (model.add_column(1.0, ..), (2.0, 1.0));
+    let row = model.add_row(high..=low, [(x, 1.0)]);
+    assert_eq!(model.solve().unwrap().certificate(), Some(&Certificate::EmptyRow(row)));
+    model.set_column_bounds(x, 1e30..);
+    let solution = model.solve().unwrap();
+    assert_eq!(
+        (solution.status(), solution.certificate()),
+        (Status::Infeasible, Some(&Certificate::EmptyColumn(x)))
+    );
+}
+
+#[test]
+fn neither_a_tiny_row_nor_a_huge_value_hides_a_violation() {
+    let primal = |text: &str, x: &[f64]| {
+        let model = parse(text).model;
+        model.check(x, &vec![0.0; model.row_count()]).unwrap().primal
+    };
+    assert!(primal("min\nst\n 1e-12 x >= 1e-12\nend", &[0.5]) > 0.1);
+    assert!(primal("min\nst\n x - y >= 1\nend", &[1e10, 1e10]) > 1e-6);
+    assert!(primal("min\nst\n x - 1e9 y <= 0\nend", &[1.0, 0.0]) > 0.1);
+    assert!(primal("min\nst\n x >= 0\nend", &[f64::NAN]).is_infinite());
+    assert_eq!(primal("min\nst\n 0.1 x + 0.2 y = 0.3\nend", &[1.0, 1.0]), 0.0);
+}
+
+#[test]
+fn a_wrong_dual_or_a_gap_is_seen() {
+    let model = parse("max\n x\nst\n x <= 4\nbounds\n x free\nend").model;
+    assert_eq!(model.check(&[4.0], &[1.0]).unwrap().largest(), 0.0);
+    assert!(model.check(&[4.0], &[-1.0]).unwrap().dual > 0.1);
+    assert!(model.check(&[4.0], &[0.9]).unwrap().dual > 0.01);
+    assert!(model.check(&[3.0], &[1.0]).unwrap().gap > 0.1);
+    assert!(matches!(model.check(&[], &[1.0]), Err(ModelError::Length { .. })));
+}
+
+#[test]
+fn a_near_ray_is_no_proof() {
+    // Feasible, but only from x = 1e12 on.
+    let far = parse("min\nst\n y >= 1\n 1e-12 x - y >= 0\nend").model;
+    assert!(far.check_infeasibility(&[1.0, 1.0]).unwrap() > 0.1);
+    assert_eq!(far.solve().unwrap().status(), Status::Optimal);
+    let bounded = parse("max\n x\nst\n 1e-12 x + y <= 1\nend").model;
+    assert!(bounded.check_unboundedness(&[1.0, 0.0]).unwrap() > 0.1);
+    assert_optimum(&bounded.solve().unwrap(), 1e12, 1e-8);
+
+    let contradiction = parse("min\nst\n x + y >= 2\n x + y <= 1\nend").model;
+    assert_eq!(contradiction.check_infeasibility(&[1.0, -1.0]), Ok(0.0));
+    for wrong in [[-1.0, 1.0], [0.0, 0.0], [f64::NAN, 1.0]] {
+        assert_eq!(contradiction.check_infeasibility(&wrong), Ok(INF));
+    }
+}

@@ -1,0 +1,224 @@
+//! Models built around a known answer, then permuted, rescaled and padded.
+
+use omega_lp::{Method, Model, NormalEquations, Sense, Solver, Status};
+use proptest::prelude::*;
+use rand::RngExt;
+use rand::rngs::ChaCha8Rng;
+use rand::seq::SliceRandom;
+
+use crate::common::{assert_proved, rng, seeded};
+
+const INF: f64 = f64::INFINITY;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Kind {
+    Optimal,
+    Degenerate,
+    RankDeficient,
+    Infeasible,
+    Unbounded,
+}
+
+/// A minimisation in small integers, so that the planted answer is exact.
+struct Draft {
+    a: Vec<Vec<f64>>,
+    costs: Vec<f64>,
+    rows: Vec<[f64; 2]>,
+    columns: Vec<[f64; 2]>,
+}
+
+pub(crate) struct Planted {
+    pub model: Model,
+    pub status: Status,
+    pub objective: f64,
+}
+
+fn integer(rng: &mut ChaCha8Rng, size: i32) -> f64 {
+    rng.random_range(-size..=size).into()
+}
+
+fn sparse_vector(rng: &mut ChaCha8Rng, len: usize, density: f64) -> Vec<f64> {
+    (0..len).map(|_| if rng.random_bool(density) { integer(rng, 5) } else { 0.0 }).collect()
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// Bounds that hold `value`, are tight on the side that `multiplier` points at, and are open along `direction`.
+fn bounds_around(rng: &mut ChaCha8Rng, value: f64, multiplier: f64, direction: f64, tight: f64) -> [f64; 2] {
+    [-1.0, 1.0].map(|side: f64| match rng.random_range(0..20) {
+        _ if direction * side > 0.0 => side * INF,
+        _ if multiplier * side < 0.0 || rng.random_bool(tight) => value,
+        0 => value + side * 1e9,
+        1..10 => side * INF,
+        room => value + side * f64::from(room - 9),
+    })
+}
+
+fn draft(rng: &mut ChaCha8Rng, kind: Kind) -> (Draft, f64) {
+    let (m, n) = (rng.random_range(1..=14), rng.random_range(1..=14));
+    let density = rng.random_range(0.15..1.0);
+    let mut a: Vec<_> = (0..m).map(|_| sparse_vector(rng, n, density)).collect();
+    if kind == Kind::RankDeficient {
+        for i in m / 2 + 1..m {
+            let (first, second, factor) = (rng.random_range(0..i), rng.random_range(0..i), integer(rng, 2));
+            a[i] = (0..n).map(|j| a[first][j] + factor * a[second][j]).collect();
+        }
+    }
+    let x = sparse_vector(rng, n, 0.7);
+    let (mut y, mut z) = (sparse_vector(rng, m, 0.5), sparse_vector(rng, n, 0.5));
+    let (mut direction, pivot_row, pivot_column) =
+        (vec![0.0; n], rng.random_range(0..m), rng.random_range(0..n));
+    let a_t_y = |y: &[f64], j: usize| (0..m).map(|i| a[i][j] * y[i]).sum::<f64>();
+    let mut costs: Vec<_> = (0..n).map(|j| a_t_y(&y, j) + z[j]).collect();
+    if kind == Kind::Infeasible {
+        y[pivot_row] = 1.0;
+        (z, costs) = ((0..n).map(|j| -a_t_y(&y, j)).collect(), sparse_vector(rng, n, 0.8));
+    } else if kind == Kind::Unbounded {
+        (direction, y, z) = (sparse_vector(rng, n, 0.4), vec![0.0; m], vec![0.0; n]);
+        direction[pivot_column] = 1.0;
+        costs[pivot_column] -= dot(&costs, &direction) + 1.0;
+    }
+
+    let tight = if matches!(kind, Kind::Degenerate | Kind::RankDeficient) { 0.5 } else { 0.1 };
+    let mut rows: Vec<_> =
+        (0..m).map(|i| bounds_around(rng, dot(&a[i], &x), y[i], dot(&a[i], &direction), tight)).collect();
+    let columns = (0..n).map(|j| bounds_around(rng, x[j], z[j], direction[j], tight / 2.0)).collect();
+    if kind == Kind::Infeasible {
+        rows[pivot_row] = rows[pivot_row].map(|bound| bound + 1.0);
+    }
+    let objective = dot(&costs, &x);
+    (Draft { a, costs, rows, columns }, objective)
+}
+
+/// Adds sums of two rows, with bounds that follow from theirs.
+fn pad(rng: &mut ChaCha8Rng, draft: &mut Draft) {
+    for _ in 0..rng.random_range(0..4) {
+        let (i, k) = (rng.random_range(0..draft.a.len()), rng.random_range(0..draft.a.len()));
+        let room = [0.0, 1.0, 1e8][rng.random_range(0..3)];
+        draft.a.push(draft.a[i].iter().zip(&draft.a[k]).map(|(a, b)| a + b).collect());
+        draft
+            .rows
+            .push([draft.rows[i][0] + draft.rows[k][0] - room, draft.rows[i][1] + draft.rows[k][1] + room]);
+    }
+}
+
+/// Rows and columns are scaled by up to `orders` powers of ten either way.
+pub(crate) fn plant(seed: u64, orders: f64) -> Planted {
+    let rng = &mut rng(seed);
+    let kind = [Kind::Optimal, Kind::Degenerate, Kind::RankDeficient, Kind::Infeasible, Kind::Unbounded]
+        [rng.random_range(0..5)];
+    let (mut draft, objective) = draft(rng, kind);
+    pad(rng, &mut draft);
+
+    let mut shuffled_scales = |len: usize| {
+        let mut scales: Vec<_> =
+            (0..len).map(|k| (k, 10_f64.powf(orders * rng.random_range(-1.0..1.0)))).collect();
+        scales.shuffle(rng);
+        scales
+    };
+    let (rows, columns) = (shuffled_scales(draft.rows.len()), shuffled_scales(draft.columns.len()));
+    let (sense, sign) = if rng.random_bool(0.5) { (Sense::Minimize, 1.0) } else { (Sense::Maximize, -1.0) };
+    let mut model = Model::minimize();
+    model.set_sense(sense);
+    let mut add = |&(j, scale): &(usize, f64)| {
+        model.add_column(
+            sign * draft.costs[j] * scale,
+            draft.columns[j][0] / scale..=draft.columns[j][1] / scale,
+        )
+    };
+    let handles: Vec<_> = columns.iter().map(&mut add).collect();
+    for (i, row_scale) in rows {
+        let entries = handles
+            .iter()
+            .zip(&columns)
+            .map(|(&column, &(j, scale))| (column, draft.a[i][j] * row_scale * scale));
+        model.add_row(draft.rows[i][0] * row_scale..=draft.rows[i][1] * row_scale, entries);
+    }
+    let status = match kind {
+        Kind::Infeasible => Status::Infeasible,
+        Kind::Unbounded => Status::Unbounded,
+        _ => Status::Optimal,
+    };
+    Planted { model, status, objective: sign * objective }
+}
+
+/// Returns whether the solver stalled. Any other wrong result panics.
+fn stalls(solver: &Solver, seed: u64, orders: f64) -> bool {
+    let Planted { model, status, objective } = plant(seed, orders);
+    let solution = solver.solve(&model).unwrap();
+    if solution.status() == Status::Stalled {
+        return true;
+    }
+    assert_eq!(solution.status(), status, "seed {seed}, {orders} orders");
+    assert_proved(&model, &solution);
+    if let Some(found) = solution.objective() {
+        // Rescaling rounds the data, which moves the optimum by a share of its terms.
+        let terms: f64 = model.columns().map(|j| (model.cost(j) * solution.value(j)).abs()).sum();
+        assert!(
+            (found - objective).abs() <= 1e-6 * (1.0 + objective.abs()) + 1e-14 * terms,
+            "seed {seed}, {orders} orders: {found}, not {objective}"
+        );
+    }
+    false
+}
+
+/// `OMEGA_LP_PLANTED=100000` runs that many models.
+#[test]
+fn no_status_is_wrong_and_few_models_stall() {
+    let count: u64 = std::env::var("OMEGA_LP_PLANTED").map_or(3000, |count| count.parse().unwrap());
+    let solvers = [Solver::new(), Solver::new().presolve(false)];
+    let mut stalled = 0;
+    for (level, orders) in (0..).zip([0.0, 3.0, 8.0]) {
+        let seeds: Vec<_> = (level..count)
+            .step_by(3)
+            .filter(|&seed| stalls(&solvers[seed as usize % 2], seed, orders))
+            .collect();
+        println!(
+            "scaled by up to 1e{orders}: {} stalled, first {:?}",
+            seeds.len(),
+            &seeds[..seeds.len().min(10)]
+        );
+        stalled += seeds.len() as u64;
+    }
+    assert!(stalled <= count / 500, "{stalled} of {count} stalled");
+}
+
+#[test]
+fn every_method_and_factorisation_finds_the_planted_answer() {
+    let solvers = [
+        Solver::new().method(Method::stochastic()),
+        Solver::new().method(Method::short_step()),
+        Solver::new().normal_equations(NormalEquations::Maintained),
+        #[cfg(feature = "faer")]
+        Solver::new().normal_equations(NormalEquations::Sparse),
+    ];
+    for solver in solvers {
+        let stalled: Vec<_> =
+            (0..150).filter(|&seed| stalls(&solver.clone().presolve(seed % 2 == 0), seed, 2.0)).collect();
+        assert!(stalled.len() <= 3, "{solver:?} stalled on {stalled:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn extreme_numbers_never_panic_or_prove_falsely(
+        entries in proptest::collection::vec(prop_oneof![Just(0.0), Just(1.0), Just(-1.0), any::<f64>()], 18),
+        method in 0..3_usize,
+    ) {
+        let mut model = Model::minimize();
+        let range = |at: usize| entries[at].min(entries[at + 1])..=entries[at].max(entries[at + 1]);
+        let (x, y) = (model.add_column(entries[0], range(1)), model.add_column(entries[3], entries[4]..));
+        for at in [6, 10, 14] {
+            model.add_row(range(at), [(x, entries[at + 2]), (y, entries[at + 3])]);
+        }
+        let method = [Method::predictor_corrector(), Method::stochastic(), Method::short_step()][method];
+        let solution = Solver::new().method(method).max_iterations(5000).solve(&model).unwrap();
+        if solution.status() == Status::Optimal {
+            assert_proved(&model, &solution);
+        }
+    }
+}
