@@ -53,6 +53,7 @@ fn main() {
     methods
         .iter()
         .zip(points)
+        .filter(|(_, points)| points.len() > 1)
         .for_each(|(method, points)| println!("{method}: time grows as n^{:.2}", slope(&points)));
     println!("A unit is one n x n multiplication per log(n / delta).");
 }

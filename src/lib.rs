@@ -48,3 +48,16 @@ pub use normal::NormalEquations;
 #[doc(no_inline)]
 pub use projection::Projection;
 pub use solver::{Certificate, Method, Observer, Solution, SolveError, Solver, Status};
+
+/// Compiles and runs the Rust in the manual.
+#[cfg(all(doctest, feature = "faer", feature = "strassen"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/backends.md")]
+    struct Backends;
+    #[doc = include_str!("../docs/modelling.md")]
+    struct Modelling;
+    #[doc = include_str!("../docs/projection.md")]
+    struct Projection;
+}

@@ -63,7 +63,7 @@ impl<'a, T: Scalar> Dense<'a, T> {
     /// The factor, the backend's panels, and what single precision adds.
     pub(super) fn bytes(backend: &dyn DenseBackend<T>, a: &Constraints<T>) -> f64 {
         let (d, k) = (a.rows() as f64, a.block.cols() as f64);
-        let own = d * (d + k.min(1024.0));
+        let own = d * (d + k / 4.0);
         size_of::<T>() as f64 * own
             + single_backend(backend, a).map_or(0.0, |_| size_of::<f32>() as f64 * (own + d * k))
     }

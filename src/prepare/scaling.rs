@@ -63,7 +63,7 @@ impl Scaling {
     }
 
     /// The entries fix the scales of each connected part of the matrix only up to a common factor.
-    /// That is chosen so that the part's typical bound is 1, or else its typical cost.
+    /// That is chosen so that the part's typical bound and cost are alike, or 1 if it has only one kind.
     fn level_parts(&mut self, problem: &Problem<'_>) {
         let (row_parts, column_parts, count) = connected_parts(problem);
         if count == 1 {
@@ -82,10 +82,15 @@ impl Scaling {
             .for_each(|(j, &part)| costs[part].push(problem.costs[j] * self.columns[j]));
 
         let factor = |(bounds, costs)| {
-            typical(bounds)
-                .map(f64::recip)
-                .or(typical(costs))
-                .map_or(1.0, |factor| power_of_two(rough_log2(factor)))
+            let (bound, cost) = (typical(bounds).map(rough_log2), typical(costs).map(rough_log2));
+            power_of_two(
+                bound
+                    .zip(cost)
+                    .map(|(bound, cost)| (cost - bound) / 2.0)
+                    .or(bound.map(|bound| -bound))
+                    .or(cost)
+                    .unwrap_or(0.0),
+            )
         };
         let factors: Vec<_> = bounds.into_iter().zip(costs).map(factor).collect();
         self.rows.iter_mut().zip(row_parts).for_each(|(scale, part)| *scale *= factors[part]);

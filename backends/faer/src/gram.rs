@@ -11,10 +11,9 @@ use crate::products::{FLOPS_PER_ENTRY, lower_kernel};
 use crate::threads::Threads;
 use crate::{Done, Real};
 
-/// The depth that faer's multiplication takes at a time.
+/// The depth that faer's multiplication takes at a time. A panel is narrower if it would otherwise
+/// be over an eighth of the matrix.
 const PANEL_COLS: usize = 512;
-/// Up to this order each thread sums a Gram matrix of its own, and threads never wait for each other.
-const PRIVATE_GRAM_ROWS: usize = 768;
 /// Columns in scratch space start on a cache line.
 const ALIGN: usize = 64;
 
@@ -32,13 +31,15 @@ pub(crate) fn gram<T: Real>(
         clear_lower(out.reborrow());
     }
     let active = weights.iter().filter(|&&weight| weight != T::of(0.0)).count();
-    let (height, width) = (
-        d.max(1).next_multiple_of(ALIGN / size_of::<T>()),
-        active.div_ceil(active.div_ceil(PANEL_COLS).max(1)).max(1),
-    );
+    let (height, widest) =
+        (d.max(1).next_multiple_of(ALIGN / size_of::<T>()), (a.cols() / 8).clamp(PANEL_COLS / 4, PANEL_COLS));
+    let width = active.div_ceil(active.div_ceil(widest).max(1)).max(1);
     let terms = Terms { a, weights, active, height, width };
     threads.run(d as f64 * active as f64 * (d as f64 + FLOPS_PER_ENTRY), |par| match par.degree() {
-        parts @ 2.. if d <= PRIVATE_GRAM_ROWS => terms.add_through_partial_sums(out, parts, scratch),
+        // While it takes little memory, each thread sums a Gram matrix of its own and never waits.
+        parts @ 2.. if parts * (d + width) <= a.cols() / 4 => {
+            terms.add_through_partial_sums(out, parts, scratch)
+        }
         _ => terms.add(out, 0..a.cols(), aligned(scratch, height * width), par),
     })
 }

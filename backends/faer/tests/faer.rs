@@ -28,7 +28,7 @@ fn threaded_products_agree_with_the_portable_backend() {
         }
         out
     };
-    for (d, n, with_gram) in [(150, 3000, true), (800, 700, true), (5000, 90, false)] {
+    for (d, n, with_gram) in [(60, 9000, true), (800, 700, true), (5000, 90, false)] {
         let (found, expected) =
             (compute(&Faer::with_threads(3), d, n, with_gram), compute(&Portable, d, n, with_gram));
         assert!(
