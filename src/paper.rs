@@ -33,7 +33,8 @@ pub struct Main {
     seed: u64,
 }
 
-/// What [`Main`] found. The bounds are the theorem's: they hold if its assumptions do, and are not checked.
+/// What [`Main`] found. The bounds are the theorem's, and are not checked. They follow from its
+/// assumptions and from the path having been followed to its end.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Approximation<T> {
@@ -56,7 +57,7 @@ impl Main {
         Self { radius, delta, parameters: Parameters::practical(), seed: 0 }
     }
 
-    /// The parameters. The default is [`Parameters::practical`].
+    /// The parameters. The default is [`Parameters::practical`]; the proof covers only [`Parameters::paper`].
     #[must_use]
     pub fn parameters(self, parameters: Parameters) -> Self {
         Self { parameters, ..self }
@@ -68,7 +69,8 @@ impl Main {
         Self { seed, ..self }
     }
 
-    /// Follows the path to its end. Dependent rows in `a` are a [`BackendError::Singular`].
+    /// Follows the path to its end. The rows of `a` must be independent: a redundant one is a
+    /// [`BackendError::Singular`].
     pub fn run<T: Scalar>(
         &self,
         backend: &dyn DenseBackend<T>,

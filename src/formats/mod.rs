@@ -84,10 +84,23 @@ impl Reader {
     fn parse(&self, source: &mut Source<'_>) -> Result<Parsed, error::Fault> {
         let first = source.peek_nonblank()?.ok_or("the file is empty")?;
         let parse = if mps::begins_with(first) { mps::parse } else { lp::parse };
-        let parsed = parse(source, self.max_memory)?;
-        source.finish()?;
+        let mut parsed = parse(source, self.max_memory)?;
+        // The rest is read too, as only the end of a gzip file shows whether it is intact.
+        let mut ignored = None;
+        while let Some((number, line)) = source.next_nonblank()? {
+            mps::refuse_unsupported(line)?;
+            const END_OF_FILE_MARK: u8 = 0x1a;
+            ignored = ignored
+                .or((![b'*', b'\\', END_OF_FILE_MARK].contains(&line.trim_ascii_start()[0]))
+                    .then_some(number));
+        }
+        parsed.warnings.extend(ignored.map(ignored_from));
         Ok(parsed)
     }
+}
+
+fn ignored_from(line: usize) -> String {
+    format!("the model has ended before line {line}, and the text from there on is ignored")
 }
 
 impl Default for Reader {

@@ -89,16 +89,6 @@ impl<'a> Source<'a> {
         Ok(self.peeked.clone().map(|line| &self.buffer[line]))
     }
 
-    /// Reads what follows the model, as only the end of a gzip file shows whether it is intact.
-    pub(super) fn finish(&mut self) -> Result<(), Fault> {
-        loop {
-            self.pending = 0..0;
-            if !self.refill()? {
-                return Ok(());
-            }
-        }
-    }
-
     #[inline]
     fn advance(&mut self) -> Result<Option<Range<usize>>, Fault> {
         let mut searched = 0;

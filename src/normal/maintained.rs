@@ -38,7 +38,7 @@ pub(super) struct Maintained<'a, T> {
 enum State<'a, T> {
     Unstarted,
     Maintaining(Box<Projection<T, &'a dyn DenseBackend<T>>>),
-    GivenUp(Dense<'a, T>),
+    GivenUp(Box<Dense<'a, T>>),
 }
 
 impl<'a, T: Scalar> Maintained<'a, T> {
@@ -150,7 +150,7 @@ impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
     fn sharpen(&mut self) {
         match &mut self.state {
             State::GivenUp(fresh) => fresh.sharpen(),
-            state => *state = State::GivenUp(Dense::new(self.backend, self.a)),
+            state => *state = State::GivenUp(Box::new(Dense::new(self.backend, self.a))),
         }
     }
 

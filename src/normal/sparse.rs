@@ -83,7 +83,7 @@ impl<'a, T: Scalar> Sparse<'a, T> {
         }
 
         let (weights, values) = (vector::zeros(columns.len()), vector::zeros(layout.pattern.rows().len()));
-        let (scale, dense) = (vector::zeros(a.rows()), vector::zeros(layout.pattern.order()));
+        let (scale, dense) = (vec![T::one(); layout.pattern.order()], vector::zeros(layout.pattern.order()));
         Ok(Self { a, cursors: vec![0; columns.len()], columns, rows, layout, weights, values, scale, dense })
     }
 
@@ -103,29 +103,40 @@ impl<'a, T: Scalar> Sparse<'a, T> {
     }
 
     /// Column i of the matrix is a sum over the columns of A that have an entry in row i.
-    fn fill_values(&mut self) {
+    fn fill_values(&mut self, diagonal: &mut [T]) {
         let Layout { outside, pattern, .. } = &self.layout;
-        let extra = if pattern.order() > pattern.positive() { EXTRA_REGULARIZATION } else { 1.0 };
-        self.cursors.fill(0);
-        self.dense.fill(T::zero());
-        for (i, row) in self.rows.iter().enumerate() {
+        let (dense, cursors, weights) = (&mut self.dense[..], &mut self.cursors[..], &self.weights[..]);
+        cursors.fill(0);
+        dense.fill(T::zero());
+        for (i, (row, ends)) in self.rows.iter().zip(pattern.starts().windows(2)).enumerate() {
+            let mut from_outside = T::zero();
             for (j, a) in row.iter() {
-                let (column, from) = (self.columns.line(j), self.cursors[j]);
-                self.cursors[j] += 1;
+                let factor = a * weights[j];
                 if let Some(place) = outside[j] {
-                    self.dense[place] = a * self.weights[j].sqrt();
+                    (dense[place], from_outside) = (a * weights[j].sqrt(), from_outside + a * factor);
                     continue;
                 }
-                let factor = a * self.weights[j];
-                let below = column.indices[from..].iter().zip(&column.values[from..]);
-                below.for_each(|(&k, &b)| self.dense[k as usize] += factor * b);
+                let (column, from) = (self.columns.line(j), cursors[j]);
+                cursors[j] += 1;
+                column.indices[from..]
+                    .iter()
+                    .zip(&column.values[from..])
+                    .for_each(|(&k, &b)| dense[k as usize] += factor * b);
             }
-            let span = pattern.starts()[i]..pattern.starts()[i + 1];
-            for (value, &k) in self.values[span.clone()].iter_mut().zip(&pattern.rows()[span.clone()]) {
-                let other = self.scale.get(k).copied().unwrap_or_else(T::one);
-                *value = std::mem::replace(&mut self.dense[k], T::zero()) * self.scale[i] * other;
-            }
-            self.values[span.start] +=
+            diagonal[i] = dense[i] + from_outside;
+            let entries = self.values[ends[0]..ends[1]].iter_mut().zip(&pattern.rows()[ends[0]..ends[1]]);
+            entries.for_each(|(value, &k)| *value = std::mem::replace(&mut dense[k], T::zero()));
+        }
+    }
+
+    fn scale_and_regularize(&mut self, diagonal: &[T]) {
+        let (pattern, scale) = (&self.layout.pattern, &mut self.scale[..]);
+        scale.iter_mut().zip(diagonal).for_each(|(scale, entry)| *scale = entry.sqrt().recip());
+        let extra = if pattern.order() > pattern.positive() { EXTRA_REGULARIZATION } else { 1.0 };
+        for (i, (row, ends)) in self.rows.iter().zip(pattern.starts().windows(2)).enumerate() {
+            let entries = self.values[ends[0]..ends[1]].iter_mut().zip(&pattern.rows()[ends[0]..ends[1]]);
+            entries.for_each(|(value, &k)| *value = *value * scale[i] * scale[k]);
+            self.values[ends[0]] +=
                 if row.len() == 0 { T::one() } else { T::of(extra * REGULARIZATION) * T::epsilon() };
         }
         self.values[pattern.starts()[pattern.positive()]..].fill(-T::one());
@@ -185,12 +196,9 @@ impl<T: Scalar> Factorization<T> for Sparse<'_, T> {
         let (block, sparse) = self.weights.split_at_mut(self.a.block.cols());
         self.a.block_weights(block, weights);
         sparse.copy_from_slice(self.a.sparse_part(weights));
-        vector::assign(diagonal, |i| {
-            self.rows.line(i).reduce(&self.weights, |a, weight| a * a * weight, T::add)
-        });
+        self.fill_values(diagonal);
         fill_empty_rows(diagonal);
-        vector::assign(&mut self.scale, |i| diagonal[i].sqrt().recip());
-        self.fill_values();
+        self.scale_and_regularize(diagonal);
         self.layout.factor.factor(&self.values)
     }
 

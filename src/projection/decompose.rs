@@ -87,6 +87,10 @@ pub(super) fn well_conditioned_cholesky<T: Scalar>(
     gram: &Matrix<T>,
     limit: f64,
 ) -> Option<Matrix<T>> {
+    if (0..gram.rows()).any(|i| gram[(i, i)] * T::epsilon() < T::min_positive_value()) {
+        // Underflow has taken its digits.
+        return None;
+    }
     let mut l = gram.clone();
     backend.cholesky(l.view_mut()).ok()?;
     (0..l.cols()).for_each(|j| l.column_mut(j)[..j].fill(T::zero()));

@@ -40,6 +40,9 @@ pub enum ProjectionError {
     /// The rows of the matrix are dependent, or would be after a delete.
     #[error("the matrix would not have full row rank")]
     RankDeficient,
+    /// The weights span so many orders that a triangular factor keeps no digits. Explicit storage still does.
+    #[error("the weights span too many orders for Storage::Factor")]
+    IllConditioned,
     /// An option is out of range. The text says which, and what it may be.
     #[error("{0}")]
     Option(&'static str),

@@ -75,10 +75,6 @@ impl<T: Scalar> Explicit<T> {
         self.buffer.view_mut().block(..self.n, ..self.n)
     }
 
-    fn require_inverse(&self) -> Result<&Inverse<T>, BackendError> {
-        self.inverse.as_ref().ok_or_else(|| BackendError::Other("the inverse has not been built".into()))
-    }
-
     /// With `D = sqrt(w / v)`: `P <- D (P - P_S C P_S') D`, `B <- (B - B_S C P_S') D` and `K <- K - B_S C B_S'`.
     fn apply(&mut self, Subject { backend, .. }: Subject<'_, T>, change: &Change<T>) -> Done {
         let (n, positions) = (self.n, &change.positions);
@@ -142,8 +138,10 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
         let (mut k, mut p) = (vector::zeros(column.len()), vector::zeros(self.n));
         subject.backend.multiply(&mut k, inverse.k.view(), column)?;
         subject.backend.multiply(&mut p, inverse.b.view().transpose(), column)?;
-        let growth = T::one() + vector::dot(column, &k);
-        if !(0.0..=subject.limit).contains(&growth.as_f64()) {
+        let growth = T::one() + vector::dot(&p, &p);
+        // For a column in a heavy direction, K z is a small difference of terms of this size.
+        let terms = column.iter().enumerate().fold(T::zero(), |sum, (i, &z)| sum + z * z * inverse.k[(i, i)]);
+        if !(0.0..=subject.limit).contains(&growth.max(terms).as_f64()) {
             return Ok(Attempt::Declined);
         }
         self.add_rank_one(subject, -growth.recip(), &p, &k)?;
@@ -208,17 +206,15 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
 
     /// `K h - B_S C B_S' h`
     fn solve(&mut self, subject: Subject<'_, T>, stale: &Change<T>, h: &[T], out: &mut [T]) -> Done {
-        let mut small = std::mem::take(&mut self.small);
-        let Inverse { k, b } = self.require_inverse()?;
+        let (Inverse { k, b }, small) = (self.inverse.as_ref().ok_or_else(not_built)?, &mut self.small);
         subject.backend.multiply(out, k.view(), h)?;
-        vector::assign(&mut small, |at| vector::dot(b.column(stale.positions[at]), h));
-        stale.apply(subject.backend, &mut small)?;
+        vector::assign(small, |at| vector::dot(b.column(stale.positions[at]), h));
+        stale.apply(subject.backend, small)?;
         stale
             .positions
             .iter()
-            .zip(&small)
+            .zip(&*small)
             .for_each(|(&i, &factor)| vector::add_scaled(out, -factor, b.column(i)));
-        self.small = small;
         Ok(())
     }
 
@@ -238,7 +234,7 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
         Subject { backend, .. }: Subject<'_, T>,
         stale: &Change<T>,
     ) -> Result<Matrix<T>, BackendError> {
-        let inverse = self.require_inverse()?;
+        let inverse = self.inverse.as_ref().ok_or_else(not_built)?;
         let (mut k, half) = (inverse.k.clone(), inverse.half(backend, stale)?);
         stale.subtract(backend, k.view_mut(), half.view(), half.view()).map(|()| k)
     }
@@ -280,6 +276,10 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
         }
         (update, rebuild)
     }
+}
+
+fn not_built() -> BackendError {
+    BackendError::Other("the inverse has not been built".into())
 }
 
 /// `x * x'`

@@ -95,7 +95,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         let ids: Vec<_> = (0..n as u64).map(ColumnId).collect();
         Ok(Self {
             kept: Upkeep::new(backend, a, weights, options.is_explicit(d, n), options.accuracy_for::<T>())?,
-            schedule: options.schedule(&*cost, n),
+            schedule: options.schedule(&*cost, n, if options.is_explicit(d, n) { n } else { d }),
             options: options.clone(),
             cost,
             weights: weights.to_vec(),
@@ -228,7 +228,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         let attempt = stored.insert(subject, &scaled).unwrap_or(Attempt::Declined);
         self.kept.push(column, weight);
         self.approximate.push(weight);
-        if let Err(error) = self.kept.settle(attempt, &self.approximate) {
+        if let Err(error) = self.kept.settle(attempt, &self.approximate, false) {
             self.kept.swap_remove(position);
             self.approximate.pop();
             self.kept.restore(&self.approximate);
@@ -255,7 +255,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         let column = self.matrix().block(.., position..=position);
         let (column, weight) = (Matrix::from_view(column), self.approximate.swap_remove(position));
         self.kept.swap_remove(position);
-        if let Err(error) = self.kept.settle(attempt, &self.approximate) {
+        if let Err(error) = self.kept.settle(attempt, &self.approximate, true) {
             let last = self.approximate.len();
             self.approximate.push(weight);
             self.approximate.swap(position, last);
@@ -277,7 +277,8 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
     fn follow_column_count(&mut self) {
         let (n, scheduled) = (self.weights.len(), self.schedule.potential_weights().len());
         if n.abs_diff(scheduled) > scheduled / 8 {
-            self.schedule = self.options.schedule(&*self.cost, n);
+            let order = if self.kept.is_explicit() { n } else { self.matrix().rows() };
+            self.schedule = self.options.schedule(&*self.cost, n, order);
         }
         self.terms.reserve(n.saturating_sub(self.terms.len()));
     }

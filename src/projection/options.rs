@@ -12,7 +12,7 @@ const EXPLICIT_UP_TO_ASPECT: usize = 8;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Storage {
-    /// `Explicit` up to n = 8 d, and `Factor` beyond.
+    /// `Explicit` up to n = 8 d, and `Factor` beyond. It is chosen once, from the first matrix.
     #[default]
     Auto,
     /// The n x n projection, as in the paper and at the theorem's costs.
@@ -133,11 +133,10 @@ impl ProjectionOptions {
         self.accuracy.unwrap_or_else(|| T::epsilon().as_f64().powf(0.75))
     }
 
-    pub(super) fn schedule(&self, cost: &dyn CostModel, n: usize) -> Schedule {
-        match self.batch_threshold {
-            Some(threshold) => Schedule::new(cost, n, threshold),
-            None => Schedule::optimal(cost, n, self.movement),
-        }
+    /// `order` is that of the matrix that a batch updates, so it is what k* depends on.
+    pub(super) fn schedule(&self, cost: &dyn CostModel, n: usize, order: usize) -> Schedule {
+        let optimal = || Schedule::optimal(cost, order, self.movement).batch_threshold();
+        Schedule::new(cost, n, self.batch_threshold.unwrap_or_else(optimal))
     }
 }
 

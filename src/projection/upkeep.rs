@@ -16,6 +16,8 @@ use crate::support::dense::{swap_remove_column, swap_with_last_column};
 const WEAR_BETWEEN_PROBES: f64 = 32.0;
 /// A probe may find this many times the accuracy, or the error of a fresh build if that is larger.
 const DRIFT_ALLOWED: f64 = 8.0;
+/// With a larger error than this in a fresh factor, one round of refinement leaves too few digits.
+const BEYOND_REFINEMENT: f64 = 1e-2;
 
 type Parts<'a, T> = (&'a mut dyn Stored<T>, Subject<'a, T>, &'a Change<T>);
 /// A storage, and what a probe found in it.
@@ -78,6 +80,9 @@ impl<T: Scalar, B: DenseBackend<T>> Data<T, B> {
         let (mut stored, _) = built?;
         stored.prepare(subject, &mut Change::none())?;
         let errors = stored.probe(subject, 0)?;
+        if kind == Kind::Factor && errors[1] > BEYOND_REFINEMENT {
+            return Err(ProjectionError::IllConditioned);
+        }
         Ok((stored, errors))
     }
 }
@@ -207,12 +212,17 @@ impl<T: Scalar, B: DenseBackend<T>> Upkeep<T, B> {
     }
 
     /// Ends an insert or a delete, by a rebuild if the storage could not follow.
-    pub(super) fn settle(&mut self, attempt: Attempt, approximate: &[T]) -> Result<(), ProjectionError> {
+    pub(super) fn settle(
+        &mut self,
+        attempt: Attempt,
+        approximate: &[T],
+        may_lose_rank: bool,
+    ) -> Result<(), ProjectionError> {
         let stale = std::mem::take(&mut self.stale.positions);
         if self.is_sound_after(attempt) && self.try_stale(&stale, approximate) {
             return Ok(());
         }
-        self.rebuild_as(self.kind, approximate, true)
+        self.rebuild_as(self.kind, approximate, may_lose_rank)
     }
 
     pub(super) fn push(&mut self, column: &[T], weight: T) {

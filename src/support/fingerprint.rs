@@ -47,3 +47,11 @@ pub(crate) fn are_distinct(prints: Vec<(f64, usize)>) -> bool {
     merge_alike(prints, 0.0, |_, _| std::mem::replace(&mut distinct, false));
     distinct
 }
+
+/// The values of two sparse vectors of equal length, side by side. NaN marks where their indices differ.
+pub(crate) fn aligned(
+    a: impl Iterator<Item = (usize, f64)> + Clone,
+    b: impl Iterator<Item = (usize, f64)> + Clone,
+) -> impl Iterator<Item = (f64, f64)> + Clone {
+    a.zip(b).map(|((i, a), (k, b))| (a, if i == k { b } else { f64::NAN }))
+}

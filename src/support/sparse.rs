@@ -1,11 +1,13 @@
 //! A matrix stored line by line, where a line is a column or a row.
 
+use std::ops::Range;
+
 use omega_lp_backend::Scalar;
 
 use super::vector;
 
 /// A gapless line shorter than this is not worth a path of its own.
-const SHORTEST_RUN: usize = 8;
+const SHORTEST_RUN: usize = 16;
 
 /// Lines of nonzero entries with rising indices.
 ///
@@ -60,16 +62,23 @@ impl<T: Scalar> Lines<T> {
 
     #[inline]
     pub(crate) fn line(&self, k: usize) -> Line<'_, T> {
-        let values = &self.values[self.starts[k]..self.starts[k + 1]];
-        let (indices, run_from) = match self.places[k] {
-            Place::RunFrom(first) => (&self.counting[first..], Some(first)),
-            Place::ListedAt(at) => (&self.indices[at..], None),
-        };
-        Line { indices: &indices[..values.len()], values, run_from }
+        self.line_at(self.starts[k]..self.starts[k + 1], self.places[k])
     }
 
+    #[inline]
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = Line<'_, T>> {
-        (0..self.len()).map(|k| self.line(k))
+        let spans = self.starts.iter().zip(&self.starts[1..]);
+        spans.zip(&self.places).map(|((&start, &end), &place)| self.line_at(start..end, place))
+    }
+
+    // Most sparse lines have a few entries, so a call would cost more than the work on them.
+    #[inline(always)]
+    fn line_at(&self, span: Range<usize>, place: Place) -> Line<'_, T> {
+        let (indices, at, run_from) = match place {
+            Place::RunFrom(first) => (&self.counting, first, Some(first)),
+            Place::ListedAt(at) => (&self.indices, at, None),
+        };
+        Line { indices: &indices[at..at + span.len()], values: &self.values[span], run_from }
     }
 
     /// Appends a line. Its indices must rise, and its zeros are dropped.
@@ -166,7 +175,7 @@ impl<'a, T: Scalar> Line<'a, T> {
     }
 
     /// Combines `term(value, dense[index])` over the entries, starting from zero.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn reduce(self, dense: &[T], term: impl Fn(T, T) -> T, combine: impl Fn(T, T) -> T) -> T {
         match self.run_from {
             Some(first) => vector::reduce(self.values, &dense[first..][..self.len()], term, combine),
@@ -174,13 +183,13 @@ impl<'a, T: Scalar> Line<'a, T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn dot(self, dense: &[T]) -> T {
         self.reduce(dense, T::mul, T::add)
     }
 
     /// `dense[index] = f(dense[index], value)` for each entry.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn update<U: Copy>(self, dense: &mut [U], f: impl Fn(U, T) -> U) {
         match self.run_from {
             Some(first) => {
@@ -191,7 +200,7 @@ impl<'a, T: Scalar> Line<'a, T> {
     }
 
     /// `dense += factor * line`
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_to(self, dense: &mut [T], factor: T) {
         self.update(dense, |sum, value| sum + factor * value);
     }

@@ -98,6 +98,7 @@ fn mps_dialects_are_read() {
         (" G need", " N spare\n G need"),
         ("x cost 1 need 2\n y cost -3 need 1", "x cost 1\n y need 1 cost -3\n x need 0.2D1"),
         ("ENDATA", " LO b y 0\n UP b y 1e20\nENDATA\nanything"),
+        ("ENDATA", "SOS\nENDATA"),
         ("ROWS", "OBJNAME cost\nROWS\n N first"),
     ] {
         assert_same(MPS.replace(from, to), MPS);
@@ -124,6 +125,14 @@ fn doubtful_input_is_read_with_a_warning() {
         (MPS.replace("x 7", "x -7"), "x", -INF..=-7.0, "minus infinity"),
         (MPS.replace("ENDATA", " UP other x 9\n UP other y 9\nENDATA"), "x", 0.0..=7.0, "first BOUNDS set"),
         (format!("*SENSE:Maximize\n{MPS}"), "x", 0.0..=7.0, "--maximize"),
+        (MPS.replace("b x 7", "x 7\n UP other x 9"), "x", 0.0..=7.0, "first BOUNDS set"),
+        (MPS.replace("x 7", "x 7\n UP b x 9"), "x", 0.0..=9.0, "twice"),
+        (format!("{LP}Bounds\n x <= 1"), "x", 0.0..=7.0, "before line 9"),
+        (LP.replace("x <= 7", "X <= 7"), "x", 0.0..=INF, "misspelt"),
+        (LP.replace("4 y", "4 (x + y)"), "x", 0.0..=7.0, "arithmetic"),
+        (LP.replace("4 y", "y/2"), "x", 0.0..=7.0, "arithmetic"),
+        (LP.replace("4 y", "y + nan"), "x", 0.0..=7.0, "arithmetic"),
+        (LP.replace("cap", "need"), "x", 0.0..=7.0, "not the only one"),
         (LP.replace("<= 7", "<= -7"), "x", RangeInclusive::new(0.0, -7.0), "stays 0"),
         (LP.replace("End", "Binaries\n y\nEnd"), "y", 0.0..=1.0, "1 column is integer"),
     ] {
@@ -137,8 +146,10 @@ fn doubtful_input_is_read_with_a_warning() {
 #[test]
 fn lp_dialects_are_read() {
     for (from, to) in [
-        ("Minimize\n", "\\* a comment\n over lines *\\ MIN "),
+        ("Minimize\n", "\\* open\n\\* closed *\\ MIN "),
         ("Subject To", "s.t."),
+        ("Bounds", "Bounds:"),
+        ("3 y\nSubject To\n", "3\n  y + 0\nst "),
         ("Subject To\n", "such that "),
         ("x - 3 y", "x-3y \\ a comment"),
         ("x - 3 y", "+ 1 x\n+ -3\ny"),
@@ -152,8 +163,11 @@ fn lp_dialects_are_read() {
     }
     for name in ["end", "st", "bounds", "bin", "min", "free", "inf", "e1", "x[1,a-b]", "f(2)", "subject"] {
         assert_same(LP.replace('x', name).replace("cost:", ""), &MPS.replace(" x ", &format!(" {name} ")));
+        let listed = LP.replace('x', name).replace("End", &format!("Binaries\n{name}\ny\nEnd"));
+        assert_eq!((bounds(&listed, name), bounds(&listed, "y")), (0.0..=1.0, 0.0..=1.0), "{name}");
         assert_eq!(parse(LP.replace("cap", name)).model.row_count(), 2, "{name}");
     }
+    assert_same("max\n  gen\nst\n 2\n end <= 1\nEnd", "max\n 1 gen\nst\n 2 end <= 1\nEnd");
     let ranged = parse("max\nst\n -2 <= x + y + 1 <= 5\n x >= 1\nend").model;
     assert_eq!(ranged.rows().map(|i| ranged.row_bounds(i)).collect::<Vec<_>>(), [-3.0..=4.0, 1.0..=INF]);
 }
@@ -173,6 +187,8 @@ fn errors_name_the_line_and_the_cause() {
         ("UP b x", "UP b z", 13, "\"z\" is not declared"),
         ("UP b", "SC b", 13, "semi-continuous"),
         ("ENDATA", "QUADOBJ\n x x 1\nENDATA", 14, "not part of a linear program"),
+        ("ENDATA", "ENDATA\nQUADOBJ", 15, "not part of a linear program"),
+        ("RHS", "OBJNAME cost\nRHS", 10, "before ROWS"),
         ("ENDATA", "", 14, "ENDATA"),
     ] {
         assert_refused(MPS.replace(from, to), line, cause);
@@ -185,6 +201,7 @@ fn errors_name_the_line_and_the_cause() {
         (">= 5", ">= 5 + x", 4, "right-hand side"),
         (">= 5", ">= y", 4, "a number"),
         ("4 y <= 8", "1 <= 4 y >= 8", 6, "range"),
+        ("4 y", "1e308 y + 1e308 y", 5, "infinity"),
         ("4 y", "[ y ^ 2 ]", 5, "quadratic"),
         ("4 y <= 8", "x = 1 -> y <= 8", 5, "indicator"),
         ("End", "SOS\n s1: S1:: x:1\nEnd", 9, "SOS"),

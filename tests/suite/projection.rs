@@ -203,6 +203,32 @@ fn light_columns_stay_accurate_when_the_heavy_ones_miss_a_row() {
 }
 
 #[test]
+fn extreme_weights_give_a_right_answer_or_an_error() {
+    let a = MatRef::from_row_major(&[0.6, 1.0, 0.0, 0.8, 0.0, 1.0], 2, 3).unwrap();
+    for storage in STORAGES {
+        let options = ProjectionOptions::new().storage(storage);
+        let mut projection = options.build(Portable, a, &[1e16, 1.0, 1.0]).unwrap();
+        projection.insert(&[0.6, 0.8], 1e16).unwrap();
+        assert!(projection_error(&mut projection, &[0.0, 0.0, 0.0, 1.0]) < 1e-8, "{storage:?}");
+        assert!(
+            projection_error(&mut options.build(Portable, a, &[1e-322; 3]).unwrap(), &[1.0, 0.0, 0.0])
+                < 1e-14
+        );
+        match options.build(Portable, a, &[1e40, 1.0, 1.0]) {
+            Ok(mut projection) => assert!(projection_error(&mut projection, &[0.0, 1.0, 0.0]) < 1e-8),
+            Err(error) => assert_eq!((storage, error), (Storage::Factor, ProjectionError::IllConditioned)),
+        }
+    }
+}
+
+#[test]
+fn a_factors_threshold_follows_its_own_order() {
+    let projection =
+        Projection::new(Portable, random_matrix(&mut rng(6), 10, 10_000).view(), &[1.0; 10_000]).unwrap();
+    assert!(projection.storage() == Storage::Factor && projection.schedule().batch_threshold() <= 10);
+}
+
+#[test]
 fn drift_is_found_and_repaired() {
     /// Every low-rank update is wrong in the eighth digit.
     struct Sloppy;

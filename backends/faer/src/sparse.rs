@@ -1,12 +1,16 @@
 //! faer's sparse `L D L'` with approximate minimum degree ordering: supernodal, or column by column
 //! where the factor is too sparse for blocks to pay.
+//!
+//! The matrix is permuted here, once, since faer would do it again for each factorisation.
 
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::cholesky::ldlt::factor::{LdltError, LdltRegularization};
+use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
+    factorize_symbolic_cholesky, simplicial, supernodal,
 };
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMat, SymbolicSparseColMatRef};
 use faer::{Conj, Par, Side};
 use omega_lp_backend::{BackendError, MatMut, SparseFactor, SymmetricPattern};
 
@@ -15,33 +19,81 @@ use crate::{Done, Real, to_faer_mut};
 
 /// Most of a sparse factorisation is small blocks, so it deserves threads as a product of this share
 /// of its flops would.
-const PARALLEL_SHARE: f64 = 0.02;
+const PARALLEL_SHARE: f64 = 0.1;
+/// Blocks pay from this share of the flops per entry at which faer would begin to use them.
+const SUPERNODAL_FROM: f64 = 0.7;
 
 pub(crate) struct Factor<T> {
     threads: Threads,
-    pattern: SymbolicSparseColMat<usize>,
-    signs: Vec<i8>,
     symbolic: SymbolicCholesky<usize>,
     flops: f64,
+    /// The caller's row at each place, and the sign of its pivot.
+    order: Vec<usize>,
+    signs: Vec<i8>,
+    /// The permuted triangle, and where each of the caller's values goes in it.
+    pattern: SymbolicSparseColMat<usize>,
+    places: Vec<usize>,
+    values: Vec<T>,
+    rhs: Vec<T>,
     /// Allocated by the first factorisation.
     storage: Option<(Vec<T>, MemBuffer)>,
 }
 
 impl<T: Real> Factor<T> {
-    pub(crate) fn analyze(threads: Threads, pattern: &SymmetricPattern) -> Result<Self, BackendError> {
-        let n = pattern.order();
-        let signs = (0..n).map(|i| if i < pattern.positive() { 1 } else { -1 }).collect();
-        let pattern =
-            SymbolicSparseColMat::new_checked(n, n, pattern.starts().to_vec(), None, pattern.rows().to_vec());
-        let symbolic = factorize_symbolic_cholesky(
-            pattern.as_ref(),
-            Side::Lower,
-            SymmetricOrdering::Amd,
-            Default::default(),
-        )
-        .map_err(|error| BackendError::Other(format!("the sparse analysis failed: {error}")))?;
-        Ok(Self { threads, pattern, signs, flops: count_flops(&symbolic), symbolic, storage: None })
+    pub(crate) fn analyze(threads: Threads, given: &SymmetricPattern) -> Result<Self, BackendError> {
+        let n = given.order();
+        let lower = SymbolicSparseColMatRef::new_checked(n, n, given.starts(), None, given.rows());
+        let params = CholeskySymbolicParams {
+            supernodal_flop_ratio_threshold: SupernodalThreshold(SUPERNODAL_FROM),
+            ..Default::default()
+        };
+        let symbolic = factorize_symbolic_cholesky(lower, Side::Lower, SymmetricOrdering::Amd, params)
+            .map_err(|error| BackendError::Other(format!("the sparse analysis failed: {error}")))?;
+        let (order, place_of) =
+            symbolic.perm().ok_or_else(|| BackendError::Other("faer gave no ordering".into()))?.arrays();
+        let (pattern, places) =
+            permute(given, place_of, matches!(symbolic.raw(), SymbolicCholeskyRaw::Supernodal(_)));
+        Ok(Self {
+            threads,
+            flops: count_flops(&symbolic),
+            order: order.to_vec(),
+            signs: order.iter().map(|&i| if i < given.positive() { 1 } else { -1 }).collect(),
+            symbolic,
+            pattern,
+            values: vec![T::of(0.0); places.len()],
+            places,
+            rhs: vec![T::of(0.0); n],
+            storage: None,
+        })
     }
+}
+
+/// The lower or the upper triangle in the new order, and the place of each entry in it.
+fn permute(
+    given: &SymmetricPattern,
+    place_of: &[usize],
+    as_lower: bool,
+) -> (SymbolicSparseColMat<usize>, Vec<usize>) {
+    let n = given.order();
+    let entries = || {
+        let pairs = (0..n).flat_map(|j| {
+            given.rows()[given.starts()[j]..given.starts()[j + 1]]
+                .iter()
+                .map(move |&i| (place_of[i], place_of[j]))
+        });
+        pairs.map(|(i, j)| if (i >= j) == as_lower { (i, j) } else { (j, i) })
+    };
+    let mut starts = vec![0; n + 1];
+    entries().for_each(|(_, j)| starts[j + 1] += 1);
+    (0..n).for_each(|j| starts[j + 1] += starts[j]);
+    let (mut next, mut rows, mut places) =
+        (starts.clone(), vec![0; given.rows().len()], Vec::with_capacity(given.rows().len()));
+    entries().for_each(|(i, j)| {
+        rows[next[j]] = i;
+        places.push(next[j]);
+        next[j] += 1;
+    });
+    (SymbolicSparseColMat::new_unsorted_checked(n, n, starts, None, rows), places)
 }
 
 impl<T: Real> SparseFactor<T> for Factor<T> {
@@ -54,17 +106,17 @@ impl<T: Real> SparseFactor<T> for Factor<T> {
     }
 
     fn factor(&mut self, values: &[T]) -> Done {
-        if values.len() != self.pattern.row_idx().len() {
+        if values.len() != self.places.len() {
             return Err(BackendError::Shape(format!("{} values do not fill the pattern", values.len())));
         }
-        let symbolic = &self.symbolic;
+        self.places.iter().zip(values).for_each(|(&place, &value)| self.values[place] = value);
+        let (symbolic, storage, matrix) =
+            (&self.symbolic, &mut self.storage, SparseColMatRef::new(self.pattern.as_ref(), &self.values));
         let regularization = LdltRegularization {
             dynamic_regularization_signs: Some(&self.signs),
             dynamic_regularization_epsilon: T::epsilon() * T::of(0.5),
             dynamic_regularization_delta: T::epsilon().powi(-4),
         };
-        let matrix = SparseColMatRef::new(self.pattern.as_ref(), values);
-        let storage = &mut self.storage;
         let result = self.threads.run(PARALLEL_SHARE * self.flops, |par| {
             let (factor, memory) = storage.get_or_insert_with(|| {
                 let to_factor = symbolic.factorize_numeric_ldlt_scratch::<T>(par, Default::default());
@@ -72,38 +124,47 @@ impl<T: Real> SparseFactor<T> for Factor<T> {
                 (vec![T::of(0.0); symbolic.len_val()], MemBuffer::new(StackReq::or(to_factor, to_solve)))
             });
             let stack = MemStack::new(memory);
-            symbolic
-                .factorize_numeric_ldlt(
+            match symbolic.raw() {
+                SymbolicCholeskyRaw::Simplicial(shape) => simplicial::factorize_simplicial_numeric_ldlt(
                     factor,
                     matrix,
-                    Side::Lower,
                     regularization,
+                    shape,
+                    stack,
+                ),
+                SymbolicCholeskyRaw::Supernodal(shape) => supernodal::factorize_supernodal_numeric_ldlt(
+                    factor,
+                    matrix,
+                    regularization,
+                    shape,
                     par,
                     stack,
                     Default::default(),
-                )
-                .map(drop)
+                ),
+            }
         });
-        result.map_err(|LdltError::ZeroPivot { index }| BackendError::Singular { pivot: index })
+        result.map(drop).map_err(|LdltError::ZeroPivot { index }| BackendError::Singular { pivot: index })
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {
-        if rhs.len() != self.signs.len() {
+        if rhs.len() != self.order.len() {
             return Err(BackendError::Shape(format!(
                 "{} values do not fit order {}",
                 rhs.len(),
-                self.signs.len()
+                self.order.len()
             )));
         }
         let (factor, memory) =
             self.storage.as_mut().ok_or_else(|| BackendError::Other("nothing is factored yet".into()))?;
-        let rhs = to_faer_mut(MatMut::from_column(rhs));
-        LdltRef::new(&self.symbolic, factor).solve_in_place_with_conj(
-            Conj::No,
-            rhs,
-            Par::Seq,
-            MemStack::new(memory),
-        );
+        self.rhs.iter_mut().zip(&self.order).for_each(|(entry, &i)| *entry = rhs[i]);
+        let (x, stack) = (to_faer_mut(MatMut::from_column(&mut self.rhs)), MemStack::new(memory));
+        match self.symbolic.raw() {
+            SymbolicCholeskyRaw::Simplicial(shape) => simplicial::SimplicialLdltRef::new(shape, factor)
+                .solve_in_place_with_conj(Conj::No, x, Par::Seq, stack),
+            SymbolicCholeskyRaw::Supernodal(shape) => supernodal::SupernodalLdltRef::new(shape, factor)
+                .solve_in_place_with_conj(Conj::No, x, Par::Seq, stack),
+        }
+        self.rhs.iter().zip(&self.order).for_each(|(&entry, &i)| rhs[i] = entry);
         Ok(())
     }
 }
@@ -112,14 +173,14 @@ impl<T: Real> SparseFactor<T> for Factor<T> {
 fn count_flops(symbolic: &SymbolicCholesky<usize>) -> f64 {
     let square = |length: usize| (length as f64).powi(2);
     match symbolic.raw() {
-        SymbolicCholeskyRaw::Simplicial(factor) => {
-            factor.col_ptr().windows(2).map(|ends| square(ends[1] - ends[0])).sum()
+        SymbolicCholeskyRaw::Simplicial(shape) => {
+            shape.col_ptr().windows(2).map(|ends| square(ends[1] - ends[0])).sum()
         }
-        SymbolicCholeskyRaw::Supernodal(factor) => (0..factor.n_supernodes())
+        SymbolicCholeskyRaw::Supernodal(shape) => (0..shape.n_supernodes())
             .flat_map(|s| {
                 let (width, below) = (
-                    factor.supernode_end()[s] - factor.supernode_begin()[s],
-                    factor.supernode(s).pattern().len(),
+                    shape.supernode_end()[s] - shape.supernode_begin()[s],
+                    shape.supernode(s).pattern().len(),
                 );
                 (1..=width).map(move |k| square(k + below))
             })

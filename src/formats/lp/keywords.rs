@@ -38,8 +38,12 @@ const HEADINGS: [(&[&str], &str, Section); 13] = [
 pub(super) enum After {
     /// Nothing, or a whole term: a column cannot come next.
     Term,
-    /// A whole statement: a column may begin the next.
+    /// The objective's label or a bare number in it: a column may come next, or the objective may end.
+    Opening,
+    /// A whole row or bound: a column may begin the next.
     Statement,
+    /// A name in a list of columns, which writers put one to a line without indenting.
+    ListedName,
 }
 
 /// The section that the next tokens open, and how many tokens its heading has.
@@ -58,21 +62,26 @@ pub(super) fn heading(
         is_one_of(word, words) && (next.is_empty() || second_is(next))
     };
     let Some(&(_, next, section)) = HEADINGS.iter().find(matches) else { return Ok(None) };
+    let third = tokens.peek_on_line(2);
     if !next.is_empty() {
-        let has_colon = tokens.peek_on_line(2).is_some_and(|token| token.kind == Kind::Colon);
-        return Ok(Some((section, 2 + usize::from(has_colon))));
+        return Ok(Some((section, 2 + usize::from(third.is_some_and(|token| token.kind == Kind::Colon)))));
     }
-    if second_is("-")
-        && tokens.peek_on_line(2).is_some_and(|third| is_one_of(tokens.text(third), &["continuous"]))
-    {
+    if second_is("-") && third.is_some_and(|third| is_one_of(tokens.text(third), &["continuous"])) {
         return Ok(Some((section, 3)));
     }
+    let is_column = columns.find(word, 0).is_some();
     let is_name = match (after, second.map(|token| token.kind)) {
         (After::Term, Some(Kind::Colon)) => return Ok(Some((section, 2))),
+        (_, Some(Kind::Colon)) if third.is_none() && !first.indented => return Ok(Some((section, 2))),
         (After::Term, _) => false,
-        (After::Statement, None) => first.indented && columns.find(word, 0).is_some(),
-        (After::Statement, Some(Kind::Word)) => second_is("free") || columns.find(word, 0).is_some(),
-        (After::Statement, Some(kind)) => kind != Kind::Number,
+        (After::Opening, second) if section == Section::Rows => {
+            first.indented && matches!(second, Some(Kind::Plus | Kind::Minus))
+        }
+        (After::Opening, None) => first.indented,
+        (After::ListedName, None) => is_column && tokens.peek(1)?.kind != Kind::EndOfFile,
+        (_, None) => first.indented && is_column,
+        (_, Some(Kind::Word)) => second_is("free") || is_column,
+        (_, Some(kind)) => kind != Kind::Number,
     };
     Ok((!is_name).then_some((section, 1)))
 }

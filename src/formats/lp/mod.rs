@@ -1,5 +1,6 @@
 //! The CPLEX LP format.
 
+mod doubts;
 mod keywords;
 mod tokens;
 
@@ -22,6 +23,7 @@ pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, 
         max_memory,
         columns: Columns::default(),
         terms: Vec::new(),
+        used: 0,
         rows: Lines::default(),
         row_bounds: Vec::new(),
         row_names: Vec::new(),
@@ -36,7 +38,10 @@ pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, 
     let (mut section, mut after) = (None, After::Term);
     loop {
         match (parser.heading(after)?, section) {
-            (Some((Section::End, _)), _) => return parser.finish(sense, constant),
+            (Some((Section::End, length)), _) => {
+                parser.tokens.skip(length);
+                return parser.finish(sense, constant);
+            }
             (Some((Section::Objective(_), _)), _) => return Err(parser.refuse("begins a second objective")),
             (Some((opened, length)), _) => {
                 parser.tokens.skip(length);
@@ -54,7 +59,11 @@ pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, 
             }
             (None, None) => return Err(parser.unexpected("a sign or Subject To")),
         }
-        after = After::Statement;
+        after = if matches!(section, Some(Section::Integers | Section::Binaries)) {
+            After::ListedName
+        } else {
+            After::Statement
+        };
     }
 }
 
@@ -64,6 +73,8 @@ struct Parser<'s, 'a> {
     columns: Columns,
     /// The terms of the expression that was read last.
     terms: Vec<(usize, f64)>,
+    /// How many columns have been in an expression.
+    used: usize,
     rows: Lines<f64>,
     row_bounds: Vec<Interval>,
     row_names: Vec<String>,
@@ -94,20 +105,20 @@ impl Parser<'_, '_> {
 
     fn objective(&mut self) -> Result<f64, Fault> {
         self.label()?;
-        if self.heading(After::Statement)?.is_some() {
+        if self.heading(After::Opening)?.is_some() {
             return Ok(0.0);
         }
-        let constant = self.expression()?;
+        let constant = self.expression(true)?;
         self.terms.iter().for_each(|&(j, value)| self.columns.declared[j].cost += value);
         Ok(constant)
     }
 
     /// `[name:] [bound relation] expression relation bound`, where a leading bound may stand alone.
     fn row(&mut self) -> Result<(), Fault> {
-        let name = self.label()?;
+        let (first_line, name) = (self.tokens.peek(0)?.line, self.label()?);
         let mut bounds = Interval::FREE;
         let leading = self.leading_bound()?;
-        let constant = self.expression()?;
+        let constant = self.expression(false)?;
         let trailing = self.trailing_bound()?;
         if leading.is_none() && trailing.is_none() {
             return Err(self.unexpected("a sign or a relation such as <="));
@@ -123,6 +134,9 @@ impl Parser<'_, '_> {
             bounds = bounds.intersect(relation.allows(value - constant));
         }
         self.rows.push_unsorted(&mut self.terms);
+        if !self.rows.line(self.rows.len() - 1).values.iter().all(|value| value.is_finite()) {
+            return Err(Fault::from("the coefficients of a column add up to infinity").at(first_line));
+        }
         self.row_bounds.push(bounds);
         self.row_names.push(name);
         Ok(())
@@ -174,7 +188,7 @@ impl Parser<'_, '_> {
     }
 
     /// Reads terms into `self.terms`, and returns the sum of those without a column.
-    fn expression(&mut self) -> Result<f64, Fault> {
+    fn expression(&mut self, is_objective: bool) -> Result<f64, Fault> {
         self.terms.clear();
         let (mut constant, mut is_first) = (0.0, true);
         loop {
@@ -189,7 +203,9 @@ impl Parser<'_, '_> {
             if token.kind == Kind::Number {
                 value *= text::coefficient(self.tokens.text(&token)).map_err(|fault| fault.at(token.line))?;
                 self.tokens.skip(1);
-                if self.tokens.peek(0)?.kind != Kind::Word || self.heading(After::Statement)?.is_some() {
+                if self.tokens.peek(0)?.kind != Kind::Word
+                    || (is_objective && self.heading(After::Opening)?.is_some())
+                {
                     constant += value;
                     continue;
                 }
@@ -198,6 +214,7 @@ impl Parser<'_, '_> {
             }
             let j = self.column()?;
             self.terms.push((j, value));
+            self.used = self.used.max(j + 1);
         }
     }
 
@@ -293,6 +310,8 @@ impl Parser<'_, '_> {
         self.row_names.into_iter().enumerate().for_each(|(i, name)| model.set_row_name(Row(i), name));
         model.set_constant(constant);
         model.validate()?;
+        doubts::warn(&model, self.used, &mut warnings);
+        warnings.extend(self.tokens.pending_line().map(super::ignored_from));
         Ok(Parsed { model, warnings })
     }
 }

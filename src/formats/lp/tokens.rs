@@ -41,12 +41,11 @@ pub(super) struct Tokens<'s, 'a> {
     /// The text of the tokens in the queue, behind `dropped` bytes that are no longer kept.
     text: Vec<u8>,
     dropped: usize,
-    in_comment: bool,
 }
 
 impl<'s, 'a> Tokens<'s, 'a> {
     pub(super) fn new(source: &'s mut Source<'a>) -> Self {
-        Self { source, queue: VecDeque::new(), text: Vec::new(), dropped: 0, in_comment: false }
+        Self { source, queue: VecDeque::new(), text: Vec::new(), dropped: 0 }
     }
 
     /// The token `ahead` places from the next one.
@@ -62,6 +61,11 @@ impl<'s, 'a> Tokens<'s, 'a> {
         self.queue
             .get(ahead)
             .filter(|token| token.line == self.queue[0].line && token.kind != Kind::EndOfFile)
+    }
+
+    /// The line of the next token, if one has been read.
+    pub(super) fn pending_line(&self) -> Option<usize> {
+        self.queue.front().filter(|token| token.kind != Kind::EndOfFile).map(|token| token.line)
     }
 
     pub(super) fn skip(&mut self, count: usize) {
@@ -95,15 +99,9 @@ impl<'s, 'a> Tokens<'s, 'a> {
         while at < text.len() {
             let rest = &text[at..];
             let length = match rest {
-                _ if self.in_comment => {
-                    let end = memchr::memmem::find(rest, b"*\\");
-                    self.in_comment = end.is_none();
-                    end.map_or(rest.len(), |end| end + 2)
-                }
-                // A star may also just decorate a comment that ends with its line.
-                [b'\\', b'*', after @ ..] if after.first() != Some(&b'*') => {
-                    self.in_comment = true;
-                    2
+                // Every comment ends with its line, and one in GLPK's style may end sooner.
+                [b'\\', b'*', ..] => {
+                    memchr::memmem::find(&rest[2..], b"*\\").map_or(rest.len(), |end| end + 4)
                 }
                 [b'\\', ..] => rest.len(),
                 [first, ..] if first.is_ascii_whitespace() => 1,

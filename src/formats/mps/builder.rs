@@ -46,7 +46,7 @@ struct FirstSet {
 #[derive(Default)]
 pub(super) struct Builder {
     pub name: String,
-    pub objective_name: Option<Vec<u8>>,
+    objective_name: Option<Vec<u8>>,
     sense: Option<Sense>,
     commented_maximize: bool,
     row_names: NameTable,
@@ -63,6 +63,7 @@ pub(super) struct Builder {
     matrix: Lines<f64>,
     late: Vec<LateEntry>,
     sets: [FirstSet; 3],
+    warned_of_bounds: bool,
     warnings: Vec<String>,
 }
 
@@ -88,6 +89,11 @@ impl Builder {
             return Err(format!("OBJSENSE must be MAX or MIN, not {}", quote(word)).into());
         });
         Ok(())
+    }
+
+    pub(super) fn choose_objective(&mut self, name: &[u8]) -> Result<(), Fault> {
+        self.objective_name = Some(name.to_vec());
+        if self.rows.is_empty() { Ok(()) } else { Err("OBJNAME must come before ROWS".into()) }
     }
 
     /// A line that cannot be understood changes nothing, so it can be tried in the other layout.
@@ -223,8 +229,9 @@ impl Builder {
             Section::Ranges => (&mut self.sets[1], "RANGES"),
             _ => (&mut self.sets[2], "BOUNDS"),
         };
+        let first = set.name.get_or_insert_with(|| name.to_vec());
         if !name.is_empty() {
-            set.in_another = set.name.get_or_insert_with(|| name.to_vec()) != name;
+            set.in_another = first != name;
         }
         if set.in_another && !std::mem::replace(&mut set.warned, true) {
             self.warnings
@@ -287,6 +294,17 @@ impl Builder {
             column.ok_or_else(|| format!("the column {} is not declared in COLUMNS", quote(name)))?;
         if self.is_in_first_set(Section::Bounds, set) {
             let column = &mut self.columns.declared[column];
+            let overrides = |old: Option<f64>, new: Option<f64>| {
+                old.zip(new).is_some_and(|(old, new)| old != new && (old + new).is_finite())
+            };
+            if (overrides(column.lower, lower) || overrides(column.upper, upper))
+                && !std::mem::replace(&mut self.warned_of_bounds, true)
+            {
+                self.warnings.push(format!(
+                    "column {} is given the same bound twice: the last one is read",
+                    quote(name)
+                ));
+            }
             (column.lower, column.upper) = (lower.or(column.lower), upper.or(column.upper));
             column.integer |= is_one_of(code, &["LI", "UI", "BV"]);
         }
@@ -329,7 +347,7 @@ impl Builder {
         let mut warnings = self.warnings;
         if self.commented_maximize && self.sense.is_none() {
             warnings.push(
-                "*SENSE:Maximize is only a comment, so the file minimises: pass --maximize if that is wrong"
+                "*SENSE:Maximize is only a comment, so the file itself minimises: --maximize overrides that"
                     .into(),
             );
         }

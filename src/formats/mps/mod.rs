@@ -70,6 +70,16 @@ pub(super) fn begins_with(line: &[u8]) -> bool {
     words[0][0] == b'*' || Section::named(words[0]).is_some_and(|section| section != Section::Bounds)
 }
 
+/// Fails on the heading of a section that a linear program cannot have.
+pub(super) fn refuse_unsupported(line: &[u8]) -> Result<(), Fault> {
+    match Words::new(line)[0] {
+        word if Section::named(word) == Some(Section::Unsupported) => {
+            Err(format!("the section {} is not part of a linear program", quote(word)).into())
+        }
+        _ => Ok(()),
+    }
+}
+
 /// What the lines so far say about the layout.
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
@@ -80,6 +90,7 @@ enum Layout {
 
 pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, Fault> {
     let (mut builder, mut section, mut layout) = (Builder::default(), Section::Name, Layout::Either);
+    let mut unsupported = Ok(());
     while let Some((number, line)) = source.next_nonblank()? {
         let words = Words::new(line);
         // Elsewhere an indented star may begin a name.
@@ -92,16 +103,18 @@ pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, 
         let argument = &line.trim_ascii_start()[heading.map_or(0, |_| words[0].len())..].trim_ascii_start();
         match section {
             Section::End => return builder.finish(),
-            Section::Unsupported => {
-                return Err(format!("the section {} is not part of a linear program", quote(words[0])).into());
+            // Some writers leave such a section empty, which is no harm.
+            Section::Unsupported if heading.is_some() => {
+                unsupported = refuse_unsupported(line).map_err(|fault| fault.at(number))
             }
+            Section::Unsupported => std::mem::replace(&mut unsupported, Ok(()))?,
             _ if argument.is_empty() => {}
             Section::Name if heading.is_some() => builder.name = decode(argument),
             Section::Name => {
                 return Err(format!("expected a section such as ROWS, and found {}", quote(line)).into());
             }
             Section::Sense => builder.sense(argument)?,
-            Section::ObjectiveName => builder.objective_name = Some(argument.to_vec()),
+            Section::ObjectiveName => builder.choose_objective(argument)?,
             _ if heading.is_some() => {}
             _ => layout = read_record(&mut builder, section, layout, (number, line), &words)?,
         }

@@ -2,6 +2,8 @@
 
 /// The best known lower bound on the dual exponent of matrix multiplication, as the paper quotes it.
 const ALPHA: f64 = 0.31389;
+/// A much shorter step would be lost in the rounding of t, and the path would never end.
+const SHORTEST: f64 = 1e-8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 enum Set {
@@ -64,7 +66,7 @@ impl Parameters {
         Self { set: Set::UltraShort, ..Self::default() }
     }
 
-    /// The length of a step, above 0 and at most 2: t falls by the share `step / (3 sqrt(n))`.
+    /// The length of a step, from 1e-8 to 2: t falls by the share `step / (3 sqrt(n))`.
     #[doc(alias = "epsilon")]
     #[must_use]
     pub fn step(self, step: f64) -> Self {
@@ -84,7 +86,7 @@ impl Parameters {
         Self { sample_size: Some(size), ..self }
     }
 
-    /// The largest relative change of any x or s in a step, above 0 and at most 0.5.
+    /// The largest relative change of any x or s in a step, from 1e-8 to 0.5.
     #[must_use]
     pub fn step_limit(self, limit: f64) -> Self {
         Self { step_limit: Some(limit), ..self }
@@ -111,15 +113,23 @@ impl Parameters {
 
     /// The rule that a value breaks, if one does.
     pub(crate) fn broken_rule(&self) -> Option<&'static str> {
-        let within = |value: Option<f64>, most: f64| value.is_none_or(|value| value > 0.0 && value <= most);
+        let within = |value: Option<f64>, least: f64, most: f64| {
+            value.is_none_or(|value| (least..=most).contains(&value))
+        };
         let rules = [
-            (within(self.step, 2.0), "the step must be above 0 and at most 2"),
-            (within(self.sharpness, f64::MAX), "the sharpness must be positive and finite"),
-            (self.sample_size.is_none_or(|size| size >= 1.0), "the sample size must be at least 1"),
-            (within(self.step_limit, 0.5), "the step limit must be above 0 and at most 0.5"),
-            (within(self.potential_limit, f64::INFINITY), "the potential limit must be positive"),
+            (within(self.step, SHORTEST, 2.0), "the step must lie between 1e-8 and 2"),
             (
-                within(self.projection_tolerance, 1.0_f64.next_down()),
+                within(self.sharpness, f64::MIN_POSITIVE, f64::MAX),
+                "the sharpness must be positive and finite",
+            ),
+            (self.sample_size.is_none_or(|size| size >= 1.0), "the sample size must be at least 1"),
+            (within(self.step_limit, SHORTEST, 0.5), "the step limit must lie between 1e-8 and 0.5"),
+            (
+                within(self.potential_limit, f64::MIN_POSITIVE, f64::INFINITY),
+                "the potential limit must be positive",
+            ),
+            (
+                within(self.projection_tolerance, f64::MIN_POSITIVE, 1.0_f64.next_down()),
                 "the projection's tolerance must lie between 0 and 1",
             ),
             (self.batch_threshold != Some(0), "the batch threshold must be at least 1"),
@@ -132,8 +142,8 @@ impl Parameters {
         let (root, log) = (n.sqrt(), n.ln().max(1.0));
         let power = |a: f64| Some(n.powf(a.min(ALPHA)).ceil() as usize);
         let (epsilon, lambda, step_limit, tolerance, batch_threshold) = match self.set {
-            Set::Practical => (1.0, 2.0 * log, 0.3, 0.8, None),
-            Set::UltraShort => (1.0 / root, 2.0 * log, 0.3, 0.8, power(1.0 / 3.0)),
+            Set::Practical => (1.0, 2.0 * log, 0.3, 0.95, None),
+            Set::UltraShort => (1.0 / root, 2.0 * log, 0.3, 0.95, power(1.0 / 3.0)),
             Set::Paper => {
                 (1.0 / (40_000.0 * log), 40.0 * log, 1.0 / (100.0 * log), 1.0 / 40_000.0, power(2.0 / 3.0))
             }
@@ -141,7 +151,7 @@ impl Parameters {
         let (epsilon, tolerance) =
             (self.step.unwrap_or(epsilon), self.projection_tolerance.unwrap_or(tolerance));
         let sample_size = match self.set {
-            Set::Practical => 6.0 * root,
+            Set::Practical => 4.0 * root,
             Set::UltraShort => log * log,
             Set::Paper => 1000.0 * epsilon * root * log * log / tolerance,
         };

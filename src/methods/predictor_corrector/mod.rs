@@ -219,11 +219,11 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
     }
 }
 
-/// One more corrector for each doubling of what a factorisation costs in solves.
+/// The dearer a factorisation is in solves, the more correctors it pays for.
 fn corrector_count(solves_per_factor: f64) -> usize {
-    const AT_EQUAL_COST: f64 = 2.5;
+    const PER_DOUBLING: f64 = 1.3;
     const MOST: usize = 6;
-    ((solves_per_factor.log2() + AT_EQUAL_COST) as usize).min(MOST)
+    ((PER_DOUBLING * (1.0 + solves_per_factor.log2())) as usize).clamp(1, MOST)
 }
 
 /// A diverging point as a ray, with less and less of its bounded part taken for zero.

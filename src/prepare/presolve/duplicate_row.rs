@@ -41,8 +41,7 @@ fn multiple(work: &Work<'_>, kept: usize, other: usize) -> Option<f64> {
     if work.row_length(kept) != work.row_length(other) {
         return None;
     }
-    let pairs = work.row(kept).zip(work.row(other));
-    fingerprint::multiple(pairs.map(|((j, a), (k, b))| (a, if j == k { b } else { f64::NAN })), f64::EPSILON)
+    fingerprint::multiple(fingerprint::aligned(work.row(kept), work.row(other)), f64::EPSILON)
 }
 
 /// Row `other` is `ratio` times row `kept`.

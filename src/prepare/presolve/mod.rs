@@ -3,6 +3,7 @@
 //! Each rule has a file, with the record that undoes it. No rule changes an entry of the matrix.
 
 mod dominated_column;
+mod duplicate_column;
 mod duplicate_row;
 mod empty_column;
 mod empty_row;
@@ -24,13 +25,14 @@ const MOST_ROUNDS: usize = 30;
 /// A rule removes what it can, or ends presolve with a ray.
 type Rule = fn(&mut Work<'_>) -> Result<(), Answer>;
 
-const RULES: [Rule; 8] = [
+const RULES: [Rule; 9] = [
     fixed_column::apply,
     singleton_row::apply,
     forcing_row::apply,
     dominated_column::apply,
     free_singleton::apply,
     duplicate_row::apply,
+    duplicate_column::apply,
     empty_column::apply,
     empty_row::apply,
 ];

@@ -97,7 +97,7 @@ impl<'a> Work<'a> {
     }
 
     /// The live entries of a column.
-    pub(super) fn column(&self, j: usize) -> impl Iterator<Item = (usize, f64)> {
+    pub(super) fn column(&self, j: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
         self.problem.columns.line(j).iter().filter(|&(i, _)| self.row_lengths[i].is_some())
     }
 

@@ -42,7 +42,8 @@ fn wrong_shapes<T: Scalar>(backend: &dyn DenseBackend<T>) -> Result<(), Failure>
     let (wide, square) =
         (|| Matrix::<T>::from_fn(2, 3, |i, j| T::of(f64::from(i == j))), Matrix::<T>::identity);
     let (add, one, two) = (Accum::Add, T::one(), [T::one(); 2]);
-    let calls: [(&'static str, &dyn Fn() -> Result<(), BackendError>); 11] = [
+    type Call<'a> = &'a dyn Fn() -> Result<(), BackendError>;
+    let calls: [(&'static str, Call<'_>); 11] = [
         ("matmul", &|| backend.matmul(square(2).view_mut(), add, one, wide().view(), square(2).view())),
         ("matmul", &|| backend.matmul(square(2).view_mut(), add, one, wide().view(), square(3).view())),
         ("matmul_lower", &|| {
