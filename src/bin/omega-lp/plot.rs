@@ -121,6 +121,8 @@ impl Panel {
         let placed: Vec<_> = self.series.iter().map(|(name, points)| (name, place(points))).collect();
         let all = || placed.iter().flat_map(|(_, points)| points);
         let (x, y) = (extent(all().map(|point| point.0)), extent(all().map(|point| point.1)));
+        // On a logarithmic axis, one for each power of ten.
+        let x_ticks = if x_scale == Scale::Linear { 10 } else { x.1 as usize + 2 };
         // The room at the top is for the legend.
         let (x, y) = (x.0.min(0.0)..x.1, y.0 - 0.05 * (y.1 - y.0)..y.1 + 0.25 * (y.1 - y.0));
 
@@ -134,6 +136,7 @@ impl Panel {
             .configure_mesh()
             .max_light_lines(0)
             .bold_line_style(RGBColor(225, 225, 225))
+            .x_labels(x_ticks)
             .y_labels(7)
             .label_style((FONT, 15))
             .x_desc(self.x_label)
@@ -169,7 +172,7 @@ impl Scale {
     fn label(self, place: f64) -> String {
         let value = if self == Self::Linear { place } else { 10_f64.powf(place) };
         let short: f64 = format!("{value:.2e}").parse().unwrap_or(value);
-        if short == 0.0 || (1e-3..1e6).contains(&short.abs()) {
+        if short == 0.0 || (1e-3..1e5).contains(&short.abs()) {
             format!("{}", short + 0.0)
         } else {
             format!("{short:e}")
