@@ -1,7 +1,7 @@
 //! The linear algebra that omega-lp is written against.
 //!
 //! [`DenseBackend`] has one required method, a matrix multiplication. Its factorisations are
-//! [provided](provided), recursively by halves, so a faster multiplication speeds up all of them.
+//! [`provided`], recursively by halves, so a faster multiplication speeds up all of them.
 //!
 //! ```
 //! use omega_lp_backend::{DenseBackend, Matrix, Portable};
