@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-use omega_lp::backend::{Accum, BackendError, Faer, Strassen, Triangle};
+use omega_lp::backend::{Accum, BackendError, Faer, Portable, Strassen, Triangle};
 use omega_lp::{
     DenseBackend, MatMut, MatRef, Matrix, Model, NormalEquations, Sense, Solution, Solver, Status,
 };
@@ -101,9 +101,18 @@ fn memory() {
 }
 
 fn maintained() {
+    let run = |model: &Model, solver: Solver, kind| {
+        solve(&solver.normal_equations(kind), model).time().as_secs_f64()
+    };
+    for d in [250, 500, 1000] {
+        let model = standard_model(d, 2 * d);
+        let [kept, fresh] = [NormalEquations::Maintained, NormalEquations::Dense]
+            .map(|kind| run(&model, Solver::with_backend(Portable), kind));
+        println!("portable, {d} x {}: maintained {kept:.2} s, fresh {fresh:.2} s", 2 * d);
+    }
     for d in [1000, 2000, 4000, 6000] {
         let model = standard_model(d, 2 * d);
-        let run = |solver: Solver, kind| solve(&solver.normal_equations(kind), &model).time().as_secs_f64();
+        let run = |solver: Solver, kind| run(&model, solver, kind);
         let double_only = || Solver::with_backend(Timed { single: None, ..Timed::new() });
         let (kept, fresh) =
             (run(Solver::new(), NormalEquations::Maintained), run(Solver::new(), NormalEquations::Dense));

@@ -51,15 +51,17 @@ def grid_flow(rng: np.random.Generator, rows: int) -> Model:
 FAMILIES: list[Callable[[np.random.Generator, int], Model]] = [production, grid_flow]
 
 
-def run(command: list[str], path: Path) -> tuple[float, float, float]:
-    """Returns the objective, the seconds and the megabytes."""
+def run(command: list[str], path: Path, limit: float) -> tuple[float, float, float] | None:
+    """Returns the objective, the seconds and the megabytes, or nothing past the limit."""
     # A child's peak counts that of the process it was forked from, so a small one stands in between.
     measure = (
         "import os, sys; pid = os.spawnvp(os.P_NOWAIT, sys.argv[1], sys.argv[1:]); print(os.wait4(pid, 0)[2].ru_maxrss)"
     )
-    call = [sys.executable, "-S", "-c", measure, *command, "solve", os.fspath(path), "--json"]
-    summary, kibibytes = subprocess.run(call, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
-    found = json.loads(summary)
+    call = [sys.executable, "-S", "-c", measure, "timeout", str(limit), *command, "solve", os.fspath(path), "--json"]
+    *summary, kibibytes = subprocess.run(call, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
+    if not summary:
+        return None
+    found = json.loads(summary[0])
     if found["status"] != "optimal":
         sys.exit(f"{command[-1]} ended with {found['status']}")
     return found["objective"], found["solve_seconds"], int(kibibytes) * 1024 / 1e6
@@ -69,16 +71,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--solver", required=True)
     parser.add_argument("--rows", default="10000,100000")
+    parser.add_argument("--limit", type=float, default=20.0, help="seconds for one solver on one model")
     args = parser.parse_args()
     for family in FAMILIES:
         for rows in map(int, args.rows.split(",")):
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, "model.mps")
                 write_mps(family(np.random.default_rng(0), rows), os.fspath(path))
-                ours, theirs = run([args.solver], path), run([sys.executable, peer.__file__, "highs-ipx"], path)
-            if abs(ours[0] - theirs[0]) > 1e-6 * (1 + abs(theirs[0])):
+                commands = [args.solver], [sys.executable, peer.__file__, "highs-ipx"]
+                ours, theirs = (run(command, path, args.limit) for command in commands)
+            if ours and theirs and abs(ours[0] - theirs[0]) > 1e-6 * (1 + abs(theirs[0])):
                 sys.exit(f"{family.__name__}: omega-lp found {ours[0]}, HiGHS {theirs[0]}")
-            cells = [f"{name} {s:.2f} s, {mb:.0f} MB" for name, (_, s, mb) in (("omega-lp", ours), ("HiGHS", theirs))]
+            results = ("omega-lp", ours), ("HiGHS", theirs)
+            cells = [f"{name} {r[1]:.2f} s, {r[2]:.0f} MB" if r else f"{name} -" for name, r in results]
             print(f"{family.__name__}, {rows} rows: " + " | ".join(cells), flush=True)
 
 

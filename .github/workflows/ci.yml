@@ -14,7 +14,4 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
-        with:
-          # cargo install --git cannot fetch from a shallow clone.
-          fetch-depth: 0
       - run: .ci/run

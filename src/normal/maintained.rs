@@ -20,8 +20,9 @@ const NEGLIGIBLE: f64 = 0.1;
 const HEAD_START: f64 = 1e-4;
 /// A preconditioner needs few digits.
 const ACCURACY: f64 = 1e-3;
-/// About what share of the columns an iteration refreshes, and how many more passes over A it then needs.
-const REFRESHED_SHARE: f64 = 0.35;
+/// An iteration refreshes about a third of the columns. With the rebuilds and the extra iterations, that
+/// costs this share of a fresh Gram matrix, and it needs this many more passes over A.
+const REFRESHED_SHARE: f64 = 0.8;
 const EXTRA_PASSES: f64 = 20.0;
 
 pub(super) struct Maintained<'a, T> {

@@ -8,10 +8,8 @@ pub(crate) const DEFAULT_LIMIT: u64 = 16 << 30;
 /// This much may be used before a lower limit is enforced.
 pub(crate) const HARMLESS: u64 = 64 << 20;
 
-/// Requests above this size are also tried on the allocator, with room for what a backend reserves by
-/// itself: faer takes twice the last-level cache of address space for each thread.
-const PROBE_ABOVE: f64 = 1e6;
-const BACKEND_RESERVE: f64 = 160e6;
+/// Requests above this size are also tried on the allocator.
+const PROBE_ABOVE: f64 = 32e6;
 
 /// The memory that the work needs, when that is more than it can have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,19 +47,16 @@ impl Budget {
         // The system may grant less than the limit, and a failed allocation would abort.
         let is_granted = || {
             let mut probe = Vec::<u8>::new();
-            let reserved = probe.try_reserve_exact((bytes + BACKEND_RESERVE) as usize);
+            let reserved = probe.try_reserve_exact(bytes as usize);
             // Or the compiler would remove an allocation that nothing uses.
             std::hint::black_box(&probe);
             reserved.is_ok()
         };
-        let needed = if claimed > self.limit as f64 {
-            claimed
-        } else if bytes > PROBE_ABOVE && !is_granted() {
-            claimed + BACKEND_RESERVE
+        if claimed <= self.limit as f64 && (bytes < PROBE_ABOVE || is_granted()) {
+            Ok(Self { claimed, ..self })
         } else {
-            return Ok(Self { claimed, ..self });
-        };
-        Err(Shortfall { needed: needed as u64, limit: self.limit })
+            Err(Shortfall { needed: claimed as u64, limit: self.limit })
+        }
     }
 }
 

@@ -200,7 +200,8 @@ fn the_cost_model_chooses_between_a_fresh_and_a_maintained_factor() {
         let cost = omega_lp::backend::cost::ClassicalCost::new(flops_per_second, 1e9).unwrap();
         Solver::with_backend(Portable)
             .cost_model(std::sync::Arc::new(cost))
-            .solve(&standard_model(12, 120, 400))
+            .max_iterations(0)
+            .solve(&standard_model(12, 400, 1200))
             .unwrap()
             .normal_equations()
     };

@@ -4,6 +4,10 @@ use std::fs;
 
 /// The limit where the system does not say how much memory there is.
 const FALLBACK: u64 = 16 << 30;
+/// Address space that the program and faer's buffers take without using it. It counts only against
+/// the process's own limits, and never leaves less than `LEAST`, in which tiny models need no buffers.
+const RESERVED: u64 = 256 << 20;
+const LEAST: u64 = 16 << 10;
 
 pub(crate) fn parse_size(text: &str) -> Result<u64, &'static str> {
     const HELP: &str = "give a size such as 500M or 8G";
@@ -20,13 +24,13 @@ pub(crate) fn parse_size(text: &str) -> Result<u64, &'static str> {
 /// The least of the machine's memory, the container's, and the process's own limits, as Linux reports them.
 pub(crate) fn available() -> u64 {
     let sources = [
-        ("/proc/meminfo", "MemTotal:", 1024),
-        ("/sys/fs/cgroup/memory.max", "", 1),
-        ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "", 1),
-        ("/proc/self/limits", "Max address space", 1),
-        ("/proc/self/limits", "Max data size", 1),
+        ("/proc/meminfo", "MemTotal:", 1024, 0),
+        ("/sys/fs/cgroup/memory.max", "", 1, 0),
+        ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "", 1, 0),
+        ("/proc/self/limits", "Max address space", 1, RESERVED),
+        ("/proc/self/limits", "Max data size", 1, RESERVED),
     ];
-    let read = |(path, label, unit): (&str, &str, u64)| {
+    let read = |(path, label, unit, reserved): (&str, &str, u64, u64)| {
         let text = fs::read_to_string(path).ok()?;
         let value: u64 = text
             .lines()
@@ -35,7 +39,7 @@ pub(crate) fn available() -> u64 {
             .next()?
             .parse()
             .ok()?;
-        Some(value.saturating_mul(unit))
+        Some(value.saturating_mul(unit).saturating_sub(reserved).max(LEAST))
     };
     sources.into_iter().filter_map(read).min().unwrap_or(FALLBACK)
 }
