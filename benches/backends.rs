@@ -7,12 +7,12 @@
 pub mod common;
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
-use omega_lp::backend::{self, Accum, provided};
-use omega_lp::{DenseBackend, Matrix, Solver};
+use omega_lp::backend::{self, Accum, BackendError};
+use omega_lp::{DenseBackend, MatMut, MatRef, Matrix, Solver};
 
 use common::{Random, standard_model};
 
@@ -34,6 +34,26 @@ fn time<R>(group: &mut BenchmarkGroup<'_, WallTime>, name: &str, flops: usize, m
     group
         .throughput(Throughput::Elements(flops as u64))
         .bench_function(name, |bencher| bencher.iter(&mut work));
+}
+
+/// Times an operation that overwrites its matrix, without the copy that each run needs.
+fn time_on_copy(
+    group: &mut BenchmarkGroup<'_, WallTime>,
+    name: &str,
+    flops: usize,
+    a: &Matrix<f64>,
+    operation: impl Fn(MatMut<'_, f64>) -> Result<(), BackendError>,
+) {
+    let mut copy = a.clone();
+    let mut once = || {
+        copy.view_mut().copy_from(a.view());
+        let start = Instant::now();
+        operation(copy.view_mut()).expect("a definite matrix");
+        start.elapsed()
+    };
+    group
+        .throughput(Throughput::Elements(flops as u64))
+        .bench_function(name, |bencher| bencher.iter_custom(|runs| (0..runs).map(|_| once()).sum()));
 }
 
 /// `direct` multiplies two n x n matrices without the adapter.
@@ -60,32 +80,34 @@ fn kernels(
         });
     }
     time(group, "gram", cube, || backend.gram(out.view_mut(), Accum::Replace, a.view(), &ones, &mut scratch));
-    let mut on_copy = |operation: &dyn Fn(omega_lp::MatMut<'_, f64>) -> Result<(), backend::BackendError>| {
-        out.view_mut().copy_from(definite.view());
-        operation(out.view_mut()).expect("a definite matrix");
-    };
-    time(group, "cholesky", cube / 3, || on_copy(&|a| backend.cholesky(a)));
-    time(group, "provided cholesky", cube / 3, || {
-        on_copy(&|a| provided::cholesky(&MultiplyOnly(&*backend), a))
-    });
-    time(group, "invert", 2 * cube, || on_copy(&|a| backend.invert(a)));
+    time_on_copy(group, "cholesky", cube / 3, &definite, |a| backend.cholesky(a));
+    time_on_copy(group, "provided cholesky", cube / 3, &definite, |a| MultiplyOnly(&*backend).cholesky(a));
+    time_on_copy(group, "invert", 2 * cube, &definite, |a| backend.invert(a));
     let (model, solver) = (standard_model(400, 800), Solver::with_backend(Arc::clone(&backend)));
     time(group, "solve 400 x 800", 1, || solver.solve(&model));
 }
 
-/// Hides a backend's overrides.
+/// A backend's multiplication and threads, without its other overrides.
 struct MultiplyOnly<'a>(&'a dyn DenseBackend<f64>);
 
 impl DenseBackend<f64> for MultiplyOnly<'_> {
     fn matmul(
         &self,
-        out: omega_lp::MatMut<'_, f64>,
+        out: MatMut<'_, f64>,
         accum: Accum,
         alpha: f64,
-        a: omega_lp::MatRef<'_, f64>,
-        b: omega_lp::MatRef<'_, f64>,
-    ) -> Result<(), backend::BackendError> {
+        a: MatRef<'_, f64>,
+        b: MatRef<'_, f64>,
+    ) -> Result<(), BackendError> {
         self.0.matmul(out, accum, alpha, a, b)
+    }
+
+    fn threads(&self) -> usize {
+        self.0.threads()
+    }
+
+    fn join(&self, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+        self.0.join(first, second);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The provided algorithms, the conformance suite itself, and the cost models.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use omega_lp_backend::cost::{ClassicalCost, CostModel, ExponentCost, MeasuredCost, Schedule};
 use omega_lp_backend::{
@@ -108,6 +109,46 @@ fn pointers_keep_a_backends_overrides() {
     for backend in pointers {
         assert_eq!(conformance::check(&backend).unwrap_err().operation(), "lu");
     }
+}
+
+/// Runs the second of two tasks on a thread of its own, and counts how often.
+struct Threaded(AtomicUsize);
+
+impl DenseBackend<f64> for Threaded {
+    fn matmul(
+        &self,
+        out: MatMut<f64>,
+        accum: Accum,
+        alpha: f64,
+        a: MatRef<f64>,
+        b: MatRef<f64>,
+    ) -> Result<(), BackendError> {
+        Portable.matmul(out, accum, alpha, a, b)
+    }
+
+    fn threads(&self) -> usize {
+        3
+    }
+
+    fn join(&self, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        std::thread::scope(|scope| {
+            scope.spawn(second);
+            first();
+        });
+    }
+}
+
+#[test]
+fn the_provided_cholesky_gives_the_same_factor_on_a_backends_threads() {
+    let n = 421;
+    let l =
+        Matrix::from_fn(n, n, |i, j| if i > j { ((i * j) % 7) as f64 / 512.0 } else { f64::from(i == j) });
+    let (mut a, backend) = (Matrix::zeros(n, n), Threaded(AtomicUsize::new(0)));
+    Portable.matmul_lower(a.view_mut(), Accum::Replace, 1.0, l.view(), l.view().transpose()).unwrap();
+    backend.cholesky(a.view_mut()).unwrap();
+    assert!(a.as_slice().iter().zip(l.as_slice()).all(|(found, expected)| (found - expected).abs() < 1e-12));
+    assert!(backend.0.into_inner() >= 6);
 }
 
 #[test]

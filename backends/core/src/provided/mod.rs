@@ -8,6 +8,7 @@ mod cholesky;
 mod lu;
 mod products;
 mod qr;
+mod team;
 mod triangular;
 
 pub use cholesky::cholesky;

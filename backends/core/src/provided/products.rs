@@ -1,4 +1,5 @@
 use super::half;
+use super::team::Team;
 use crate::{Accum, BackendError, DenseBackend, MatMut, MatRef, Scalar, validate};
 
 /// A diagonal block up to this order is multiplied whole, and half of the result is dropped.
@@ -11,14 +12,25 @@ const STRIP: usize = 512;
 /// The lower triangle of a product: two half-size triangles and the square between them.
 pub fn matmul_lower<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
-    mut out: MatMut<'_, T>,
+    out: MatMut<'_, T>,
     accum: Accum,
     alpha: T,
     a: MatRef<'_, T>,
     b: MatRef<'_, T>,
 ) -> Result<(), BackendError> {
     validate::matmul_lower(&out, a, b)?;
-    let n = out.rows();
+    lower_by_halves(Team::of(backend), out, accum, alpha, a, b)
+}
+
+fn lower_by_halves<T: Scalar, B: DenseBackend<T> + ?Sized>(
+    team: Team<'_, B>,
+    mut out: MatMut<'_, T>,
+    accum: Accum,
+    alpha: T,
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+) -> Result<(), BackendError> {
+    let (backend, n) = (team.backend, out.rows());
     if n <= DIAGONAL_BLOCK {
         let mut buffer = [T::zero(); DIAGONAL_BLOCK * DIAGONAL_BLOCK];
         let mut square = MatMut::from_column_major(&mut buffer[..n * n], n, n)?;
@@ -31,10 +43,17 @@ pub fn matmul_lower<T: Scalar, B: DenseBackend<T> + ?Sized>(
         return Ok(());
     }
     let h = half(n);
-    let [top, _, between, bottom] = out.quadrants(h, h);
-    matmul_lower(backend, top, accum, alpha, a.block(..h, ..), b.block(.., ..h))?;
+    let [mut top, _, between, mut bottom] = out.quadrants(h, h);
     backend.matmul(between, accum, alpha, a.block(h.., ..), b.block(.., ..h))?;
-    matmul_lower(backend, bottom, accum, alpha, a.block(h.., ..), b.block(.., h..))
+    let mut first =
+        |team| lower_by_halves(team, top.reborrow(), accum, alpha, a.block(..h, ..), b.block(.., ..h));
+    let mut second =
+        |team| lower_by_halves(team, bottom.reborrow(), accum, alpha, a.block(h.., ..), b.block(.., h..));
+    if team.should_split(n, a.cols()) {
+        team.split(first, second)
+    } else {
+        first(team).and_then(|()| second(team))
+    }
 }
 
 /// A weighted Gram matrix, as a sum over panels of the columns whose weight is not zero.

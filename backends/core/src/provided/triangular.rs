@@ -1,3 +1,4 @@
+use super::team::Team;
 use super::{LEAF, half};
 use crate::{Accum, BackendError, DenseBackend, MatMut, MatRef, Scalar, Triangle, validate};
 
@@ -9,16 +10,24 @@ pub fn solve_triangular<T: Scalar, B: DenseBackend<T> + ?Sized>(
     rhs: MatMut<'_, T>,
 ) -> Result<(), BackendError> {
     validate::solve_triangular(a, triangle, &rhs)?;
-    by_halves(backend, a, triangle, rhs)
+    by_halves(Team::of(backend), a, triangle, rhs)
 }
 
 fn by_halves<T: Scalar, B: DenseBackend<T> + ?Sized>(
-    backend: &B,
+    team: Team<'_, B>,
     a: MatRef<'_, T>,
     triangle: Triangle,
     rhs: MatMut<'_, T>,
 ) -> Result<(), BackendError> {
     let n = a.rows();
+    if rhs.cols() > 2 * LEAF && team.should_split(n, rhs.cols()) {
+        let middle = half(rhs.cols());
+        let (mut left, mut right) = rhs.split_cols(middle);
+        return team.split(
+            |team| by_halves(team, a, triangle, left.reborrow()),
+            |team| by_halves(team, a, triangle, right.reborrow()),
+        );
+    }
     if n <= LEAF {
         substitute(a, triangle, rhs);
         return Ok(());
@@ -29,39 +38,50 @@ fn by_halves<T: Scalar, B: DenseBackend<T> + ?Sized>(
         Triangle::Lower | Triangle::UnitLower => ((0..h, top), (h..n, bottom)),
         Triangle::Upper => ((h..n, bottom), (0..h, top)),
     };
-    by_halves(backend, a.block(first.clone(), first.clone()), triangle, first_rhs.reborrow())?;
-    backend.matmul(
+    by_halves(team, a.block(first.clone(), first.clone()), triangle, first_rhs.reborrow())?;
+    team.backend.matmul(
         second_rhs.reborrow(),
         Accum::Add,
         -T::one(),
         a.block(second.clone(), first),
         first_rhs.view(),
     )?;
-    by_halves(backend, a.block(second.clone(), second), triangle, second_rhs)
+    by_halves(team, a.block(second.clone(), second), triangle, second_rhs)
 }
 
-/// Substitution by whole rows of `rhs`, a strip of columns at a time so that they stay in cache.
 fn substitute<T: Scalar>(a: MatRef<'_, T>, triangle: Triangle, mut rhs: MatMut<'_, T>) {
+    // A row of this many entries stays in vector registers.
     const STRIP: usize = 16;
+    let whole = rhs.cols() / STRIP * STRIP;
+    for j in (0..whole).step_by(STRIP) {
+        substitute_strip::<T, STRIP>(a, triangle, rhs.reborrow().block(.., j..j + STRIP));
+    }
+    for j in whole..rhs.cols() {
+        substitute_strip::<T, 1>(a, triangle, rhs.reborrow().block(.., j..=j));
+    }
+}
+
+/// Substitution by whole rows of `rhs`, which has `WIDTH` columns.
+fn substitute_strip<T: Scalar, const WIDTH: usize>(
+    a: MatRef<'_, T>,
+    triangle: Triangle,
+    mut rhs: MatMut<'_, T>,
+) {
     let n = a.rows();
     let row_at = |step: usize| if triangle == Triangle::Upper { n - 1 - step } else { step };
-    for start in (0..rhs.cols()).step_by(STRIP) {
-        let width = STRIP.min(rhs.cols() - start);
-        let mut solved = [[T::zero(); STRIP]; LEAF];
-        for step in 0..n {
-            let i = row_at(step);
-            let (earlier, rest) = solved.split_at_mut(step);
-            let row = &mut rest[0][..width];
-            row.iter_mut().enumerate().for_each(|(j, x)| *x = rhs[(i, start + j)]);
-            for (k, earlier) in earlier.iter().enumerate() {
-                let factor = a[(i, row_at(k))];
-                row.iter_mut().zip(earlier).for_each(|(x, &known)| *x -= factor * known);
-            }
-            if triangle != Triangle::UnitLower {
-                let pivot = a[(i, i)];
-                row.iter_mut().for_each(|x| *x /= pivot);
-            }
-            row.iter().enumerate().for_each(|(j, &x)| rhs[(i, start + j)] = x);
+    let mut solved = [[T::zero(); WIDTH]; LEAF];
+    for step in 0..n {
+        let i = row_at(step);
+        let mut row: [T; WIDTH] = std::array::from_fn(|j| rhs[(i, j)]);
+        for (k, known) in solved[..step].iter().enumerate() {
+            let factor = a[(i, row_at(k))];
+            (0..WIDTH).for_each(|j| row[j] -= factor * known[j]);
         }
+        if triangle != Triangle::UnitLower {
+            let pivot = a[(i, i)];
+            (0..WIDTH).for_each(|j| row[j] /= pivot);
+        }
+        (0..WIDTH).for_each(|j| rhs[(i, j)] = row[j]);
+        solved[step] = row;
     }
 }
