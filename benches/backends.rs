@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use criterion::measurement::WallTime;
-use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
 use omega_lp::backend::{self, Accum, BackendError};
 use omega_lp::{DenseBackend, MatMut, MatRef, Matrix, Solver};
 
@@ -155,5 +155,6 @@ fn dgemm(out: &mut Matrix<f64>, a: &Matrix<f64>) {
     unsafe { cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, n, n, 1.0, a, n, a, n, 0.0, out, n) }
 }
 
-criterion_group!(benches, backends);
-criterion_main!(benches);
+fn main() {
+    backends(&mut Criterion::default().configure_from_args());
+}

@@ -6,7 +6,7 @@ pub mod common;
 
 use std::time::{Duration, Instant};
 
-use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
+use criterion::{Criterion, SamplingMode};
 use omega_lp::backend::{Accum, Faer, Triangle};
 use omega_lp::{DenseBackend, Matrix, Projection};
 
@@ -84,5 +84,6 @@ fn projection(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, projection);
-criterion_main!(benches);
+fn main() {
+    projection(&mut Criterion::default().configure_from_args());
+}

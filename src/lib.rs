@@ -40,8 +40,8 @@ mod support;
 #[doc(no_inline)]
 pub use backend::{DenseBackend, MatMut, MatRef, Matrix};
 pub use check::Residuals;
-pub use formats::{Parsed, ReadError, Reader};
-pub use methods::central_path::Parameters;
+pub use formats::{Parsed, ReadError, Reader, Warning};
+pub use methods::central_path::PathParameters;
 pub use methods::{Iteration, PathStep};
 pub use model::{Column, Model, ModelError, Row, Sense};
 pub use normal::NormalEquations;

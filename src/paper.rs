@@ -17,7 +17,7 @@
 use omega_lp_backend::{BackendError, DenseBackend, MatRef, Scalar};
 
 use crate::methods::Halt;
-use crate::methods::central_path::{Parameters, theorem};
+use crate::methods::central_path::{PathParameters, theorem};
 use crate::model::{ModelError, require_length};
 use crate::normal::Resources;
 use crate::solver::SolveError;
@@ -25,11 +25,11 @@ use crate::support::memory::{self, Budget};
 use crate::support::vector;
 
 /// The stochastic central path for: minimise `c'x` subject to `Ax = b` and `x >= 0`.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Main {
     radius: f64,
     delta: f64,
-    parameters: Parameters,
+    parameters: PathParameters,
     seed: u64,
 }
 
@@ -46,7 +46,7 @@ pub struct Approximation<T> {
     pub residual_bound: f64,
     /// The number of steps.
     pub iterations: u64,
-    /// The largest `|x_i s_i / t - 1|` at any step. Under [`Parameters::paper`] it is at most 0.1.
+    /// The largest `|x_i s_i / t - 1|` at any step. Under [`PathParameters::paper`] it is at most 0.1.
     pub largest_deviation: f64,
 }
 
@@ -54,12 +54,12 @@ impl Main {
     /// For a feasible program whose points all have a 1-norm of at most `radius`, to the accuracy
     /// `delta`, which is above 0 and at most 1.
     pub fn new(radius: f64, delta: f64) -> Self {
-        Self { radius, delta, parameters: Parameters::practical(), seed: 0 }
+        Self { radius, delta, parameters: PathParameters::practical(), seed: 0 }
     }
 
-    /// The parameters. The default is [`Parameters::practical`]; the proof covers only [`Parameters::paper`].
+    /// The parameters. The default is [`PathParameters::practical`]; the proof covers only [`PathParameters::paper`].
     #[must_use]
-    pub fn parameters(self, parameters: Parameters) -> Self {
+    pub fn parameters(self, parameters: PathParameters) -> Self {
         Self { parameters, ..self }
     }
 
@@ -78,12 +78,12 @@ impl Main {
         b: &[T],
         c: &[T],
     ) -> Result<Approximation<T>, SolveError> {
-        if !(self.radius > 0.0 && self.radius.is_finite() && self.delta > 0.0 && self.delta <= 1.0) {
-            return Err(SolveError::Option(
-                "the radius must be positive and finite, and delta above 0 and at most 1",
-            ));
-        }
-        self.parameters.broken_rule().map_or(Ok(()), |rule| Err(SolveError::Option(rule)))?;
+        SolveError::require(
+            self.radius > 0.0 && self.radius.is_finite(),
+            "the radius must be positive and finite",
+        )?;
+        SolveError::require(self.delta > 0.0 && self.delta <= 1.0, "delta must be above 0 and at most 1")?;
+        self.parameters.rules().into_iter().try_for_each(|(holds, rule)| SolveError::require(holds, rule))?;
         let a_size = validate(a, b, c)?;
 
         let cost = backend.cost_model();

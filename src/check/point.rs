@@ -20,12 +20,12 @@ const ROUNDING: f64 = 8.0 * f64::EPSILON;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Residuals {
-    /// The worst violation of a row or a bound, over its own scale.
+    /// The worst violation of a row, over its own scale, or of a column's bound, over `1 + |bound|`.
     pub primal: f64,
     /// The worst dual or reduced cost that points at an infinite bound, over its own scale.
     pub dual: f64,
     /// The sum of each dual or reduced cost times the distance from its bound, over `1 + |objective|`.
-    /// It bounds the error of the objective.
+    /// The objective's constant counts only if it makes that smaller. The gap bounds the objective's error.
     pub gap: f64,
 }
 

@@ -1,8 +1,10 @@
 //! What both formats say about columns, gathered until the file ends.
 
-use super::error::Fault;
+use super::Parsed;
+use super::error::{Fault, Warning};
 use super::text::{NameTable, decode, quote};
-use crate::model::{Interval, Model, Sense};
+use crate::model::{Column, Interval, Model, Sense};
+use crate::support::sparse::Lines;
 
 #[derive(Default, Clone, Copy)]
 pub(super) struct Declared {
@@ -27,7 +29,7 @@ impl Columns {
     }
 
     /// Warns of columns with a negative upper bound and no lower one, and returns them.
-    pub(super) fn negative_upper_bounds(&self, consequence: &str, warnings: &mut Vec<String>) -> Vec<usize> {
+    pub(super) fn negative_upper_bounds(&self, consequence: &str, warnings: &mut Vec<Warning>) -> Vec<usize> {
         let affected = |&j: &usize| {
             self.declared[j].lower.is_none() && self.declared[j].upper.is_some_and(|upper| upper < 0.0)
         };
@@ -36,25 +38,28 @@ impl Columns {
             let others =
                 if columns.len() > 1 { format!(" (and {} more)", columns.len() - 1) } else { String::new() };
             let name = quote(self.names.name(first));
-            warnings.push(format!(
+            warnings.push(Warning(format!(
                 "column {name}{others} has a negative upper bound and no lower bound: {consequence}"
-            ));
+            )));
         }
         columns
     }
 
-    /// The model with these columns and rows, and no entries yet.
-    pub(super) fn into_model(
+    /// The model with these columns, and with these rows and entries.
+    pub(super) fn into_parsed(
         self,
         sense: Sense,
-        rows: &[Interval],
-        warnings: &mut Vec<String>,
-    ) -> Result<Model, Fault> {
-        match self.declared.iter().filter(|column| column.integer).count() {
-            0 => {}
-            1 => warnings.push("1 column is integer: its relaxation is solved".into()),
-            count => warnings.push(format!("{count} columns are integer: their relaxation is solved")),
-        }
+        (rows, mut matrix): (&[Interval], Lines<f64>),
+        mut warnings: Vec<Warning>,
+    ) -> Result<Parsed, Fault> {
+        let integer_columns: Vec<_> =
+            (0..self.declared.len()).filter(|&j| self.declared[j].integer).map(Column).collect();
+        warnings.extend(match integer_columns.len() {
+            0 => None,
+            1 => Some(Warning("1 column is integer: its relaxation is solved".into())),
+            count => Some(Warning(format!("{count} columns are integer: their relaxation is solved"))),
+        });
+        matrix.shrink_to_fit();
         let costs: Vec<_> = self.declared.iter().map(|column| column.cost).collect();
         let bounds = self
             .declared
@@ -65,6 +70,6 @@ impl Columns {
         model
             .columns()
             .for_each(|column| model.set_column_name(column, decode(self.names.name(column.index()))));
-        Ok(model)
+        Ok(Parsed { model: model.with_columns(matrix)?, integer_columns, warnings })
     }
 }

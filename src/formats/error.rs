@@ -37,6 +37,16 @@ impl fmt::Display for ReadError {
 
 impl std::error::Error for ReadError {}
 
+/// Where a model that was read may not be what its author meant. It displays as a sentence for a person.
+#[derive(Debug, Clone)]
+pub struct Warning(pub(super) String);
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
 /// A cause, on the line that was read last unless it says otherwise.
 #[derive(Debug)]
 pub(super) struct Fault {

@@ -11,10 +11,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub use error::ReadError;
+pub use error::{ReadError, Warning};
 use source::Source;
 
-use crate::model::Model;
+use crate::model::{Column, Model};
 use crate::support::memory;
 
 /// The most text that a file may hold or unpack to, unless the user sets another limit: 64 GiB.
@@ -30,7 +30,8 @@ const DEFAULT_MAX_TEXT: u64 = 64 << 30;
 /// let text = "Maximize\n 3 x + 2 y\nSubject To\n x + y <= 4\nGeneral\n x\nEnd\n";
 /// let parsed = Reader::new().read(text.as_bytes(), "plan")?;
 /// assert_eq!(parsed.model.column_count(), 2);
-/// assert!(parsed.warnings[0].contains("relaxation"));
+/// assert_eq!(parsed.model.column_name(parsed.integer_columns[0]), "x");
+/// parsed.warnings.iter().for_each(|warning| eprintln!("{warning}"));
 /// # Ok::<(), omega_lp::ReadError>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -45,8 +46,10 @@ pub struct Reader {
 pub struct Parsed {
     /// The model.
     pub model: Model,
-    /// Where the model may not be what its author meant, in words for a person.
-    pub warnings: Vec<String>,
+    /// The columns that the file declares integer or binary. In the model they are continuous.
+    pub integer_columns: Vec<Column>,
+    /// What the reader doubted.
+    pub warnings: Vec<Warning>,
 }
 
 impl Reader {
@@ -61,22 +64,28 @@ impl Reader {
         Self { max_text: bytes, ..self }
     }
 
-    /// The most bytes of memory that the model may take. The default is 16 GiB, and 64 MiB is always allowed.
+    /// The most bytes of memory that reading may fill, by its own estimate. The default is 16 GiB.
+    ///
+    /// Growing arrays reserve more than they fill, up to three times this much.
     #[must_use]
     pub fn max_memory(self, bytes: u64) -> Self {
         Self { max_memory: bytes, ..self }
     }
 
-    /// Reads the file at `path`.
+    /// [`read`](Self::read) for the file at `path`.
     pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Parsed, ReadError> {
         let name = path.as_ref().display().to_string();
         let file = File::open(path).map_err(|error| ReadError::new(&name, None, error.into()))?;
         self.read(file, &name)
     }
 
-    /// Reads `input` to its end. Errors call it `name`.
+    /// Reads `input` to its end.
+    ///
+    /// # Errors
+    ///
+    /// If the input fails, is not a whole linear program, or passes a limit. The message calls it `name`.
     pub fn read(&self, input: impl Read, name: &str) -> Result<Parsed, ReadError> {
-        let mut source = Source::open(Box::new(input), self.max_text)
+        let mut source = Source::open(Box::new(input), self.max_text, self.max_memory)
             .map_err(|fault| ReadError::new(name, None, fault))?;
         self.parse(&mut source).map_err(|fault| ReadError::new(name, Some(source.line_number()), fault))
     }
@@ -84,7 +93,7 @@ impl Reader {
     fn parse(&self, source: &mut Source<'_>) -> Result<Parsed, error::Fault> {
         let first = source.peek_nonblank()?.ok_or("the file is empty")?;
         let parse = if mps::begins_with(first) { mps::parse } else { lp::parse };
-        let mut parsed = parse(source, self.max_memory)?;
+        let mut parsed = parse(source)?;
         // The rest is read too, as only the end of a gzip file shows whether it is intact.
         let mut ignored = None;
         while let Some((number, line)) = source.next_nonblank()? {
@@ -99,8 +108,8 @@ impl Reader {
     }
 }
 
-fn ignored_from(line: usize) -> String {
-    format!("the model has ended before line {line}, and the text from there on is ignored")
+fn ignored_from(line: usize) -> Warning {
+    Warning(format!("the model has ended before line {line}, and the text from there on is ignored"))
 }
 
 impl Default for Reader {

@@ -27,10 +27,30 @@ pub(super) struct Source<'a> {
     line_number: usize,
     total: u64,
     max_text: u64,
+    max_memory: u64,
+    /// The memory that the parser last said it holds.
+    held: usize,
+}
+
+/// How much more memory reading may take.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    used: usize,
+    limit: u64,
+}
+
+impl Room {
+    #[inline]
+    pub(super) fn require(self, bytes: usize) -> Result<(), Fault> {
+        if (self.used + bytes) as u64 <= self.limit {
+            return Ok(());
+        }
+        Err(format!("reading the model needs more than the limit of {} of memory", Bytes(self.limit)).into())
+    }
 }
 
 impl<'a> Source<'a> {
-    pub(super) fn open(input: Input<'a>, max_text: u64) -> Result<Self, Fault> {
+    pub(super) fn open(input: Input<'a>, max_text: u64, max_memory: u64) -> Result<Self, Fault> {
         let (head, input) = peek(input)?;
         let (head, input) = match *head {
             [0x1f, 0x8b, ..] => peek(Box::new(MultiGzDecoder::new(input)))?,
@@ -64,7 +84,22 @@ impl<'a> Source<'a> {
             line_number: 0,
             total: 0,
             max_text,
+            max_memory,
+            held: 0,
         })
+    }
+
+    /// What is left beside the parser's model and the longest line so far.
+    #[inline]
+    pub(super) fn room(&self) -> Room {
+        Room { used: self.held + (self.buffer.len() - CHUNK), limit: self.max_memory }
+    }
+
+    /// Notes the memory that the parser holds now, and fails if it has outgrown the limit.
+    #[inline]
+    pub(super) fn hold(&mut self, bytes: usize) -> Result<(), Fault> {
+        self.held = bytes;
+        self.room().require(0)
     }
 
     /// The number of the line that was read last.
@@ -121,6 +156,7 @@ impl<'a> Source<'a> {
             let cause = format!("the line is longer than the limit of {}", Bytes(MAX_LINE as u64));
             return Err(Fault::from(cause).at(self.line_number + 1));
         }
+        self.room().require(0).map_err(|fault| fault.at(self.line_number + 1))?;
         if self.pending.start > 0 {
             self.buffer.copy_within(self.pending.clone(), 0);
         }

@@ -4,10 +4,16 @@ use std::collections::HashMap;
 
 use super::error::Fault;
 use crate::model::Interval;
-use crate::support::memory::{Bytes, HARMLESS};
 
 /// About what a name costs beyond its letters: its entry in the table, its bounds and its cost.
 const BYTES_PER_NAME: usize = 160;
+/// A comma in a number may be either of two slips.
+pub(super) const NO_COMMA: &str = "write a decimal point, not a comma, and no thousands separator";
+
+/// The memory that a row or a column with this name takes, without its entries.
+pub(super) fn bytes_for(name: &[u8]) -> usize {
+    BYTES_PER_NAME + 3 * name.len()
+}
 
 /// UTF-8 if the bytes are that, and Latin-1 otherwise.
 pub(super) fn decode(bytes: &[u8]) -> String {
@@ -33,9 +39,7 @@ fn number(word: &[u8]) -> Result<f64, Fault> {
     let with_fortran_exponent = || plain?.replace(['d', 'D'], "e").parse().ok();
     match plain.and_then(|word| word.parse::<f64>().ok()).or_else(with_fortran_exponent) {
         Some(value) if !value.is_nan() => Ok(value),
-        None if word.contains(&b',') => {
-            Err(format!("{} is not a number: write a decimal point, not a comma", quote(word)).into())
-        }
+        None if word.contains(&b',') => Err(format!("{} is not a number: {NO_COMMA}", quote(word)).into()),
         _ => Err(format!("{} is not a number", quote(word)).into()),
     }
 }
@@ -52,15 +56,6 @@ pub(super) fn coefficient(word: &[u8]) -> Result<f64, Fault> {
 
 pub(super) fn bound(word: &[u8]) -> Result<f64, Fault> {
     number(word).map(Interval::stated)
-}
-
-/// Fails once the model that is being read has outgrown its limit.
-#[inline]
-pub(super) fn require_room(bytes: usize, limit: u64) -> Result<(), Fault> {
-    if bytes as u64 <= limit.max(HARMLESS) {
-        return Ok(());
-    }
-    Err(format!("the model needs more than the limit of {} of memory", Bytes(limit)).into())
 }
 
 /// Names in the order in which they came.
@@ -94,7 +89,7 @@ impl NameTable {
     }
 
     pub(super) fn add(&mut self, name: &[u8]) -> usize {
-        self.bytes += BYTES_PER_NAME + 3 * name.len();
+        self.bytes += bytes_for(name);
         self.index.insert(name.into(), self.names.len());
         self.names.push(name.into());
         self.names.len() - 1

@@ -11,6 +11,10 @@ use crate::support::sparse::Lines;
 impl Model {
     /// The model with the constraint matrix `a`, which may have any strides.
     ///
+    /// There must be a cost and a range for each column, and a range for each row: for equal ones,
+    /// use `vec![0.0..; n]` or [`repeat_n`](std::iter::repeat_n). A wrong length, a NaN, or an infinite cost or
+    /// coefficient is an error.
+    ///
     /// ```
     /// use omega_lp::{MatRef, Model, Sense};
     ///
@@ -41,6 +45,17 @@ impl Model {
 
     /// The model whose constraint matrix has the entries `(row, column, coefficient)`, in any order.
     /// Entries at the same place are summed.
+    ///
+    /// It fails as [`from_dense`](Self::from_dense) does, and on an entry outside the rows or the columns.
+    ///
+    /// ```
+    /// use omega_lp::{Model, Sense};
+    ///
+    /// let entries = [(0, 0, 1.0), (0, 1, 1.0), (1, 1, 2.0)];
+    /// let model = Model::from_sparse(Sense::Maximize, &[1.0, 3.0], vec![0.0..; 2], entries, [..=4.0, ..=6.0])?;
+    /// assert!((model.solve()?.values()[1] - 3.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_sparse(
         sense: Sense,
         costs: &[f64],
@@ -69,10 +84,12 @@ impl Model {
         row_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
     ) -> Result<Self, ModelError> {
         let mut model = Self { sense, ..Self::default() };
-        let column_bounds: Vec<_> = column_bounds.into_iter().collect();
+        let (column_bounds, row_bounds) =
+            (ending("column bounds", column_bounds)?, ending("row bounds", row_bounds)?);
+        let column_bounds: Vec<_> = column_bounds.collect();
         require_length("column bounds", column_bounds.len(), costs.len())?;
         costs.iter().zip(column_bounds).for_each(|(&cost, bounds)| _ = model.add_column(cost, bounds));
-        for (i, bounds) in row_bounds.into_iter().enumerate() {
+        for (i, bounds) in row_bounds.enumerate() {
             model.row_bounds.push(Interval::FREE);
             model.set_row_bounds(Row(i), bounds);
         }
@@ -87,4 +104,10 @@ impl Model {
         }
         Ok(Self { bulk: columns, ..self })
     }
+}
+
+/// Refuses an iterator that says it is endless, as `repeat` and `cycle` do.
+fn ending<I: IntoIterator>(what: &'static str, items: I) -> Result<I::IntoIter, ModelError> {
+    let items = items.into_iter();
+    if items.size_hint() == (usize::MAX, None) { Err(ModelError::Endless { what }) } else { Ok(items) }
 }

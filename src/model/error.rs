@@ -1,9 +1,10 @@
 /// Why a [`Model`](super::Model) is not a linear program. Rows and columns are counted from 0.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ModelError {
     /// A cost is NaN or infinite.
     #[error("the cost of column {column} is not a finite number")]
+    #[non_exhaustive]
     Cost {
         /// The column.
         column: usize,
@@ -13,6 +14,7 @@ pub enum ModelError {
     Constant,
     /// A coefficient is NaN or infinite.
     #[error("the coefficient at row {row}, column {column} is not a finite number")]
+    #[non_exhaustive]
     Coefficient {
         /// The coefficient's row.
         row: usize,
@@ -21,18 +23,21 @@ pub enum ModelError {
     },
     /// A bound of a column is NaN.
     #[error("a bound of column {column} is NaN")]
+    #[non_exhaustive]
     ColumnBound {
         /// The column.
         column: usize,
     },
     /// A bound of a row is NaN.
     #[error("a bound of row {row} is NaN")]
+    #[non_exhaustive]
     RowBound {
         /// The row.
         row: usize,
     },
     /// A column was named that the model does not have.
     #[error("there is no column {column}: the model has {columns}")]
+    #[non_exhaustive]
     NoSuchColumn {
         /// The index that was given.
         column: usize,
@@ -41,6 +46,7 @@ pub enum ModelError {
     },
     /// A row was named that the model does not have.
     #[error("there is no row {row}: the model has {rows}")]
+    #[non_exhaustive]
     NoSuchRow {
         /// The index that was given.
         row: usize,
@@ -49,6 +55,7 @@ pub enum ModelError {
     },
     /// A vector has the wrong length.
     #[error("there are {found} {what}, and there must be {expected}")]
+    #[non_exhaustive]
     Length {
         /// Which vector, such as "costs".
         what: &'static str,
@@ -56,6 +63,13 @@ pub enum ModelError {
         expected: usize,
         /// The length that it has.
         found: usize,
+    },
+    /// An iterator of bounds never ends.
+    #[error("the {what} never end: use repeat_n in place of repeat")]
+    #[non_exhaustive]
+    Endless {
+        /// Which iterator, such as "column bounds".
+        what: &'static str,
     },
 }
 

@@ -27,11 +27,11 @@ pub enum Sense {
     Maximize,
 }
 
-/// A variable of a [`Model`].
+/// A variable of a [`Model`]. It is only an index: in another model it names the column at that place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Column(pub(crate) usize);
 
-/// A constraint of a [`Model`].
+/// A constraint of a [`Model`]. It is only an index: in another model it names the row at that place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Row(pub(crate) usize);
 

@@ -64,9 +64,12 @@ pub(super) fn assemble<T: Scalar>(
         }
     }
     let thin_entries: usize = thin.iter().map(|&k| vectors.entries(k)).sum();
-    *budget = budget.claim_early(
-        size_of::<T>() as f64 * (b.len() as f64 * dense.len() as f64 + 3.0 * thin_entries as f64),
-    )?;
+    let (d, k, size) = (b.len() as f64, dense.len() as f64, size_of::<T>() as f64);
+    // A refusal should name the whole amount: to factor a wide block takes about as much again, and a Gram matrix.
+    let to_factor = if 2.0 * k >= d { size * d * (k + 1.5 * d) } else { 0.0 };
+    *budget = budget
+        .claim_early(size * (d * k + 3.0 * thin_entries as f64))
+        .map_err(|shortfall| shortfall.followed_by(to_factor))?;
 
     let (lines, mut sparse) = (vectors.lines::<T>(&thin), Lines::default());
     for &(index, line) in &others {

@@ -11,7 +11,7 @@ mod singletons;
 
 use omega_lp_backend::{DenseBackend, Scalar};
 
-pub(crate) use presolve::{Presolved, presolve};
+pub(crate) use presolve::{Presolved, presolve, presolve_bytes};
 pub(crate) use scaling::Balance;
 use scaling::Scaling;
 

@@ -1,17 +1,19 @@
 use omega_lp_backend::BackendError;
 
 /// Why an operation on a [`Projection`](super::Projection) was refused. The projection is as it was before.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ProjectionError {
     /// A weight is zero, negative, infinite or NaN.
     #[error("weight {position} is not positive and finite")]
+    #[non_exhaustive]
     Weight {
         /// The weight's position.
         position: usize,
     },
     /// An entry of the matrix is infinite or NaN.
     #[error("the entry at row {row}, column {column} is not a finite number")]
+    #[non_exhaustive]
     Entry {
         /// The entry's row.
         row: usize,
@@ -20,6 +22,7 @@ pub enum ProjectionError {
     },
     /// A vector has the wrong length.
     #[error("a vector has {found} entries, and must have {expected}")]
+    #[non_exhaustive]
     Length {
         /// The length that it must have.
         expected: usize,
@@ -28,6 +31,7 @@ pub enum ProjectionError {
     },
     /// A sparse vector has an entry past the last column.
     #[error("there is no position {position}: the matrix has {columns} columns")]
+    #[non_exhaustive]
     Position {
         /// The position that was given.
         position: usize,
@@ -45,7 +49,7 @@ pub enum ProjectionError {
     IllConditioned,
     /// An option is out of range. The text says which, and what it may be.
     #[error("{0}")]
-    Option(&'static str),
+    InvalidOption(String),
     /// The backend failed.
     #[error(transparent)]
     Backend(#[from] BackendError),

@@ -7,7 +7,8 @@ use omega_lp_backend::{DenseBackend, MatRef, Scalar};
 
 use super::{Projection, Storage, potential};
 
-/// Names one column of one [`Projection`] for as long as it is there. It is never reused.
+/// Names one column of one [`Projection`] for as long as it is there. That projection never reuses it,
+/// but another may have the same id for a column of its own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ColumnId(pub(super) u64);
 
@@ -95,7 +96,8 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         &self.schedule
     }
 
-    /// The paper's Psi: the sum of `g_i psi(x_i)`, where x is `ln w - ln v` sorted from the largest down.
+    /// The paper's Psi: the sum of `g_i psi(x_i)`, where x is `ln w - ln v` sorted from the largest down,
+    /// and psi is a smooth step from 0 at 0 to half the tolerance at the tolerance.
     #[doc(alias = "Psi")]
     pub fn potential(&self) -> f64 {
         let (w, v, g) = (&self.weights, self.stored_weights(), self.schedule.potential_weights());

@@ -24,7 +24,6 @@ pub use error::ProjectionError;
 use error::require_length;
 pub use inspect::{ColumnId, Statistics, Update};
 pub use options::{ProjectionOptions, Storage};
-pub use potential::psi;
 use stored::Attempt;
 use upkeep::Upkeep;
 
@@ -39,6 +38,9 @@ use crate::support::vector;
 ///
 /// Vectors with an entry for each column are in the order of [`ids`](Self::ids). An insert adds a
 /// column at the end, and a delete moves the last column into the gap.
+///
+/// A weight that is not positive and finite, a wrong length, or a change that would make the rows
+/// dependent is a [`ProjectionError`], and changes nothing.
 ///
 /// ```
 /// use omega_lp::backend::Portable;

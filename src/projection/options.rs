@@ -122,7 +122,7 @@ impl ProjectionOptions {
         rules
             .into_iter()
             .find(|&(holds, _)| !holds)
-            .map_or(Ok(()), |(_, rule)| Err(ProjectionError::Option(rule)))
+            .map_or(Ok(()), |(_, rule)| Err(ProjectionError::InvalidOption(rule.into())))
     }
 
     pub(super) fn is_explicit(&self, d: usize, n: usize) -> bool {

@@ -3,12 +3,7 @@
 use omega_lp_backend::Scalar;
 
 /// The paper's psi: a smooth step from 0 at `x = 0` to `tolerance / 2` from `|x| = tolerance` on.
-///
-/// ```
-/// assert_eq!(omega_lp::projection::psi(-0.25, 0.5), 0.125);
-/// assert_eq!(omega_lp::projection::psi(3.0, 0.5), 0.25);
-/// ```
-pub fn psi(x: f64, tolerance: f64) -> f64 {
+fn psi(x: f64, tolerance: f64) -> f64 {
     match x.abs() {
         x if x <= tolerance / 2.0 => x * x / tolerance,
         x if x <= tolerance => tolerance / 2.0 - (tolerance - x).powi(2) / tolerance,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use omega_lp_backend::{DenseBackend, Scalar, SparseBackend};
+use omega_lp_backend::{BackendError, DenseBackend, Scalar, SparseBackend};
 
 use super::judge::Record;
 use super::{Observer, Options, Solution, SolveError, Status, verdict};
@@ -44,11 +44,10 @@ impl<T: Scalar> Engine for Backends<T> {
         started: Instant,
     ) -> Result<Solution, SolveError> {
         let demands_sparse = options.normal_equations == NormalEquations::Sparse;
-        if demands_sparse && self.sparse.is_none() {
-            return Err(SolveError::Option(
-                "sparse normal equations need the feature faer, or a sparse backend of your own",
-            ));
-        }
+        SolveError::require(
+            !demands_sparse || self.sparse.is_some(),
+            "sparse normal equations need a sparse backend: add the feature faer, or give one to Solver::with_backends",
+        )?;
         let (dense, pool) = (&*self.dense, ThreadsOf(&*self.dense));
         let sparse = self.sparse.as_deref().filter(|_| demands_sparse || self.may_choose_sparse);
         let cost = options.cost_model.clone().unwrap_or_else(|| dense.cost_model());
@@ -81,6 +80,6 @@ impl<T: Scalar> Engine for Backends<T> {
         } else {
             run();
         }
-        Ok(result.ok_or(SolveError::Option("the backend's join did not run its task"))??)
+        Ok(result.ok_or_else(|| BackendError::Other("its join did not run a task".into()))??)
     }
 }

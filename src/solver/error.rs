@@ -6,7 +6,7 @@ use crate::support::memory::Bytes;
 
 /// Why a solve could not be made. An infeasible model or a limit on time is not an error but a
 /// [`Status`](crate::Status).
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolveError {
     /// The model is not a linear program.
@@ -14,7 +14,7 @@ pub enum SolveError {
     Model(#[from] ModelError),
     /// An option is out of range. The text says which, and what it may be.
     #[error("{0}")]
-    Option(&'static str),
+    InvalidOption(String),
     /// The solve would not fit in memory. Nothing large was allocated for it.
     #[error("solving needs about {} of memory, {}", Bytes(*needed), shortage(*needed, *limit))]
     #[non_exhaustive]
@@ -27,6 +27,13 @@ pub enum SolveError {
     /// The backend failed.
     #[error("the backend failed: {0}")]
     Backend(#[from] BackendError),
+}
+
+impl SolveError {
+    /// Fails with `rule`, which is about the options, unless it holds.
+    pub(crate) fn require(holds: bool, rule: &str) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(Self::InvalidOption(rule.into())) }
+    }
 }
 
 fn shortage(needed: u64, limit: u64) -> String {

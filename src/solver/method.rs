@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::methods::central_path::Parameters;
+use crate::methods::central_path::PathParameters;
 
 /// An interior-point method. It displays as its name on the command line.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -10,8 +10,8 @@ pub struct Method(pub(super) Kind);
 pub(super) enum Kind {
     #[default]
     PredictorCorrector,
-    Stochastic(Parameters),
-    ShortStep(Parameters),
+    Stochastic(PathParameters),
+    ShortStep(PathParameters),
 }
 
 impl Method {
@@ -20,23 +20,23 @@ impl Method {
         Self::default()
     }
 
-    /// The stochastic central path of Cohen, Lee and Song, with [`Parameters::practical`].
+    /// The stochastic central path of Cohen, Lee and Song, with [`PathParameters::practical`].
     pub fn stochastic() -> Self {
-        Self::stochastic_with(Parameters::practical())
+        Self::stochastic_with(PathParameters::practical())
     }
 
     /// The stochastic central path with these parameters.
-    pub fn stochastic_with(parameters: Parameters) -> Self {
+    pub fn stochastic_with(parameters: PathParameters) -> Self {
         Self(Kind::Stochastic(parameters))
     }
 
     /// The classical short-step method, which factors afresh at every step: the paper's baseline.
     pub fn short_step() -> Self {
-        Self::short_step_with(Parameters::practical())
+        Self::short_step_with(PathParameters::practical())
     }
 
-    /// The short-step method with the [step](Parameters::step) of these parameters.
-    pub fn short_step_with(parameters: Parameters) -> Self {
+    /// The short-step method with the [step](PathParameters::step) of these parameters.
+    pub fn short_step_with(parameters: PathParameters) -> Self {
         Self(Kind::ShortStep(parameters))
     }
 

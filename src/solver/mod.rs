@@ -87,7 +87,7 @@ impl Solver {
     /// A solver that iterates in another scalar, as in `Solver::with_backend_in::<f32>(backend)`.
     ///
     /// Its answers are still checked in `f64`. The default tolerance is about the square root of the
-    /// scalar's epsilon, and at least 1e-8.
+    /// scalar's epsilon, and at least 1e-8. For a sparse factor too, use [`with_backends`](Self::with_backends).
     pub fn with_backend_in<T: Scalar>(backend: impl DenseBackend<T> + 'static) -> Self {
         Self::from_backends(Backends { dense: Box::new(backend), sparse: None, may_choose_sparse: false })
     }
@@ -192,22 +192,26 @@ impl Solver {
     }
 
     /// Solves the model.
+    ///
+    /// # Errors
+    ///
+    /// If the model has a mistake, an option is out of range, the solve would not fit in memory, or the
+    /// backend fails. Any other ending, such as an infeasible model, is a [`Status`].
     pub fn solve(&self, model: &Model) -> Result<Solution, SolveError> {
         self.run(model, None)
     }
 
-    /// Solves the model while `observer` watches.
+    /// [`solve`](Self::solve), while `observer` watches.
     pub fn solve_observed(&self, model: &Model, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
         self.run(model, Some(observer))
     }
 
     fn run(&self, model: &Model, observer: Option<&mut (dyn Observer + '_)>) -> Result<Solution, SolveError> {
         let started = Instant::now();
-        if !(0.0 < self.options.tolerance && self.options.tolerance < 1.0) {
-            return Err(SolveError::Option("the tolerance must lie between 0 and 1"));
-        }
-        if let Kind::Stochastic(parameters) | Kind::ShortStep(parameters) = self.options.method.0 {
-            parameters.broken_rule().map_or(Ok(()), |rule| Err(SolveError::Option(rule)))?;
+        let Options { tolerance, method, .. } = self.options;
+        SolveError::require(0.0 < tolerance && tolerance < 1.0, "the tolerance must lie between 0 and 1")?;
+        if let Kind::Stochastic(parameters) | Kind::ShortStep(parameters) = method.0 {
+            parameters.rules().into_iter().try_for_each(|(holds, rule)| SolveError::require(holds, rule))?;
         }
         self.engine.solve(&Problem::new(model)?, &self.options, observer, started)
     }
@@ -230,7 +234,7 @@ impl fmt::Debug for Solver {
 
 /// Solving.
 impl Model {
-    /// Solves the model with the default [`Solver`].
+    /// [`Solver::solve`] with the default options.
     pub fn solve(&self) -> Result<Solution, SolveError> {
         Solver::new().solve(self)
     }

@@ -81,7 +81,9 @@ fn attempt<T: Scalar>(
     record: &mut Record<'_, '_>,
 ) -> Result<(), Halt> {
     record.route.settled_by = Some("presolve");
-    let presolved = match plan.presolve.then(|| prepare::presolve(problem)) {
+    // Without room for presolve, the solve may still fit, or can say how much it needs.
+    let has_room = || resources.budget.claim_early(prepare::presolve_bytes(problem)).is_ok();
+    let presolved = match (plan.presolve && has_room()).then(|| prepare::presolve(problem)) {
         None => Presolved::unchanged(problem),
         Some(Ok(presolved)) => presolved,
         Some(Err(ray)) => return record.examine(problem, ray, true),

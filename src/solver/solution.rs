@@ -43,6 +43,19 @@ impl fmt::Display for Status {
 }
 
 /// Why a model is infeasible or unbounded.
+///
+/// ```
+/// use omega_lp::{Certificate, Model};
+///
+/// let mut model = Model::minimize();
+/// let x = model.add_column(1.0, ..=2.0);
+/// let demand = model.add_row(3.0.., [(x, 1.0)]);
+/// let solution = model.solve()?;
+/// let Some(Certificate::Infeasibility { ray, rows, .. }) = solution.certificate() else { unreachable!() };
+/// assert_eq!(rows, &[demand]);
+/// assert_eq!(model.check_infeasibility(ray)?, 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Certificate {
@@ -61,15 +74,29 @@ pub enum Certificate {
         ray: Vec<f64>,
     },
     /// No value lies between this column's own bounds.
-    EmptyColumn(Column),
+    CrossedColumnBounds(Column),
     /// No value lies between this row's own bounds.
-    EmptyRow(Row),
+    CrossedRowBounds(Row),
 }
 
 /// The result of a solve.
 ///
 /// A solve that stopped holds the best point that it found. An unbounded one holds a feasible point
 /// and no duals, and an infeasible one holds neither. A number that it does not hold is NaN.
+///
+/// ```
+/// use omega_lp::{Model, Status};
+///
+/// let mut model = Model::minimize();
+/// let (cheap, dear) = (model.add_column(1.0, 0.0..=2.0), model.add_column(4.0, 0.0..));
+/// let demand = model.add_row(3.0.., [(cheap, 1.0), (dear, 1.0)]);
+/// let solution = model.solve()?;
+/// assert_eq!(solution.status(), Status::Optimal);
+/// assert!((solution.value(dear) - 1.0).abs() < 1e-6);
+/// // One more unit of demand would be met by the dear column.
+/// assert!((solution.dual(demand) - 4.0).abs() < 1e-6);
+/// # Ok::<(), omega_lp::SolveError>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Solution {
     pub(super) status: Status,

@@ -15,10 +15,11 @@ pub(super) fn reach<T: Scalar>(
     resources: Resources<'_, T>,
     mut record: Record<'_, '_>,
 ) -> Result<Solution, Failure> {
-    let empty_column = problem.column_bounds.iter().position(|bounds| bounds.is_empty()).map(Column);
-    let empty_row = problem.row_bounds.iter().position(|bounds| bounds.is_empty()).map(Row);
-    if let Some(certificate) =
-        empty_column.map(Certificate::EmptyColumn).or(empty_row.map(Certificate::EmptyRow))
+    let crossed_column = problem.column_bounds.iter().position(|bounds| bounds.is_empty()).map(Column);
+    let crossed_row = problem.row_bounds.iter().position(|bounds| bounds.is_empty()).map(Row);
+    if let Some(certificate) = crossed_column
+        .map(Certificate::CrossedColumnBounds)
+        .or(crossed_row.map(Certificate::CrossedRowBounds))
     {
         record.route.settled_by = Some("presolve");
         return Ok(Solution { certificate: Some(certificate), ..bare(problem, Status::Infeasible, &record) });

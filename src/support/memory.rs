@@ -5,8 +5,8 @@ use std::fmt;
 /// The limit on memory unless the user sets another: 16 GiB.
 pub(crate) const DEFAULT_LIMIT: u64 = 16 << 30;
 
-/// This much may be used before a lower limit is enforced.
-pub(crate) const HARMLESS: u64 = 64 << 20;
+/// While a model is prepared, this much may be used beyond the limit.
+const HARMLESS: f64 = (64 << 20) as f64;
 
 /// Requests above this size are also tried on the allocator.
 const PROBE_ABOVE: f64 = 32e6;
@@ -18,46 +18,60 @@ pub(crate) struct Shortfall {
     pub limit: u64,
 }
 
+impl Shortfall {
+    /// With the memory that later work would have claimed.
+    pub(crate) fn followed_by(self, bytes: f64) -> Self {
+        Self { needed: self.needed.saturating_add(bytes as u64), ..self }
+    }
+}
+
 /// A limit, and how much of it is spoken for.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Budget {
     limit: u64,
+    /// The limit for early claims.
+    ceiling: f64,
     claimed: f64,
 }
 
 impl Budget {
     pub(crate) fn new(limit: u64, already_held: usize) -> Self {
-        Self { limit, claimed: already_held as f64 }
+        Self {
+            limit,
+            ceiling: limit.max(already_held as u64) as f64 + HARMLESS,
+            claimed: already_held as f64,
+        }
     }
 
-    /// A [`claim`](Self::claim) that more will follow. A small one is let through, so that the last
+    /// A [`claim`](Self::claim) that more will follow. It may pass the limit a little, so that the last
     /// can say how much is needed in all.
     pub(crate) fn claim_early(self, bytes: f64) -> Result<Self, Shortfall> {
-        let claimed = self.claimed + bytes;
-        if claimed <= HARMLESS as f64 && claimed > self.limit as f64 {
-            Ok(Self { claimed, ..self })
-        } else {
-            self.claim(bytes)
-        }
+        self.claim_within(bytes, self.ceiling)
     }
 
     /// What is left after `bytes` more, which the caller is about to allocate.
     pub(crate) fn claim(self, bytes: f64) -> Result<Self, Shortfall> {
+        self.claim_within(bytes, self.limit as f64)
+    }
+
+    fn claim_within(self, bytes: f64, most: f64) -> Result<Self, Shortfall> {
         let claimed = self.claimed + bytes;
-        // The system may grant less than the limit, and a failed allocation would abort.
-        let is_granted = || {
-            let mut probe = Vec::<u8>::new();
-            let reserved = probe.try_reserve_exact(bytes as usize);
-            // Or the compiler would remove an allocation that nothing uses.
-            std::hint::black_box(&probe);
-            reserved.is_ok()
-        };
-        if claimed <= self.limit as f64 && (bytes < PROBE_ABOVE || is_granted()) {
+        let is_safe = bytes < PROBE_ABOVE && claimed <= self.limit as f64;
+        if claimed <= most && (is_safe || is_granted(bytes)) {
             Ok(Self { claimed, ..self })
         } else {
             Err(Shortfall { needed: claimed as u64, limit: self.limit })
         }
     }
+}
+
+/// The system may grant less than the limit, and a failed allocation would abort.
+fn is_granted(bytes: f64) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let reserved = probe.try_reserve_exact(bytes as usize);
+    // Or the compiler would remove an allocation that nothing uses.
+    std::hint::black_box(&probe);
+    reserved.is_ok()
 }
 
 /// Shows a number of bytes as people say it.

@@ -60,6 +60,12 @@ impl<T: Scalar> Lines<T> {
         size_of_val(&*self.values) + size_of_val(&*self.indices) + self.len() * (8 + size_of::<Place>())
     }
 
+    /// Gives back what growing has reserved.
+    pub(crate) fn shrink_to_fit(&mut self) {
+        self.values.shrink_to_fit();
+        self.indices.shrink_to_fit();
+    }
+
     #[inline]
     pub(crate) fn line(&self, k: usize) -> Line<'_, T> {
         self.line_at(self.starts[k]..self.starts[k + 1], self.places[k])

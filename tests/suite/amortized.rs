@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use omega_lp::backend::cost::{ClassicalCost, CostModel, ExponentCost};
 use omega_lp::backend::{Accum, BackendError, Portable};
-use omega_lp::projection::{ProjectionOptions, Statistics, psi};
+use omega_lp::projection::{ProjectionOptions, Statistics};
 use omega_lp::{DenseBackend, MatMut, MatRef, Projection};
 
 use crate::common::{random_matrix, rng, uniform};
@@ -94,7 +94,7 @@ fn each_batch_lowers_psi_by_its_share() {
         walk(&mut projection, 200, steady, |projection, stored, rank| {
             let g = projection.schedule().potential_weights();
             let mut terms: Vec<_> =
-                projection.weights().iter().zip(stored).map(|(w, v)| psi((w / v).ln(), TOLERANCE)).collect();
+                projection.weights().iter().zip(stored).map(|(w, v)| psi((w / v).ln())).collect();
             terms.sort_by(|a, b| b.total_cmp(a));
             let before: f64 = terms.iter().zip(g).map(|(psi, g)| psi * g).sum();
             if rank == 0 {
@@ -159,4 +159,10 @@ fn a_batch_that_costs_more_than_a_rebuild_is_one() {
             .rebuilt
     };
     assert_eq!((moved(3), moved(120)), (false, true));
+}
+
+/// The paper's psi, in units of the tolerance.
+fn psi(x: f64) -> f64 {
+    let share = (x.abs() / TOLERANCE).min(1.0);
+    TOLERANCE * if share <= 0.5 { share * share } else { 0.5 - (1.0 - share).powi(2) }
 }

@@ -185,6 +185,7 @@ fn mistakes_say_what_to_do_and_lose_nothing() {
         ("solve plan.lp --max-memory 1K --solution old.json", 1, "KiB of memory, and the limit is 1.0 KiB"),
         ("solve plan.lp --cost-model future.json", 1, "has version 2"),
         ("solve plan.lp --trace plan.lp", 2, "would be overwritten"),
+        ("solve plan.lp --trace -", 2, "name a file"),
         ("solve plan.lp --solution a.txt", 2, ".json or .sol"),
         ("solve plan.lp --tolerance 2", 2, "between 0 and 1"),
         ("solve plan.lp --metod stochastic", 2, "--method"),
@@ -202,6 +203,76 @@ fn mistakes_say_what_to_do_and_lose_nothing() {
     }
     assert_eq!((folder.read("old.json"), folder.read("plan.lp")), ("kept".into(), PLAN.into()));
     assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 4);
+}
+
+#[test]
+fn options_without_effect_get_a_warning() {
+    let folder = Folder::new();
+    folder.copy(&stored("cost-model-1.json"));
+    for (options, warning) in [
+        ("--seed 3", "--seed"),
+        ("--method stochastic --seed 3 --normal-equations sparse", "--normal-equations"),
+        ("--backend portable --threads 2", "--threads"),
+        ("--backend portable --cost-model cost-model-1.json", "measured on faer"),
+    ] {
+        let summary = folder.summary(&format!("solve plan.lp {options}"), 0);
+        let warnings = summary["warnings"].as_array().unwrap();
+        assert!(
+            warnings.len() == 1 && warnings[0].as_str().unwrap().contains(warning),
+            "{options}: {warnings:?}"
+        );
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_redirected_file_is_not_replaced() {
+    let folder = Folder::new();
+    let plan = || fs::File::options().read(true).append(true).open(folder.0.path().join("plan.lp")).unwrap();
+    assert_eq!(
+        folder.command("solve - --trace plan.lp").stdin(plan()).output().unwrap().status.code(),
+        Some(2)
+    );
+    folder.write("copy.lp", PLAN);
+    assert_eq!(
+        folder.command("solve copy.lp --trace /dev/stdout").stdout(plan()).output().unwrap().status.code(),
+        Some(2)
+    );
+    assert_eq!(folder.read("plan.lp"), PLAN);
+    assert!(folder.run("solve plan.lp --trace /dev/stdout").out.contains("primal_residual"));
+}
+
+// OpenBLAS has needs of its own, and waits for ever when they are not met.
+#[cfg(all(target_os = "linux", not(feature = "openblas-system")))]
+#[test]
+fn under_a_cap_on_address_space_a_model_is_solved_or_refused() {
+    let (folder, rng) = (Folder::new(), &mut crate::common::rng(1));
+    let mut row = |_| {
+        let terms = crate::common::uniform(rng, 600, 0.1..1.0).into_iter().enumerate();
+        terms.map(|(j, a)| format!("+ {a:.3} x{j} ")).collect::<String>()
+    };
+    let rows: Vec<_> = (0..300).map(&mut row).collect();
+    folder.write("dense.lp", &format!("max\n{}\nst\n{} <= 1\nend", rows[0], rows[1..].join("<= 1\n")));
+    folder.write("long.lp", &format!("min\n{}\nend", "+x".repeat(1 << 20)));
+    for model in ["dense.lp", "long.lp"] {
+        let status_under = |mebibytes: u32| {
+            let line = format!("ulimit -v {}; exec \"$0\" solve {model} --json", mebibytes << 10);
+            let mut shell = Command::new("sh");
+            let output = shell
+                .args(["-c", &line, env!("CARGO_BIN_EXE_omega-lp")])
+                .current_dir(&folder.0)
+                .output()
+                .unwrap();
+            let err = String::from_utf8(output.stderr).unwrap();
+            assert!(
+                output.status.success() || err.starts_with("error: ") && err.contains("of memory"),
+                "{mebibytes}: {err}"
+            );
+            output.status.code()
+        };
+        let statuses = [70, 100, 140, 180, 250, 400, 700, 1300, 4000].map(status_under);
+        assert_eq!((statuses[0], statuses[8]), (Some(1), Some(0)), "{model}");
+    }
 }
 
 #[test]
@@ -252,6 +323,9 @@ fn names_stay_text() {
             && svg.contains("Psi")
             && svg.contains("batch rank")
     );
+    folder.write("hash.lp", "min\n #1\nst\n #1 >= 2\nend");
+    folder.summary("solve hash.lp --solution a.sol", 0);
+    assert!(folder.read("a.sol").ends_with("\n\\u{23}1 2.0\n"));
     assert!(out.contains(r"\u{1b}[2J") && !format!("{out}{err}{svg}").contains('\x1b'));
 }
 

@@ -132,13 +132,23 @@ fn doubtful_input_is_read_with_a_warning() {
         (LP.replace("4 y", "4 (x + y)"), "x", 0.0..=7.0, "arithmetic"),
         (LP.replace("4 y", "y/2"), "x", 0.0..=7.0, "arithmetic"),
         (LP.replace("4 y", "y + nan"), "x", 0.0..=7.0, "arithmetic"),
+        (LP.replace("Bounds", " Bounds:"), "x", 0.0..=INF, "named like a section"),
+        (MPS.replace("RHS\n", ""), "rhs", 0.0..=INF, "heading RHS"),
+        (MPS.replace(" N cost", " G cost"), "x", 0.0..=7.0, "no N row"),
         (LP.replace("cap", "need"), "x", 0.0..=7.0, "not the only one"),
         (LP.replace("<= 7", "<= -7"), "x", RangeInclusive::new(0.0, -7.0), "stays 0"),
         (LP.replace("End", "Binaries\n y\nEnd"), "y", 0.0..=1.0, "1 column is integer"),
     ] {
         let warnings = parse(&text).warnings;
-        assert!(warnings.len() == 1 && warnings[0].contains(warning), "{warnings:?}");
+        assert!(warnings.len() == 1 && warnings[0].to_string().contains(warning), "{warnings:?}");
         assert_eq!(bounds(&text, column), expected);
+    }
+    for slip in ["4 y;", "4·y", "4×y", "y²", "x,y", "1_000y", "$4y", "4%y", "4/y"] {
+        let warnings = parse(LP.replace("4 y", slip)).warnings;
+        assert!(warnings.len() == 1 && warnings[0].to_string().contains("read as a name"), "{slip}");
+    }
+    for name in ["_1", "y_1,2", "y(a,b)", "größe", "kg/h", "$y"] {
+        assert!(parse(LP.replace("4 y", name)).warnings.is_empty(), "{name}");
     }
     assert_eq!(bounds(&MPS.replace("x 7", "x -7\n LO b x -9"), "x"), -9.0..=-7.0);
 }
@@ -189,6 +199,7 @@ fn errors_name_the_line_and_the_cause() {
         ("ENDATA", "QUADOBJ\n x x 1\nENDATA", 14, "not part of a linear program"),
         ("ENDATA", "ENDATA\nQUADOBJ", 15, "not part of a linear program"),
         ("RHS", "OBJNAME cost\nRHS", 10, "before ROWS"),
+        ("BOUNDS", "BOUND", 12, "not a section"),
         ("ENDATA", "", 14, "ENDATA"),
     ] {
         assert_refused(MPS.replace(from, to), line, cause);
@@ -205,6 +216,10 @@ fn errors_name_the_line_and_the_cause() {
         ("4 y", "[ y ^ 2 ]", 5, "quadratic"),
         ("4 y <= 8", "x = 1 -> y <= 8", 5, "indicator"),
         ("End", "SOS\n s1: S1:: x:1\nEnd", 9, "SOS"),
+        ("4 y", "4*y", 5, "without *"),
+        ("4 y", "/* paint */ 4 y", 5, "comments start with"),
+        ("8", "8,000", 5, "thousands"),
+        ("Bounds", "Bonds", 6, "\"Bonds\" is neither a section"),
         ("End", "", 8, "cut short"),
     ] {
         assert_refused(LP.replace(from, to), line, cause);
@@ -227,9 +242,22 @@ fn limits_stop_endless_input() {
     assert!(error.to_string().contains("line 1: the line is longer than the limit of 64.0 MiB"), "{error}");
     let error = Reader::new().max_text(1 << 20).read(&gzip(&vec![b'\n'; 2 << 20])[..], "").unwrap_err();
     assert!(error.to_string().contains("limit of 1.0 MiB"), "{error}");
-    let rows: String = (0..500_000).map(|i| format!(" E r{i}\n")).collect();
-    let error = Reader::new().max_memory(64 << 20).read(format!("ROWS\n{rows}").as_bytes(), "").unwrap_err();
-    assert!(error.to_string().contains("64.0 MiB of memory"), "{error}");
+}
+
+#[test]
+fn whatever_fills_memory_counts_against_its_limit() {
+    let lines = |line: &dyn Fn(usize) -> String| (0..100_000).map(line).collect::<String>();
+    for text in [
+        format!("ROWS\n{}ENDATA", lines(&|i| format!(" E r{i}\n"))),
+        format!("NAME {}\nENDATA", "x".repeat(2 << 20)),
+        format!("min\n{}\nend", lines(&|_| "+1".into())),
+        format!("min\nst\n{}end", lines(&|_| "0 >= 0\n".into())),
+        format!("min\nst\n{} >= 0\nend", lines(&|_| "+x\n".into())),
+    ] {
+        let error = Reader::new().max_memory(1 << 20).read(text.as_bytes(), "").unwrap_err();
+        assert!(error.to_string().contains("limit of 1.0 MiB of memory"), "{error}");
+        assert!(Reader::new().max_memory(64 << 20).read(text.as_bytes(), "").is_ok());
+    }
 }
 
 #[test]

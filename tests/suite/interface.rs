@@ -11,11 +11,11 @@ use omega_lp::backend::{
     conformance, provided, validate,
 };
 use omega_lp::paper::{Approximation, Main};
-use omega_lp::projection::{ColumnId, ProjectionError, ProjectionOptions, Statistics, Storage, Update, psi};
+use omega_lp::projection::{ColumnId, ProjectionError, ProjectionOptions, Statistics, Storage, Update};
 use omega_lp::{
     Certificate, Column, DenseBackend, Iteration, MatMut, MatRef, Matrix, Method, Model, ModelError,
-    NormalEquations, Observer, Parameters, Parsed, PathStep, Projection, ReadError, Reader, Residuals, Row,
-    Sense, Solution, SolveError, Solver, Status,
+    NormalEquations, Observer, Parsed, PathParameters, PathStep, Projection, ReadError, Reader, Residuals,
+    Row, Sense, Solution, SolveError, Solver, Status, Warning,
 };
 
 use crate::common::{assert_optimum, distance, standard_model};
@@ -85,7 +85,7 @@ fn modelling_and_solving() -> Result<(), Box<dyn Error>> {
             ControlFlow::Continue(())
         }
     }
-    let parameters = Parameters::practical()
+    let parameters = PathParameters::practical()
         .step(0.5)
         .sharpness(4.0)
         .sample_size(3.0)
@@ -146,7 +146,7 @@ fn modelling_and_solving() -> Result<(), Box<dyn Error>> {
             && psi >= 0.0
             && sample_size.max(batch_rank) < 10
     );
-    assert_eq!(Method::short_step_with(Parameters::ultra_short()).to_string(), "short-step");
+    assert_eq!(Method::short_step_with(PathParameters::ultra_short()).to_string(), "short-step");
     Ok(())
 }
 
@@ -157,11 +157,13 @@ fn reading_and_certificates() -> Result<(), Box<dyn Error>> {
         reader.read_file("no such file").unwrap_err().io_error_kind(),
         Some(std::io::ErrorKind::NotFound)
     );
-    let Parsed { mut model, warnings, .. } = reader.read(&b"max\n x\nst\n x - y >= 1\nend"[..], "text")?;
+    let Parsed { mut model, integer_columns, warnings, .. } =
+        reader.read(&b"max\n x\nst\n x - y >= 1\ngeneral\n y\nend"[..], "text")?;
+    assert_eq!(integer_columns, [model.find_column("y").unwrap()]);
     let solution = Solver::default().solve(&model)?;
     let Some(Certificate::Unboundedness { ray, .. }) = solution.certificate() else { panic!() };
     assert!(
-        warnings.is_empty()
+        warnings.iter().map(Warning::to_string).count() == 1
             && solution.status() == Status::Unbounded
             && model.check_unboundedness(ray)? == 0.0
     );
@@ -191,7 +193,7 @@ fn projections_and_the_paper() -> Result<(), Box<dyn Error>> {
     );
     assert_eq!(
         projection.potential(),
-        projection.schedule().potential_weights()[0] * psi(1.0, projection.tolerance())
+        projection.schedule().potential_weights()[0] * (projection.tolerance() / 2.0)
     );
 
     let mut out = [0.0; 5];
@@ -213,7 +215,7 @@ fn projections_and_the_paper() -> Result<(), Box<dyn Error>> {
         projection.statistics();
     assert_eq!((updates, batches, total_rank, largest_rank, rebuilds, probes), (1, 0, 0, 0, 2, 0));
 
-    let found = Main::new(1.0, 0.5).parameters(Parameters::practical()).seed(1).run(
+    let found = Main::new(1.0, 0.5).parameters(PathParameters::practical()).seed(1).run(
         &Portable,
         MatRef::from_row_major(&[1.0_f32; 2], 1, 2)?,
         &[1.0],
@@ -276,7 +278,7 @@ impl CostModel for Cubic {
 #[test]
 fn backends_and_cost_models_from_outside() -> Result<(), Box<dyn Error>> {
     let model = standard_model(1, 5, 12);
-    let solution = Solver::with_backends(Portable, Filled(None))
+    let solution = Solver::with_backends(Portable, Box::new(Filled(None)) as Box<dyn SparseBackend<f64>>)
         .normal_equations(NormalEquations::Sparse)
         .solve(&model)?;
     assert_optimum(&solution, model.solve()?.objective().unwrap(), 1e-7);

@@ -27,25 +27,32 @@ fn mistakes_say_which_entry() {
         let a = MatRef::from_row_major(entries, 2, 2).unwrap();
         Model::from_dense(Sense::Minimize, costs, [0.0.., 0.0..], a, vec![..1.0; rows]).unwrap_err()
     };
-    assert_eq!(dense(&[1.0, INF], &[1.0; 4], 2), ModelError::Cost { column: 1 });
-    assert_eq!(
+    assert!(matches!(dense(&[1.0, INF], &[1.0; 4], 2), ModelError::Cost { column: 1, .. }));
+    assert!(matches!(
         dense(&[1.0; 2], &[1.0, 1.0, f64::NAN, 1.0], 2),
-        ModelError::Coefficient { row: 1, column: 0 }
-    );
+        ModelError::Coefficient { row: 1, column: 0, .. }
+    ));
     assert_eq!(dense(&[1.0; 2], &[1.0; 4], 3).to_string(), "there are 3 row bounds, and there must be 2");
     let sparse = |entry| Model::from_sparse(Sense::Minimize, &[1.0], [0.0..], [entry], [..1.0]).unwrap_err();
-    assert_eq!(sparse((1, 0, 1.0)), ModelError::NoSuchRow { row: 1, rows: 1 });
-    assert_eq!(sparse((0, 4, 1.0)), ModelError::NoSuchColumn { column: 4, columns: 1 });
+    assert!(matches!(sparse((1, 0, 1.0)), ModelError::NoSuchRow { row: 1, rows: 1, .. }));
+    assert!(matches!(sparse((0, 4, 1.0)), ModelError::NoSuchColumn { column: 4, columns: 1, .. }));
+    let endless = || std::iter::repeat(0.0..);
+    for refused in [
+        Model::from_sparse(Sense::Minimize, &[1.0], endless(), [], [..1.0]),
+        Model::from_sparse(Sense::Minimize, &[1.0], [0.0..], [], endless()),
+    ] {
+        assert!(matches!(refused, Err(ModelError::Endless { .. })));
+    }
 
     let (mut model, mut other) = (Model::minimize(), Model::minimize());
     let foreign = other.add_column(1.0, f64::NAN..);
-    assert_eq!(other.validate(), Err(ModelError::ColumnBound { column: 0 }));
+    assert!(matches!(other.validate(), Err(ModelError::ColumnBound { column: 0, .. })));
     assert!(model.solve().unwrap().value(foreign).is_nan());
     model.add_row(.., [(foreign, 1.0)]);
-    assert_eq!(
-        model.solve().unwrap_err(),
-        SolveError::Model(ModelError::NoSuchColumn { column: 0, columns: 0 })
-    );
+    assert!(matches!(
+        model.solve(),
+        Err(SolveError::Model(ModelError::NoSuchColumn { column: 0, columns: 0, .. }))
+    ));
 }
 
 #[test]
@@ -53,12 +60,12 @@ fn bounds_that_cross_are_named() {
     let mut model = Model::minimize();
     let (x, (high, low)) = (model.add_column(1.0, ..), (2.0, 1.0));
     let row = model.add_row(high..=low, [(x, 1.0)]);
-    assert_eq!(model.solve().unwrap().certificate(), Some(&Certificate::EmptyRow(row)));
+    assert_eq!(model.solve().unwrap().certificate(), Some(&Certificate::CrossedRowBounds(row)));
     model.set_column_bounds(x, 1e30..);
     let solution = model.solve().unwrap();
     assert_eq!(
         (solution.status(), solution.certificate()),
-        (Status::Infeasible, Some(&Certificate::EmptyColumn(x)))
+        (Status::Infeasible, Some(&Certificate::CrossedColumnBounds(x)))
     );
 }
 

@@ -4,13 +4,13 @@ use std::ops::ControlFlow;
 
 use omega_lp::backend::Portable;
 use omega_lp::paper::{Approximation, Main};
-use omega_lp::{Iteration, Matrix, Method, Model, Parameters, Sense, Solver};
+use omega_lp::{Iteration, Matrix, Method, Model, PathParameters, Sense, Solver};
 use proptest::prelude::*;
 
 use crate::common::{assert_optimum, random_matrix, rng, seeded, standard_model, times, uniform};
 
 /// Runs Main on a random program whose first row makes the 1-norm of every point R, and checks both bounds.
-fn run_main(seed: u64, (d, n): (usize, usize), delta: f64, parameters: Parameters) -> Approximation<f64> {
+fn run_main(seed: u64, (d, n): (usize, usize), delta: f64, parameters: PathParameters) -> Approximation<f64> {
     let rng = &mut rng(seed);
     let random = random_matrix(rng, d, n);
     let a = Matrix::from_fn(d, n, |i, j| if i == 0 { 1.0 } else { random[(i, j)] });
@@ -39,7 +39,11 @@ fn run_main(seed: u64, (d, n): (usize, usize), delta: f64, parameters: Parameter
 }
 
 /// The steps of a solve that is stopped after `limit` iterations.
-fn watch(model: &Model, parameters: Parameters, limit: u64) -> (omega_lp::Solution, Vec<omega_lp::PathStep>) {
+fn watch(
+    model: &Model,
+    parameters: PathParameters,
+    limit: u64,
+) -> (omega_lp::Solution, Vec<omega_lp::PathStep>) {
     let mut steps = Vec::new();
     let mut observer = |iteration: &Iteration| {
         steps.extend(iteration.path.filter(|_| iteration.number > 0));
@@ -54,13 +58,13 @@ proptest! {
 
     #[test]
     fn the_main_theorems_bounds_hold(seed: u64, d in 1..8_usize, extra in 1..50_usize, digits in 0..5) {
-        run_main(seed, (d, d + extra), 0.1_f64.powi(digits), Parameters::practical());
+        run_main(seed, (d, d + extra), 0.1_f64.powi(digits), PathParameters::practical());
     }
 }
 
 #[test]
 fn the_papers_constants_keep_xs_within_a_tenth_of_t() {
-    let (_, steps) = watch(&standard_model(1, 3, 7), Parameters::paper(), 100_000);
+    let (_, steps) = watch(&standard_model(1, 3, 7), PathParameters::paper(), 100_000);
     assert!(steps.len() == 100_000 && steps[99_999].t < 0.9 && steps[0].remaining > 5_000_000);
     assert!(steps.iter().all(|step| step.deviation <= 0.1 && !step.classical));
 }
@@ -68,7 +72,7 @@ fn the_papers_constants_keep_xs_within_a_tenth_of_t() {
 #[test]
 #[cfg_attr(debug_assertions, ignore = "five million iterations: run it with --release")]
 fn the_papers_constants_run_to_the_end() {
-    let found = run_main(2, (1, 2), 1.0, Parameters::paper());
+    let found = run_main(2, (1, 2), 1.0, PathParameters::paper());
     assert!(
         (5_000_000..5_500_000).contains(&found.iterations) && found.largest_deviation <= 0.1,
         "{found:?}"
@@ -78,7 +82,7 @@ fn the_papers_constants_run_to_the_end() {
 #[test]
 fn ultra_short_steps_sample_few_coordinates() {
     let (model, n) = (standard_model(3, 15, 98), 100.0_f64);
-    let (solution, steps) = watch(&model, Parameters::ultra_short(), u64::MAX);
+    let (solution, steps) = watch(&model, PathParameters::ultra_short(), u64::MAX);
     assert_optimum(&solution, model.solve().unwrap().objective().unwrap(), 1e-7);
     assert!((steps[1].t / steps[0].t - (1.0 - 1.0 / (3.0 * n))).abs() < 1e-12);
     assert!(
@@ -90,9 +94,9 @@ fn ultra_short_steps_sample_few_coordinates() {
 #[test]
 fn a_forced_classical_step_recovers() {
     let model = standard_model(4, 20, 98);
-    let unforced = watch(&model, Parameters::practical(), u64::MAX).1;
+    let unforced = watch(&model, PathParameters::practical(), u64::MAX).1;
     let limit = (100.0 + unforced.iter().fold(0.0, |most, step| step.log_phi.exp().max(most))) / 2.0;
-    let (solution, steps) = watch(&model, Parameters::practical().potential_limit(limit), u64::MAX);
+    let (solution, steps) = watch(&model, PathParameters::practical().potential_limit(limit), u64::MAX);
     assert_optimum(&solution, model.solve().unwrap().objective().unwrap(), 1e-7);
     let classical: Vec<_> = steps.iter().filter(|step| step.classical).collect();
     assert!(!classical.is_empty() && classical.len() < steps.len());

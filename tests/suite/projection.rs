@@ -285,22 +285,31 @@ fn an_error_leaves_the_projection_as_it_was() {
         let (before, needed) = (state(&projection), projection.ids()[1]);
 
         for bad in [0.0, -1.0, f64::NAN, f64::INFINITY] {
-            assert_eq!(
+            assert!(matches!(
                 projection.update(&[1.0, 1.0, bad, 1.0]),
-                Err(ProjectionError::Weight { position: 2 })
-            );
-            assert_eq!(projection.insert(&[1.0, 1.0], bad), Err(ProjectionError::Weight { position: 4 }));
+                Err(ProjectionError::Weight { position: 2, .. })
+            ));
+            assert!(matches!(
+                projection.insert(&[1.0, 1.0], bad),
+                Err(ProjectionError::Weight { position: 4, .. })
+            ));
         }
-        assert_eq!(projection.update(&[1.0]), Err(ProjectionError::Length { expected: 4, found: 1 }));
-        assert_eq!(projection.query_inverse(&[1.0]), Err(ProjectionError::Length { expected: 2, found: 1 }));
-        assert_eq!(
+        assert!(matches!(
+            projection.update(&[1.0]),
+            Err(ProjectionError::Length { expected: 4, found: 1, .. })
+        ));
+        assert!(matches!(
+            projection.query_inverse(&[1.0]),
+            Err(ProjectionError::Length { expected: 2, found: 1, .. })
+        ));
+        assert!(matches!(
             projection.query_projection_sparse(&[(4, 1.0)]),
-            Err(ProjectionError::Position { position: 4, columns: 4 })
-        );
-        assert_eq!(
+            Err(ProjectionError::Position { position: 4, columns: 4, .. })
+        ));
+        assert!(matches!(
             projection.insert(&[1.0, f64::NAN], 1.0),
-            Err(ProjectionError::Entry { row: 1, column: 4 })
-        );
+            Err(ProjectionError::Entry { row: 1, column: 4, .. })
+        ));
         assert_eq!(projection.delete(gone), Err(ProjectionError::UnknownColumn));
         assert_eq!(projection.delete(needed), Err(ProjectionError::RankDeficient));
         assert_eq!(state(&projection), before);
@@ -327,7 +336,7 @@ fn rank_is_judged_on_the_matrix_and_not_on_the_weights() {
     }
     assert!(matches!(
         ProjectionOptions::new().tolerance(1.0).build(Portable, a.view(), &heavy),
-        Err(ProjectionError::Option(_))
+        Err(ProjectionError::InvalidOption(_))
     ));
 }
 

@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use omega_lp::backend::Portable;
 use omega_lp::{
-    Iteration, Matrix, Method, Model, NormalEquations, Parameters, Sense, SolveError, Solver, Status,
+    Iteration, Matrix, Method, Model, NormalEquations, PathParameters, Sense, SolveError, Solver, Status,
 };
 use rand::RngExt;
 
@@ -75,12 +75,12 @@ fn bad_options_are_errors() {
     for solver in [
         Solver::new().tolerance(0.0),
         Solver::new().tolerance(f64::NAN),
-        stochastic(Parameters::practical().step(f64::NAN)),
-        stochastic(Parameters::practical().sample_size(0.0)),
-        stochastic(Parameters::paper().projection_tolerance(1.0)),
+        stochastic(PathParameters::practical().step(f64::NAN)),
+        stochastic(PathParameters::practical().sample_size(0.0)),
+        stochastic(PathParameters::paper().projection_tolerance(1.0)),
         Solver::with_backend_in::<f32>(Portable).normal_equations(NormalEquations::Sparse),
     ] {
-        assert!(matches!(solver.solve(&Model::minimize()), Err(SolveError::Option(_))), "{solver:?}");
+        assert!(matches!(solver.solve(&Model::minimize()), Err(SolveError::InvalidOption(_))), "{solver:?}");
     }
 }
 
@@ -100,6 +100,23 @@ fn a_model_past_the_memory_limit_is_refused_with_the_amount_that_would_do() {
             "{method}"
         );
     }
+}
+
+#[test]
+fn a_model_too_large_to_prepare_is_refused_with_the_whole_amount() {
+    let (d, n) = (1500, 6000);
+    let a = random_matrix(&mut rng(3), d, n);
+    let model =
+        Model::from_dense(Sense::Minimize, &vec![1.0; n], vec![0.0..; n], a.view(), vec![1.0..=1.0; d])
+            .unwrap();
+    let Err(SolveError::Memory { needed, .. }) = Solver::new().max_memory(1000).solve(&model) else {
+        panic!()
+    };
+    // The model, its scaled copy, that in single precision, and two Gram matrices.
+    assert!(
+        ((20 * d * n + 12 * d * d) as u64..(28 * d * n + 12 * d * d) as u64).contains(&needed),
+        "{needed}"
+    );
 }
 
 #[test]

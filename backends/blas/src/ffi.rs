@@ -121,9 +121,8 @@ pub(crate) fn solve_triangular<T: Routines>(
     validate::solve(a, &rhs)?;
     let ([m, n, ldb], (op, [.., lda])) = (columns(rhs.view())?, stored(a)?);
     // BLAS names the triangle as it is stored, before the transpose.
-    let uplo =
-        if (triangle == Triangle::Upper) == matches!(op, CblasTrans) { CblasLower } else { CblasUpper };
-    let diag = if triangle == Triangle::UnitLower { CblasUnit } else { CblasNonUnit };
+    let uplo = if triangle.is_upper() == matches!(op, CblasTrans) { CblasLower } else { CblasUpper };
+    let diag = if triangle.is_unit() { CblasUnit } else { CblasNonUnit };
     let (a, b) = (a.as_ptr(), rhs.as_mut_ptr());
     if n == 1 {
         // SAFETY: the dimensions are those of live views whose shapes fit.

@@ -21,6 +21,20 @@ pub enum Triangle {
     Upper,
     /// Below the diagonal, with ones taken for the diagonal.
     UnitLower,
+    /// Above the diagonal, with ones taken for the diagonal.
+    UnitUpper,
+}
+
+impl Triangle {
+    /// Whether the part above the diagonal is read, and not that below.
+    pub fn is_upper(self) -> bool {
+        matches!(self, Self::Upper | Self::UnitUpper)
+    }
+
+    /// Whether ones are taken for the diagonal, which is then not read.
+    pub fn is_unit(self) -> bool {
+        matches!(self, Self::UnitLower | Self::UnitUpper)
+    }
 }
 
 /// Dense linear algebra over the scalar `T`.
@@ -114,6 +128,8 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
 
     /// Overwrites the lower triangle of a positive definite `a` with `L`, where `L * L' = a`.
     /// The rest is not read, and may be overwritten.
+    ///
+    /// A pivot that is not positive and finite is a [`BackendError::NotPositiveDefinite`].
     #[doc(alias = "potrf")]
     fn cholesky(&self, a: MatMut<'_, T>) -> Result<(), BackendError> {
         provided::cholesky(self, a)
@@ -138,6 +154,8 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
 
     /// Overwrites `rhs` with the solution of `triangle(a) * x = rhs`.
     /// To solve with `L'`, pass `l.transpose()` and [`Triangle::Upper`].
+    ///
+    /// A diagonal entry that is zero or not finite is a [`BackendError::Singular`].
     #[doc(alias = "trsm")]
     fn solve_triangular(
         &self,
@@ -148,12 +166,12 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
         provided::solve_triangular(self, a, triangle, rhs)
     }
 
-    /// Overwrites `rhs` with the solution of `a * x = rhs`, for a square `a`.
+    /// Overwrites `rhs` with the solution of `a * x = rhs`, for a square `a`. It fails as [`lu`](Self::lu) does.
     fn solve(&self, a: MatRef<'_, T>, rhs: MatMut<'_, T>) -> Result<(), BackendError> {
         provided::solve(self, a, rhs)
     }
 
-    /// Overwrites a square `a` with its inverse. On an error `a` is unchanged.
+    /// Overwrites a square `a` with its inverse. It fails as [`lu`](Self::lu) does, and then `a` is unchanged.
     fn invert(&self, a: MatMut<'_, T>) -> Result<(), BackendError> {
         provided::invert(self, a)
     }

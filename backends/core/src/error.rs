@@ -1,5 +1,5 @@
 /// Why a backend could not carry out an operation.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BackendError {
     /// The operands' shapes do not fit together. The text gives them.

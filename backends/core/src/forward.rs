@@ -1,9 +1,12 @@
-//! Pointers to a backend forward every method, or they would lose its overrides in silence.
+//! Pointers to a backend or a cost model forward every method, or they would lose its overrides in silence.
 
 use std::sync::Arc;
 
 use crate::cost::CostModel;
-use crate::{Accum, BackendError, DenseBackend, MatMut, MatRef, Scalar, Triangle};
+use crate::{
+    Accum, BackendError, DenseBackend, MatMut, MatRef, Scalar, SparseBackend, SparseFactor, SymmetricPattern,
+    Triangle,
+};
 
 type Done = Result<(), BackendError>;
 
@@ -15,7 +18,7 @@ macro_rules! forward {
     )*};
 }
 
-macro_rules! forward_backend {
+macro_rules! forward_through {
     ($($pointer:ty),*) => {$(
         #[deny(clippy::missing_trait_methods)]
         impl<T: Scalar, B: DenseBackend<T> + ?Sized> DenseBackend<T> for $pointer {
@@ -39,7 +42,23 @@ macro_rules! forward_backend {
                 join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) -> ();
             }
         }
+
+        #[deny(clippy::missing_trait_methods)]
+        impl<T: Scalar, B: SparseBackend<T> + ?Sized> SparseBackend<T> for $pointer {
+            forward! {
+                analyze(pattern: &SymmetricPattern) -> Result<Box<dyn SparseFactor<T>>, BackendError>;
+            }
+        }
+
+        #[deny(clippy::missing_trait_methods)]
+        impl<B: CostModel + ?Sized> CostModel for $pointer {
+            forward! {
+                multiply(n: usize, k: usize) -> f64;
+                square(n: usize) -> f64;
+                product(m: usize, k: usize, n: usize) -> f64;
+            }
+        }
     )*};
 }
 
-forward_backend!(&B, Box<B>, Arc<B>);
+forward_through!(&B, Box<B>, Arc<B>);

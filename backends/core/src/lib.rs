@@ -28,6 +28,8 @@ mod view;
 pub use backend::{Accum, DenseBackend, Triangle};
 pub use error::BackendError;
 pub use matrix::Matrix;
+/// The crate whose traits make a type a [`Scalar`].
+pub use num_traits;
 pub use portable::Portable;
 pub use scalar::Scalar;
 pub use sparse::{SparseBackend, SparseFactor, SymmetricPattern};

@@ -3,6 +3,8 @@ use std::ops::{Index, IndexMut};
 use crate::{MatMut, MatRef, Scalar};
 
 /// An owned, column-major matrix. It only stores: arithmetic is a backend's job.
+///
+/// As with a `Vec`, an index or a column that is out of range panics, and so does a size past `isize::MAX` bytes.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Matrix<T> {
     entries: Vec<T>,

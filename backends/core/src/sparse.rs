@@ -54,6 +54,18 @@ impl SymmetricPattern {
 }
 
 /// A sparse Cholesky factorisation with a fill-reducing ordering.
+///
+/// ```
+/// use omega_lp_backend::{BackendError, SparseBackend, SymmetricPattern};
+///
+/// /// Solves `[1 0.5; 0.5 1] x = rhs`.
+/// fn solve(backend: &dyn SparseBackend<f64>, rhs: &mut [f64]) -> Result<(), BackendError> {
+///     let pattern = SymmetricPattern::new(vec![0, 2, 3], vec![0, 1, 1], 2)?;
+///     let mut factor = backend.analyze(&pattern)?;
+///     factor.factor(&[1.0, 0.5, 1.0])?;
+///     factor.solve(rhs)
+/// }
+/// ```
 pub trait SparseBackend<T: Scalar>: Send + Sync {
     /// Orders the pattern and finds the structure of its factor, without allocating the factor's values.
     fn analyze(&self, pattern: &SymmetricPattern) -> Result<Box<dyn SparseFactor<T>>, BackendError>;

@@ -93,7 +93,7 @@ pub fn solve_triangular<T: Scalar>(
     rhs: &MatMut<'_, T>,
 ) -> Result<(), BackendError> {
     solve(a, rhs)?;
-    if triangle == Triangle::UnitLower {
+    if triangle.is_unit() {
         return Ok(());
     }
     let singular = (0..a.rows()).find(|&k| a[(k, k)] == T::zero() || !a[(k, k)].is_finite());

@@ -218,6 +218,7 @@ fn the_exponent_model_gives_the_papers_g() {
 fn senseless_cost_models_are_refused() {
     assert!(ClassicalCost::new(0.0, 1.0).is_err());
     assert!(ExponentCost::new(2.9, 0.3).is_err());
+    assert!(MeasuredCost::measure::<f64, _>(&Portable, usize::MAX / 2).is_err());
     assert!(MeasuredCost::from_timings(8, &[], 1.0).is_err());
     assert!(MeasuredCost::from_timings(8, &[(2, 1.0), (2, 1.0)], 1.0).is_err());
     assert!(MeasuredCost::from_timings(8, &[(1, f64::NAN)], 1.0).is_err());

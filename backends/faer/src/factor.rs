@@ -115,6 +115,7 @@ pub(crate) fn solve_triangular<T: Real>(
     threads.run(flops, |par| match triangle {
         Triangle::Lower => triangular_solve::solve_lower_triangular_in_place(a, rhs, par),
         Triangle::Upper => triangular_solve::solve_upper_triangular_in_place(a, rhs, par),
+        Triangle::UnitUpper => triangular_solve::solve_unit_upper_triangular_in_place(a, rhs, par),
         Triangle::UnitLower => triangular_solve::solve_unit_lower_triangular_in_place(a, rhs, par),
     });
     Ok(())

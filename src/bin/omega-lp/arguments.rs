@@ -74,7 +74,7 @@ pub(crate) struct Solve {
     #[arg(long, value_name = "OUT", value_parser = solution_path, help_heading = "Output")]
     pub solution: Option<PathBuf>,
     /// Write a line of JSON for each iteration
-    #[arg(long, value_name = "OUT.jsonl", help_heading = "Output")]
+    #[arg(long, value_name = "OUT.jsonl", value_parser = file_path, help_heading = "Output")]
     pub trace: Option<PathBuf>,
     /// Draw the convergence
     #[arg(long, value_name = "OUT.svg", value_parser = svg_path, help_heading = "Output")]
@@ -95,9 +95,9 @@ pub(crate) struct Solve {
     /// The largest relative residual that counts as optimal
     #[arg(long, value_name = "E", default_value = "1e-8", value_parser = fraction, help_heading = "Method")]
     pub tolerance: f64,
-    /// The seed of the stochastic method
-    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Method")]
-    pub seed: u64,
+    /// The seed of the stochastic method [default: 0]
+    #[arg(long, value_name = "N", help_heading = "Method")]
+    pub seed: Option<u64>,
     /// Solve the model as it is, without removing rows and columns first
     #[arg(long, help_heading = "Method")]
     pub no_presolve: bool,
@@ -125,7 +125,7 @@ pub(crate) struct Calibrate {
     #[arg(long, value_name = "N", default_value_t = 1000, value_parser = value_parser!(u32).range(1..).map(|n| n as usize))]
     pub size: usize,
     /// Save the cost model, for `solve --cost-model`
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = file_path)]
     pub out: Option<PathBuf>,
     /// Draw t_k, g_i and k*
     #[arg(long, value_name = "OUT.svg", value_parser = svg_path)]
@@ -188,6 +188,10 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+fn file_path(text: &str) -> Result<PathBuf, &'static str> {
+    Some(text).filter(|&text| text != "-").map(PathBuf::from).ok_or("name a file, such as /dev/stdout or ./-")
 }
 
 fn solution_path(text: &str) -> Result<PathBuf, &'static str> {

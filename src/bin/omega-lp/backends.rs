@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use clap::ValueEnum;
 use omega_lp::{DenseBackend, Solver, backend};
 
-use crate::arguments::Machine;
 use crate::failure::Failure;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -36,6 +35,16 @@ impl Backend {
             Self::Blas => ("blas", "openblas-system", "the system's OpenBLAS, with its own threads"),
             Self::Strassen => ("strassen", "strassen", "Strassen-Winograd over the default backend"),
             Self::Portable => ("portable", "", "plain loops, on one thread"),
+        }
+    }
+
+    /// Why `--threads` does nothing to this backend, if it does not.
+    pub(crate) fn ignores_threads(self) -> Option<&'static str> {
+        match self {
+            Self::Faer => None,
+            Self::Strassen => Self::default().ignores_threads(),
+            Self::Blas => Some("--threads has no effect on blas: set OPENBLAS_NUM_THREADS"),
+            _ => Some("--threads has no effect on a backend with one thread"),
         }
     }
 
@@ -70,27 +79,31 @@ fn faer(threads: Option<u16>) -> backend::Faer {
     backend::Faer::with_threads(threads.map_or(0, usize::from))
 }
 
-pub(crate) fn dense(machine: &Machine) -> Result<Box<dyn DenseBackend<f64>>, Failure> {
-    let (name, feature, _) = machine.backend.facts();
+pub(crate) fn dense(backend: Backend, threads: Option<u16>) -> Result<Box<dyn DenseBackend<f64>>, Failure> {
+    let (name, feature, _) = backend.facts();
     let missing = || {
         Failure::Usage(format!(
             "the backend {name} is not compiled in: build omega-lp with --features {feature}"
         ))
     };
-    machine.backend.create(machine.threads).ok_or_else(missing)
+    backend.create(threads).ok_or_else(missing)
 }
 
 /// Any backend but faer gets all the work, unless the sparse factor is asked for.
 #[cfg_attr(not(feature = "faer"), expect(unused_variables, reason = "only faer has a sparse factor"))]
-pub(crate) fn solver(machine: &Machine, demands_sparse: bool) -> Result<Solver, Failure> {
+pub(crate) fn solver(
+    backend: Backend,
+    threads: Option<u16>,
+    demands_sparse: bool,
+) -> Result<Solver, Failure> {
     #[cfg(feature = "faer")]
-    if machine.backend == Backend::Faer {
-        let faer = faer(machine.threads);
+    if backend == Backend::Faer {
+        let faer = faer(threads);
         return Ok(Solver::with_backends::<f64>(faer.clone(), faer));
     } else if demands_sparse {
-        return Ok(Solver::with_backends(dense(machine)?, faer(machine.threads)));
+        return Ok(Solver::with_backends(dense(backend, threads)?, faer(threads)));
     }
-    dense(machine).map(Solver::with_backend)
+    dense(backend, threads).map(Solver::with_backend)
 }
 
 pub(crate) fn list(out: &mut dyn Write) -> io::Result<()> {

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use omega_lp::backend::cost::{MeasuredCost, Schedule};
 
-use crate::arguments::Calibrate;
+use crate::arguments::{Calibrate, Machine};
 use crate::failure::Failure;
+use crate::memory::Limits;
 use crate::output::{self, Destination};
-use crate::{backends, cost_file, memory, plot};
+use crate::{backends, cost_file, plot};
 
 /// k* is shown for weights that move by one tolerance an update, as a projection assumes by default.
 const MOVEMENT: f64 = 1.0;
@@ -15,11 +16,15 @@ const MOVEMENT: f64 = 1.0;
 const MATRICES: f64 = 6.0;
 
 pub(crate) fn run(arguments: &Calibrate) -> Result<(), Failure> {
-    let (backend, size, mut taken) = (backends::dense(&arguments.machine)?, arguments.size, Vec::new());
+    let Machine { backend, threads } = arguments.machine;
+    threads.and(backend.ignores_threads()).into_iter().for_each(output::warn);
+    let limits = Limits::new(None, threads);
+    let (backend, size, mut taken) =
+        (backends::dense(backend, limits.threads)?, arguments.size, output::open_streams());
     let out_file = Destination::claim(arguments.out.as_deref(), &mut taken)?;
     let plot_file = Destination::claim(arguments.plot.as_deref(), &mut taken)?;
     let needed = MATRICES * size_of::<f64>() as f64 * (size as f64).powi(2);
-    if needed > memory::available() as f64 {
+    if needed > limits.solving as f64 {
         let gibibytes = needed / f64::from(1 << 30);
         return Err(Failure::Work(format!(
             "--size {size} needs about {gibibytes:.1} GiB, which is more memory than there is"

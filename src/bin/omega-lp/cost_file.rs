@@ -46,7 +46,8 @@ pub(crate) fn write(
     writeln!(out)
 }
 
-pub(crate) fn read(path: &Path) -> Result<MeasuredCost, Failure> {
+/// The costs, and the name of the backend that they were measured on.
+pub(crate) fn read(path: &Path) -> Result<(MeasuredCost, String), Failure> {
     let invalid = |cause: String| {
         Failure::in_file(path, format!("{cause}; `omega-lp calibrate --out FILE` makes a cost model"))
     };
@@ -61,5 +62,6 @@ pub(crate) fn read(path: &Path) -> Result<MeasuredCost, Failure> {
     let file = CostFile::deserialize(json).map_err(|error| invalid(error.to_string()))?;
     let timings: Vec<_> = file.multiply.iter().map(|timing| (timing.k, timing.seconds)).collect();
     MeasuredCost::from_timings(file.size, &timings, file.square_seconds)
+        .map(|cost| (cost, file.backend))
         .map_err(|error| invalid(error.to_string()))
 }

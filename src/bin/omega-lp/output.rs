@@ -25,6 +25,15 @@ pub(crate) fn tell(line: fmt::Arguments<'_>) {
     _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
+pub(crate) fn warn(warning: &str) {
+    tell(format_args!("warning: {}", printable(warning)));
+}
+
+/// The files that standard output and standard error are redirected to, which replacing would cut off.
+pub(crate) fn open_streams() -> Vec<PathBuf> {
+    ["/dev/stdout", "/dev/stderr"].map(|stream| resolve(stream.as_ref())).into()
+}
+
 /// Text from a file, with the characters that would steer a terminal spelled out.
 pub(crate) fn printable(text: &str) -> String {
     let steers = |c: char| {
@@ -48,7 +57,7 @@ impl Destination {
         let destination = Self { shown: shown.into(), path: resolve(shown) };
         if taken.contains(&destination.path) && !destination.is_stream() {
             return Err(Failure::Usage(format!(
-                "{} is named twice, and would be overwritten",
+                "{} is already an input or an output of this run, and would be overwritten",
                 shown.display()
             )));
         }

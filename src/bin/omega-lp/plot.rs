@@ -70,7 +70,8 @@ pub(crate) fn convergence(out: &mut dyn Write, run: &Run<'_>, history: &[Iterati
         panels.push(panel("weights refreshed", Scale::Linear, true, ranks));
     }
     let name = if run.model.name().is_empty() { "model".into() } else { printable(run.model.name()) };
-    draw(out, &format!("{name:.40}: {}, {}", run.method, run.solution.status()), &panels)
+    let route = if history.is_empty() { "settled by presolve".into() } else { run.method.to_string() };
+    draw(out, &format!("{name:.40}: {route}, {}", run.solution.status()), &panels)
 }
 
 pub(crate) fn costs(

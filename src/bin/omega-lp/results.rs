@@ -80,10 +80,10 @@ pub(crate) fn explanation(Run { model, solution, .. }: &Run<'_>) -> Option<Strin
         names[..names.len().min(NAMED)].join(", ") + &more
     };
     Some(match solution.certificate()? {
-        Certificate::EmptyColumn(column) => {
+        Certificate::CrossedColumnBounds(column) => {
             format!("no value lies between the bounds of column {}", model.column_name(*column))
         }
-        Certificate::EmptyRow(row) => {
+        Certificate::CrossedRowBounds(row) => {
             format!("no value lies between the bounds of row {}", model.row_name(*row))
         }
         Certificate::Infeasibility { rows, .. } => {
@@ -168,7 +168,11 @@ pub(crate) fn write_sol(out: &mut dyn Write, Run { model, solution, .. }: &Run<'
     }
     let mut known = model.columns().filter(|&column| !solution.value(column).is_nan());
     known.try_for_each(|column| {
-        writeln!(out, "{} {:?}", printable(&model.column_name(column)), solution.value(column))
+        let name = printable(&model.column_name(column));
+        // A leading # would make the line a comment.
+        let name =
+            name.strip_prefix('#').map_or(name.clone(), |rest| format!("{}{rest}", '#'.escape_unicode()));
+        writeln!(out, "{name} {:?}", solution.value(column))
     })
 }
 

@@ -6,41 +6,44 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use omega_lp::{Method, NormalEquations, Parameters, Parsed, Reader, Sense, SolveError, Solver, Status};
+use omega_lp::{
+    Method, NormalEquations, Parsed, PathParameters, Reader, Sense, SolveError, Solver, Status, Warning,
+};
 
 use crate::arguments::{self, Solve, has_extension};
 use crate::failure::Failure;
+use crate::memory::Limits;
 use crate::output::{self, Destination};
 use crate::results::{self, Run};
 use crate::watch::Watch;
-use crate::{backends, cost_file, memory, plot, report};
+use crate::{backends, cost_file, plot, report};
 
 pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
-    let (method, available) = (method(arguments)?, memory::available());
-    let max_memory = arguments.max_memory.unwrap_or(available);
-    let solver = solver(arguments, method)?.max_memory(max_memory);
-    let mut taken = [Some(&arguments.file), arguments.cost_model.as_ref()]
-        .into_iter()
-        .flatten()
-        .map(|path| output::resolve(path))
-        .collect();
+    let (method, limits) = (method(arguments)?, Limits::new(arguments.max_memory, arguments.machine.threads));
+    let mut warnings = idle_options(arguments);
+    let solver = solver(arguments, method, &limits, &mut warnings)?;
+    let input = if arguments.file == Path::new("-") { Path::new("/dev/stdin") } else { &arguments.file };
+    let mut taken = output::open_streams();
+    taken.extend([Some(input), arguments.cost_model.as_deref()].into_iter().flatten().map(output::resolve));
     let solution_file = Destination::claim(arguments.solution.as_deref(), &mut taken)?;
     let trace_file = Destination::claim(arguments.trace.as_deref(), &mut taken)?;
     let plot_file = Destination::claim(arguments.plot.as_deref(), &mut taken)?;
 
     let started = Instant::now();
-    // Growing arrays reserve up to twice what they hold, and the solve needs a copy.
-    let Parsed { mut model, warnings, .. } = read(&arguments.file, max_memory.min(available / 3))?;
+    let Parsed { mut model, warnings: doubts, .. } = read(&arguments.file, limits.reading)?;
     let read_time = started.elapsed();
     if arguments.maximize || arguments.minimize {
         model.set_sense(if arguments.maximize { Sense::Maximize } else { Sense::Minimize });
     }
-    warnings.iter().for_each(|warning| output::tell(format_args!("warning: {}", output::printable(warning))));
+    warnings.extend(doubts.iter().map(Warning::to_string));
+    warnings.iter().for_each(|warning| output::warn(warning));
 
     let mut watch = Watch::start(arguments, &model)?;
     let solution = solver.solve_observed(&model, &mut watch).map_err(|error| match error {
-        SolveError::Option(rule) => Failure::Usage(rule.into()),
-        SolveError::Memory { .. } => Failure::in_file(&arguments.file, format!("{error} (see --max-memory)")),
+        SolveError::InvalidOption(rule) => Failure::Usage(rule),
+        SolveError::Memory { .. } => {
+            Failure::in_file(&arguments.file, format!("{error} ({})", limits.remedy))
+        }
         _ => Failure::in_file(&arguments.file, error),
     })?;
     watch.clear();
@@ -96,9 +99,9 @@ fn read(path: &Path, max_memory: u64) -> Result<Parsed, Failure> {
 
 fn method(arguments: &Solve) -> Result<Method, Failure> {
     let parameters = match arguments.parameters {
-        None | Some(arguments::Parameters::Practical) => Parameters::practical(),
-        Some(arguments::Parameters::Paper) => Parameters::paper(),
-        Some(arguments::Parameters::UltraShort) => Parameters::ultra_short(),
+        None | Some(arguments::Parameters::Practical) => PathParameters::practical(),
+        Some(arguments::Parameters::Paper) => PathParameters::paper(),
+        Some(arguments::Parameters::UltraShort) => PathParameters::ultra_short(),
     };
     match arguments.method {
         arguments::Method::PredictorCorrector if arguments.parameters.is_some() => {
@@ -110,23 +113,50 @@ fn method(arguments: &Solve) -> Result<Method, Failure> {
     }
 }
 
-fn solver(arguments: &Solve, method: Method) -> Result<Solver, Failure> {
+/// A warning for each option that the method or the backend has no use for.
+fn idle_options(&Solve { method, normal_equations, seed, ref machine, .. }: &Solve) -> Vec<String> {
+    use arguments::{Method, NormalEquations};
+    let idle = [
+        (seed.is_some() && method != Method::Stochastic)
+            .then_some("--seed has no effect without --method stochastic"),
+        (normal_equations != NormalEquations::Auto && method != Method::PredictorCorrector).then_some(
+            "--normal-equations is for predictor-corrector, and has no effect on this method's steps",
+        ),
+        machine
+            .threads
+            .filter(|_| normal_equations != NormalEquations::Sparse)
+            .and(machine.backend.ignores_threads()),
+    ];
+    idle.into_iter().flatten().map(String::from).collect()
+}
+
+fn solver(
+    arguments: &Solve,
+    method: Method,
+    limits: &Limits,
+    warnings: &mut Vec<String>,
+) -> Result<Solver, Failure> {
     let normal_equations = match arguments.normal_equations {
         arguments::NormalEquations::Auto => NormalEquations::Auto,
         arguments::NormalEquations::Dense => NormalEquations::Dense,
         arguments::NormalEquations::Maintained => NormalEquations::Maintained,
         arguments::NormalEquations::Sparse => NormalEquations::Sparse,
     };
-    let solver = backends::solver(&arguments.machine, normal_equations == NormalEquations::Sparse)?
+    let demands_sparse = normal_equations == NormalEquations::Sparse;
+    let solver = backends::solver(arguments.machine.backend, limits.threads, demands_sparse)?
         .method(method)
         .normal_equations(normal_equations)
         .tolerance(arguments.tolerance)
-        .seed(arguments.seed)
+        .seed(arguments.seed.unwrap_or(0))
+        .max_memory(limits.solving)
         .presolve(!arguments.no_presolve)
         .time_limit(arguments.time_limit.unwrap_or(Duration::MAX))
         .max_iterations(arguments.max_iterations.unwrap_or(u64::MAX));
-    Ok(match &arguments.cost_model {
-        Some(path) => solver.cost_model(Arc::new(cost_file::read(path)?)),
-        None => solver,
-    })
+    let Some(path) = &arguments.cost_model else { return Ok(solver) };
+    let (cost, measured_on) = cost_file::read(path)?;
+    if measured_on != solver.backend_name() {
+        warnings
+            .push(format!("the cost model was measured on {measured_on}, not on {}", solver.backend_name()));
+    }
+    Ok(solver.cost_model(Arc::new(cost)))
 }

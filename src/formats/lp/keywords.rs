@@ -33,6 +33,12 @@ const HEADINGS: [(&[&str], &str, Section); 13] = [
     (&["end"], "", Section::End),
 ];
 
+/// Whether this word is the heading of a section that says more about columns.
+pub(super) fn opens_declarations(word: &[u8]) -> bool {
+    let declares = |section| matches!(section, Section::Bounds | Section::Integers | Section::Binaries);
+    HEADINGS.iter().any(|&(words, _, section)| declares(section) && is_one_of(word, words))
+}
+
 /// What the parser has just read, which decides what a word can be.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum After {

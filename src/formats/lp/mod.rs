@@ -11,22 +11,22 @@ use super::Parsed;
 use super::columns::{Columns, Declared};
 use super::error::Fault;
 use super::source::Source;
-use super::text::{self, decode, is_one_of, quote, require_room};
+use super::text::{self, decode, is_one_of, quote};
 use crate::model::{Interval, Row, Sense};
 use crate::support::sparse::Lines;
 
 const INFINITY: &[&str] = &["inf", "infinity"];
 
-pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, Fault> {
+pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
     let mut parser = Parser {
         tokens: Tokens::new(source),
-        max_memory,
         columns: Columns::default(),
         terms: Vec::new(),
         used: 0,
         rows: Lines::default(),
         row_bounds: Vec::new(),
         row_names: Vec::new(),
+        row_bytes: 0,
     };
     let Some((Section::Objective(sense), length)) = parser.heading(After::Term)? else {
         return Err(parser
@@ -69,7 +69,6 @@ pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, 
 
 struct Parser<'s, 'a> {
     tokens: Tokens<'s, 'a>,
-    max_memory: u64,
     columns: Columns,
     /// The terms of the expression that was read last.
     terms: Vec<(usize, f64)>,
@@ -78,6 +77,8 @@ struct Parser<'s, 'a> {
     rows: Lines<f64>,
     row_bounds: Vec<Interval>,
     row_names: Vec<String>,
+    /// The memory of the rows, without their entries.
+    row_bytes: usize,
 }
 
 impl Parser<'_, '_> {
@@ -121,7 +122,7 @@ impl Parser<'_, '_> {
         let constant = self.expression(false)?;
         let trailing = self.trailing_bound()?;
         if leading.is_none() && trailing.is_none() {
-            return Err(self.unexpected("a sign or a relation such as <="));
+            return Err(self.missing_relation(&name, first_line));
         }
         let token = self.tokens.peek(0)?;
         if !token.starts_line
@@ -138,8 +139,22 @@ impl Parser<'_, '_> {
             return Err(Fault::from("the coefficients of a column add up to infinity").at(first_line));
         }
         self.row_bounds.push(bounds);
+        self.row_bytes += text::bytes_for(name.as_bytes());
         self.row_names.push(name);
-        Ok(())
+        self.require_room()
+    }
+
+    /// A word alone on its line, with no relation after it, is most likely a heading.
+    fn missing_relation(&mut self, label: &str, line: usize) -> Fault {
+        let is_alone = label.is_empty()
+            && self.tokens.peek(0).is_ok_and(|next| next.line > line && next.kind != Kind::EndOfFile);
+        match self.terms[..] {
+            [(j, 1.0)] if is_alone => {
+                let word = quote(self.columns.names.name(j));
+                Fault::from(format!("{word} is neither a section, such as Bounds, nor a whole row")).at(line)
+            }
+            _ => self.unexpected("a sign or a relation such as <="),
+        }
     }
 
     /// `column free`, or `[bound relation] column [relation bound]`.
@@ -247,12 +262,13 @@ impl Parser<'_, '_> {
         let guess = self.terms.last().map_or(0, |&(previous, _)| previous + 1);
         let j = self.columns.find_or_add(self.tokens.text(&token), guess);
         self.tokens.skip(1);
+        self.require_room().map(|()| j)
+    }
+
+    fn require_room(&mut self) -> Result<(), Fault> {
         // The rows are held twice when they are turned into columns.
-        require_room(
-            2 * self.rows.bytes() + size_of_val(&*self.terms) + self.columns.names.bytes(),
-            self.max_memory,
-        )?;
-        Ok(j)
+        let entries = 2 * self.rows.bytes() + size_of_val(&*self.terms);
+        self.tokens.hold(entries + self.row_bytes + self.columns.names.bytes())
     }
 
     /// The number or infinity that comes next, and how many tokens it has.
@@ -305,14 +321,14 @@ impl Parser<'_, '_> {
         let mut warnings = Vec::new();
         self.columns.negative_upper_bounds("the lower bound stays 0", &mut warnings);
         let matrix = self.rows.transpose(self.columns.names.len());
-        let mut model =
-            self.columns.into_model(sense, &self.row_bounds, &mut warnings)?.with_columns(matrix)?;
+        let mut parsed = self.columns.into_parsed(sense, (&self.row_bounds, matrix), warnings)?;
+        let Parsed { model, warnings, .. } = &mut parsed;
         self.row_names.into_iter().enumerate().for_each(|(i, name)| model.set_row_name(Row(i), name));
         model.set_constant(constant);
         model.validate()?;
-        doubts::warn(&model, self.used, &mut warnings);
+        doubts::warn(model, self.used, warnings);
         warnings.extend(self.tokens.pending_line().map(super::ignored_from));
-        Ok(Parsed { model, warnings })
+        Ok(parsed)
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::formats::error::Fault;
 use crate::formats::source::Source;
-use crate::formats::text::quote;
+use crate::formats::text::{NO_COMMA, quote};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Relation {
@@ -68,6 +68,12 @@ impl<'s, 'a> Tokens<'s, 'a> {
         self.queue.front().filter(|token| token.kind != Kind::EndOfFile).map(|token| token.line)
     }
 
+    /// Notes the memory that the parser holds, and fails if with the tokens' it has outgrown the limit.
+    pub(super) fn hold(&mut self, bytes: usize) -> Result<(), Fault> {
+        self.source.hold(bytes)?;
+        self.source.room().require(self.queue.capacity() * size_of::<Token>() + self.text.len())
+    }
+
     pub(super) fn skip(&mut self, count: usize) {
         self.queue.drain(..count);
     }
@@ -81,7 +87,7 @@ impl<'s, 'a> Tokens<'s, 'a> {
         let done = self.queue.front().map_or(self.text.len(), |token| token.span.start - self.dropped);
         self.text.drain(..done);
         self.dropped += done;
-        let offset = self.dropped + self.text.len();
+        let (offset, room) = (self.dropped + self.text.len(), self.source.room());
 
         let Some((line, text)) = self.source.next_nonblank()? else {
             let line = self.source.line_number();
@@ -94,6 +100,7 @@ impl<'s, 'a> Tokens<'s, 'a> {
             });
             return Ok(());
         };
+        room.require(2 * text.len())?;
         self.text.extend_from_slice(text);
         let (mut at, mut starts_line) = (0, true);
         while at < text.len() {
@@ -107,6 +114,7 @@ impl<'s, 'a> Tokens<'s, 'a> {
                 [first, ..] if first.is_ascii_whitespace() => 1,
                 _ => {
                     let (kind, length) = scan(rest)?;
+                    room.require(self.queue.len() * size_of::<Token>() + self.text.len())?;
                     let span = offset + at..offset + at + length;
                     self.queue.push_back(Token { kind, line, starts_line, indented: at > 0, span });
                     starts_line = false;
@@ -126,9 +134,9 @@ fn scan(text: &[u8]) -> Result<(Kind, usize), Fault> {
         [b'-', b'>', ..] | [b'<', b'-', b'>', ..] => {
             return refuse("an indicator constraint is not part of a linear program");
         }
-        [b'[' | b'^' | b'*', ..] => {
-            return refuse("a product or a quadratic term is not part of a linear program");
-        }
+        [b'[' | b'^', ..] => return refuse("a quadratic term is not part of a linear program"),
+        [b'*', ..] => return refuse("write a term without *, as in 3 x; a product of columns is not linear"),
+        [b'/', b'*' | b'/', ..] => return refuse("this is the CPLEX dialect, whose comments start with \\"),
         [b'<', b'=', ..] | [b'=', b'<', ..] => (Kind::Relation(Relation::AtMost), 2),
         [b'>', b'=', ..] | [b'=', b'>', ..] => (Kind::Relation(Relation::AtLeast), 2),
         [b'=', b'=', ..] => (Kind::Relation(Relation::Equal), 2),
@@ -139,7 +147,7 @@ fn scan(text: &[u8]) -> Result<(Kind, usize), Fault> {
         [b'-', ..] => (Kind::Minus, 1),
         [b':', ..] => (Kind::Colon, 1),
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => match text.split_at(number_length(text)) {
-            (_, [b',', b'0'..=b'9', ..]) => return refuse("write a decimal point, not a comma"),
+            (_, [b',', b'0'..=b'9', ..]) => return refuse(NO_COMMA),
             (_, [b'.' | b',', ..]) => return refuse("this is not a number"),
             (number, _) => (Kind::Number, number.len()),
         },

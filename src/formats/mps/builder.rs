@@ -4,7 +4,7 @@ use super::Section;
 use super::fields::Fields;
 use crate::formats::Parsed;
 use crate::formats::columns::Columns;
-use crate::formats::error::Fault;
+use crate::formats::error::{Fault, Warning};
 use crate::formats::text::{self, NameTable, decode, is_one_of, quote};
 use crate::model::{Interval, Row, Sense};
 use crate::support::sparse::Lines;
@@ -64,12 +64,17 @@ pub(super) struct Builder {
     late: Vec<LateEntry>,
     sets: [FirstSet; 3],
     warned_of_bounds: bool,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 impl Builder {
     pub(super) fn bytes(&self) -> usize {
-        self.matrix.bytes() + size_of_val(&*self.late) + self.row_names.bytes() + self.columns.names.bytes()
+        // Merging late entries copies the matrix.
+        let copies = if self.late.is_empty() { 1 } else { 2 };
+        copies * self.matrix.bytes()
+            + size_of_val(&*self.late)
+            + self.row_names.bytes()
+            + self.columns.names.bytes()
     }
 
     pub(super) fn has_column(&self, name: &[u8]) -> bool {
@@ -234,8 +239,10 @@ impl Builder {
             set.in_another = first != name;
         }
         if set.in_another && !std::mem::replace(&mut set.warned, true) {
-            self.warnings
-                .push(format!("only the first {title} set is read, not {} or any later one", quote(name)));
+            self.warnings.push(Warning(format!(
+                "only the first {title} set is read, not {} or any later one",
+                quote(name)
+            )));
         }
         !set.in_another
     }
@@ -300,10 +307,10 @@ impl Builder {
             if (overrides(column.lower, lower) || overrides(column.upper, upper))
                 && !std::mem::replace(&mut self.warned_of_bounds, true)
             {
-                self.warnings.push(format!(
-                    "column {} is given the same bound twice: the last one is read",
-                    quote(name)
-                ));
+                let name = quote(name);
+                self.warnings.push(Warning(format!(
+                    "column {name} is given the same bound twice: the last one is read"
+                )));
             }
             (column.lower, column.upper) = (lower.or(column.lower), upper.or(column.upper));
             column.integer |= is_one_of(code, &["LI", "UI", "BV"]);
@@ -336,6 +343,23 @@ impl Builder {
         Ok(())
     }
 
+    /// What only the whole file shows.
+    fn doubts(&self) -> impl Iterator<Item = Warning> {
+        let has_rhs_column = [b"RHS", b"rhs"].iter().any(|name| self.has_column(*name));
+        let doubts = [
+            (
+                self.commented_maximize && self.sense.is_none(),
+                "*SENSE:Maximize is only a comment, so the file itself minimises: --maximize overrides that",
+            ),
+            (!self.has_objective, "there is no N row, so the objective is zero"),
+            (
+                has_rhs_column && self.sets[0].name.is_none(),
+                "a column is named RHS: the heading RHS may be missing",
+            ),
+        ];
+        doubts.into_iter().filter(|&(applies, _)| applies).map(|(_, doubt)| Warning(doubt.into()))
+    }
+
     pub(super) fn finish(mut self) -> Result<Parsed, Fault> {
         if let (Some(name), false) = (&self.objective_name, self.has_objective) {
             return Err(format!("OBJNAME names {}, which is not an N row", quote(name)).into());
@@ -344,13 +368,8 @@ impl Builder {
         if !self.late.is_empty() {
             self.merge_late_entries()?;
         }
-        let mut warnings = self.warnings;
-        if self.commented_maximize && self.sense.is_none() {
-            warnings.push(
-                "*SENSE:Maximize is only a comment, so the file itself minimises: --maximize overrides that"
-                    .into(),
-            );
-        }
+        let mut warnings = std::mem::take(&mut self.warnings);
+        warnings.extend(self.doubts());
         for j in self.columns.negative_upper_bounds("the lower bound becomes minus infinity", &mut warnings) {
             self.columns.declared[j].lower = Some(f64::NEG_INFINITY);
         }
@@ -359,15 +378,16 @@ impl Builder {
         unbounded_integers.for_each(|column| column.upper = Some(1.0));
 
         let bounds: Vec<_> = self.constraints.iter().map(|&declared| self.rows[declared].bounds()).collect();
-        let model = self.columns.into_model(self.sense.unwrap_or_default(), &bounds, &mut warnings)?;
-        let mut model = model.with_columns(self.matrix)?;
+        let mut parsed =
+            self.columns.into_parsed(self.sense.unwrap_or_default(), (&bounds, self.matrix), warnings)?;
+        let model = &mut parsed.model;
         for (i, &declared) in self.constraints.iter().enumerate() {
             model.set_row_name(Row(i), decode(self.row_names.name(declared)));
         }
         let objective = self.rows.iter().find(|row| row.kind == Kind::Objective);
         model.set_constant(objective.and_then(|row| row.rhs).map_or(0.0, |rhs| -rhs));
         model.set_name(self.name);
-        Ok(Parsed { model, warnings })
+        Ok(parsed)
     }
 }
 

@@ -9,7 +9,7 @@ use fields::{Fields, Words};
 use super::Parsed;
 use super::error::Fault;
 use super::source::Source;
-use super::text::{decode, is_one_of, quote, require_room};
+use super::text::{decode, is_one_of, quote};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Section {
@@ -88,7 +88,7 @@ enum Layout {
     Fixed,
 }
 
-pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, Fault> {
+pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
     let (mut builder, mut section, mut layout) = (Builder::default(), Section::Name, Layout::Either);
     let mut unsupported = Ok(());
     while let Some((number, line)) = source.next_nonblank()? {
@@ -118,7 +118,7 @@ pub(super) fn parse(source: &mut Source<'_>, max_memory: u64) -> Result<Parsed, 
             _ if heading.is_some() => {}
             _ => layout = read_record(&mut builder, section, layout, (number, line), &words)?,
         }
-        require_room(builder.bytes(), max_memory)?;
+        source.hold(builder.bytes())?;
     }
     Err("the file ends without ENDATA: it may have been cut short".into())
 }
@@ -136,7 +136,10 @@ fn read_record(
         return builder.record(section, fields, number).map(|()| layout);
     }
     let free = Fields::free(words, section, |name| builder.has_column(name))
-        .ok_or_else(|| format!("{} does not have the fields of a line in {section:?}", quote(line)).into())
+        .ok_or_else(|| match words.len() {
+            1 => format!("{} is not a section of MPS", quote(line)).into(),
+            _ => format!("{} does not have the fields of a line in {section:?}", quote(line)).into(),
+        })
         .and_then(|fields| builder.record(section, &fields, number));
     match (free, fixed) {
         (Ok(()), None) if layout == Layout::Either => Ok(Layout::Free),

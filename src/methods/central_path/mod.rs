@@ -19,7 +19,7 @@ use rand::rngs::ChaCha8Rng;
 use canonical::Canonical;
 use embedding::Embedding;
 use follow::Watcher;
-pub use parameters::Parameters;
+pub use parameters::PathParameters;
 use path::Path;
 
 use super::referee::{Halt, Iteration, PathStep, Referee};
@@ -41,7 +41,7 @@ const VANISHED: f64 = 1e-4;
 
 /// One method's guesses for one standard form, which improve from run to run.
 pub(crate) struct Follower {
-    parameters: Parameters,
+    parameters: PathParameters,
     /// Nothing for the short-step method.
     rng: Option<ChaCha8Rng>,
     radius: f64,
@@ -50,7 +50,7 @@ pub(crate) struct Follower {
 
 impl Follower {
     /// With a seed it is the stochastic method.
-    pub(crate) fn new(parameters: Parameters, seed: Option<u64>) -> Self {
+    pub(crate) fn new(parameters: PathParameters, seed: Option<u64>) -> Self {
         let rng = seed.map(ChaCha8Rng::seed_from_u64);
         Self { parameters, rng, radius: FIRST_RADIUS, delta: FIRST_DELTA }
     }

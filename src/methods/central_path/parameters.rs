@@ -18,13 +18,13 @@ enum Set {
 /// Values that are not set follow from the set and the number of columns n.
 ///
 /// ```
-/// use omega_lp::{Method, Parameters};
+/// use omega_lp::{Method, PathParameters};
 ///
-/// let method = Method::stochastic_with(Parameters::practical().step(0.5).sample_size(200.0));
+/// let method = Method::stochastic_with(PathParameters::practical().step(0.5).sample_size(200.0));
 /// assert_eq!(method.to_string(), "stochastic");
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Parameters {
+pub struct PathParameters {
     set: Set,
     step: Option<f64>,
     sharpness: Option<f64>,
@@ -50,7 +50,7 @@ pub(super) struct Constants {
     pub fall: f64,
 }
 
-impl Parameters {
+impl PathParameters {
     /// The paper's structure with constants that solve real models in thousands of iterations. The default.
     pub fn practical() -> Self {
         Self::default()
@@ -111,12 +111,12 @@ impl Parameters {
         Self { batch_threshold: Some(threshold), ..self }
     }
 
-    /// The rule that a value breaks, if one does.
-    pub(crate) fn broken_rule(&self) -> Option<&'static str> {
+    /// Each rule for the values, and whether it holds.
+    pub(crate) fn rules(&self) -> [(bool, &'static str); 7] {
         let within = |value: Option<f64>, least: f64, most: f64| {
             value.is_none_or(|value| (least..=most).contains(&value))
         };
-        let rules = [
+        [
             (within(self.step, SHORTEST, 2.0), "the step must lie between 1e-8 and 2"),
             (
                 within(self.sharpness, f64::MIN_POSITIVE, f64::MAX),
@@ -133,8 +133,7 @@ impl Parameters {
                 "the projection's tolerance must lie between 0 and 1",
             ),
             (self.batch_threshold != Some(0), "the batch threshold must be at least 1"),
-        ];
-        rules.into_iter().find(|&(holds, _)| !holds).map(|(_, rule)| rule)
+        ]
     }
 
     pub(super) fn constants(&self, columns: usize) -> Constants {

@@ -122,7 +122,7 @@ mod tests {
     use omega_lp_backend::{Matrix, Portable};
     use rand::SeedableRng;
 
-    use super::super::Parameters;
+    use super::super::PathParameters;
     use super::*;
     use crate::projection::ProjectionOptions;
 
@@ -158,7 +158,7 @@ mod tests {
             .batch_threshold(n)
             .build(Portable, a.view(), &vec![1.0; n])
             .unwrap();
-        let (mut step, constants) = (Step::new(n), Parameters::practical().sample_size(5.0).constants(n));
+        let (mut step, constants) = (Step::new(n), PathParameters::practical().sample_size(5.0).constants(n));
         vector::assign(&mut step.delta_mu, |i| size * vector::scatter(i + 77));
         let outcome = step.find(&mut mp, (&x, &s), &constants, &mut ChaCha8Rng::seed_from_u64(2)).unwrap();
         assert!(mp.approximate_weights() != mp.weights() && mp.approximate_weights() != mp.stored_weights());

@@ -4,7 +4,7 @@ use omega_lp_backend::{MatRef, Scalar};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
-use super::Parameters;
+use super::PathParameters;
 use super::embedding::{Embedding, Program};
 use super::follow::{self, Watcher};
 use super::path::Path;
@@ -15,7 +15,7 @@ use crate::normal::Resources;
 pub(crate) fn main<T: Scalar>(
     (a, b, c): (MatRef<'_, T>, &[T], &[T]),
     (radius, delta): (f64, f64),
-    (parameters, seed): (&Parameters, u64),
+    (parameters, seed): (&PathParameters, u64),
     resources: Resources<'_, T>,
 ) -> Result<(Vec<T>, u64, f64), Halt> {
     let n = a.cols() + 2;

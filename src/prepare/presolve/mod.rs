@@ -47,6 +47,11 @@ pub(crate) struct Presolved<'a> {
     records: Vec<Box<dyn Undo>>,
 }
 
+/// The most memory for entries that presolve takes: a copy of the matrix with an index for each.
+pub(crate) fn presolve_bytes(problem: &Problem<'_>) -> f64 {
+    ((size_of::<f64>() + size_of::<u32>()) * problem.columns.entries()) as f64
+}
+
 /// Applies the rules until little changes. A ray that one finds is returned in the problem's own terms.
 pub(crate) fn presolve<'a>(problem: &'a Problem<'a>) -> Result<Presolved<'a>, Answer> {
     let mut work = Work::new(problem);

@@ -164,6 +164,7 @@ impl<'a> Work<'a> {
         let (mut places, mut lines) = (vec![0; self.row_lengths.len()], Lines::default());
         rows.iter().enumerate().for_each(|(place, &i)| places[i] = place);
         columns.iter().for_each(|&j| lines.push(self.column(j).map(|(i, a)| (places[i], a))));
+        lines.shrink_to_fit();
         Problem {
             sign: self.problem.sign,
             constant: self.constant,

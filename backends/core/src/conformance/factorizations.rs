@@ -11,7 +11,7 @@ pub(super) fn check<T: Scalar>(backend: &dyn DenseBackend<T>) -> Result<(), Fail
     let ill = T::epsilon().as_f64().max(f64::EPSILON).powf(-0.6);
     for storage in Storage::ALL {
         for n in ORDERS {
-            for triangle in [Triangle::Lower, Triangle::Upper, Triangle::UnitLower] {
+            for triangle in [Triangle::Lower, Triangle::Upper, Triangle::UnitLower, Triangle::UnitUpper] {
                 solve_triangular(backend, n, 1, triangle, [storage, Storage::ByColumns])?;
                 solve_triangular(backend, n, 19, triangle, [storage, storage])?;
                 solve_triangular(backend, n, 3, triangle, [Storage::ByColumns, storage])?;
@@ -46,6 +46,7 @@ fn solve_triangular<T: Scalar>(
         Triangle::Lower => i >= j,
         Triangle::Upper => i <= j,
         Triangle::UnitLower => i > j,
+        Triangle::UnitUpper => i < j,
     };
     let a = map(&scattered(n, n, 1), |i, j, entry| match (is_read(i, j), i == j) {
         (true, true) => entry + 2.0,

@@ -21,12 +21,15 @@ pub struct MeasuredCost {
 
 impl MeasuredCost {
     /// Times `backend` on matrices of order `size`, for k = 1, 2, 4, and so on up to `size`.
+    ///
+    /// It fails if `size` is 0 or too large to allocate, or if the backend does.
     pub fn measure<T: Scalar, B: DenseBackend<T> + ?Sized>(
         backend: &B,
         size: usize,
     ) -> Result<Self, BackendError> {
-        if size == 0 {
-            return Err(BackendError::Shape("cannot time matrices of order 0".into()));
+        let fits = |entries: usize| Vec::<T>::new().try_reserve_exact(entries).is_ok();
+        if size == 0 || !size.checked_mul(size).is_some_and(fits) {
+            return Err(BackendError::Shape(format!("cannot time matrices of order {size}")));
         }
         // Diagonally dominant, so that it has an inverse.
         let entry =

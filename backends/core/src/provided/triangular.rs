@@ -36,7 +36,7 @@ fn by_halves<T: Scalar, B: DenseBackend<T> + ?Sized>(
     let (top, bottom) = rhs.split_rows(h);
     let ((first, mut first_rhs), (second, mut second_rhs)) = match triangle {
         Triangle::Lower | Triangle::UnitLower => ((0..h, top), (h..n, bottom)),
-        Triangle::Upper => ((h..n, bottom), (0..h, top)),
+        Triangle::Upper | Triangle::UnitUpper => ((h..n, bottom), (0..h, top)),
     };
     by_halves(team, a.block(first.clone(), first.clone()), triangle, first_rhs.reborrow())?;
     team.backend.matmul(
@@ -68,7 +68,7 @@ fn substitute_strip<T: Scalar, const WIDTH: usize>(
     mut rhs: MatMut<'_, T>,
 ) {
     let n = a.rows();
-    let row_at = |step: usize| if triangle == Triangle::Upper { n - 1 - step } else { step };
+    let row_at = |step: usize| if triangle.is_upper() { n - 1 - step } else { step };
     let mut solved = [[T::zero(); WIDTH]; LEAF];
     for step in 0..n {
         let i = row_at(step);
@@ -77,7 +77,7 @@ fn substitute_strip<T: Scalar, const WIDTH: usize>(
             let factor = a[(i, row_at(k))];
             (0..WIDTH).for_each(|j| row[j] -= factor * known[j]);
         }
-        if triangle != Triangle::UnitLower {
+        if !triangle.is_unit() {
             let pivot = a[(i, i)];
             (0..WIDTH).for_each(|j| row[j] /= pivot);
         }

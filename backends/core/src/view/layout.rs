@@ -15,7 +15,9 @@ impl Layout {
     /// The column-major layout that covers exactly `len` entries.
     pub(super) fn packed(len: usize, rows: usize, cols: usize) -> Result<Self, BackendError> {
         if rows.checked_mul(cols) != Some(len) {
-            return Err(BackendError::Shape(format!("{len} entries do not fill {rows} lines of {cols}")));
+            return Err(BackendError::Shape(format!(
+                "{len} entries do not fill {cols} lines of {rows} each"
+            )));
         }
         Ok(Self::column_major(rows, cols))
     }
