@@ -2,7 +2,8 @@
 
     python sparse.py --solver target/release/omega-lp [--rows 10000,100000]
 
-Memory is the peak resident size of the whole process, reading included.
+Memory is the peak resident size of the whole process, reading included. The factor's size comes from
+`cargo bench --bench factor`.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -22,6 +24,7 @@ from dense_models import INF, Model, write_mps
 
 PRODUCTS = 20
 MACHINES = 5
+RUNS = 5
 
 
 def production(rng: np.random.Generator, rows: int) -> Model:
@@ -48,23 +51,61 @@ def grid_flow(rng: np.random.Generator, rows: int) -> Model:
     return Model(c, a, supply, supply, 0 * c, np.full(len(c), INF))
 
 
+class Result(NamedTuple):
+    objective: float
+    iterations: int
+    seconds: float
+    megabytes: float
+
+
 FAMILIES: list[Callable[[np.random.Generator, int], Model]] = [production, grid_flow]
 
 
-def run(command: list[str], path: Path, limit: float) -> tuple[float, float, float] | None:
-    """Returns the objective, the seconds and the megabytes, or nothing past the limit."""
+def run(command: list[str], path: Path, limit: float) -> Result | None:
+    """Returns nothing past the limit."""
     # A child's peak counts that of the process it was forked from, so a small one stands in between.
-    measure = (
+    between = (
         "import os, sys; pid = os.spawnvp(os.P_NOWAIT, sys.argv[1], sys.argv[1:]); print(os.wait4(pid, 0)[2].ru_maxrss)"
     )
-    call = [sys.executable, "-S", "-c", measure, "timeout", str(limit), *command, "solve", os.fspath(path), "--json"]
+    call = [sys.executable, "-S", "-c", between, "timeout", str(limit), *command, "solve", os.fspath(path), "--json"]
     *summary, kibibytes = subprocess.run(call, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
     if not summary:
         return None
     found = json.loads(summary[0])
     if found["status"] != "optimal":
         sys.exit(f"{command[-1]} ended with {found['status']}")
-    return found["objective"], found["solve_seconds"], int(kibibytes) * 1024 / 1e6
+    return Result(found["objective"], found.get("iterations", 0), found["solve_seconds"], int(kibibytes) * 1024 / 1e6)
+
+
+def factor_size(path: Path) -> tuple[float, float]:
+    """The entries and the flops of omega-lp's factor."""
+    call = ["cargo", "bench", "--quiet", "--bench", "factor", "--", os.fspath(path)]
+    found = json.loads(subprocess.check_output(call, cwd=Path(__file__).parent))
+    return found["entries"], found["flops"]
+
+
+def measure(model: Model, solver: str, limit: float) -> dict[str, float]:
+    """Prints and returns omega-lp's figures, each the best of several runs, and prints those of HiGHS."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.mps")
+        write_mps(model, os.fspath(path))
+        entries, flops = factor_size(path)
+        runs = [run([solver], path, limit) or sys.exit("omega-lp passed the limit") for _ in range(RUNS)]
+        theirs = run([sys.executable, peer.__file__, "highs-ipx"], path, limit)
+    ours = min(runs, key=lambda result: result.seconds)
+    if theirs and abs(ours.objective - theirs.objective) > 1e-6 * (1 + abs(theirs.objective)):
+        sys.exit(f"omega-lp found {ours.objective}, HiGHS {theirs.objective}")
+    figures = {
+        "factor entries": entries,
+        "factor flops": flops,
+        "iterations": ours.iterations,
+        "seconds": ours.seconds,
+        "seconds an iteration": ours.seconds / ours.iterations,
+        "MB": ours.megabytes,
+    }
+    beside = f"{theirs.seconds:.3g} seconds, {theirs.megabytes:.0f} MB" if theirs else f"over {limit:g} seconds"
+    print("  " + ", ".join(f"{value:.3g} {name}" for name, value in figures.items()), f"| HiGHS {beside}", flush=True)
+    return figures
 
 
 def main() -> None:
@@ -74,17 +115,13 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=20.0, help="seconds for one solver on one model")
     args = parser.parse_args()
     for family in FAMILIES:
+        before: dict[str, float] = {}
         for rows in map(int, args.rows.split(",")):
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder, "model.mps")
-                write_mps(family(np.random.default_rng(0), rows), os.fspath(path))
-                commands = [args.solver], [sys.executable, peer.__file__, "highs-ipx"]
-                ours, theirs = (run(command, path, args.limit) for command in commands)
-            if ours and theirs and abs(ours[0] - theirs[0]) > 1e-6 * (1 + abs(theirs[0])):
-                sys.exit(f"{family.__name__}: omega-lp found {ours[0]}, HiGHS {theirs[0]}")
-            results = ("omega-lp", ours), ("HiGHS", theirs)
-            cells = [f"{name} {r[1]:.2f} s, {r[2]:.0f} MB" if r else f"{name} -" for name, r in results]
-            print(f"{family.__name__}, {rows} rows: " + " | ".join(cells), flush=True)
+            print(f"{family.__name__}, {rows} rows")
+            now = measure(family(np.random.default_rng(0), rows), args.solver, args.limit)
+            if before:
+                print("  growth: " + ", ".join(f"{name} {now[name] / before[name]:.1f}" for name in now))
+            before = now
 
 
 if __name__ == "__main__":

@@ -85,7 +85,7 @@ pub(super) fn choose<'a, T: Scalar>(
                 if !dense_fits
                     || factor + SOLVES_PER_FACTOR * solve < dense_cost + SOLVES_PER_FACTOR * dense_solve
                 {
-                    budget.claim(sparse.bytes())?;
+                    sparse.claim_memory()?;
                     return Ok((Box::new(sparse), factor / solve));
                 }
             }

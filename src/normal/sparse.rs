@@ -17,7 +17,7 @@ use super::factorization::{Factorization, REGULARIZATION, fill_empty_rows};
 use crate::standard::Constraints;
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
-use crate::support::memory::Budget;
+use crate::support::memory::{Budget, Shortfall};
 use crate::support::sparse::Lines;
 use crate::support::vector;
 
@@ -34,6 +34,8 @@ const FLOPS_PER_ENTRY: f64 = 300.0;
 
 pub(super) struct Sparse<'a, T> {
     a: &'a Constraints<T>,
+    /// What is left beside the copies of the matrix.
+    budget: Budget,
     /// The columns of the block and the sparse ones, and the same by rows.
     columns: Lines<T>,
     rows: Lines<T>,
@@ -61,6 +63,10 @@ impl<'a, T: Scalar> Sparse<'a, T> {
         a: &'a Constraints<T>,
         budget: Budget,
     ) -> Result<Self, Failure> {
+        // The matrix by columns and by rows, each entry with its index.
+        let budget = budget.claim_early(
+            (2 * (size_of::<T>() + 4) * (a.block.as_slice().len() + a.sparse.entries())) as f64,
+        )?;
         let mut columns = Lines::default();
         (0..a.block.cols()).for_each(|k| columns.push(a.block.column(k).iter().copied().enumerate()));
         a.sparse.iter().for_each(|column| columns.push(column.iter()));
@@ -84,12 +90,23 @@ impl<'a, T: Scalar> Sparse<'a, T> {
 
         let (weights, values) = (vector::zeros(columns.len()), vector::zeros(layout.pattern.rows().len()));
         let (scale, dense) = (vec![T::one(); layout.pattern.order()], vector::zeros(layout.pattern.order()));
-        Ok(Self { a, cursors: vec![0; columns.len()], columns, rows, layout, weights, values, scale, dense })
+        Ok(Self {
+            a,
+            budget,
+            cursors: vec![0; columns.len()],
+            columns,
+            rows,
+            layout,
+            weights,
+            values,
+            scale,
+            dense,
+        })
     }
 
-    /// The factor, and the copies of the matrix that are made on the way to it.
-    pub(super) fn bytes(&self) -> f64 {
-        (size_of::<T>() * self.entries() + (size_of::<T>() + 8) * self.values.len()) as f64
+    /// Claims the factor, and the copies of the product that are made on the way to it.
+    pub(super) fn claim_memory(&self) -> Result<Budget, Shortfall> {
+        self.budget.claim((size_of::<T>() * self.entries() + (size_of::<T>() + 8) * self.values.len()) as f64)
     }
 
     pub(super) fn entries(&self) -> usize {

@@ -14,6 +14,7 @@ use omega_lp_backend::{DenseBackend, Scalar};
 pub(crate) use presolve::{Presolved, presolve, presolve_bytes};
 pub(crate) use scaling::Balance;
 use scaling::Scaling;
+use singletons::Singletons;
 
 use crate::model::Problem;
 use crate::standard::{Answer, StandardForm};
@@ -28,7 +29,7 @@ pub(crate) enum Recovery {
 }
 
 /// How to bring a problem into standard form.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Approach {
     pub balance: Balance,
     pub may_dualize: bool,
@@ -36,23 +37,25 @@ pub(crate) struct Approach {
 }
 
 /// Builds the scaled standard form of the problem, or of its dual if that is allowed and smaller.
+/// It also returns the approach without the options that made no difference.
 pub(crate) fn standardize<T: Scalar>(
     problem: &Problem<'_>,
     approach: Approach,
     backend: &dyn DenseBackend<T>,
     budget: &mut Budget,
-) -> Result<(StandardForm<T>, Recovery), Failure> {
+) -> Result<(StandardForm<T>, Recovery, Approach), Failure> {
     let scaling = Scaling::new(problem, approach.balance, &ThreadsOf(backend));
     let relaxed = approach.drops_loose_bounds.then(|| loose::relax(problem, &scaling)).flatten();
     let problem = relaxed.as_ref().unwrap_or(problem);
-    match (approach.may_dualize && dual::is_smaller(problem))
-        .then(|| singletons::Singletons::new(problem))
-        .flatten()
-    {
+    let singletons =
+        (approach.may_dualize && dual::is_smaller(problem)).then(|| Singletons::new(problem)).flatten();
+    let taken =
+        Approach { may_dualize: singletons.is_some(), drops_loose_bounds: relaxed.is_some(), ..approach };
+    match singletons {
         Some(singletons) => dual::build(problem, scaling, singletons, backend, budget)
-            .map(|(form, back)| (form, Recovery::Dual(back))),
+            .map(|(form, back)| (form, Recovery::Dual(back), taken)),
         None => primal::build(problem, scaling, backend, budget)
-            .map(|(form, back)| (form, Recovery::Primal(back))),
+            .map(|(form, back)| (form, Recovery::Primal(back), taken)),
     }
 }
 

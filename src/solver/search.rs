@@ -20,7 +20,7 @@ const AFFORDABLE_ROWS: usize = 1000;
 /// The method's vectors, and the copies of the answer, in bytes for each row and column.
 const BYTES_PER_LINE: f64 = 500.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Plan {
     presolve: bool,
     approach: Approach,
@@ -53,8 +53,9 @@ pub(super) fn search<T: Scalar>(
 ) -> Result<Option<Proof>, Failure> {
     let (m, n) = problem.shape();
     resources.budget = resources.budget.claim_early(BYTES_PER_LINE * (m + n) as f64)?;
+    let mut tried = Vec::new();
     for (index, plan) in plans(method, record.options.presolve, m).into_iter().enumerate() {
-        match shrug_off_breakdown(attempt(problem, plan, method, resources, record)) {
+        match shrug_off_breakdown(attempt(problem, (plan, &mut tried), method, resources, record)) {
             Ok(()) => {}
             Err(Halt::Settled | Halt::Stopped) => break,
             // A retry that does not fit is no reason to lose the point that there is.
@@ -73,9 +74,10 @@ fn shrug_off_breakdown(ending: Result<(), Halt>) -> Result<(), Halt> {
     }
 }
 
+/// A plan that comes to the same as one of those `tried` is not run again.
 fn attempt<T: Scalar>(
     problem: &Problem<'_>,
-    plan: Plan,
+    (plan, tried): (Plan, &mut Vec<Plan>),
     method: Method,
     mut resources: Resources<'_, T>,
     record: &mut Record<'_, '_>,
@@ -92,8 +94,13 @@ fn attempt<T: Scalar>(
         return record.examine(problem, presolved.undo(Answer::Point { x: Vec::new(), y: Vec::new() }), true);
     }
     resources.budget = resources.budget.claim_early(presolved.bytes() as f64)?;
-    let (form, recovery) =
+    let (form, recovery, approach) =
         prepare::standardize(presolved.problem(), plan.approach, resources.dense, &mut resources.budget)?;
+    let taken = Plan { presolve: presolved.problem().shape() != problem.shape(), approach };
+    if tried.contains(&taken) {
+        return Ok(());
+    }
+    tried.push(taken);
     record.route.dualized = recovery.is_dual();
 
     let seed = record.options.seed;

@@ -70,6 +70,23 @@ fn a_tolerance_out_of_reach_is_a_stall_with_a_good_point() {
 }
 
 #[test]
+fn a_retry_that_would_repeat_an_attempt_is_skipped() {
+    let mut reports = 0;
+    let mut count = |_: &Iteration| {
+        reports += 1;
+        ControlFlow::Continue(())
+    };
+    let solution = Solver::with_backend(Portable)
+        .tolerance(1e-300)
+        .solve_observed(&standard_model(2, 8, 20), &mut count)
+        .unwrap();
+    assert_eq!(solution.status(), Status::Stalled);
+    // Two scalings, each plain and homogeneous, and at most as much again for any feasible point.
+    let starts = reports - solution.iterations();
+    assert!((5..=8).contains(&starts), "{starts}");
+}
+
+#[test]
 fn bad_options_are_errors() {
     let stochastic = |parameters| Solver::new().method(Method::stochastic_with(parameters));
     for solver in [

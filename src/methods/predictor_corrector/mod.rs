@@ -6,6 +6,7 @@
 mod iterate;
 mod lengths;
 mod newton;
+mod polish;
 mod progress;
 mod start;
 
@@ -74,6 +75,8 @@ struct Run<'s, 'a, T> {
     direction: Direction<T>,
     trial: Direction<T>,
     best: (f64, Iterate<T>),
+    /// How many points that looked optimal have failed the check.
+    refusals: usize,
 }
 
 impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
@@ -87,7 +90,7 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
         let (direction, trial) = (Direction::like(&newton.point), Direction::like(&newton.point));
         let (lengths, best) =
             (Lengths { equal: model == Model::Homogeneous }, (f64::INFINITY, newton.point.clone()));
-        Self { form, newton, model, units, tolerance, lengths, direction, trial, best }
+        Self { form, newton, model, units, tolerance, lengths, direction, trial, best, refusals: 0 }
     }
 
     /// Iterates to the end, and leaves the referee with the best point unless the model is settled.
@@ -143,11 +146,17 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
         Ok(measures)
     }
 
-    /// Lets the referee check whatever the point looks like.
-    fn offer(&self, measures: &Measures, referee: &mut dyn Referee) -> Result<(), Halt> {
-        let Iterate { x, y, .. } = &self.newton.point;
+    /// Lets the referee check whatever the point looks like, polished too if that keeps failing.
+    fn offer(&mut self, measures: &Measures, referee: &mut dyn Referee) -> Result<(), Halt> {
+        let Newton { system, point: Iterate { x, y, .. }, .. } = &mut self.newton;
         if measures.error() <= self.tolerance {
             referee.judge(referee::point(x, y))?;
+            self.refusals += 1;
+            // A polish costs a factorisation, and one more iteration is usually enough.
+            if self.refusals > 1 && self.refusals.is_power_of_two() {
+                referee
+                    .judge(referee::point(&polish::polished(self.form, system, x, self.units.primal)?, y))?;
+            }
         }
         if measures.from_farkas <= NEARLY_A_RAY {
             cleaned(y).try_for_each(|ray| referee.judge(Answer::Farkas(ray)))?;

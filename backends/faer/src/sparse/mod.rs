@@ -3,7 +3,9 @@
 //!
 //! The matrix is permuted here, once, since faer would do it again for each factorisation.
 
-use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
+mod substitution;
+
+use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::{LdltError, LdltRegularization};
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
@@ -20,6 +22,8 @@ use crate::{Done, Real, to_faer_mut};
 /// Most of a sparse factorisation is small blocks, so it deserves threads as a product of this share
 /// of its flops would.
 const PARALLEL_SHARE: f64 = 0.1;
+/// Threads share each block. With fewer flops than this for each entry, the blocks are too small for that.
+const PARALLEL_FROM: f64 = 100.0;
 /// Blocks pay from this share of the flops per entry at which faer would begin to use them.
 const SUPERNODAL_FROM: f64 = 0.7;
 
@@ -117,32 +121,33 @@ impl<T: Real> SparseFactor<T> for Factor<T> {
             dynamic_regularization_epsilon: T::epsilon() * T::of(0.5),
             dynamic_regularization_delta: T::epsilon().powi(-4),
         };
-        let result = self.threads.run(PARALLEL_SHARE * self.flops, |par| {
-            let (factor, memory) = storage.get_or_insert_with(|| {
-                let to_factor = symbolic.factorize_numeric_ldlt_scratch::<T>(par, Default::default());
-                let to_solve = symbolic.solve_in_place_scratch::<T>(1, Par::Seq);
-                (vec![T::of(0.0); symbolic.len_val()], MemBuffer::new(StackReq::or(to_factor, to_solve)))
+        let has_large_blocks = self.flops >= PARALLEL_FROM * symbolic.len_val() as f64;
+        let result =
+            self.threads.run(if has_large_blocks { PARALLEL_SHARE * self.flops } else { 0.0 }, |par| {
+                let (factor, memory) = storage.get_or_insert_with(|| {
+                    let to_factor = symbolic.factorize_numeric_ldlt_scratch::<T>(par, Default::default());
+                    (vec![T::of(0.0); symbolic.len_val()], MemBuffer::new(to_factor))
+                });
+                let stack = MemStack::new(memory);
+                match symbolic.raw() {
+                    SymbolicCholeskyRaw::Simplicial(shape) => simplicial::factorize_simplicial_numeric_ldlt(
+                        factor,
+                        matrix,
+                        regularization,
+                        shape,
+                        stack,
+                    ),
+                    SymbolicCholeskyRaw::Supernodal(shape) => supernodal::factorize_supernodal_numeric_ldlt(
+                        factor,
+                        matrix,
+                        regularization,
+                        shape,
+                        par,
+                        stack,
+                        Default::default(),
+                    ),
+                }
             });
-            let stack = MemStack::new(memory);
-            match symbolic.raw() {
-                SymbolicCholeskyRaw::Simplicial(shape) => simplicial::factorize_simplicial_numeric_ldlt(
-                    factor,
-                    matrix,
-                    regularization,
-                    shape,
-                    stack,
-                ),
-                SymbolicCholeskyRaw::Supernodal(shape) => supernodal::factorize_supernodal_numeric_ldlt(
-                    factor,
-                    matrix,
-                    regularization,
-                    shape,
-                    par,
-                    stack,
-                    Default::default(),
-                ),
-            }
-        });
         result.map(drop).map_err(|LdltError::ZeroPivot { index }| BackendError::Singular { pivot: index })
     }
 
@@ -157,12 +162,20 @@ impl<T: Real> SparseFactor<T> for Factor<T> {
         let (factor, memory) =
             self.storage.as_mut().ok_or_else(|| BackendError::Other("nothing is factored yet".into()))?;
         self.rhs.iter_mut().zip(&self.order).for_each(|(entry, &i)| *entry = rhs[i]);
-        let (x, stack) = (to_faer_mut(MatMut::from_column(&mut self.rhs)), MemStack::new(memory));
         match self.symbolic.raw() {
-            SymbolicCholeskyRaw::Simplicial(shape) => simplicial::SimplicialLdltRef::new(shape, factor)
-                .solve_in_place_with_conj(Conj::No, x, Par::Seq, stack),
-            SymbolicCholeskyRaw::Supernodal(shape) => supernodal::SupernodalLdltRef::new(shape, factor)
-                .solve_in_place_with_conj(Conj::No, x, Par::Seq, stack),
+            SymbolicCholeskyRaw::Simplicial(shape) => {
+                let (x, stack) = (to_faer_mut(MatMut::from_column(&mut self.rhs)), MemStack::new(memory));
+                simplicial::SimplicialLdltRef::new(shape, factor).solve_in_place_with_conj(
+                    Conj::No,
+                    x,
+                    Par::Seq,
+                    stack,
+                );
+            }
+            // The caller's vector has been copied, so it can serve as scratch space.
+            SymbolicCholeskyRaw::Supernodal(shape) => {
+                substitution::solve(supernodal::SupernodalLdltRef::new(shape, factor), &mut self.rhs, rhs);
+            }
         }
         self.rhs.iter().zip(&self.order).for_each(|(&entry, &i)| rhs[i] = entry);
         Ok(())

@@ -1,0 +1,67 @@
+//! Removing the rows' last residual from a point that is otherwise optimal.
+//!
+//! Near the end the method's weights are squared distances from the bounds, and span so many orders
+//! that its steps leave some of `b - Ax`. Large duals magnify that in the gap. Weighted by the
+//! distances themselves, the same projection has half as many orders to lose.
+
+use omega_lp_backend::{BackendError, Scalar};
+
+use crate::normal::NewtonSystem;
+use crate::standard::StandardForm;
+use crate::support::vector;
+
+/// How often the point is projected onto the rows, and then back into its bounds.
+const ROUNDS: usize = 2;
+
+/// A point near `x` that satisfies the rows more closely. It overwrites the system's weights and factor.
+pub(super) fn polished<T: Scalar>(
+    form: &StandardForm<T>,
+    system: &mut NewtonSystem<'_, T>,
+    x: &[T],
+    unit: T,
+) -> Result<Vec<T>, BackendError> {
+    let inside = |j: usize, value: T| T::of(form.bounds[j].clamp(value.as_f64()));
+    let mut x: Vec<_> = x.iter().enumerate().map(|(j, &value)| inside(j, value)).collect();
+    vector::assign(&mut system.weights, |j| {
+        let distance = (x[j] - T::of(form.bounds[j].lower)).min(T::of(form.bounds[j].upper) - x[j]);
+        (distance / (x[j].abs() + unit)).min(T::one()).max(T::epsilon().powi(2))
+    });
+    system.factor()?;
+    let (mut multipliers, allowed) =
+        (vector::zeros(form.b.len()), |diagonal: T| T::epsilon() * unit * diagonal.sqrt());
+    for _ in 0..ROUNDS {
+        system.refine(&mut x, &mut multipliers, (T::one(), &form.b), allowed)?;
+        x.iter_mut().enumerate().for_each(|(j, value)| *value = inside(j, *value));
+    }
+    Ok(x)
+}
+
+#[cfg(test)]
+mod tests {
+    use omega_lp_backend::{DenseBackend, Matrix, Portable};
+
+    use super::*;
+    use crate::model::Interval;
+    use crate::normal::{NormalEquations, Resources};
+    use crate::standard::Constraints;
+    use crate::support::memory::Budget;
+
+    #[test]
+    fn the_rows_hold_and_values_at_a_bound_stay_there() {
+        let (a, _) = Constraints::from_matrix(&Matrix::from_fn(2, 4, |i, j| {
+            [[1.0, 2.0, 1.0, 3.0], [1.0, -1.0, 5.0, 1.0]][i][j]
+        }));
+        let bounds =
+            vec![Interval::FREE, Interval::NON_NEGATIVE, Interval::NON_NEGATIVE, Interval::new(0.0, 1.0)];
+        let form = StandardForm { a, b: vec![8.0, 3.0], c: vec![0.0; 4], bounds, constant: 0.0 };
+        let cost = DenseBackend::<f64>::cost_model(&Portable);
+        let resources =
+            Resources { dense: &Portable, sparse: None, cost: &cost, budget: Budget::new(1 << 20, 0) };
+        let mut system = NewtonSystem::new(&form.a, NormalEquations::Dense, resources).unwrap();
+
+        let x: Vec<f64> =
+            polished(&form, &mut system, &[3.0 + 1e-7, 1.0 - 1e-7, 1e-18, 1.0 + 1e-9], 1.0).unwrap();
+        assert!((x[0] - 3.0).abs() < 1e-14 && (x[1] - 1.0).abs() < 1e-14, "{x:?}");
+        assert!((x[2] / 1e-18 - 1.0).abs() < 1e-3 && x[3] == 1.0, "{x:?}");
+    }
+}
