@@ -12,6 +12,8 @@ const TERMS: f64 = 1e-5;
 /// An error of this share of a sum's terms is only the rounding of that sum, and does not count at all.
 /// A bound may be 1e12 away, and would otherwise multiply it by that in the gap.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// But rounding is excused only up to this share of the objective. Beyond that it could hide a real gap.
+const EXCUSED: f64 = 1e-6;
 
 /// How far a point is from optimal. Each figure is relative, and infinite if a number is not finite.
 ///
@@ -25,7 +27,8 @@ pub struct Residuals {
     /// The worst dual or reduced cost that points at an infinite bound, over its own scale.
     pub dual: f64,
     /// The sum of each dual or reduced cost times the distance from its bound, over `1 + |objective|`.
-    /// The objective's constant counts only if it makes that smaller. The gap bounds the objective's error.
+    /// The objective's constant counts only if it makes that smaller. The gap bounds the objective's error,
+    /// but for rounding: what that could hide beyond 1e-6 of the objective is added.
     pub gap: f64,
 }
 
@@ -103,7 +106,9 @@ pub(crate) fn evaluate(problem: &Problem<'_>, x: Vec<f64>, y: Vec<f64>, pool: &d
 
     let cost = vector::dot(&problem.costs, &x);
     let terms = vector::reduce(&problem.costs, &x, |c, x| (c * x).abs(), |a, b| a + b);
-    gap /= 1.0 + cost.abs().min((cost + problem.constant).abs());
+    let hidden = f64::EPSILON * rows.iter().zip(&y).fold(terms, |sum, (row, y)| sum + y.abs() * row.terms);
+    let size = 1.0 + cost.abs().min((cost + problem.constant).abs());
+    gap = gap / size + (hidden / size - EXCUSED).max(0.0);
     let is_finite = (terms + gap).is_finite() && rows.iter().chain(&columns).all(|sum| sum.terms.is_finite());
     let residuals = match is_finite && x.iter().chain(&y).all(|value| value.is_finite()) {
         true => Residuals { primal, dual, gap },

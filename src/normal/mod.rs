@@ -139,6 +139,19 @@ impl<'a, T: Scalar> NewtonSystem<'a, T> {
         self.iterate(dx, dy, Goal::Allowed)
     }
 
+    /// The largest entry of `p - A dx` for what `refine` has just returned, unless the factorisation
+    /// takes a shortcut that could explain it.
+    pub(crate) fn unavoidable_error(&mut self, dx: &[T], p: (T, &[T])) -> Result<Option<T>, BackendError> {
+        if self.factorization.fidelity() != Fidelity::Exact {
+            return Ok(None);
+        }
+        // The error that conjugate gradients carry along drifts from the true one.
+        if self.steps > 0 {
+            self.measure_error(dx, p, false)?;
+        }
+        Ok(Some(vector::largest(&self.error)))
+    }
+
     fn measure_error(&mut self, dx: &[T], (factor, p): (T, &[T]), roughly: bool) -> Done {
         self.operator.multiply(&mut self.error, dx, self.factorization.single_block().filter(|_| roughly))?;
         self.error.iter_mut().zip(p).for_each(|(error, &p)| *error = factor * p - *error);

@@ -15,17 +15,32 @@ use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::sparse::Lines;
 
-/// The dual is solved when it has at most this share of the rows, for a dense matrix and a sparse one.
-/// A sparse factor's size depends less on the number of rows.
-const DENSE_SHARE: f64 = 0.8;
+/// The dual is solved when it has at most this share of the rows.
+const SHARE: f64 = 0.8;
+/// A sparse factor's size depends less on the number of rows. So a sparse dual must have at most this
+/// share of them, or fewer free columns, which cost the method digits.
 const SPARSE_SHARE: f64 = 0.25;
 
-pub(super) fn is_smaller(problem: &Problem<'_>) -> bool {
-    let (rows, lengths) = (problem.shape().0, problem.columns.iter().map(|line| line.len()));
-    let (count, entries) =
-        lengths.filter(|&len| len != 1).fold((0, 0), |(count, sum), len| (count + 1, sum + len));
-    let share = if is_dense(entries / count.max(1), rows) { DENSE_SHARE } else { SPARSE_SHARE };
-    count > 0 && count as f64 <= share * rows as f64
+/// The number of rows that the dual has.
+pub(crate) fn rows(problem: &Problem<'_>) -> usize {
+    problem.columns.iter().filter(|line| line.len() != 1).count()
+}
+
+pub(super) fn is_easier(problem: &Problem<'_>) -> bool {
+    let (own_rows, rows) = (problem.shape().0, rows(problem));
+    let entries = problem.columns.entries() - (problem.columns.len() - rows);
+    let is_within = |share: f64| rows as f64 <= share * own_rows as f64;
+    rows > 0
+        && is_within(SHARE)
+        && (is_dense(entries / rows, own_rows) || is_within(SPARSE_SHARE) || has_fewer_free_columns(problem))
+}
+
+/// The dual has a free column for each equation that no one-entry column relaxes.
+fn has_fewer_free_columns(problem: &Problem<'_>) -> bool {
+    let singletons = problem.columns.count_by_index(problem.shape().0, |line| line.len() == 1);
+    let equations =
+        problem.row_bounds.iter().zip(singletons).filter(|(bounds, count)| bounds.is_point() && *count == 0);
+    equations.count() < problem.column_bounds.iter().filter(|&&bounds| bounds == Interval::FREE).count()
 }
 
 pub(crate) struct Recovery {

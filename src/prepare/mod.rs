@@ -11,6 +11,7 @@ mod singletons;
 
 use omega_lp_backend::{DenseBackend, Scalar};
 
+pub(crate) use dual::rows as dual_rows;
 pub(crate) use presolve::{Presolved, presolve, presolve_bytes};
 pub(crate) use scaling::Balance;
 use scaling::Scaling;
@@ -28,16 +29,24 @@ pub(crate) enum Recovery {
     Dual(dual::Recovery),
 }
 
+/// Whether to solve the problem itself or its dual.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Side {
+    Easier,
+    Primal,
+    Dual,
+}
+
 /// How to bring a problem into standard form.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Approach {
     pub balance: Balance,
-    pub may_dualize: bool,
+    pub side: Side,
     pub drops_loose_bounds: bool,
 }
 
-/// Builds the scaled standard form of the problem, or of its dual if that is allowed and smaller.
-/// It also returns the approach without the options that made no difference.
+/// Builds the scaled standard form of the problem, or of its dual.
+/// It also returns the approach that it took, without the options that made no difference.
 pub(crate) fn standardize<T: Scalar>(
     problem: &Problem<'_>,
     approach: Approach,
@@ -47,10 +56,11 @@ pub(crate) fn standardize<T: Scalar>(
     let scaling = Scaling::new(problem, approach.balance, &ThreadsOf(backend));
     let relaxed = approach.drops_loose_bounds.then(|| loose::relax(problem, &scaling)).flatten();
     let problem = relaxed.as_ref().unwrap_or(problem);
-    let singletons =
-        (approach.may_dualize && dual::is_smaller(problem)).then(|| Singletons::new(problem)).flatten();
-    let taken =
-        Approach { may_dualize: singletons.is_some(), drops_loose_bounds: relaxed.is_some(), ..approach };
+    let wants_dual =
+        approach.side == Side::Dual || (approach.side == Side::Easier && dual::is_easier(problem));
+    let singletons = wants_dual.then(|| Singletons::new(problem)).flatten();
+    let side = if singletons.is_some() { Side::Dual } else { Side::Primal };
+    let taken = Approach { side, drops_loose_bounds: relaxed.is_some(), ..approach };
     match singletons {
         Some(singletons) => dual::build(problem, scaling, singletons, backend, budget)
             .map(|(form, back)| (form, Recovery::Dual(back), taken)),

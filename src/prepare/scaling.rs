@@ -9,9 +9,7 @@ use crate::support::vector::{self, larger};
 /// Passes end when the rows' scales move by less than this many powers of two on average.
 const SETTLED: f64 = 0.25;
 const MOST_PASSES: usize = 20;
-/// When balanced entries still lie this many powers of two apart, as in a kernel matrix, the tiny ones
-/// have misled the means. That is looked for once a row's scale is beyond `MILD` powers of two.
-const ERRATIC: f64 = 10.0;
+/// A row's scale within this many powers of two cannot have been misled much.
 const MILD: f64 = 4.0;
 /// Scales stay within two to this power either way, so that products of them cannot overflow.
 const LARGEST_EXPONENT: f64 = 200.0;
@@ -35,29 +33,18 @@ pub(super) struct Scaling {
 impl Scaling {
     pub(super) fn new(problem: &Problem<'_>, balance: Balance, pool: &dyn Pool) -> Self {
         let (m, n) = problem.shape();
+        let ranges = parallel::ranges(pool, n, |j| problem.columns.line(j).len());
         let sweep =
-            Sweep { problem, pool, ranges: parallel::ranges(pool, n, |j| problem.columns.line(j).len()) };
-        let mut rows = match balance {
-            Balance::GeometricMeans => sweep.geometric_row_scales(),
-            Balance::Nothing => vec![1.0; m],
-        };
-        let largest =
-            |line: Line<'_, f64>, rows: &[f64]| line.reduce(rows, |a, scale| a.abs() * scale, larger);
-        let (mut columns, row_sizes) = sweep.run(larger, |line, sizes| {
-            let scale = inverse_power_of_two(largest(line, &rows));
-            line.update(sizes, |size, a| larger(size, a.abs() * scale));
-            scale
-        });
-        rows.iter_mut()
-            .zip(row_sizes)
-            .filter(|(_, size)| *size > 0.0)
-            .for_each(|(row, size)| *row = inverse_power_of_two(size));
-        for (scale, line) in
-            columns.iter_mut().zip(problem.columns.iter()).filter(|(_, line)| line.len() <= 1)
-        {
-            *scale = inverse_power_of_two(largest(line, &rows));
+            Sweep { problem, pool, ranges, counts: problem.columns.count_by_index(m, |line| line.len() > 1) };
+        let shifts = if balance == Balance::GeometricMeans { sweep.geometric_shifts() } else { vec![0.0; m] };
+        let mut scaling = sweep.equilibrate(&shifts);
+        // Tiny entries, as in a kernel or a Vandermonde matrix, can mislead the means.
+        if vector::largest(&shifts) > MILD {
+            let plain = sweep.equilibrate(&vec![0.0; m]);
+            if sweep.fullness(&plain) > sweep.fullness(&scaling) {
+                scaling = plain;
+            }
         }
-        let mut scaling = Self { rows, columns };
         scaling.level_parts(problem);
         scaling
     }
@@ -110,6 +97,8 @@ struct Sweep<'a> {
     problem: &'a Problem<'a>,
     pool: &'a dyn Pool,
     ranges: Vec<std::ops::Range<usize>>,
+    /// The entries of each row.
+    counts: Vec<u32>,
 }
 
 impl Sweep<'_> {
@@ -137,10 +126,10 @@ impl Sweep<'_> {
         joined.unwrap_or_default()
     }
 
-    /// Makes the logarithms of the entries sum to zero in each column and each row, by turns.
-    fn geometric_row_scales(&self) -> Vec<f64> {
-        let counts = self.problem.columns.count_by_index(self.problem.shape().0, |line| line.len() > 1);
-        let mut shifts = vec![0.0; counts.len()];
+    /// Makes the logarithms of the entries sum to zero in each column and each row, by turns. It returns
+    /// the logarithms of the rows' scales.
+    fn geometric_shifts(&self) -> Vec<f64> {
+        let mut shifts = vec![0.0; self.counts.len()];
         for _ in 0..MOST_PASSES {
             let (_, sums) = self.run(
                 |a, b| a + b,
@@ -151,26 +140,43 @@ impl Sweep<'_> {
                 },
             );
             let next: Vec<_> =
-                sums.iter().zip(&counts).map(|(sum, &count)| -sum / f64::from(count.max(1))).collect();
+                sums.iter().zip(&self.counts).map(|(sum, &count)| -sum / f64::from(count.max(1))).collect();
             let moved = vector::reduce(&next, &shifts, |a, b| (a - b).abs(), |a, b| a + b);
             shifts = next;
             if moved <= SETTLED * shifts.len() as f64 {
                 break;
             }
         }
-        if vector::largest(&shifts) > MILD && self.mean_deviation(&shifts) > ERRATIC {
-            shifts.fill(0.0);
-        }
-        shifts.into_iter().map(power_of_two).collect()
+        shifts
     }
 
-    /// How many powers of two the balanced entries are from 1, on average.
-    fn mean_deviation(&self, shifts: &[f64]) -> f64 {
-        let deviation = |line: Line<'_, f64>| {
-            let mean = mean_log(line, shifts);
-            line.reduce(shifts, |a, shift| (rough_log2(a) + shift - mean).abs(), |a, b| a + b)
-        };
-        self.problem.columns.iter().filter(|line| line.len() > 1).map(deviation).sum::<f64>()
+    /// From rows scaled by two to these powers, brings the largest entry of each column, and then of each row, to about 1.
+    fn equilibrate(&self, shifts: &[f64]) -> Scaling {
+        let mut rows: Vec<_> = shifts.iter().copied().map(power_of_two).collect();
+        let largest =
+            |line: Line<'_, f64>, rows: &[f64]| line.reduce(rows, |a, scale| a.abs() * scale, larger);
+        let (mut columns, row_sizes) = self.run(larger, |line, sizes| {
+            let scale = inverse_power_of_two(largest(line, &rows));
+            line.update(sizes, |size, a| larger(size, a.abs() * scale));
+            scale
+        });
+        for (row, size) in rows.iter_mut().zip(row_sizes).filter(|(_, size)| *size > 0.0) {
+            *row = inverse_power_of_two(size);
+        }
+        for (scale, line) in
+            columns.iter_mut().zip(self.problem.columns.iter()).filter(|(_, line)| line.len() <= 1)
+        {
+            *scale = inverse_power_of_two(largest(line, &rows));
+        }
+        Scaling { rows, columns }
+    }
+
+    /// What a scaling adds to the mean logarithm of the entries. None is above about 1, so more is better.
+    fn fullness(&self, scaling: &Scaling) -> f64 {
+        let rows = scaling.rows.iter().zip(self.counts.iter().map(|&count| count as usize));
+        let columns = scaling.columns.iter().zip(self.problem.columns.iter().map(|line| line.len()));
+        let scales = rows.chain(columns.filter(|&(_, count)| count > 1));
+        scales.map(|(&scale, count)| rough_log2(scale) * count as f64).sum::<f64>()
             / self.problem.columns.entries() as f64
     }
 }

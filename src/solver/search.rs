@@ -8,14 +8,14 @@ use crate::methods::central_path::Follower;
 use crate::methods::{Halt, predictor_corrector};
 use crate::model::Problem;
 use crate::normal::Resources;
-use crate::prepare::{self, Approach, Balance, Presolved};
+use crate::prepare::{self, Approach, Balance, Presolved, Side};
 use crate::standard::Answer;
 use crate::standard::StandardForm;
 use crate::support::failure::Failure;
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
 const MOST_PATHS: usize = 5;
-/// Up to this many rows, a retry may solve the problem itself where the first attempt solved its dual.
+/// A retry may solve whichever of the problem and its dual is the larger, up to this many rows.
 const AFFORDABLE_ROWS: usize = 1000;
 /// The method's vectors, and the copies of the answer, in bytes for each row and column.
 const BYTES_PER_LINE: f64 = 500.0;
@@ -27,15 +27,17 @@ struct Plan {
 }
 
 /// The first plan, and others that differ from it in whatever may have made it stall.
-fn plans(method: Method, presolve: bool, rows: usize) -> Vec<Plan> {
-    let usual = Approach { balance: Balance::GeometricMeans, may_dualize: true, drops_loose_bounds: false };
-    let (relaxed, direct) = (
-        Approach { drops_loose_bounds: true, ..usual },
-        Approach { may_dualize: rows > AFFORDABLE_ROWS, ..usual },
-    );
+fn plans(method: Method, presolve: bool, problem: &Problem<'_>) -> Vec<Plan> {
+    let (rows, dual_rows) = (problem.shape().0, prepare::dual_rows(problem));
+    let usual = Approach { balance: Balance::GeometricMeans, side: Side::Easier, drops_loose_bounds: false };
+    let on = |side: Side, rows: usize, others: usize| {
+        if (1..=others.max(AFFORDABLE_ROWS)).contains(&rows) { Approach { side, ..usual } } else { usual }
+    };
+    let (direct, dual) = (on(Side::Primal, rows, dual_rows), on(Side::Dual, dual_rows, rows));
+    let relaxed = Approach { drops_loose_bounds: true, ..usual };
     let approaches = match method.0 {
         Kind::PredictorCorrector => {
-            vec![usual, relaxed, Approach { balance: Balance::Nothing, ..direct }, direct]
+            vec![usual, relaxed, Approach { balance: Balance::Nothing, ..direct }, direct, dual]
         }
         // A loose bound would set the scale of the whole embedding.
         Kind::Stochastic(_) | Kind::ShortStep(_) => vec![relaxed, direct],
@@ -54,7 +56,7 @@ pub(super) fn search<T: Scalar>(
     let (m, n) = problem.shape();
     resources.budget = resources.budget.claim_early(BYTES_PER_LINE * (m + n) as f64)?;
     let mut tried = Vec::new();
-    for (index, plan) in plans(method, record.options.presolve, m).into_iter().enumerate() {
+    for (index, plan) in plans(method, record.options.presolve, problem).into_iter().enumerate() {
         match shrug_off_breakdown(attempt(problem, (plan, &mut tried), method, resources, record)) {
             Ok(()) => {}
             Err(Halt::Settled | Halt::Stopped) => break,

@@ -89,6 +89,14 @@ fn a_wrong_dual_or_a_gap_is_seen() {
     assert!(model.check(&[4.0], &[-1.0]).unwrap().dual > 0.1);
     assert!(model.check(&[4.0], &[0.9]).unwrap().dual > 0.01);
     assert!(model.check(&[3.0], &[1.0]).unwrap().gap > 0.1);
+    // Both optima are 1, and at 1e17 the rows cannot tell that from 0.
+    for (text, values) in [
+        ("min\n x - y\nst\n x - y >= 1\nend", &[1e17, 1e17][..]),
+        ("min\n x\nst\n x + y - z >= 1\n z - y >= 0\nend", &[0.0, 1e17, 1e17]),
+    ] {
+        let far = parse(text).model;
+        assert!(far.check(values, &vec![1.0; far.row_count()]).unwrap().gap > 0.1, "{text}");
+    }
     assert!(matches!(model.check(&[], &[1.0]), Err(ModelError::Length { .. })));
 }
 

@@ -81,9 +81,9 @@ fn a_retry_that_would_repeat_an_attempt_is_skipped() {
         .solve_observed(&standard_model(2, 8, 20), &mut count)
         .unwrap();
     assert_eq!(solution.status(), Status::Stalled);
-    // Two scalings, each plain and homogeneous, and at most as much again for any feasible point.
+    // Two scalings and the dual, each plain and homogeneous, and at most as much again for any feasible point.
     let starts = reports - solution.iterations();
-    assert!((5..=8).contains(&starts), "{starts}");
+    assert!((7..=12).contains(&starts), "{starts}");
 }
 
 #[test]
@@ -190,6 +190,37 @@ fn correlated_duplicated_and_badly_scaled_features_are_solved() {
         );
         assert_proved(&model, &solution);
     }
+}
+
+#[test]
+fn tiny_powers_do_not_mislead_the_scaling() {
+    // The best fit to t^9 by lower powers is off by 2^-8, as Chebyshev's polynomial shows.
+    let mut model = Model::minimize();
+    let (error, coefficients) = (model.add_column(1.0, ..), [(); 9].map(|()| model.add_column(0.0, ..)));
+    for t in (0..=999).map(|i| (std::f64::consts::PI * f64::from(i) / 999.0).cos()) {
+        let powers = || coefficients.iter().zip(0..).map(|(&column, k)| (column, t.powi(k)));
+        model.add_row(..=t.powi(9), powers().chain([(error, -1.0)]));
+        model.add_row(t.powi(9).., powers().chain([(error, 1.0)]));
+    }
+    let solution = model.solve().unwrap();
+    assert_optimum(&solution, 1.0 / 256.0, 1e-8);
+    assert!(solution.iterations() < 20, "{}", solution.iterations());
+}
+
+#[test]
+fn a_sparse_model_of_free_columns_is_solved_through_its_dual() {
+    // The potentials of the shortest paths along a line, with a short cut over every two steps.
+    let mut model = Model::maximize();
+    let nodes: Vec<_> = (0..=200).map(|i| model.add_column(f64::from(i == 200), ..)).collect();
+    model.add_row(..=0.0, [(nodes[0], 1.0)]);
+    for (steps, length) in [(1, 1.0), (2, 1.5)] {
+        nodes
+            .windows(steps + 1)
+            .for_each(|ends| _ = model.add_row(..=length, [(ends[steps], 1.0), (ends[0], -1.0)]));
+    }
+    let solution = Solver::new().presolve(false).solve(&model).unwrap();
+    assert_optimum(&solution, 150.0, 1e-8);
+    assert!(solution.is_dualized());
 }
 
 #[test]

@@ -70,7 +70,7 @@ pub(super) struct Residuals<T> {
 }
 
 /// The figures that decide when to stop.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Measures {
     pub objective: f64,
     pub mu: f64,

@@ -3,6 +3,7 @@
 //! One loop runs both the plain model, which is the faster when there is an optimum, and the
 //! homogeneous self-dual model, which converges to a ray when there is none.
 
+mod ceiling;
 mod iterate;
 mod lengths;
 mod newton;
@@ -129,6 +130,7 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
                     break;
                 }
             }
+            self.regularize(&measures)?;
             let lengths = self.lengths.to_take(&self.newton.point, &self.direction.step);
             self.newton.advance(&self.direction, lengths);
         }
@@ -225,6 +227,17 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
         let expected = (measures.gap * shrinks_to.max(1e-3)).min(1.0);
         let accuracy = T::of(REFINEMENT * expected).max(T::of(16.0) * T::epsilon());
         Ok(self.newton.refine(&mut self.direction, accuracy)?)
+    }
+
+    /// Sets the next iteration's ceiling on the weights, by how well this one's step fits the rows.
+    fn regularize(&mut self, measures: &Measures) -> Done {
+        let (Newton { system, point, residuals, ceiling, .. }, Direction { step, eta, .. }) =
+            (&mut self.newton, &self.direction);
+        if let Some(error) = system.unavoidable_error(&step.x, (*eta, &residuals.rows))? {
+            let size = self.units.primal + vector::largest(&point.x);
+            ceiling.adjust((error / size).as_f64(), measures, self.tolerance);
+        }
+        Ok(())
     }
 }
 

@@ -13,6 +13,7 @@
 
 use omega_lp_backend::{BackendError, Scalar};
 
+use super::ceiling::Ceiling;
 use super::iterate::{Bound, Iterate, Residuals, Units};
 use crate::normal::NewtonSystem;
 use crate::support::dense::Done;
@@ -23,7 +24,7 @@ use crate::support::vector::{self, dot};
 const FARTHEST: f64 = 30.0;
 /// A free column weighs this many times the heaviest other one: enough to lead, too little to drown the
 /// rest in rounding error. But it never counts as nearer to a bound than this share of its size.
-const FREE_OVER_BOUNDED: f64 = 100.0;
+const FREE_OVER_BOUNDED: f64 = 10.0;
 const NEAREST: f64 = 0.03;
 
 /// `s` and `z` include theta times the point, and `x` and `y` do not.
@@ -42,6 +43,7 @@ pub(super) struct Newton<'s, 'a, T> {
     pub residuals: Residuals<T>,
     /// The right-hand side of the last equation, for the next call of `direction`.
     pub targets: Vec<T>,
+    pub ceiling: Ceiling<T>,
     /// In the homogeneous model, the scaling direction and the pivot of the equation for theta.
     scaling: Option<(Direction<T>, T)>,
     inverse_s: Vec<T>,
@@ -69,7 +71,7 @@ impl<'s, 'a, T: Scalar> Newton<'s, 'a, T> {
     ) -> Self {
         let scaling = (point.s.len() > bounds.len()).then(|| (Direction::like(&point), T::one()));
         let (targets, inverse_s, g) = (point.s.clone(), point.s.clone(), point.x.clone());
-        Self { system, bounds, point, residuals, targets, scaling, inverse_s, g }
+        Self { system, bounds, point, residuals, targets, ceiling: Ceiling::none(), scaling, inverse_s, g }
     }
 
     /// Factors the system at the current point.
@@ -97,6 +99,7 @@ impl<'s, 'a, T: Scalar> Newton<'s, 'a, T> {
             *weight =
                 (T::of(FREE_OVER_BOUNDED) * heaviest).max(nearest * natural(x)).min(farthest * natural(x));
         }
+        self.ceiling.apply(weights);
         self.system.factor()
     }
 
