@@ -1,11 +1,13 @@
 //! Choosing how to solve with `A W A'`, by predicted cost.
 
 use std::fmt;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use omega_lp_backend::cost::CostModel;
 use omega_lp_backend::{DenseBackend, Scalar, SparseBackend};
 
+use super::bordered::{Bordered, Layout, Split};
 use super::dense::Dense;
 use super::factorization::Factorization;
 use super::maintained::Maintained;
@@ -24,7 +26,8 @@ pub enum NormalEquations {
     /// Whichever of the others the cost model predicts to be cheapest.
     #[default]
     Auto,
-    /// A fresh Gram matrix and Cholesky factor on the dense backend.
+    /// A fresh Gram matrix and Cholesky factor on the dense backend. Small groups of short rows, such as
+    /// `-t <= x <= t`, are eliminated first.
     Dense,
     /// A [`Projection`](crate::Projection) that refreshes only stale weights, as a preconditioner.
     /// If it stops converging, a fresh factor takes over.
@@ -53,12 +56,24 @@ pub(crate) struct Resources<'a, T> {
     pub budget: Budget,
 }
 
-/// A factorisation, and how many solves cost as much as factoring it.
+pub(super) struct Choice<'a, T> {
+    pub factorization: Box<dyn Factorization<T> + 'a>,
+    /// How many solves cost as much as factoring.
+    pub solves_per_factor: f64,
+    pub split: Option<Rc<Split<'a, T>>>,
+}
+
+impl<'a, T: Scalar> Choice<'a, T> {
+    fn of(factorization: impl Factorization<T> + 'a, solves_per_factor: f64) -> Self {
+        Self { factorization: Box::new(factorization), solves_per_factor, split: None }
+    }
+}
+
 pub(super) fn choose<'a, T: Scalar>(
     wanted: NormalEquations,
     a: &'a Constraints<T>,
     resources: Resources<'a, T>,
-) -> Result<(Box<dyn Factorization<T> + 'a>, f64), Failure> {
+) -> Result<Choice<'a, T>, Failure> {
     let (Resources { dense: backend, budget, .. }, cost) = (resources, &**resources.cost);
     let (d, is_auto) = (a.rows(), wanted == NormalEquations::Auto);
     let per_entry = cost.multiply(1000, 1) / 1e6;
@@ -71,6 +86,22 @@ pub(super) fn choose<'a, T: Scalar>(
     let (dense_cost, dense_solve) =
         (Dense::cost(backend, a, cost) + per_entry * pairs, solve_cost(d * d / 2));
 
+    // Its border is dense, so a sparse factor would be no cheaper.
+    let may_be_bordered = d > ALWAYS_DENSE_ROWS && (is_auto || wanted == NormalEquations::Dense);
+    if let Some(layout) = may_be_bordered.then(|| Layout::find(a)).flatten() {
+        let ((k, n), factor) = (layout.shape(), Bordered::<T>::cost(&layout, cost));
+        if factor < dense_cost {
+            budget.claim(Bordered::<T>::bytes(&layout))?;
+            let (split, solve) = (
+                Rc::new(Split::new(backend, a, layout)),
+                per_entry * (2 * k * n + k * k + 40 * a.cols()) as f64,
+            );
+            return Ok(Choice {
+                split: Some(Rc::clone(&split)),
+                ..Choice::of(Bordered::new(split), factor / solve)
+            });
+        }
+    }
     let may_be_sparse = d > ALWAYS_DENSE_ROWS && 2 * a.block.cols() < d;
     if let Some(sparse) =
         resources.sparse.filter(|_| wanted == NormalEquations::Sparse || (is_auto && may_be_sparse))
@@ -86,7 +117,7 @@ pub(super) fn choose<'a, T: Scalar>(
                     || factor + SOLVES_PER_FACTOR * solve < dense_cost + SOLVES_PER_FACTOR * dense_solve
                 {
                     sparse.claim_memory()?;
-                    return Ok((Box::new(sparse), factor / solve));
+                    return Ok(Choice::of(sparse, factor / solve));
                 }
             }
         }
@@ -95,8 +126,8 @@ pub(super) fn choose<'a, T: Scalar>(
         || Maintained::cost(a, cost) < dense_cost && budget.claim(Maintained::bytes(a)).is_ok();
     if wanted == NormalEquations::Maintained || (is_auto && maintained_is_cheaper()) {
         budget.claim(Maintained::bytes(a))?;
-        return Ok((Box::new(Maintained::new(backend, a)), Maintained::<T>::SOLVES_PER_FACTOR));
+        return Ok(Choice::of(Maintained::new(backend, a), Maintained::<T>::SOLVES_PER_FACTOR));
     }
     budget.claim(Dense::bytes(backend, a))?;
-    Ok((Box::new(Dense::new(backend, a)), dense_cost / dense_solve))
+    Ok(Choice::of(Dense::new(backend, a), dense_cost / dense_solve))
 }

@@ -6,7 +6,7 @@ use omega_lp_backend::cost::CostModel;
 use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar};
 
 use super::NormalEquations;
-use super::factorization::{Factorization, Fidelity, REGULARIZATION, fill_empty_rows};
+use super::factorization::{Factorization, Fidelity, REGULARIZATION, Regularization, raised_cholesky};
 use super::operator::RoughProducts;
 use super::single::Single;
 use crate::standard::Constraints;
@@ -21,8 +21,6 @@ const SMALLEST_SINGLE_PIVOT: f32 = 1e-4;
 const LIGHT: f64 = 30.0;
 /// A factorisation is about this much faster for starting in single precision.
 const SINGLE_SPEEDUP: f64 = 1.7;
-/// After a failure the regularisation grows by this factor, and after a success it shrinks by its root.
-const REGULARIZATION_STEP: f64 = 16.0;
 
 enum Precision<'a, T> {
     /// Everything in `f32`, divided by this largest weight.
@@ -41,7 +39,7 @@ pub(super) struct Dense<'a, T> {
     block_weights: Vec<T>,
     light_weights: Vec<T>,
     scratch: Vec<T>,
-    regularization: f64,
+    regularization: Regularization,
 }
 
 impl<'a, T: Scalar> Dense<'a, T> {
@@ -56,7 +54,7 @@ impl<'a, T: Scalar> Dense<'a, T> {
             block_weights: vector::zeros(a.block.cols()),
             light_weights: Vec::new(),
             scratch: Vec::new(),
-            regularization: REGULARIZATION,
+            regularization: Regularization::least(),
         }
     }
 
@@ -102,11 +100,15 @@ impl<'a, T: Scalar> Dense<'a, T> {
             &mut self.scratch,
         )?;
         add_sparse_columns(&mut self.l, a, sparse_weights.iter().copied());
-        vector::assign(diagonal, |i| self.l[(i, i)]);
-        fill_empty_rows(diagonal);
-        let raised = T::one() + T::of(self.regularization) * T::epsilon();
-        diagonal.iter().enumerate().for_each(|(i, &entry)| self.l[(i, i)] = raised * entry);
-        is_positive_definite(self.backend.cholesky(self.l.view_mut()))
+        match self.precision {
+            Precision::Full => self.regularization.try_cholesky(self.backend, &mut self.l, diagonal),
+            _ => is_positive_definite(raised_cholesky(
+                self.backend,
+                &mut self.l,
+                diagonal,
+                T::of(REGULARIZATION) * T::epsilon(),
+            )),
+        }
     }
 
     /// In mixed precision, starts the Gram matrix with the light columns and takes them out of `block_weights`.
@@ -168,16 +170,8 @@ fn is_positive_definite(cholesky: Done) -> Result<bool, BackendError> {
 impl<T: Scalar> Factorization<T> for Dense<'_, T> {
     fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done {
         while !self.try_factor(weights, diagonal)? {
-            match self.precision {
-                Precision::Full if self.regularization * T::epsilon().as_f64() >= 1.0 => {
-                    self.regularization = REGULARIZATION;
-                    return Err(BackendError::NotPositiveDefinite { pivot: 0 });
-                }
-                Precision::Full => self.regularization *= REGULARIZATION_STEP,
-                _ => self.sharpen(),
-            }
+            self.sharpen();
         }
-        self.regularization = REGULARIZATION.max(self.regularization / REGULARIZATION_STEP.sqrt());
         Ok(())
     }
 

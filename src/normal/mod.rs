@@ -1,5 +1,6 @@
-//! Solving with `A W A'`: fresh, maintained or sparse. A method sees none of the difference.
+//! Solving with `A W A'`: dense, bordered, maintained or sparse. A method sees none of the difference.
 
+mod bordered;
 mod choice;
 mod dense;
 mod factorization;
@@ -10,6 +11,7 @@ mod sparse;
 
 use omega_lp_backend::{BackendError, Scalar};
 
+use choice::Choice;
 pub use choice::NormalEquations;
 pub(crate) use choice::Resources;
 use factorization::{Factorization, Fidelity};
@@ -63,10 +65,10 @@ impl<'a, T: Scalar> NewtonSystem<'a, T> {
         wanted: NormalEquations,
         resources: Resources<'a, T>,
     ) -> Result<Self, Failure> {
-        let (factorization, solves_per_factor) = choice::choose(wanted, a, resources)?;
+        let Choice { factorization, solves_per_factor, split } = choice::choose(wanted, a, resources)?;
         let (per_row, per_column) = (|| vector::zeros(a.rows()), || vector::zeros(a.cols()));
         Ok(Self {
-            operator: Operator::new(resources.dense, a),
+            operator: Operator::new(resources.dense, a, split),
             factorization,
             solves_per_factor,
             weights: vec![T::one(); a.cols()],

@@ -28,11 +28,13 @@ pub(crate) fn rows(problem: &Problem<'_>) -> usize {
 
 pub(super) fn is_easier(problem: &Problem<'_>) -> bool {
     let (own_rows, rows) = (problem.shape().0, rows(problem));
-    let entries = problem.columns.entries() - (problem.columns.len() - rows);
+    let dense_entries: usize =
+        problem.columns.iter().map(|line| line.len()).filter(|&len| is_dense(len, own_rows)).sum();
+    let is_mostly_dense = 2 * dense_entries >= problem.columns.entries() - (problem.columns.len() - rows);
     let is_within = |share: f64| rows as f64 <= share * own_rows as f64;
     rows > 0
         && is_within(SHARE)
-        && (is_dense(entries / rows, own_rows) || is_within(SPARSE_SHARE) || has_fewer_free_columns(problem))
+        && (is_mostly_dense || is_within(SPARSE_SHARE) || has_fewer_free_columns(problem))
 }
 
 /// The dual has a free column for each equation that no one-entry column relaxes.

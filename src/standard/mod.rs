@@ -65,6 +65,18 @@ impl<T: Scalar> Constraints<T> {
         }
     }
 
+    /// Replaces `out` by the entries of column `j` that are not zero, each with its row.
+    pub(crate) fn read_column(&self, j: usize, out: &mut Vec<(usize, T)>) {
+        out.clear();
+        match self.members.get(j) {
+            Some(&(k, multiple)) => {
+                let entries = self.block.column(k).iter().map(|&entry| multiple * entry).enumerate();
+                out.extend(entries.filter(|&(_, entry)| entry != T::zero()));
+            }
+            None => out.extend(self.sparse.line(j - self.members.len()).iter()),
+        }
+    }
+
     /// The weight of each column of the block: the sum over its members.
     pub(crate) fn block_weights(&self, out: &mut [T], weights: &[T]) {
         out.fill(T::zero());

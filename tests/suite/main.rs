@@ -2,6 +2,7 @@
 
 mod amortized;
 mod backends;
+mod bordered;
 mod cases;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod command;

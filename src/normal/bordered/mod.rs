@@ -1,0 +1,146 @@
+//! A dense factor that leaves out small groups of short rows.
+//!
+//! `-t <= x <= t` for each of many x adds more rows than the model had, and so does a pair of
+//! inequalities for each residual, in the dual. With S for those rows and D for the others, the border,
+//!
+//! ```text
+//!          [ S W S'   S W D' ]
+//! A W A' = [ D W S'   D W D' ]
+//! ```
+//!
+//! `S W S'` falls into small blocks, and its Schur complement is a Gram matrix of the border alone.
+
+mod group;
+mod layout;
+mod split;
+
+use std::rc::Rc;
+
+use omega_lp_backend::cost::CostModel;
+use omega_lp_backend::{Accum, MatMut, Matrix, Scalar};
+
+use group::GroupFactor;
+pub(super) use layout::Layout;
+pub(super) use split::Split;
+
+use super::NormalEquations;
+use super::factorization::{Factorization, Regularization};
+use crate::support::dense::{Done, Shorthand};
+use crate::support::vector;
+
+pub(super) struct Bordered<'a, T> {
+    split: Rc<Split<'a, T>>,
+    groups: Vec<GroupFactor<T>>,
+    weights: Vec<T>,
+    /// The border times the roots of what the groups leave of the weights, and the factor of its Gram matrix.
+    weighted: Matrix<T>,
+    l: Matrix<T>,
+    regularization: Regularization,
+    ones: Vec<T>,
+    // Scratch space.
+    per_row: Vec<T>,
+    per_border_row: Vec<T>,
+    per_column: Vec<T>,
+    panels: Vec<T>,
+}
+
+impl<'a, T: Scalar> Bordered<'a, T> {
+    pub(super) fn new(split: Rc<Split<'a, T>>) -> Self {
+        let ((k, n), groups) = (split.layout.shape(), &split.layout.groups);
+        Self {
+            groups: groups.iter().map(|group| GroupFactor::new(group, &split.short)).collect(),
+            weights: vector::zeros(split.short.len()),
+            weighted: Matrix::zeros(k, n),
+            l: Matrix::zeros(k, k),
+            regularization: Regularization::least(),
+            ones: vec![T::one(); n],
+            per_row: vector::zeros(k + groups.iter().map(|group| group.rows.len()).sum::<usize>()),
+            per_border_row: vector::zeros(k),
+            per_column: vector::zeros(split.short.len()),
+            panels: Vec::new(),
+            split,
+        }
+    }
+
+    /// The border twice, the backend's panels, and the factor.
+    pub(super) fn bytes(layout: &Layout) -> f64 {
+        let (k, n) = layout.shape();
+        size_of::<T>() as f64 * k as f64 * (2.25 * n as f64 + k as f64)
+    }
+
+    /// The cost of one factorisation.
+    pub(super) fn cost(layout: &Layout, cost: &dyn CostModel) -> f64 {
+        const PASSES: f64 = 4.0;
+        let (k, n) = layout.shape();
+        cost.product(k, n, k) / 2.0 + cost.square(k) / 6.0 + PASSES * cost.product(k, n, 1)
+    }
+
+    /// Factors the groups, and weighs the border's columns.
+    fn eliminate_groups(&mut self, diagonal: &mut [T]) {
+        let (Split { layout, border, .. }, mut done) = (&*self.split, 0);
+        for (factor, group) in self.groups.iter_mut().zip(&layout.groups) {
+            factor.factor(group, &self.weights, diagonal);
+            let span = done * border.rows()..(done + group.shared) * border.rows();
+            factor.weigh(group, &border.as_slice()[span.clone()], &mut self.weighted.as_mut_slice()[span]);
+            done += group.shared;
+        }
+        for (k, &j) in layout.columns.iter().enumerate().skip(done) {
+            self.weighted.column_mut(k).copy_from_slice(border.column(k));
+            vector::scale(self.weighted.column_mut(k), self.weights[j].sqrt());
+        }
+    }
+
+    /// Overwrites the short rows of `y` with `(S W S')^-1` times them.
+    fn solve_groups(split: &Split<'_, T>, factors: &[GroupFactor<T>], y: &mut [T]) {
+        factors.iter().zip(&split.layout.groups).for_each(|(factor, group)| factor.solve(group, y));
+    }
+}
+
+impl<T: Scalar> Factorization<T> for Bordered<'_, T> {
+    fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done {
+        self.weights.copy_from_slice(weights);
+        self.eliminate_groups(diagonal);
+        let Split { backend, layout, .. } = &*self.split;
+        loop {
+            backend.gram(
+                self.l.view_mut(),
+                Accum::Replace,
+                self.weighted.view(),
+                &self.ones,
+                &mut self.panels,
+            )?;
+            if self.regularization.try_cholesky(*backend, &mut self.l, &mut self.per_border_row)? {
+                break;
+            }
+        }
+        // The Schur complement's diagonal is that of the terms that can still move, which is the finer scale.
+        layout.rows.iter().zip(&self.per_border_row).for_each(|(&i, &entry)| diagonal[i] = entry);
+        Ok(())
+    }
+
+    fn solve(&mut self, rhs: &mut [T]) -> Done {
+        let (split, x, minus) = (&*self.split, &mut self.per_column, -T::one());
+        // The border's share, less what solving the short rows alone would add to it.
+        self.per_row.copy_from_slice(rhs);
+        Self::solve_groups(split, &self.groups, &mut self.per_row);
+        split.short_transposed(x, &self.per_row);
+        vector::scale_each(x, &self.weights);
+        split.add_border(rhs, minus, x)?;
+
+        vector::assign(&mut self.per_border_row, |k| rhs[split.layout.rows[k]]);
+        split.backend.solve_cholesky(&self.l, MatMut::from_column(&mut self.per_border_row))?;
+        split.layout.rows.iter().zip(&self.per_border_row).for_each(|(&i, &entry)| rhs[i] = entry);
+
+        // The short rows' share, less what the border's solution adds to it.
+        x.fill(T::zero());
+        split.add_border_transposed(x, rhs)?;
+        vector::scale_each(x, &self.weights);
+        split.add_short(rhs, minus, x);
+        Self::solve_groups(split, &self.groups, rhs);
+        Ok(())
+    }
+
+    fn kind(&self) -> NormalEquations {
+        NormalEquations::Dense
+    }
+}
