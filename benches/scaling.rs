@@ -63,30 +63,53 @@ fn small() {
 }
 
 fn quantile() {
-    const FEATURES: usize = 100;
-    for samples in [10_000, 100_000] {
-        let random = &mut Random::new(0);
-        let x = random.matrix(samples, FEATURES);
-        let targets: Vec<f64> =
-            (0..samples).map(|i| (0..FEATURES).map(|j| x[(i, j)]).sum::<f64>() + random.normal()).collect();
-        let dense =
-            (0..FEATURES).flat_map(|j| x.column(j).iter().enumerate().map(move |(i, &entry)| (i, j, entry)));
-        let slacks = (0..samples).flat_map(|i| [(i, FEATURES + i, 1.0), (i, FEATURES + samples + i, -1.0)]);
-        let costs = [vec![0.0; FEATURES], vec![0.8; samples], vec![0.2; samples]].concat();
-        let bounds = (0..costs.len()).map(|j| if j < FEATURES { f64::NEG_INFINITY.. } else { 0.0.. });
-        let model = Model::from_sparse(
-            Sense::Minimize,
-            &costs,
-            bounds,
-            dense.chain(slacks),
-            targets.iter().map(|&y| y..=y),
-        )
-        .expect("a valid model");
+    for (samples, as_pairs) in [(10_000, false), (100_000, false), (10_000, true)] {
+        let model = quantile_model(samples, as_pairs);
         let (solver, megabytes) = (Solver::new(), peak_bytes(&model) / 1e6);
         let (seconds, iterations) =
             (fastest(5, || solve(&solver, &model)), solve(&solver, &model).iterations());
-        println!("quantile, {samples} samples: {seconds:.3} s, {iterations} iterations, {megabytes:.1} MB");
+        let form = if as_pairs { "two inequalities" } else { "an equation" };
+        println!(
+            "quantile, {samples} samples with {form} each: {seconds:.3} s, {iterations} iterations, {megabytes:.1} MB"
+        );
     }
+}
+
+/// The 0.8 quantile of a target over 100 features.
+fn quantile_model(samples: usize, as_pairs: bool) -> Model {
+    const FEATURES: usize = 100;
+    let random = &mut Random::new(0);
+    let x = &random.matrix(samples, FEATURES);
+    let targets: Vec<f64> =
+        (0..samples).map(|i| (0..FEATURES).map(|j| x[(i, j)]).sum::<f64>() + random.normal()).collect();
+    let fit =
+        |first: usize| (0..FEATURES).flat_map(move |j| (0..samples).map(move |i| (first + i, j, x[(i, j)])));
+    let bounds = |count: usize| (0..count).map(|j| if j < FEATURES { f64::NEG_INFINITY.. } else { 0.0.. });
+    let model = if as_pairs {
+        let losses = (0..samples)
+            .flat_map(|i| [(i, FEATURES + i, 1.0 / 0.8), (samples + i, FEATURES + i, -1.0 / 0.2)]);
+        let rows =
+            targets.iter().map(|&y| y..=f64::INFINITY).chain(targets.iter().map(|&y| f64::NEG_INFINITY..=y));
+        let costs = [vec![0.0; FEATURES], vec![1.0; samples]].concat();
+        Model::from_sparse(
+            Sense::Minimize,
+            &costs,
+            bounds(costs.len()),
+            fit(0).chain(fit(samples)).chain(losses),
+            rows,
+        )
+    } else {
+        let slacks = (0..samples).flat_map(|i| [(i, FEATURES + i, 1.0), (i, FEATURES + samples + i, -1.0)]);
+        let costs = [vec![0.0; FEATURES], vec![0.8; samples], vec![0.2; samples]].concat();
+        Model::from_sparse(
+            Sense::Minimize,
+            &costs,
+            bounds(costs.len()),
+            fit(0).chain(slacks),
+            targets.iter().map(|&y| y..=y),
+        )
+    };
+    model.expect("a valid model")
 }
 
 fn memory() {

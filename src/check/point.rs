@@ -12,8 +12,10 @@ const TERMS: f64 = 1e-5;
 /// An error of this share of a sum's terms is only the rounding of that sum, and does not count at all.
 /// A bound may be 1e12 away, and would otherwise multiply it by that in the gap.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
-/// But rounding is excused only up to this share of the objective. Beyond that it could hide a real gap.
-const EXCUSED: f64 = 1e-6;
+/// But what rounding could hide of the gap is excused only up to this share of the objective, plus this
+/// many times what rounding the model's own costs and bounds could change. A point far beyond those proves nothing.
+const EXCUSED_SHARE: f64 = 1e-6;
+const EXCUSED_ROUNDINGS: f64 = 100.0;
 
 /// How far a point is from optimal. Each figure is relative, and infinite if a number is not finite.
 ///
@@ -28,7 +30,8 @@ pub struct Residuals {
     pub dual: f64,
     /// The sum of each dual or reduced cost times the distance from its bound, over `1 + |objective|`.
     /// The objective's constant counts only if it makes that smaller. The gap bounds the objective's error,
-    /// but for rounding: what that could hide beyond 1e-6 of the objective is added.
+    /// but for rounding. Where the point is so large that rounding could hide more than 1e-6 of the
+    /// objective, and far more than the costs and bounds explain, the excess is added.
     pub gap: f64,
 }
 
@@ -67,15 +70,23 @@ impl Sum {
         let counted = error.abs() - ROUNDING * self.terms;
         if counted > 0.0 { counted / (bound.abs() + self.floor() + TERMS * self.terms) } else { 0.0 }
     }
+}
 
-    fn beyond_noise(self, amount: f64) -> f64 {
-        (amount.abs() - ROUNDING * (self.floor() + self.terms)).max(0.0)
-    }
+fn beyond_noise(amount: f64, terms: f64) -> f64 {
+    (amount.abs() - ROUNDING * terms).max(0.0)
+}
+
+/// The size of `value`, up to that of the bound nearest to it.
+fn explained(value: f64, Interval { lower, upper }: Interval) -> f64 {
+    let nearest = if value - lower <= upper - value { lower } else { upper };
+    if nearest.is_finite() { value.abs().min(nearest.abs()) } else { 0.0 }
 }
 
 pub(crate) fn evaluate(problem: &Problem<'_>, x: Vec<f64>, y: Vec<f64>, pool: &dyn Pool) -> Evaluation {
     let (rows, mut columns) = sums(problem, &x, &y, pool);
     let (mut primal, mut dual, mut gap) = (0.0_f64, 0.0_f64, 0.0);
+    // The size of values that the bounds explain.
+    let mut reach = 0.0;
     let y_size = vector::largest(&y).min(1.0);
     for ((row, &bounds), &y) in rows.iter().zip(problem.row_bounds.iter()).zip(&y) {
         let nearest = bounds.clamp(row.value);
@@ -87,7 +98,8 @@ pub(crate) fn evaluate(problem: &Problem<'_>, x: Vec<f64>, y: Vec<f64>, pool: &d
         if y != bounds.multipliers().clamp(y) {
             dual = dual.max(y.abs() * row.largest_coefficient.max(1.0) / y_size);
         }
-        gap += y.abs() * row.beyond_noise(distance(row.value, bounds, y));
+        gap += y.abs() * beyond_noise(distance(row.value, bounds, y), row.floor() + row.terms);
+        reach += explained(row.value, bounds) / row.largest_coefficient.max(f64::MIN_POSITIVE);
     }
 
     let reduced_costs: Vec<_> =
@@ -101,14 +113,16 @@ pub(crate) fn evaluate(problem: &Problem<'_>, x: Vec<f64>, y: Vec<f64>, pool: &d
             (x[j] - nearest).abs() / (1.0 + nearest.abs())
         });
         dual = dual.max(column.relative(z - bounds.multipliers().clamp(z), problem.costs[j]));
-        gap += column.beyond_noise(z) * distance(x[j], bounds, z).abs();
+        gap += beyond_noise(z, column.terms) * distance(x[j], bounds, z).abs();
+        reach += explained(x[j], bounds);
     }
 
     let cost = vector::dot(&problem.costs, &x);
     let terms = vector::reduce(&problem.costs, &x, |c, x| (c * x).abs(), |a, b| a + b);
-    let hidden = f64::EPSILON * rows.iter().zip(&y).fold(terms, |sum, (row, y)| sum + y.abs() * row.terms);
     let size = 1.0 + cost.abs().min((cost + problem.constant).abs());
-    gap = gap / size + (hidden / size - EXCUSED).max(0.0);
+    let all_terms = rows.iter().zip(&y).fold(terms, |sum, (row, y)| sum + y.abs() * row.terms);
+    let hidden = f64::EPSILON * (all_terms - EXCUSED_ROUNDINGS * vector::largest(&problem.costs) * reach);
+    gap = gap / size + (hidden / size - EXCUSED_SHARE).max(0.0);
     let is_finite = (terms + gap).is_finite() && rows.iter().chain(&columns).all(|sum| sum.terms.is_finite());
     let residuals = match is_finite && x.iter().chain(&y).all(|value| value.is_finite()) {
         true => Residuals { primal, dual, gap },

@@ -90,8 +90,10 @@ pub(super) fn choose<'a, T: Scalar>(
     let may_be_bordered = d > ALWAYS_DENSE_ROWS && (is_auto || wanted == NormalEquations::Dense);
     if let Some(layout) = may_be_bordered.then(|| Layout::find(a)).flatten() {
         let ((k, n), factor) = (layout.shape(), Bordered::<T>::cost(&layout, cost));
-        if factor < dense_cost {
-            budget.claim(Bordered::<T>::bytes(&layout))?;
+        let bytes = Bordered::<T>::bytes(&layout);
+        // A border that is far from full can take more memory than the whole Gram matrix.
+        if factor < dense_cost && (bytes < Dense::bytes(backend, a) || budget.claim(bytes).is_ok()) {
+            budget.claim(bytes)?;
             let (split, solve) = (
                 Rc::new(Split::new(backend, a, layout)),
                 per_entry * (2 * k * n + k * k + 40 * a.cols()) as f64,
@@ -113,9 +115,9 @@ pub(super) fn choose<'a, T: Scalar>(
             analyzed => {
                 let sparse = analyzed?;
                 let (factor, solve) = (sparse.cost(cost), solve_cost(2 * sparse.entries()));
-                if !dense_fits
-                    || factor + SOLVES_PER_FACTOR * solve < dense_cost + SOLVES_PER_FACTOR * dense_solve
-                {
+                let is_cheaper =
+                    factor + SOLVES_PER_FACTOR * solve < dense_cost + SOLVES_PER_FACTOR * dense_solve;
+                if !dense_fits || (is_cheaper && sparse.claim_memory().is_ok()) {
                     sparse.claim_memory()?;
                     return Ok(Choice::of(sparse, factor / solve));
                 }

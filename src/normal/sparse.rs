@@ -31,6 +31,8 @@ const EXTRA_REGULARIZATION: f64 = 1000.0;
 /// A product of two entries or an entry of the factor takes about as long as this many dense flops.
 const FLOPS_PER_PAIR: f64 = 100.0;
 const FLOPS_PER_ENTRY: f64 = 300.0;
+/// The matrix is held here and by the backend, whose ordering needs room for its pattern twice more.
+const BYTES_PER_ENTRY: f64 = 48.0;
 
 pub(super) struct Sparse<'a, T> {
     a: &'a Constraints<T>,
@@ -76,14 +78,16 @@ impl<'a, T: Scalar> Sparse<'a, T> {
             .max(LONG_TIMES_MEAN * columns.entries() / columns.len().max(1))
             .min(LONG_FROM.max(a.rows() / 8));
         let long: Vec<_> = (0..columns.len()).filter(|&j| columns.line(j).len() >= long_from).collect();
-        let analyze = |long: &[usize]| Layout::analyze(backend, &columns, &rows, long, budget);
-        let mut layout = analyze(&long)?;
+        let analyze = |long: &[usize], budget| Layout::analyze(backend, &columns, &rows, long, budget);
+        let mut layout = analyze(&long, budget)?;
         // The longest column alone makes a dense block, which bounds the cost of the plain product.
         let longest = columns.iter().map(|column| column.len()).max().unwrap_or(0) as f64;
         let at_least = FLOPS_PER_PAIR * pairs(&columns, &[]) + longest.powi(3) / 3.0;
         if !long.is_empty() && at_least <= REQUIRED_GAIN * layout.flops() {
-            layout = analyze(&[])
+            layout = budget
+                .claim(layout.bytes())
                 .ok()
+                .and_then(|rest| analyze(&[], rest).ok())
                 .filter(|plain| plain.flops() <= REQUIRED_GAIN * layout.flops())
                 .unwrap_or(layout);
         }
@@ -106,7 +110,7 @@ impl<'a, T: Scalar> Sparse<'a, T> {
 
     /// Claims the factor, and the copies of the product that are made on the way to it.
     pub(super) fn claim_memory(&self) -> Result<Budget, Shortfall> {
-        self.budget.claim((size_of::<T>() * self.entries() + (size_of::<T>() + 8) * self.values.len()) as f64)
+        self.budget.claim((size_of::<T>() * self.entries()) as f64 + self.layout.bytes())
     }
 
     pub(super) fn entries(&self) -> usize {
@@ -168,10 +172,9 @@ impl<T: Scalar> Layout<T> {
         long: &[usize],
         budget: Budget,
     ) -> Result<Self, Failure> {
-        // The pattern is held here and by the backend, whose ordering needs room for it twice more.
-        const BYTES_PER_ENTRY: f64 = 48.0;
         let (d, pairs) = (rows.len(), pairs(columns, long));
-        budget.claim_early(BYTES_PER_ENTRY * pairs.min(d as f64 * d as f64 / 2.0))?;
+        let outer = long.iter().map(|&j| columns.line(j).len()).sum::<usize>() as f64;
+        budget.claim_early(BYTES_PER_ENTRY * pairs.min(d as f64 * d as f64 / 2.0 + outer))?;
         let mut outside = vec![None; columns.len()];
         long.iter().zip(d..).for_each(|(&j, place)| outside[j] = Some(place));
 
@@ -193,6 +196,11 @@ impl<T: Scalar> Layout<T> {
         }
         let pattern = SymmetricPattern::new(starts, entries, d)?;
         Ok(Self { outside, factor: backend.analyze(&pattern)?, pattern, pairs })
+    }
+
+    /// Its memory, without the factor's values.
+    fn bytes(&self) -> f64 {
+        BYTES_PER_ENTRY * self.pattern.rows().len() as f64
     }
 
     /// The dense flops that take as long as one factorisation.

@@ -61,7 +61,7 @@ pub(super) fn search<T: Scalar>(
             Ok(()) => {}
             Err(Halt::Settled | Halt::Stopped) => break,
             // A retry that does not fit is no reason to lose the point that there is.
-            Err(Halt::Failed(Failure::Memory(_))) if index > 0 && record.best.is_some() => break,
+            Err(Halt::Failed(Failure::Memory(_))) if index > 0 && record.best.is_some() => {}
             Err(Halt::Failed(failure)) => return Err(failure),
         }
     }

@@ -56,8 +56,12 @@ impl Budget {
 
     fn claim_within(self, bytes: f64, most: f64) -> Result<Self, Shortfall> {
         let claimed = self.claimed + bytes;
-        let is_safe = bytes < PROBE_ABOVE && claimed <= self.limit as f64;
-        if claimed <= most && (is_safe || is_granted(bytes)) {
+        let is_safe = match claimed <= self.limit as f64 {
+            true => bytes < PROBE_ABOVE || is_granted(bytes),
+            // Nothing was set aside for this, and arrays that grow reserve up to twice what they fill.
+            false => claimed <= most && is_granted(2.0 * bytes),
+        };
+        if is_safe {
             Ok(Self { claimed, ..self })
         } else {
             Err(Shortfall { needed: claimed as u64, limit: self.limit })

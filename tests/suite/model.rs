@@ -101,6 +101,23 @@ fn a_wrong_dual_or_a_gap_is_seen() {
 }
 
 #[test]
+fn terms_that_cancel_at_the_models_own_size_do_not_stall_it() {
+    for text in [
+        "min\n x - y\nst\nbounds\n x = 5e9\n y = 5e9\nend",
+        "min\n x - y\nst\n x - y >= 0\n y >= 2e9\nend",
+        "min\n 1e6 s + 1e6 t\nst\n a + b + s = 1e7\n c + d + t = 2e7\n a + c <= 1.5e7\n b + d <= 1.5e7\nend",
+    ] {
+        assert_optimum(&parse(text).model.solve().unwrap(), 0.0, 1e-6);
+    }
+}
+
+#[test]
+fn a_tiny_cost_counts_over_a_long_way() {
+    let model = parse("min\n -1e-15 x\nst\n x - y >= 1\nbounds\n x <= 1e12\nend").model;
+    assert!(model.check(&[1.0, 0.0], &[0.0]).unwrap().gap > 1e-4);
+}
+
+#[test]
 fn a_near_ray_is_no_proof() {
     // Feasible, but only from x = 1e12 on.
     let far = parse("min\nst\n y >= 1\n 1e-12 x - y >= 0\nend").model;

@@ -38,7 +38,7 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
-    /// The user's choices, and what Linux grants where there is none or it grants less.
+    /// The user's choices, or else what Linux grants. Neither may pass a cap from `ulimit`.
     pub(crate) fn new(max_memory: Option<u64>, threads: Option<u16>) -> Self {
         System::detect().limits(max_memory, threads)
     }
@@ -85,6 +85,11 @@ impl System {
         // faer reserves twice the cache on each thread, and once more while a thread helps with another product.
         let (buffer, for_ctrl_c) = (2 * self.cache, PER_THREAD);
         let per_worker = PER_THREAD + 2 * buffer;
+        let capped = if threads > Some(1) {
+            "ulimit leaves no more beside these --threads"
+        } else {
+            "ulimit leaves no more"
+        };
         let threads = threads.unwrap_or_else(|| (space / 3 / per_worker).clamp(1, self.cores.into()) as u16);
         let reserved = for_ctrl_c + buffer + if threads > 1 { u64::from(threads) * per_worker } else { 0 };
         // Arrays that grow reserve more than they fill.
@@ -93,7 +98,7 @@ impl System {
             reading: reading.min(space / 3),
             solving: solving.min(left),
             threads: Some(threads),
-            remedy: if left < solving { "ulimit leaves no more" } else { uncapped.remedy },
+            remedy: if left < solving { capped } else { uncapped.remedy },
         }
     }
 }
