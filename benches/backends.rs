@@ -2,7 +2,8 @@
 //!
 //!     cargo bench --bench backends --features nalgebra,ndarray,openblas-system [-- FILTER]
 //!
-//! Throughput is in flops, counted as for the classical algorithm.
+//! Throughput is in flops, counted as for the classical algorithm. The filter `ratios` prints only the
+//! comparisons that are timed in turns.
 
 pub mod common;
 
@@ -14,11 +15,13 @@ use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
 use omega_lp::backend::{self, Accum, BackendError};
 use omega_lp::{DenseBackend, MatMut, MatRef, Matrix, Solver};
 
-use common::{Random, standard_model};
+use common::{Random, arguments, fastest, standard_model};
 
 const N: usize = 2000;
 /// The portable backend would take minutes at `N`.
 const PORTABLE_N: usize = 500;
+/// Enough for each side of a ratio to meet a quiet moment.
+const TURNS: usize = 30;
 
 fn group<'c>(criterion: &'c mut Criterion, name: &str) -> BenchmarkGroup<'c, WallTime> {
     let mut group = criterion.benchmark_group(name);
@@ -61,13 +64,13 @@ fn kernels(
     criterion: &mut Criterion,
     backend: impl DenseBackend<f64> + 'static,
     n: usize,
-    direct: Option<&mut dyn FnMut()>,
+    mut direct: Option<&mut dyn FnMut()>,
 ) {
     let (backend, a, ones) = (Arc::new(backend), Random::new(1).matrix(n, n), vec![1.0; n]);
     let definite = Matrix::from_fn(n, n, |i, j| if i == j { n as f64 } else { a[(i.max(j), i.min(j))] });
     let (group, cube, mut out, mut scratch) =
         (&mut group(criterion, backend.name()), n * n * n, a.clone(), Vec::new());
-    if let Some(direct) = direct {
+    if let Some(direct) = &mut direct {
         time(group, "multiply directly", 2 * cube, direct);
     }
     time(group, "multiply", 2 * cube, || {
@@ -85,6 +88,32 @@ fn kernels(
     time_on_copy(group, "invert", 2 * cube, &definite, |a| backend.invert(a));
     let (model, solver) = (standard_model(400, 800), Solver::with_backend(Arc::clone(&backend)));
     time(group, "solve 400 x 800", 1, || solver.solve(&model));
+    if arguments().iter().all(|filter| filter == "ratios") {
+        ratios(&*backend, &definite, direct);
+    }
+}
+
+/// A shared machine drifts between one of criterion's benchmarks and the next, so these take turns.
+fn ratios(backend: &dyn DenseBackend<f64>, a: &Matrix<f64>, mut direct: Option<&mut dyn FnMut()>) {
+    let (mut out, [mut directly, mut multiply, mut cholesky]) = (a.clone(), [f64::INFINITY; 3]);
+    for _ in 0..TURNS {
+        if let Some(direct) = &mut direct {
+            directly = directly.min(fastest(1, direct));
+        }
+        let product = || backend.matmul(out.view_mut(), Accum::Replace, 1.0, a.view(), a.view());
+        multiply = multiply.min(fastest(1, product));
+        out.view_mut().copy_from(a.view());
+        let factor = || MultiplyOnly(backend).cholesky(out.view_mut()).expect("a definite matrix");
+        cholesky = cholesky.min(fastest(1, factor));
+    }
+    let name = backend.name();
+    if direct.is_some() {
+        println!("{name}: the adapter has {:.2} of the library's rate", directly / multiply);
+    }
+    println!(
+        "{name}: the provided Cholesky has {:.2} of the multiplication's rate",
+        multiply / 6.0 / cholesky
+    );
 }
 
 /// A backend's multiplication and threads, without its other overrides.
