@@ -10,6 +10,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 
+AXIS_SECONDS = (0.01, 100.0)
 SERIES = [("omega-lp", "#0072b2"), ("fastest other solver", "#d55e00"), ("fastest of HiGHS", "#999999")]
 
 
@@ -22,12 +23,11 @@ def read(path: Path) -> dict[str, dict[str, float]]:
 
 def bars(times: dict[str, float]) -> list[tuple[float, str]]:
     """The length and the label of each of a model's bars."""
-    ours = times["omega-lp"]
-    found = [(ours, f"{ours:.2f} s")]
+    found = [(times["omega-lp"], f"{times['omega-lp']:.2f} s")]
     for prefix in ("", "highs"):
         rivals = [(seconds, name) for name, seconds in times.items() if name != "omega-lp" and name.startswith(prefix)]
-        seconds, name = min(rivals, default=(0.0, ""))
-        found.append((seconds, f"{seconds:.2f} s, {name} ({seconds / ours:.1f}x)" if rivals else ""))
+        seconds, name = min(rivals, default=(AXIS_SECONDS[0], ""))
+        found.append((seconds, f"{seconds:.2f} s, {name}" if rivals else "no answer within the limit"))
     return found
 
 
@@ -42,7 +42,7 @@ def main() -> None:
         axes.bar_label(axes.barh(places, lengths, 0.25, color=color, label=label), labels, padding=3, fontsize=8)
     axes.set_yticks(range(len(models)), list(models))
     axes.invert_yaxis()
-    axes.set(xscale="log", xlim=(0.01, 300), xlabel="seconds to solve (logarithmic; shorter is better)")
+    axes.set(xscale="log", xlim=AXIS_SECONDS, xlabel="seconds to solve (logarithmic; shorter is better)")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
