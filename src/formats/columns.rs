@@ -2,7 +2,8 @@
 
 use super::Parsed;
 use super::error::{Fault, Warning};
-use super::text::{NameTable, decode, quote};
+use super::names::NameTable;
+use super::text::{decode, quote};
 use crate::model::{Column, Interval, Model, Sense};
 use crate::support::sparse::Lines;
 

@@ -4,6 +4,7 @@ mod columns;
 mod error;
 mod lp;
 mod mps;
+mod names;
 mod source;
 mod text;
 

@@ -2,7 +2,8 @@
 
 use super::tokens::{Kind, Tokens};
 use crate::formats::error::Fault;
-use crate::formats::text::{NameTable, is_one_of};
+use crate::formats::names::NameTable;
+use crate::formats::text::is_one_of;
 use crate::model::Sense;
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -10,6 +10,7 @@ use tokens::{Kind, Relation, Token, Tokens};
 use super::Parsed;
 use super::columns::{Columns, Declared};
 use super::error::Fault;
+use super::names;
 use super::source::Source;
 use super::text::{self, decode, is_one_of, quote};
 use crate::model::{Interval, Row, Sense};
@@ -139,7 +140,7 @@ impl Parser<'_, '_> {
             return Err(Fault::from("the coefficients of a column add up to infinity").at(first_line));
         }
         self.row_bounds.push(bounds);
-        self.row_bytes += text::bytes_for(name.as_bytes());
+        self.row_bytes += names::bytes_for(name.as_bytes());
         self.row_names.push(name);
         self.require_room()
     }

@@ -5,7 +5,8 @@ use super::fields::Fields;
 use crate::formats::Parsed;
 use crate::formats::columns::Columns;
 use crate::formats::error::{Fault, Warning};
-use crate::formats::text::{self, NameTable, decode, is_one_of, quote};
+use crate::formats::names::NameTable;
+use crate::formats::text::{self, decode, is_one_of, quote};
 use crate::model::{Interval, Row, Sense};
 use crate::support::sparse::Lines;
 
@@ -57,7 +58,9 @@ pub(super) struct Builder {
     has_cost: Vec<bool>,
     current: Option<usize>,
     in_integers: bool,
+    /// Where to look first for the next name: files tend to keep their order.
     next_row: usize,
+    next_bounded: usize,
     /// The entries of the newest column, which is not in `matrix` yet.
     open: Vec<(usize, f64)>,
     matrix: Lines<f64>,
@@ -253,6 +256,7 @@ impl Builder {
             return Ok(());
         }
         for (declared, value) in pairs.into_iter().flatten() {
+            self.next_row = declared + 1;
             let row = &mut self.rows[declared];
             let (slot, what) = if section == Section::Rhs {
                 (&mut row.rhs, "right-hand side")
@@ -296,9 +300,10 @@ impl Builder {
             }
             _ => return Err(format!("{} is not a type of bound", quote(code)).into()),
         };
-        let column = self.columns.names.find(name, 0);
+        let column = self.columns.names.find(name, self.next_bounded);
         let column =
             column.ok_or_else(|| format!("the column {} is not declared in COLUMNS", quote(name)))?;
+        self.next_bounded = column + 1;
         if self.is_in_first_set(Section::Bounds, set) {
             let column = &mut self.columns.declared[column];
             let overrides = |old: Option<f64>, new: Option<f64>| {

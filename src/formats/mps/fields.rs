@@ -82,10 +82,9 @@ impl<'a> Fields<'a> {
         const FIELDS: [Range<usize>; 6] = [1..3, 4..12, 14..22, 24..36, 39..47, 49..usize::MAX];
         let comment = [FIELDS[2].start, FIELDS[4].start].into_iter().find(|&at| line.get(at) == Some(&b'$'));
         let line = &line[..comment.unwrap_or(line.len())];
-        let in_place = |(at, &byte): (usize, &u8)| {
-            byte == b' ' || (byte != b'\t' && FIELDS.iter().any(|field| field.contains(&at)))
-        };
-        if !line.iter().enumerate().all(in_place) {
+        let is_blank = |at: usize| line.get(at).is_none_or(|&byte| byte == b' ');
+        let mut gaps = FIELDS.windows(2).map(|pair| pair[0].end..pair[1].start);
+        if !is_blank(0) || !gaps.all(|mut gap| gap.all(is_blank)) || memchr::memchr(b'\t', line).is_some() {
             return None;
         }
         let [code, name, rest @ ..] =
