@@ -23,9 +23,8 @@ fn main() -> Result<(), ProjectionError> {
         ProjectionOptions::new().tolerance(0.01).build(Portable, a.view(), &inverses(&lewis))?;
 
     for round in 1..=10 {
-        let leverage = projection.output_projection()?;
-        lewis =
-            (0..SAMPLES).map(|j| (leverage[(j, j)] / projection.approximate_weights()[j]).sqrt()).collect();
+        let leverage = projection.leverage_scores()?;
+        lewis = (0..SAMPLES).map(|j| (leverage[j] / projection.approximate_weights()[j]).sqrt()).collect();
         let update = projection.update(&inverses(&lewis))?;
         println!(
             "round {round:>2}: {:>3} weights refreshed, {:>2} left stale",

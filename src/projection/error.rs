@@ -1,4 +1,6 @@
-use omega_lp_backend::BackendError;
+use std::ops::Range;
+
+use omega_lp_backend::{BackendError, MatRef, Scalar};
 
 /// Why an operation on a [`Projection`](super::Projection) was refused. The projection is as it was before.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -38,7 +40,7 @@ pub enum ProjectionError {
         /// How many columns there are.
         columns: usize,
     },
-    /// The column was deleted earlier.
+    /// The column was deleted earlier, or is named twice in one delete.
     #[error("the column is not in the matrix")]
     UnknownColumn,
     /// The rows of the matrix are dependent, or would be after a delete.
@@ -57,6 +59,24 @@ pub enum ProjectionError {
 
 pub(super) fn require_length(found: usize, expected: usize) -> Result<(), ProjectionError> {
     if found == expected { Ok(()) } else { Err(ProjectionError::Length { expected, found }) }
+}
+
+/// There must be a valid weight for each of these positions.
+pub(super) fn require_weights<T: Scalar>(
+    weights: &[T],
+    positions: Range<usize>,
+) -> Result<(), ProjectionError> {
+    require_length(weights.len(), positions.len())?;
+    let bad = weights.iter().position(|&weight| !(weight > T::zero() && weight.is_finite()));
+    bad.map_or(Ok(()), |at| Err(ProjectionError::Weight { position: positions.start + at }))
+}
+
+/// `first` is the position of the first of the columns.
+pub(super) fn require_finite<T: Scalar>(columns: MatRef<'_, T>, first: usize) -> Result<(), ProjectionError> {
+    (0..columns.cols()).try_for_each(|j| {
+        let bad = (0..columns.rows()).find(|&row| !columns[(row, j)].is_finite());
+        bad.map_or(Ok(()), |row| Err(ProjectionError::Entry { row, column: first + j }))
+    })
 }
 
 impl ProjectionError {

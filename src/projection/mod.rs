@@ -2,13 +2,16 @@
 //!
 //! See [`Projection`].
 
+mod columns;
 mod decompose;
 mod error;
 mod explicit;
 mod factor;
 mod inspect;
 mod options;
+mod pivot;
 mod potential;
+mod queries;
 mod stored;
 mod threshold;
 mod upkeep;
@@ -21,13 +24,10 @@ use omega_lp_backend::cost::{CostModel, Schedule};
 use omega_lp_backend::{DenseBackend, MatRef, Matrix, Scalar};
 
 pub use error::ProjectionError;
-use error::require_length;
+use error::{require_finite, require_weights};
 pub use inspect::{ColumnId, Statistics, Update};
 pub use options::{ProjectionOptions, Storage};
-use stored::Attempt;
 use upkeep::Upkeep;
-
-use crate::support::vector;
 
 /// The projection `sqrt(W) A' (A W A')^-1 A sqrt(W)` and the inverse `(A W A')^-1`, kept up to date
 /// while the weights W move and the columns of the d x n matrix A come and go.
@@ -76,7 +76,7 @@ pub struct Projection<T, B> {
     terms: Vec<(usize, T)>,
 }
 
-/// The operations of the theorem.
+/// The weights.
 impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
     /// The paper's Initialize, with the default [`ProjectionOptions`].
     pub fn new(backend: B, a: MatRef<'_, T>, weights: &[T]) -> Result<Self, ProjectionError> {
@@ -91,8 +91,8 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
     ) -> Result<Self, ProjectionError> {
         let (d, n) = (a.rows(), a.cols());
         options.validate()?;
-        require_weights(weights, n)?;
-        (0..n).try_for_each(|j| require_finite(a.column(j), j))?;
+        require_weights(weights, 0..n)?;
+        require_finite(a.view(), 0)?;
         let cost = options.cost_model.clone().unwrap_or_else(|| backend.cost_model());
         let ids: Vec<_> = (0..n as u64).map(ColumnId).collect();
         Ok(Self {
@@ -113,7 +113,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
 
     /// The paper's Update: sets the weights, and reports what that took.
     pub fn update(&mut self, weights: &[T]) -> Result<Update, ProjectionError> {
-        require_weights(weights, self.weights.len())?;
+        require_weights(weights, 0..self.weights.len())?;
         let update = self.catch_up(weights).inspect_err(|_| self.kept.restore(&self.approximate))?;
         self.weights.copy_from_slice(weights);
         self.approximate.copy_from_slice(self.kept.weights());
@@ -141,160 +141,10 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
 
     /// Starts again from scratch, at exactly these weights. Columns keep their ids.
     pub fn reset(&mut self, weights: &[T]) -> Result<(), ProjectionError> {
-        require_weights(weights, self.weights.len())?;
+        require_weights(weights, 0..self.weights.len())?;
         self.kept.rebuild(weights)?;
         self.weights.copy_from_slice(weights);
         self.approximate.copy_from_slice(weights);
         Ok(())
     }
-
-    /// The paper's Query 1: the projection of `h`, which has an entry for each column.
-    pub fn query_projection(&mut self, h: &[T]) -> Result<Vec<T>, ProjectionError> {
-        let mut out = vector::zeros(self.weights.len());
-        self.query_projection_into(h, &mut out).map(|()| out)
-    }
-
-    /// [`query_projection`](Self::query_projection) into the caller's buffer.
-    pub fn query_projection_into(&mut self, h: &[T], out: &mut [T]) -> Result<(), ProjectionError> {
-        require_length(h.len(), self.weights.len())?;
-        self.project(h.iter().copied().enumerate(), out)
-    }
-
-    /// Query 1 for the vector with the entries `(position, value)`. Entries at one position are summed.
-    pub fn query_projection_sparse(&mut self, h: &[(usize, T)]) -> Result<Vec<T>, ProjectionError> {
-        let mut out = vector::zeros(self.weights.len());
-        self.query_projection_sparse_into(h, &mut out).map(|()| out)
-    }
-
-    /// [`query_projection_sparse`](Self::query_projection_sparse) into the caller's buffer.
-    pub fn query_projection_sparse_into(
-        &mut self,
-        h: &[(usize, T)],
-        out: &mut [T],
-    ) -> Result<(), ProjectionError> {
-        let columns = self.weights.len();
-        match h.iter().find(|&&(position, _)| position >= columns) {
-            Some(&(position, _)) => Err(ProjectionError::Position { position, columns }),
-            None => self.project(h.iter().copied(), out),
-        }
-    }
-
-    fn project(&mut self, h: impl Iterator<Item = (usize, T)>, out: &mut [T]) -> Result<(), ProjectionError> {
-        require_length(out.len(), self.weights.len())?;
-        self.terms.clear();
-        self.terms.extend(h.filter(|&(_, value)| value != T::zero()));
-        let (stored, subject, stale) = self.kept.parts(&self.approximate)?;
-        Ok(stored.project(subject, stale, &mut self.terms, out)?)
-    }
-
-    /// The paper's Query 2: `(A W A')^-1 h`, where `h` has an entry for each row.
-    ///
-    /// With [`Storage::Explicit`], the first use of the inverse costs a rebuild.
-    pub fn query_inverse(&mut self, h: &[T]) -> Result<Vec<T>, ProjectionError> {
-        let mut out = vector::zeros(self.matrix().rows());
-        self.query_inverse_into(h, &mut out).map(|()| out)
-    }
-
-    /// [`query_inverse`](Self::query_inverse) into the caller's buffer.
-    pub fn query_inverse_into(&mut self, h: &[T], out: &mut [T]) -> Result<(), ProjectionError> {
-        require_length(h.len(), self.matrix().rows())?;
-        require_length(out.len(), h.len())?;
-        self.kept.keep_inverse(&self.approximate)?;
-        let (stored, subject, stale) = self.kept.parts(&self.approximate)?;
-        Ok(stored.solve(subject, stale, h, out)?)
-    }
-
-    /// The first half of the paper's Output: the n x n projection.
-    pub fn output_projection(&mut self) -> Result<Matrix<T>, ProjectionError> {
-        let (stored, subject, stale) = self.kept.parts(&self.approximate)?;
-        Ok(stored.projection(subject, stale)?)
-    }
-
-    /// The second half of the paper's Output: the d x d inverse.
-    pub fn output_inverse(&mut self) -> Result<Matrix<T>, ProjectionError> {
-        self.kept.keep_inverse(&self.approximate)?;
-        let (stored, subject, stale) = self.kept.parts(&self.approximate)?;
-        Ok(stored.inverse(subject, stale)?)
-    }
-
-    /// The paper's Insert: adds a column with its weight, after the others.
-    pub fn insert(&mut self, column: &[T], weight: T) -> Result<ColumnId, ProjectionError> {
-        let position = self.weights.len();
-        require_length(column.len(), self.matrix().rows())?;
-        require_finite(column, position)?;
-        require_weights(&[weight], 1).or(Err(ProjectionError::Weight { position }))?;
-        self.kept.keep_inverse(&self.approximate)?;
-
-        let scaled: Vec<_> = column.iter().map(|&entry| entry * weight.sqrt()).collect();
-        let (stored, subject, _) = self.kept.parts(&self.approximate)?;
-        let attempt = stored.insert(subject, &scaled).unwrap_or(Attempt::Declined);
-        self.kept.push(column, weight);
-        self.approximate.push(weight);
-        if let Err(error) = self.kept.settle(attempt, &self.approximate, false) {
-            self.kept.swap_remove(position);
-            self.approximate.pop();
-            self.kept.restore(&self.approximate);
-            return Err(error);
-        }
-
-        let id = ColumnId(self.next_id);
-        self.next_id += 1;
-        self.weights.push(weight);
-        self.ids.push(id);
-        self.positions.insert(id, position);
-        self.follow_column_count();
-        Ok(id)
-    }
-
-    /// The paper's Delete: removes a column and its weight. The last column takes its position.
-    pub fn delete(&mut self, id: ColumnId) -> Result<(), ProjectionError> {
-        let position = self.position(id).ok_or(ProjectionError::UnknownColumn)?;
-        if self.weights.len() == self.matrix().rows() {
-            return Err(ProjectionError::RankDeficient);
-        }
-        let (stored, subject, _) = self.kept.parts(&self.approximate)?;
-        let attempt = stored.delete(subject, position).unwrap_or(Attempt::Declined);
-        let column = self.matrix().block(.., position..=position);
-        let (column, weight) = (Matrix::from_view(column), self.approximate.swap_remove(position));
-        self.kept.swap_remove(position);
-        if let Err(error) = self.kept.settle(attempt, &self.approximate, true) {
-            let last = self.approximate.len();
-            self.approximate.push(weight);
-            self.approximate.swap(position, last);
-            self.kept.push(column.as_slice(), weight);
-            self.kept.swap_with_last(position);
-            self.kept.restore(&self.approximate);
-            return Err(error);
-        }
-
-        self.weights.swap_remove(position);
-        self.ids.swap_remove(position);
-        self.positions.remove(&id);
-        self.positions.extend(self.ids.get(position).map(|&moved| (moved, position)));
-        self.follow_column_count();
-        Ok(())
-    }
-
-    /// A new schedule costs O(n), so it waits until n has changed by an eighth.
-    fn follow_column_count(&mut self) {
-        let (n, scheduled) = (self.weights.len(), self.schedule.potential_weights().len());
-        if n.abs_diff(scheduled) > scheduled / 8 {
-            let order = if self.kept.is_explicit() { n } else { self.matrix().rows() };
-            self.schedule = self.options.schedule(&*self.cost, n, order);
-        }
-        self.terms.reserve(n.saturating_sub(self.terms.len()));
-    }
-}
-
-fn require_weights<T: Scalar>(weights: &[T], count: usize) -> Result<(), ProjectionError> {
-    require_length(weights.len(), count)?;
-    let bad = weights.iter().position(|&weight| !(weight > T::zero() && weight.is_finite()));
-    bad.map_or(Ok(()), |position| Err(ProjectionError::Weight { position }))
-}
-
-fn require_finite<T: Scalar>(entries: &[T], column: usize) -> Result<(), ProjectionError> {
-    entries
-        .iter()
-        .position(|entry| !entry.is_finite())
-        .map_or(Ok(()), |row| Err(ProjectionError::Entry { row, column }))
 }

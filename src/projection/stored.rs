@@ -1,7 +1,7 @@
 //! The interface between the schedule of updates and the two storages.
 
 use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{BackendError, DenseBackend, Matrix, Scalar};
+use omega_lp_backend::{BackendError, DenseBackend, MatRef, Matrix, Scalar};
 
 use super::woodbury::Change;
 use crate::support::dense::Done;
@@ -27,8 +27,8 @@ pub(super) enum Attempt {
 
 /// `P = sqrt(V) A' K A sqrt(V)` and `K = (A V A')^-1`, in some form.
 ///
-/// The subject is as it was before the change. Queries answer for v as altered by `stale`.
-pub(super) trait Stored<T: Scalar>: Send + Sync {
+/// The subject is as it was before the change.
+pub(super) trait Stored<T: Scalar>: Queries<T> + Send + Sync {
     /// Factors the small matrix of the stale weights, for the queries that follow.
     fn prepare(&mut self, subject: Subject<'_, T>, stale: &mut Change<T>) -> Done;
 
@@ -39,12 +39,31 @@ pub(super) trait Stored<T: Scalar>: Send + Sync {
         cost: &dyn CostModel,
     ) -> Result<Attempt, BackendError>;
 
-    /// Appends `column`, which is already multiplied by the root of its weight.
-    fn insert(&mut self, subject: Subject<'_, T>, column: &[T]) -> Result<Attempt, BackendError>;
+    fn insert(
+        &mut self,
+        subject: Subject<'_, T>,
+        columns: MatRef<'_, T>,
+        weights: &[T],
+        cost: &dyn CostModel,
+    ) -> Result<Attempt, BackendError>;
 
-    /// Removes a column. The last one takes its position.
-    fn delete(&mut self, subject: Subject<'_, T>, position: usize) -> Result<Attempt, BackendError>;
+    /// Removes the columns at these positions, which fall. The last column takes the place of each.
+    fn delete(
+        &mut self,
+        subject: Subject<'_, T>,
+        positions: &[usize],
+        cost: &dyn CostModel,
+    ) -> Result<Attempt, BackendError>;
 
+    /// The relative errors of the projection and of the inverse, in identities that they must satisfy.
+    fn probe(&self, subject: Subject<'_, T>, seed: usize) -> Result<[f64; 2], BackendError>;
+
+    /// The cost of an update of this rank, and of a rebuild.
+    fn costs(&self, subject: Subject<'_, T>, rank: usize, cost: &dyn CostModel) -> (f64, f64);
+}
+
+/// What a storage answers, for v as altered by `stale`.
+pub(super) trait Queries<T: Scalar> {
     /// `out = P h`, for the nonzero entries of h in `terms`, which it may use as scratch space.
     fn project(
         &mut self,
@@ -54,18 +73,33 @@ pub(super) trait Stored<T: Scalar>: Send + Sync {
         out: &mut [T],
     ) -> Done;
 
+    /// `P h`
+    fn project_many(
+        &mut self,
+        subject: Subject<'_, T>,
+        stale: &Change<T>,
+        h: MatRef<'_, T>,
+    ) -> Result<Matrix<T>, BackendError>;
+
     /// `out = K h`
     fn solve(&mut self, subject: Subject<'_, T>, stale: &Change<T>, h: &[T], out: &mut [T]) -> Done;
+
+    /// `K h`
+    fn solve_many(
+        &mut self,
+        subject: Subject<'_, T>,
+        stale: &Change<T>,
+        h: MatRef<'_, T>,
+    ) -> Result<Matrix<T>, BackendError>;
+
+    fn leverage_scores(&self, subject: Subject<'_, T>, stale: &Change<T>) -> Result<Vec<T>, BackendError>;
+
+    /// That of `A V A'` itself, with no regard to stale weights.
+    fn log_determinant(&self) -> f64;
 
     fn projection(&self, subject: Subject<'_, T>, stale: &Change<T>) -> Result<Matrix<T>, BackendError>;
 
     fn inverse(&self, subject: Subject<'_, T>, stale: &Change<T>) -> Result<Matrix<T>, BackendError>;
-
-    /// The relative errors of the projection and of the inverse, in identities that they must satisfy.
-    fn probe(&self, subject: Subject<'_, T>, seed: usize) -> Result<[f64; 2], BackendError>;
-
-    /// The cost of an update of this rank, and of a rebuild.
-    fn costs(&self, subject: Subject<'_, T>, rank: usize, cost: &dyn CostModel) -> (f64, f64);
 }
 
 /// A QR with its Q costs about this many times a Gram matrix, a Cholesky and a triangular solve.
@@ -81,6 +115,11 @@ pub(super) fn decomposition_cost(
     let half_products = if with_basis { 2.0 } else { 1.0 };
     let by_cholesky = half_products * cost.product(d, n, d) / 2.0 + cost.square(d) / 6.0;
     if by_qr { QR_SLOWDOWN * by_cholesky } else { by_cholesky }
+}
+
+/// `ln det(L L')`, for a triangular L.
+pub(super) fn log_determinant_of_square<T: Scalar>(l: MatRef<'_, T>) -> f64 {
+    (0..l.rows()).map(|i| 2.0 * l[(i, i)].abs().as_f64().ln()).sum()
 }
 
 /// A vector without a pattern.

@@ -1,7 +1,7 @@
 //! Keeping a storage accurate: when to trust an update, when to probe for drift, and when to rebuild.
 
 use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{DenseBackend, Matrix, Scalar};
+use omega_lp_backend::{BackendError, DenseBackend, MatRef, Matrix, Scalar};
 
 use super::decompose::has_full_rank;
 use super::explicit::Explicit;
@@ -10,7 +10,7 @@ use super::stored::{Attempt, Stored, Subject};
 use super::threshold::spread;
 use super::woodbury::Change;
 use super::{ProjectionError, Statistics};
-use crate::support::dense::{swap_remove_column, swap_with_last_column};
+use crate::support::dense::{gather, swap_remove_column, swap_with_last_column};
 
 /// Drift is probed when the factors by which steps may have magnified rounding error add up to this.
 const WEAR_BETWEEN_PROBES: f64 = 32.0;
@@ -146,8 +146,7 @@ impl<T: Scalar, B: DenseBackend<T>> Upkeep<T, B> {
     pub(super) fn try_batch(&mut self, batch: &[usize], w: &[T], cost: &dyn CostModel) -> bool {
         self.batch.set(batch, w, &self.data.v);
         let subject = self.data.subject();
-        let (update_cost, rebuild_cost) = self.stored.costs(subject, batch.len(), cost);
-        if rebuild_cost < update_cost || !self.is_gentle(&self.batch, w) {
+        if self.is_rebuild_cheaper(batch.len(), cost) || !self.is_gentle(&self.batch, w) {
             return false;
         }
         let attempt = self.stored.update(subject, &mut self.batch, cost).unwrap_or(Attempt::Declined);
@@ -162,6 +161,11 @@ impl<T: Scalar, B: DenseBackend<T>> Upkeep<T, B> {
     pub(super) fn try_stale(&mut self, stale: &[usize], w: &[T]) -> bool {
         self.stale.set(stale, w, &self.data.v);
         self.is_gentle(&self.stale, w) && self.stored.prepare(self.data.subject(), &mut self.stale).is_ok()
+    }
+
+    fn is_rebuild_cheaper(&self, rank: usize, cost: &dyn CostModel) -> bool {
+        let (update_cost, rebuild_cost) = self.stored.costs(self.data.subject(), rank, cost);
+        rebuild_cost < update_cost
     }
 
     fn is_gentle(&self, change: &Change<T>, w: &[T]) -> bool {
@@ -211,8 +215,70 @@ impl<T: Scalar, B: DenseBackend<T>> Upkeep<T, B> {
         }
     }
 
+    /// Appends columns, and their weights to `approximate`. If that fails, nothing has changed.
+    pub(super) fn insert(
+        &mut self,
+        columns: MatRef<'_, T>,
+        weights: &[T],
+        approximate: &mut Vec<T>,
+        cost: &dyn CostModel,
+    ) -> Result<(), ProjectionError> {
+        self.keep_inverse(approximate)?;
+        let attempt = self
+            .attempt(weights.len(), cost, |stored, subject| stored.insert(subject, columns, weights, cost));
+        let first = approximate.len();
+        self.push(columns, weights);
+        approximate.extend(weights);
+        self.settle(attempt, approximate, false).inspect_err(|_| {
+            (first..approximate.len()).rev().for_each(|position| self.swap_remove(position));
+            approximate.truncate(first);
+            self.restore(approximate);
+        })
+    }
+
+    /// Removes the columns at these falling positions, from `approximate` too. If that fails, nothing has changed.
+    pub(super) fn delete(
+        &mut self,
+        positions: &[usize],
+        approximate: &mut Vec<T>,
+        cost: &dyn CostModel,
+    ) -> Result<(), ProjectionError> {
+        if approximate.len() - positions.len() < self.data.a.rows() {
+            return Err(ProjectionError::RankDeficient);
+        }
+        let attempt =
+            self.attempt(positions.len(), cost, |stored, subject| stored.delete(subject, positions, cost));
+        let columns = gather(self.data.a.view(), positions);
+        let weights: Vec<_> = positions.iter().map(|&position| approximate.swap_remove(position)).collect();
+        positions.iter().for_each(|&position| self.swap_remove(position));
+        self.settle(attempt, approximate, true).inspect_err(|_| {
+            // The rebuild sets v, so only the columns and the approximate weights need their old order.
+            for (k, &position) in positions.iter().enumerate().rev() {
+                let last = approximate.len();
+                approximate.push(weights[k]);
+                approximate.swap(position, last);
+                self.push(columns.view().block(.., k..=k), &weights[k..=k]);
+                swap_with_last_column(&mut self.data.a, position);
+            }
+            self.restore(approximate);
+        })
+    }
+
+    /// Lets the storage follow a change of so many columns, unless it is lost or a rebuild is cheaper.
+    fn attempt(
+        &mut self,
+        rank: usize,
+        cost: &dyn CostModel,
+        change: impl FnOnce(&mut dyn Stored<T>, Subject<'_, T>) -> Result<Attempt, BackendError>,
+    ) -> Attempt {
+        if self.lost || (rank > 1 && self.is_rebuild_cheaper(rank, cost)) {
+            return Attempt::Declined;
+        }
+        change(&mut *self.stored, self.data.subject()).unwrap_or(Attempt::Declined)
+    }
+
     /// Ends an insert or a delete, by a rebuild if the storage could not follow.
-    pub(super) fn settle(
+    fn settle(
         &mut self,
         attempt: Attempt,
         approximate: &[T],
@@ -225,25 +291,20 @@ impl<T: Scalar, B: DenseBackend<T>> Upkeep<T, B> {
         self.rebuild_as(self.kind, approximate, may_lose_rank)
     }
 
-    pub(super) fn push(&mut self, column: &[T], weight: T) {
-        let position = self.data.v.len();
-        self.data.a.resize_cols(position + 1);
-        self.data.a.column_mut(position).copy_from_slice(column);
-        self.data.v.push(weight);
-        self.anchors.push(weight);
+    fn push(&mut self, columns: MatRef<'_, T>, weights: &[T]) {
+        let first = self.data.v.len();
+        self.data.a.resize_cols(first + weights.len());
+        self.data.a.view_mut().block(.., first..).copy_from(columns);
+        self.data.v.extend(weights);
+        self.anchors.extend(weights);
     }
 
-    pub(super) fn swap_remove(&mut self, position: usize) {
+    fn swap_remove(&mut self, position: usize) {
         swap_remove_column(&mut self.data.a, position);
         self.data.v.swap_remove(position);
         self.anchors.swap_remove(position);
         let moved = self.data.v.len();
         self.stale.positions.retain(|&i| i != position);
         self.stale.positions.iter_mut().filter(|i| **i == moved).for_each(|i| *i = position);
-    }
-
-    /// Moves only the column, as a rebuild follows.
-    pub(super) fn swap_with_last(&mut self, position: usize) {
-        swap_with_last_column(&mut self.data.a, position);
     }
 }

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use omega_lp_backend::{Accum, DenseBackend, MatMut, MatRef, Scalar, Triangle};
+use omega_lp_backend::{Accum, DenseBackend, MatMut, MatRef, Matrix, Scalar, Triangle};
 
 use crate::support::dense::Done;
 use crate::support::vector;
@@ -86,14 +86,30 @@ impl<T: Scalar> Change<T> {
         backend.cholesky(bottom)
     }
 
-    /// `vector = C * vector`
-    pub(super) fn apply(&self, backend: &dyn DenseBackend<T>, vector: &mut [T]) -> Done {
-        let l = MatRef::from_column_major(&self.l, self.rank(), self.rank())?;
-        vector::scale_each(vector, &self.h);
-        backend.solve_triangular(l, Triangle::Lower, MatMut::from_column(vector))?;
-        vector::scale(&mut vector[self.rising..], -T::one());
-        backend.solve_triangular(l.transpose(), Triangle::Upper, MatMut::from_column(vector))?;
-        vector::scale_each(vector, &self.h);
+    /// What the change adds to the logarithm of the determinant of `A V A'`: that of `I + G P[S,S]`.
+    pub(super) fn log_determinant(&self) -> f64 {
+        self.l.iter().step_by(self.rank() + 1).map(|pivot| 2.0 * pivot.as_f64().ln()).sum()
+    }
+
+    /// Multiplies a vector that has an entry for each column by `D = sqrt(w / v)`.
+    pub(super) fn scale(&self, vector: &mut [T]) {
+        self.iter().for_each(|(i, ratio)| vector[i] *= ratio.sqrt());
+    }
+
+    /// `x = C * x`, where x is one column after another, each with an entry for each position.
+    pub(super) fn apply(&self, backend: &dyn DenseBackend<T>, x: &mut [T]) -> Done {
+        let rank = self.rank();
+        let Some(count) = x.len().checked_div(rank) else { return Ok(()) };
+        let l = MatRef::from_column_major(&self.l, rank, rank)?;
+        x.chunks_mut(rank).for_each(|column| vector::scale_each(column, &self.h));
+        backend.solve_triangular(l, Triangle::Lower, MatMut::from_column_major(x, rank, count)?)?;
+        x.chunks_mut(rank).for_each(|column| vector::scale(&mut column[self.rising..], -T::one()));
+        backend.solve_triangular(
+            l.transpose(),
+            Triangle::Upper,
+            MatMut::from_column_major(x, rank, count)?,
+        )?;
+        x.chunks_mut(rank).for_each(|column| vector::scale_each(column, &self.h));
         Ok(())
     }
 
@@ -146,6 +162,15 @@ impl<T: Scalar> Change<T> {
         by_sign.try_for_each(|(x, sign)| {
             backend.matmul_lower(out.reborrow(), Accum::Add, -sign, x, x.transpose())
         })
+    }
+
+    /// The diagonal of `out -= X C X'`, from the half of X.
+    pub(super) fn subtract_diagonal(&self, out: &mut [T], x: &Matrix<T>) {
+        for (part, sign) in self.by_sign() {
+            for k in part {
+                out.iter_mut().zip(x.column(k)).for_each(|(out, &x)| *out -= sign * x * x);
+            }
+        }
     }
 
     fn by_sign(&self) -> impl Iterator<Item = (Range<usize>, T)> {

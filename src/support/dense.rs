@@ -17,9 +17,10 @@ pub(crate) trait Shorthand<T: Scalar>: DenseBackend<T> {
         self.matmul(MatMut::from_column(out), Accum::Add, alpha, a, MatRef::from_column(x))
     }
 
-    /// `out += alpha * u * v'`
-    fn add_outer(&self, out: MatMut<'_, T>, alpha: T, u: &[T], v: &[T]) -> Done {
-        self.matmul(out, Accum::Add, alpha, MatRef::from_column(u), MatRef::from_column(v).transpose())
+    /// `a * b`
+    fn product(&self, a: MatRef<'_, T>, b: MatRef<'_, T>) -> Result<Matrix<T>, BackendError> {
+        let mut out = Matrix::zeros(a.rows(), b.cols());
+        self.matmul(out.view_mut(), Accum::Replace, T::one(), a, b).map(|()| out)
     }
 
     /// `rhs = L^-1 * rhs`

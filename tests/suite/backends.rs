@@ -10,7 +10,7 @@ use crate::common::{
     standard_model, uniform,
 };
 use crate::planted::plant;
-use crate::projection::exercise;
+use crate::projection_model::exercise;
 
 /// A product, a Gram matrix, its Cholesky factor and an inverse, one after another.
 fn kernels<T: Scalar>(backend: &dyn DenseBackend<T>, seed: u64, (d, n): (usize, usize)) -> Vec<T> {

@@ -14,4 +14,5 @@ mod model;
 mod paper;
 mod planted;
 mod projection;
+mod projection_model;
 mod solver;

@@ -1,140 +1,58 @@
-use omega_lp::backend::{Accum, Portable, Scalar};
+//! The projection on chosen cases. `projection_model.rs` has the random operations.
+
+use omega_lp::backend::{Accum, Portable};
 use omega_lp::projection::{ProjectionError, ProjectionOptions, Storage};
 use omega_lp::{DenseBackend, MatRef, Matrix, Projection};
-use proptest::prelude::*;
 use rand::RngExt;
 
-use crate::common::{convert, distance, random_matrix, rng, seeded, times, uniform};
+use crate::common::{distance, random_matrix, rng, times, uniform};
+use crate::projection_model::{Reference, STORAGES};
 
-const STORAGES: [Storage; 2] = [Storage::Explicit, Storage::Factor];
-
-/// Both matrices from scratch, by a QR with the heaviest rows first.
-struct Reference {
-    projection: Matrix<f64>,
-    inverse: Matrix<f64>,
-}
-
-impl Reference {
-    fn new<T: Scalar>(a: MatRef<T>, weights: &[T]) -> Self {
-        let ((d, n), weights) = (a.shape(), convert::<T, f64>(weights));
-        let mut order: Vec<_> = (0..n).collect();
-        order.sort_by(|&i, &j| weights[j].total_cmp(&weights[i]));
-        let sorted = Matrix::from_fn(n, d, |k, i| weights[order[k]].sqrt() * a[(i, order[k])].as_f64());
-        let (mut q, mut r) = (Matrix::zeros(n, d), Matrix::zeros(d, d));
-        Portable.qr(sorted.view(), Some(q.view_mut()), r.view_mut()).unwrap();
-        let q = Matrix::from_fn(n, d, |j, i| q[(order.iter().position(|&k| k == j).unwrap(), i)]);
-        Portable.invert(r.view_mut()).unwrap();
-        let square = |x: &Matrix<f64>| {
-            let mut square = Matrix::zeros(x.rows(), x.rows());
-            Portable.matmul(square.view_mut(), Accum::Replace, 1.0, x.view(), x.view().transpose()).unwrap();
-            square
-        };
-        Self { projection: square(&q), inverse: square(&r) }
-    }
-}
-
+/// The largest error of Query 1 in both forms, and of the leverage scores.
 fn projection_error<B: DenseBackend<f64>>(projection: &mut Projection<f64, B>, h: &[f64]) -> f64 {
     let reference = Reference::new(projection.matrix(), projection.approximate_weights());
-    distance(&projection.query_projection(h).unwrap(), &times(reference.projection.view(), h))
+    let expected = times(reference.projection.view(), h);
+    let many = projection.query_projection_many(MatRef::from_column(h)).unwrap();
+    distance(&projection.query_projection(h).unwrap(), &expected)
+        .max(distance(many.as_slice(), &expected))
+        .max(distance(&projection.leverage_scores().unwrap(), &reference.leverage_scores()))
 }
 
-/// Runs random operations, and checks each answer.
-pub(crate) fn exercise<T: Scalar>(
-    backend: impl DenseBackend<T>,
-    storage: Storage,
-    (d, extra): (usize, usize),
-    seed: u64,
-    allowed: f64,
-) {
-    let rng = &mut rng(seed);
-    // The first d columns are never deleted, and keep the rank and the condition.
-    let a = Matrix::from_fn(d, d + extra, |i, j| {
-        T::of(rng.random_range(-1.0..1.0) + if i == j { 4.0 } else { 0.0 })
-    });
-    let mut options = ProjectionOptions::new().storage(storage).tolerance(rng.random_range(0.05..0.9));
-    if rng.random_bool(0.7) {
-        options = options.batch_threshold(rng.random_range(1..8));
-    }
-    let mut projection =
-        options.build(backend, a.view(), &convert(&uniform(rng, d + extra, 0.5..2.0))).unwrap();
-    let mut removable: Vec<_> =
-        projection.ids()[d..].iter().map(|&id| (id, a[(0, projection.position(id).unwrap())])).collect();
-
-    for _ in 0..60 {
-        let (n, before) =
-            (projection.ids().len(), Reference::new(projection.matrix(), projection.approximate_weights()));
-        let (h, g) = (uniform(rng, n, -1.0..1.0), uniform(rng, d, -1.0..1.0));
-        let error = match rng.random_range(0..9) {
-            0 => distance(
-                &projection.query_projection(&convert(&h)).unwrap(),
-                &times(before.projection.view(), &h),
-            ),
-            1 => {
-                let j = rng.random_range(0..n);
-                distance(
-                    &projection.query_projection_sparse(&[(j, T::of(0.25)), (j, T::of(0.75))]).unwrap(),
-                    before.projection.column(j),
-                )
-            }
-            2 => {
-                distance(&projection.query_inverse(&convert(&g)).unwrap(), &times(before.inverse.view(), &g))
-            }
-            3 => distance(projection.output_projection().unwrap().as_slice(), before.projection.as_slice())
-                .max(distance(projection.output_inverse().unwrap().as_slice(), before.inverse.as_slice())),
-            4 => {
-                removable.push((
-                    projection.insert(&convert(&g), T::of(rng.random_range(0.2..5.0))).unwrap(),
-                    T::of(g[0]),
-                ));
-                0.0
-            }
-            5 if !removable.is_empty() => {
-                let (id, _) = removable.swap_remove(rng.random_range(0..removable.len()));
-                projection.delete(id).unwrap();
-                assert_eq!(projection.position(id), None);
-                0.0
-            }
-            _ => {
-                let share = rng.random_range(0.05..1.0);
-                let moved = |(&w, h): (&T, &f64)| {
-                    if rng.random_bool(share) {
-                        T::of((w.as_f64() * (0.6 * h).exp()).clamp(0.1, 10.0))
-                    } else {
-                        w
-                    }
-                };
-                let weights: Vec<_> = projection.weights().iter().zip(&h).map(moved).collect();
-                let update = projection.update(&weights).unwrap();
-                assert!(
-                    update.stale < projection.schedule().batch_threshold() && projection.weights() == weights
-                );
-                0.0
-            }
-        };
-        assert!(error <= allowed, "off by {error:e}");
-        let ratios = projection
-            .weights()
-            .iter()
-            .zip(projection.approximate_weights())
-            .map(|(&w, &v)| (w / v).as_f64());
-        assert!(ratios.into_iter().all(|ratio| (ratio - 1.0).abs() <= projection.tolerance()));
-        assert!(
-            removable
-                .iter()
-                .all(|&(id, entry)| projection.matrix()[(0, projection.position(id).unwrap())] == entry)
-        );
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn random_operations_agree_with_a_reference(d in prop_oneof![Just(1), 1..14_usize], extra in prop_oneof![Just(0), 0..40_usize], seed: u64) {
+#[test]
+fn many_columns_come_and_go_without_a_rebuild() {
+    // A factor takes 60 through its Gram matrix, and 5 directly. With the heavy weights it has no Gram matrix.
+    for (count, heavy) in [(5, 1.0), (60, 1.0), (25, 1e7)] {
+        let rng = &mut rng(7);
+        let a = random_matrix(rng, 70, 400);
+        let columns = random_matrix(rng, 70, count);
+        let weights: Vec<_> = (0..400).map(|j| if j < 9 { heavy } else { 1.0 }).collect();
         for storage in STORAGES {
-            exercise::<f64>(Portable, storage, (d, extra), seed, 1e-9);
-            exercise::<f32>(Portable, storage, (d, extra), seed, 1e-3);
+            let mut projection =
+                ProjectionOptions::new().storage(storage).build(Portable, a.view(), &weights).unwrap();
+            projection.output_inverse().unwrap();
+            let rebuilds = projection.statistics().rebuilds;
+            projection.insert_many(columns.view(), &uniform(rng, count, 0.5..2.0)).unwrap();
+            let leaving: Vec<_> = projection.ids().iter().rev().step_by(3).take(count).copied().collect();
+            projection.delete_many(&leaving).unwrap();
+            assert_eq!(projection.statistics().rebuilds, rebuilds, "{storage:?}, {count}");
+            assert!(
+                projection_error(&mut projection, &uniform(rng, 400, -1.0..1.0)) < 1e-11,
+                "{storage:?}, {count}"
+            );
         }
+    }
+}
+
+#[test]
+fn deleting_the_columns_that_outweigh_the_rest_loses_no_accuracy() {
+    let a = random_matrix(&mut rng(8), 40, 400);
+    let weights: Vec<_> = (0..400).map(|j| if j < 80 { 1e12 } else { 1.0 }).collect();
+    for storage in STORAGES {
+        let mut projection =
+            ProjectionOptions::new().storage(storage).build(Portable, a.view(), &weights).unwrap();
+        let heavy = projection.ids()[..80].to_vec();
+        projection.delete_many(&heavy).unwrap();
+        assert!(projection_error(&mut projection, &[1.0; 320]) < 1e-12, "{storage:?}");
     }
 }
 
@@ -312,6 +230,27 @@ fn an_error_leaves_the_projection_as_it_was() {
         ));
         assert_eq!(projection.delete(gone), Err(ProjectionError::UnknownColumn));
         assert_eq!(projection.delete(needed), Err(ProjectionError::RankDeficient));
+        let ids = projection.ids().to_vec();
+        assert_eq!(projection.delete_many(&[ids[0], gone]), Err(ProjectionError::UnknownColumn));
+        assert_eq!(projection.delete_many(&[ids[0], ids[0]]), Err(ProjectionError::UnknownColumn));
+        assert_eq!(projection.delete_many(&[ids[0], needed]), Err(ProjectionError::RankDeficient));
+        assert_eq!(projection.delete_many(&ids), Err(ProjectionError::RankDeficient));
+        assert!(matches!(
+            projection.insert_many(a, &[1.0, 1.0, 0.0, 1.0]),
+            Err(ProjectionError::Weight { position: 6, .. })
+        ));
+        assert!(matches!(
+            projection.insert_many(a, &[1.0]),
+            Err(ProjectionError::Length { expected: 4, .. })
+        ));
+        assert!(matches!(
+            projection.query_projection_many(a),
+            Err(ProjectionError::Length { expected: 4, .. })
+        ));
+        assert!(matches!(
+            projection.query_inverse_many(a.transpose()),
+            Err(ProjectionError::Length { expected: 2, .. })
+        ));
         assert_eq!(state(&projection), before);
         assert!(projection_error(&mut projection, &[1.0, 2.0, 3.0, 4.0]) < 1e-14);
     }

@@ -3,13 +3,18 @@
 //! It holds P, whose entries stay within [-1, 1], and not the paper's `M = A' (A V A')^-1 A`, whose
 //! entries span as many orders as the weights.
 
+mod columns;
+mod queries;
+
 use omega_lp_backend::cost::CostModel;
 use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar};
 
 use super::decompose::decompose;
-use super::stored::{Attempt, Stored, Subject, decomposition_cost, probe_vector, relative_error};
+use super::stored::{
+    Attempt, Stored, Subject, decomposition_cost, log_determinant_of_square, probe_vector, relative_error,
+};
 use super::woodbury::Change;
-use crate::support::dense::{Done, Shorthand, add_columns, mirror_scaled, swap_remove_column};
+use crate::support::dense::{Done, Shorthand, mirror_scaled};
 use crate::support::vector;
 
 #[derive(Clone)]
@@ -18,6 +23,7 @@ pub(super) struct Explicit<T> {
     buffer: Matrix<T>,
     n: usize,
     inverse: Option<Inverse<T>>,
+    log_determinant: f64,
     by_qr: bool,
     /// Scratch space with an entry for each stale weight, and a column for each weight of a batch.
     small: Vec<T>,
@@ -45,7 +51,10 @@ impl<T: Scalar> Explicit<T> {
         let Subject { backend, a, v, limit } = subject;
         let parts = decompose(backend, a, v, true, limit)?;
         let mut basis = parts.basis.unwrap_or_else(|| Matrix::zeros(a.rows(), a.cols()));
-        let buffer = symmetric_square(subject, basis.view().transpose())?;
+        // Whoever needs the inverse may well insert, which needs it too.
+        let n = a.cols();
+        let order = if with_inverse { with_room(n) } else { n };
+        let buffer = symmetric_square(subject, basis.view().transpose(), order)?;
         let mut inverse = None;
         if with_inverse {
             let mut inverse_l = Matrix::zeros(a.rows(), a.rows());
@@ -57,10 +66,15 @@ impl<T: Scalar> Explicit<T> {
                 parts.rows.iter().zip(basis.column(j)).for_each(|(&i, &entry)| unsorted[i] = entry);
                 basis.column_mut(j).copy_from_slice(&unsorted);
             }
-            inverse = Some(Inverse { k: symmetric_square(subject, inverse_l.view().transpose())?, b: basis });
+            let k = symmetric_square(subject, inverse_l.view().transpose(), a.rows())?;
+            inverse = Some(Inverse { k, b: basis });
         }
         let by_qr = parts.gram.is_none();
-        Ok((Self { buffer, n: a.cols(), inverse, by_qr, small: Vec::new(), panel: Vec::new() }, !by_qr))
+        let log_determinant = log_determinant_of_square(parts.l.view());
+        Ok((
+            Self { buffer, n, inverse, log_determinant, by_qr, small: Vec::new(), panel: Vec::new() },
+            !by_qr,
+        ))
     }
 
     pub(super) fn into_projection(self) -> Matrix<T> {
@@ -79,7 +93,7 @@ impl<T: Scalar> Explicit<T> {
     fn apply(&mut self, Subject { backend, .. }: Subject<'_, T>, change: &Change<T>) -> Done {
         let (n, positions) = (self.n, &change.positions);
         let mut d = vec![T::one(); n];
-        change.iter().for_each(|(i, ratio)| d[i] = ratio.sqrt());
+        change.scale(&mut d);
         self.panel.resize(self.panel.len().max(n * change.rank()), T::zero());
         let mut p_half = MatMut::from_column_major(&mut self.panel[..n * change.rank()], n, change.rank())?;
         change.half(backend, p_half.reborrow(), |k| &self.buffer.column(positions[k])[..n])?;
@@ -91,21 +105,8 @@ impl<T: Scalar> Explicit<T> {
         }
         change.subtract_lower(backend, self.buffer.view_mut().block(..n, ..n), p_half.view())?;
         mirror_scaled(backend, self.p_mut(), &d);
+        self.log_determinant += change.log_determinant();
         Ok(())
-    }
-
-    /// Sherman-Morrison: `P += s p p'`, `B += s k p'` and `K += s k k'`.
-    fn add_rank_one(&mut self, Subject { backend, .. }: Subject<'_, T>, s: T, p: &[T], k: &[T]) -> Done {
-        if let Some(inverse) = &mut self.inverse {
-            backend.add_outer(inverse.k.view_mut(), s, k, k)?;
-            backend.add_outer(inverse.b.view_mut(), s, k, p)?;
-        }
-        backend.add_outer(self.p_mut(), s, p, p)
-    }
-
-    fn set_row_and_column(&mut self, position: usize, entries: &[T]) {
-        self.buffer.column_mut(position)[..entries.len()].copy_from_slice(entries);
-        entries.iter().enumerate().for_each(|(j, &entry)| self.buffer[(position, j)] = entry);
     }
 }
 
@@ -133,110 +134,25 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
         self.apply(subject, batch).map(|()| Attempt::Made(batch.condition()))
     }
 
-    fn insert(&mut self, subject: Subject<'_, T>, column: &[T]) -> Result<Attempt, BackendError> {
-        let Some(inverse) = &self.inverse else { return Ok(Attempt::Declined) };
-        let (mut k, mut p) = (vector::zeros(column.len()), vector::zeros(self.n));
-        subject.backend.multiply(&mut k, inverse.k.view(), column)?;
-        subject.backend.multiply(&mut p, inverse.b.view().transpose(), column)?;
-        let growth = T::one() + vector::dot(&p, &p);
-        // For a column in a heavy direction, K z is a small difference of terms of this size.
-        let terms = column.iter().enumerate().fold(T::zero(), |sum, (i, &z)| sum + z * z * inverse.k[(i, i)]);
-        if !(0.0..=subject.limit).contains(&growth.max(terms).as_f64()) {
-            return Ok(Attempt::Declined);
-        }
-        self.add_rank_one(subject, -growth.recip(), &p, &k)?;
-
-        let n = self.n;
-        if self.buffer.rows() == n {
-            let mut larger = Matrix::zeros(n + n / 8 + 1, n + n / 8 + 1);
-            larger.view_mut().block(..n, ..n).copy_from(self.p());
-            self.buffer = larger;
-        }
-        p.push(growth - T::one());
-        vector::scale(&mut p, growth.recip());
-        self.set_row_and_column(n, &p);
-        if let Some(Inverse { b, .. }) = &mut self.inverse {
-            b.resize_cols(n + 1);
-            vector::add_scaled(b.column_mut(n), growth.recip(), &k);
-        }
-        self.n += 1;
-        Ok(Attempt::Made(growth.as_f64()))
-    }
-
-    fn delete(&mut self, subject: Subject<'_, T>, position: usize) -> Result<Attempt, BackendError> {
-        let p = self.buffer.column(position)[..self.n].to_vec();
-        let growth = (T::one() - p[position]).recip();
-        if !(0.0..=subject.limit).contains(&growth.as_f64()) {
-            return Ok(Attempt::Declined);
-        }
-        let k = self.inverse.as_ref().map_or(Vec::new(), |inverse| inverse.b.column(position).to_vec());
-        self.add_rank_one(subject, growth, &p, &k)?;
-
-        self.n -= 1;
-        let mut last = self.buffer.column(self.n)[..=self.n].to_vec();
-        last.swap_remove(position);
-        self.set_row_and_column(position, &last);
-        self.inverse.iter_mut().for_each(|inverse| swap_remove_column(&mut inverse.b, position));
-        Ok(Attempt::Made(growth.as_f64()))
-    }
-
-    /// `D (P - P_S C P_S') D h`, where `P_S' D h` is a part of `P D h`.
-    fn project(
+    fn insert(
         &mut self,
         subject: Subject<'_, T>,
-        stale: &Change<T>,
-        terms: &mut Vec<(usize, T)>,
-        out: &mut [T],
-    ) -> Done {
-        // `out` holds D for a moment.
-        out.fill(T::one());
-        stale.iter().for_each(|(i, ratio)| out[i] = ratio.sqrt());
-        terms.iter_mut().for_each(|(i, h)| *h *= out[*i]);
-        out.fill(T::zero());
-        add_columns(subject.backend, out, &self.buffer, terms);
-
-        vector::assign(&mut self.small, |k| out[stale.positions[k]]);
-        stale.apply(subject.backend, &mut self.small)?;
-        terms.clear();
-        terms.extend(stale.positions.iter().zip(&self.small).map(|(&i, &factor)| (i, -factor)));
-        add_columns(subject.backend, out, &self.buffer, terms);
-        stale.iter().for_each(|(i, ratio)| out[i] *= ratio.sqrt());
-        Ok(())
+        columns: MatRef<'_, T>,
+        weights: &[T],
+        _: &dyn CostModel,
+    ) -> Result<Attempt, BackendError> {
+        let mut scaled = Matrix::from_view(columns);
+        weights.iter().enumerate().for_each(|(j, weight)| vector::scale(scaled.column_mut(j), weight.sqrt()));
+        self.append(subject, &scaled)
     }
 
-    /// `K h - B_S C B_S' h`
-    fn solve(&mut self, subject: Subject<'_, T>, stale: &Change<T>, h: &[T], out: &mut [T]) -> Done {
-        let (Inverse { k, b }, small) = (self.inverse.as_ref().ok_or_else(not_built)?, &mut self.small);
-        subject.backend.multiply(out, k.view(), h)?;
-        vector::assign(small, |at| vector::dot(b.column(stale.positions[at]), h));
-        stale.apply(subject.backend, small)?;
-        stale
-            .positions
-            .iter()
-            .zip(&*small)
-            .for_each(|(&i, &factor)| vector::add_scaled(out, -factor, b.column(i)));
-        Ok(())
-    }
-
-    fn projection(&self, subject: Subject<'_, T>, stale: &Change<T>) -> Result<Matrix<T>, BackendError> {
-        let mut copy = Self {
-            buffer: Matrix::from_view(self.p()),
-            inverse: None,
-            small: Vec::new(),
-            panel: Vec::new(),
-            ..*self
-        };
-        copy.apply(subject, stale).map(|()| copy.buffer)
-    }
-
-    fn inverse(
-        &self,
-        Subject { backend, .. }: Subject<'_, T>,
-        stale: &Change<T>,
-    ) -> Result<Matrix<T>, BackendError> {
-        let inverse = self.inverse.as_ref().ok_or_else(not_built)?;
-        let (mut k, half) = (inverse.k.clone(), inverse.half(backend, stale)?);
-        stale.subtract(backend, k.view_mut(), half.view(), half.view()).map(|()| k)
+    fn delete(
+        &mut self,
+        subject: Subject<'_, T>,
+        positions: &[usize],
+        _: &dyn CostModel,
+    ) -> Result<Attempt, BackendError> {
+        self.remove(subject, positions)
     }
 
     /// For `u = sqrt(V) A' y`: `P u = u`, `P P h = P h`, `B u = y` and `K A sqrt(V) u = y`.
@@ -278,14 +194,20 @@ impl<T: Scalar> Stored<T> for Explicit<T> {
     }
 }
 
-fn not_built() -> BackendError {
-    BackendError::Other("the inverse has not been built".into())
+/// The order of a buffer that holds n columns and some more.
+fn with_room(n: usize) -> usize {
+    n + n / 8
 }
 
-/// `x * x'`
-fn symmetric_square<T: Scalar>(subject: Subject<'_, T>, x: MatRef<'_, T>) -> Result<Matrix<T>, BackendError> {
-    let mut square = Matrix::zeros(x.rows(), x.rows());
-    subject.backend.matmul_lower(square.view_mut(), Accum::Replace, T::one(), x, x.transpose())?;
-    mirror_scaled(subject.backend, square.view_mut(), &vec![T::one(); x.rows()]);
-    Ok(square)
+/// `x * x'`, as the leading block of a matrix of this order.
+fn symmetric_square<T: Scalar>(
+    subject: Subject<'_, T>,
+    x: MatRef<'_, T>,
+    order: usize,
+) -> Result<Matrix<T>, BackendError> {
+    let mut buffer = Matrix::zeros(order, order);
+    let mut square = buffer.view_mut().block(..x.rows(), ..x.rows());
+    subject.backend.matmul_lower(square.reborrow(), Accum::Replace, T::one(), x, x.transpose())?;
+    mirror_scaled(subject.backend, square, &vec![T::one(); x.rows()]);
+    Ok(buffer)
 }
