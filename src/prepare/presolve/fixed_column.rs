@@ -1,6 +1,6 @@
-//! A column whose bounds meet has that value.
+//! A column whose bounds meet has that value. `Work::fix` records the way back.
 
-use super::work::{Undo, Unwinding, Work};
+use super::work::Work;
 use crate::standard::Answer;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
@@ -10,15 +10,4 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         }
     }
     Ok(())
-}
-
-pub(super) struct Fixed {
-    pub column: usize,
-    pub value: f64,
-}
-
-impl Undo for Fixed {
-    fn restore_values(&self, state: &Unwinding<'_>, x: &mut [f64]) {
-        x[self.column] = state.constant(self.value);
-    }
 }

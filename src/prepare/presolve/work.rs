@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use super::fixed_column::Fixed;
 use crate::model::{Interval, Problem};
 use crate::standard::Answer;
 use crate::support::sparse::Lines;
@@ -31,6 +30,17 @@ impl Unwinding<'_> {
 
     pub(super) fn reduced_cost(&self, column: usize, cost: f64, y: &[f64]) -> f64 {
         self.constant(cost) - self.problem.columns.line(column).dot(y)
+    }
+}
+
+struct Fixed {
+    column: usize,
+    value: f64,
+}
+
+impl Undo for Fixed {
+    fn restore_values(&self, state: &Unwinding<'_>, x: &mut [f64]) {
+        x[self.column] = state.constant(self.value);
     }
 }
 
