@@ -3,7 +3,6 @@
 mod assemble;
 mod dual;
 mod loose;
-mod parts;
 mod presolve;
 mod primal;
 mod scaling;

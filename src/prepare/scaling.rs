@@ -1,7 +1,7 @@
 //! Row and column scales. They are powers of two, so they add no rounding error.
 
-use super::parts::connected_parts;
 use crate::model::Problem;
+use crate::support::components::Components;
 use crate::support::parallel::{self, Pool};
 use crate::support::sparse::Line;
 use crate::support::vector::{self, larger};
@@ -52,7 +52,8 @@ impl Scaling {
     /// The entries fix the scales of each connected part of the matrix only up to a common factor.
     /// That is chosen so that the part's typical bound and cost are alike, or 1 if it has only one kind.
     fn level_parts(&mut self, problem: &Problem<'_>) {
-        let (row_parts, column_parts, count) = connected_parts(problem);
+        let Components { of_rows: row_parts, of_columns: column_parts, count } =
+            Components::new(&problem.columns, problem.shape().0);
         if count == 1 {
             return;
         }

@@ -1,5 +1,6 @@
 //! Small tools that every layer uses.
 
+pub(crate) mod components;
 pub(crate) mod dense;
 pub(crate) mod failure;
 pub(crate) mod fingerprint;

@@ -3,6 +3,7 @@
 use omega_lp_backend::Scalar;
 
 use crate::standard::{Constraints, is_dense};
+use crate::support::components::Components;
 use crate::support::sparse::Lines;
 
 /// A row is short up to this many entries.
@@ -15,6 +16,7 @@ const ROWS_PER_SHORT_ROW: usize = 4;
 const LEAST_LENGTH: usize = 12;
 
 /// Short rows that share columns only among themselves.
+#[derive(Clone, Default)]
 pub(super) struct Group {
     pub rows: Vec<usize>,
     /// Every column with an entry in those rows. The first `shared` have entries in the border too.
@@ -41,7 +43,7 @@ impl Layout {
             short.push(entries.iter().copied().filter(|&(i, _)| is_short[i]));
         }
 
-        let mut groups = connected_groups(&short, &is_short);
+        let mut groups = connected_groups(&short, a.rows());
         groups.retain(|group| group.rows.len() + group.columns.len() <= SMALL);
         let (mut in_border, mut columns) = (vec![true; a.rows()], Vec::new());
         let mut border_entries: usize = lengths.iter().sum();
@@ -93,23 +95,12 @@ fn short_rows<T: Scalar>(a: &Constraints<T>) -> Option<Vec<bool>> {
     Some(counts.into_iter().map(|count| (1..=SHORT).contains(&count)).collect())
 }
 
-/// The groups of any size, by breadth-first search. `short` holds each column's entries in short rows.
-fn connected_groups<T: Scalar>(short: &Lines<T>, is_short: &[bool]) -> Vec<Group> {
-    let by_rows = short.transpose(is_short.len());
-    let (mut is_new_row, mut is_new_column) = (is_short.to_vec(), vec![true; short.len()]);
-    let from_row = |first: usize| {
-        let mut rows = std::mem::take(&mut is_new_row[first]).then(|| vec![first])?;
-        let (mut columns, mut searched) = (Vec::new(), 0);
-        while let Some(&i) = rows.get(searched) {
-            searched += 1;
-            for (j, _) in by_rows.line(i).iter().filter(|&(j, _)| std::mem::take(&mut is_new_column[j])) {
-                columns.push(j);
-                rows.extend(
-                    short.line(j).iter().map(|(i, _)| i).filter(|&i| std::mem::take(&mut is_new_row[i])),
-                );
-            }
-        }
-        Some(Group { rows, columns, shared: 0 })
-    };
-    (0..is_short.len()).filter_map(from_row).collect()
+/// The groups of any size. `short` holds each column's entries in short rows.
+fn connected_groups<T: Scalar>(short: &Lines<T>, rows: usize) -> Vec<Group> {
+    let components = Components::new(short, rows);
+    let mut groups = vec![Group::default(); components.count];
+    components.of_rows.iter().enumerate().for_each(|(i, &k)| groups[k].rows.push(i));
+    components.of_columns.iter().enumerate().for_each(|(j, &k)| groups[k].columns.push(j));
+    groups.retain(|group| !group.rows.is_empty() && !group.columns.is_empty());
+    groups
 }
