@@ -19,9 +19,9 @@ use omega_lp_backend::{BackendError, DenseBackend, MatRef, Scalar};
 use crate::methods::Halt;
 use crate::methods::central_path::{PathParameters, theorem};
 use crate::model::{ModelError, require_length};
-use crate::normal::Resources;
 use crate::solver::SolveError;
 use crate::support::memory::{self, Budget};
+use crate::support::resources::Resources;
 use crate::support::vector;
 
 /// The stochastic central path for: minimise `c'x` subject to `Ax = b` and `x >= 0`.

@@ -1,135 +1,145 @@
-//! Choosing how to solve with `A W A'`, by predicted cost.
+//! Choosing how to solve with `A W A'`: the cheapest candidate that fits in memory.
 
-use std::fmt;
 use std::rc::Rc;
-use std::sync::Arc;
 
-use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{DenseBackend, Scalar, SparseBackend};
+use omega_lp_backend::Scalar;
 
 use super::bordered::{Bordered, Layout, Split};
 use super::dense::Dense;
-use super::factorization::Factorization;
+use super::factorization::{Factorization, NormalEquations, Products};
 use super::maintained::Maintained;
+use super::products::BlockProducts;
 use super::sparse::Sparse;
 use crate::standard::Constraints;
 use crate::support::failure::Failure;
-use crate::support::memory::Budget;
+use crate::support::resources::Resources;
 
 /// Up to this many rows a dense factor costs less than analysing a sparse one.
 const ALWAYS_DENSE_ROWS: usize = 32;
-
-/// How predictor-corrector solves with `A W A'` at each iteration.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum NormalEquations {
-    /// Whichever of the others the cost model predicts to be cheapest.
-    #[default]
-    Auto,
-    /// A fresh Gram matrix and Cholesky factor on the dense backend. Small groups of short rows, such as
-    /// `-t <= x <= t`, are eliminated first.
-    Dense,
-    /// A [`Projection`](crate::Projection) that refreshes only stale weights, as a preconditioner.
-    /// If it stops converging, a fresh factor takes over.
-    Maintained,
-    /// A sparse factor with a fill-reducing ordering.
-    Sparse,
-}
-
-impl fmt::Display for NormalEquations {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Auto => "auto",
-            Self::Dense => "dense",
-            Self::Maintained => "maintained",
-            Self::Sparse => "sparse",
-        })
-    }
-}
-
-/// What a method has to work with.
-#[derive(Clone, Copy)]
-pub(crate) struct Resources<'a, T> {
-    pub dense: &'a dyn DenseBackend<T>,
-    pub sparse: Option<&'a dyn SparseBackend<T>>,
-    pub cost: &'a Arc<dyn CostModel>,
-    pub budget: Budget,
-}
+/// An iteration makes about this many solves.
+const SOLVES: f64 = 4.0;
 
 pub(super) struct Choice<'a, T> {
     pub factorization: Box<dyn Factorization<T> + 'a>,
-    /// How many solves cost as much as factoring.
+    pub products: Box<dyn Products<T> + 'a>,
     pub solves_per_factor: f64,
-    pub split: Option<Rc<Split<'a, T>>>,
 }
 
-impl<'a, T: Scalar> Choice<'a, T> {
-    fn of(factorization: impl Factorization<T> + 'a, solves_per_factor: f64) -> Self {
-        Self { factorization: Box::new(factorization), solves_per_factor, split: None }
-    }
+struct Candidate<T> {
+    kind: Kind<T>,
+    factor_cost: f64,
+    solve_cost: f64,
+    bytes: f64,
+}
+
+enum Kind<T> {
+    Dense,
+    Bordered(Layout),
+    Maintained,
+    Sparse(Box<Sparse<T>>),
 }
 
 pub(super) fn choose<'a, T: Scalar>(
     wanted: NormalEquations,
-    a: &'a Constraints<T>,
+    a: &Rc<Constraints<T>>,
     resources: Resources<'a, T>,
 ) -> Result<Choice<'a, T>, Failure> {
-    let (Resources { dense: backend, budget, .. }, cost) = (resources, &**resources.cost);
-    let (d, is_auto) = (a.rows(), wanted == NormalEquations::Auto);
+    let mut candidates = candidates(wanted, a, resources)?;
+    let cost = |candidate: &Candidate<T>| candidate.factor_cost + SOLVES * candidate.solve_cost;
+    candidates.sort_by(|first, second| cost(first).total_cmp(&cost(second)));
+    let least_bytes = candidates.iter().map(|candidate| candidate.bytes).fold(f64::INFINITY, f64::min);
+    match candidates.into_iter().find(|candidate| resources.budget.claim(candidate.bytes).is_ok()) {
+        Some(candidate) => Ok(build(candidate, a, resources)),
+        None => Err(resources.budget.shortfall(least_bytes).into()),
+    }
+}
+
+fn candidates<T: Scalar>(
+    wanted: NormalEquations,
+    a: &Rc<Constraints<T>>,
+    Resources { dense: backend, sparse, cost, budget }: Resources<'_, T>,
+) -> Result<Vec<Candidate<T>>, Failure> {
+    let d = a.rows();
     let per_entry = cost.multiply(1000, 1) / 1e6;
     // A solve reads the matrix twice and the factor twice, and works through some vectors.
-    let solve_cost = |factor_entries: usize| {
-        per_entry
-            * (a.block.as_slice().len() + 2 * factor_entries + 6 * a.sparse.entries() + 20 * a.cols()) as f64
-    };
+    let reads = d * a.block.cols() + 6 * a.sparse.entries() + 20 * a.cols();
+    let solve_cost = |factor_entries: usize| per_entry * (reads + 2 * factor_entries) as f64;
     let pairs: f64 = a.sparse.iter().map(|column| (column.len() as f64).powi(2)).sum();
-    let (dense_cost, dense_solve) =
-        (Dense::cost(backend, a, cost) + per_entry * pairs, solve_cost(d * d / 2));
+    let dense = Candidate {
+        kind: Kind::Dense,
+        factor_cost: Dense::cost(backend, a, cost) + per_entry * pairs,
+        solve_cost: solve_cost(d * d / 2),
+        bytes: Dense::bytes(backend, a),
+    };
+    let maintained = Candidate {
+        kind: Kind::Maintained,
+        factor_cost: Maintained::cost(a, cost),
+        bytes: Maintained::bytes(a),
+        ..dense
+    };
+    let bordered = || {
+        let layout = Layout::find(a)?;
+        let (k, n) = layout.shape();
+        Some(Candidate {
+            factor_cost: Bordered::<T>::cost(&layout, cost),
+            solve_cost: per_entry * (2 * k * n + k * k + 40 * a.cols()) as f64,
+            bytes: Bordered::<T>::bytes(&layout),
+            kind: Kind::Bordered(layout),
+        })
+    };
+    let analyze = |backend| {
+        Sparse::analyze(backend, a, budget).map(|sparse| Candidate {
+            factor_cost: sparse.cost(cost),
+            solve_cost: solve_cost(2 * sparse.entries()),
+            bytes: sparse.bytes(),
+            kind: Kind::Sparse(Box::new(sparse)),
+        })
+    };
 
-    // Its border is dense, so a sparse factor would be no cheaper.
-    let may_be_bordered = d > ALWAYS_DENSE_ROWS && (is_auto || wanted == NormalEquations::Dense);
-    if let Some(layout) = may_be_bordered.then(|| Layout::find(a)).flatten() {
-        let ((k, n), factor) = (layout.shape(), Bordered::<T>::cost(&layout, cost));
-        let bytes = Bordered::<T>::bytes(&layout);
-        // A border that is far from full can take more memory than the whole Gram matrix.
-        if factor < dense_cost && (bytes < Dense::bytes(backend, a) || budget.claim(bytes).is_ok()) {
-            budget.claim(bytes)?;
-            let (split, solve) = (
-                Rc::new(Split::new(backend, a, layout)),
-                per_entry * (2 * k * n + k * k + 40 * a.cols()) as f64,
-            );
-            return Ok(Choice {
-                split: Some(Rc::clone(&split)),
-                ..Choice::of(Bordered::new(split), factor / solve)
-            });
+    match (wanted, sparse) {
+        (NormalEquations::Sparse, Some(backend)) => return Ok(vec![analyze(backend)?]),
+        (NormalEquations::Maintained, _) => return Ok(vec![maintained]),
+        _ => {}
+    }
+    let mut candidates = Vec::from_iter((d > ALWAYS_DENSE_ROWS).then(bordered).flatten());
+    if wanted == NormalEquations::Auto {
+        // Beside a dense border or a wide block, a sparse factor is not worth its analysis.
+        let has_border =
+            candidates.iter().any(|c| c.factor_cost < dense.factor_cost && budget.claim(c.bytes).is_ok());
+        let may_be_sparse = d > ALWAYS_DENSE_ROWS && 2 * a.block.cols() < d && !has_border;
+        match sparse.filter(|_| may_be_sparse).map(analyze) {
+            Some(Err(Failure::Memory(_))) if budget.claim(dense.bytes).is_ok() => {}
+            analyzed => candidates.extend(analyzed.transpose()?),
         }
+        candidates.extend((maintained.factor_cost < dense.factor_cost).then_some(maintained));
     }
-    let may_be_sparse = d > ALWAYS_DENSE_ROWS && 2 * a.block.cols() < d;
-    if let Some(sparse) =
-        resources.sparse.filter(|_| wanted == NormalEquations::Sparse || (is_auto && may_be_sparse))
-    {
-        const SOLVES_PER_FACTOR: f64 = 4.0;
-        let dense_fits = is_auto && budget.claim(Dense::bytes(backend, a)).is_ok();
-        match Sparse::analyze(sparse, a, budget) {
-            Err(Failure::Memory(_)) if dense_fits => {}
-            analyzed => {
-                let sparse = analyzed?;
-                let (factor, solve) = (sparse.cost(cost), solve_cost(2 * sparse.entries()));
-                let is_cheaper =
-                    factor + SOLVES_PER_FACTOR * solve < dense_cost + SOLVES_PER_FACTOR * dense_solve;
-                if !dense_fits || (is_cheaper && sparse.claim_memory().is_ok()) {
-                    sparse.claim_memory()?;
-                    return Ok(Choice::of(sparse, factor / solve));
-                }
-            }
+    candidates.push(dense);
+    Ok(candidates)
+}
+
+fn build<'a, T: Scalar>(
+    candidate: Candidate<T>,
+    a: &Rc<Constraints<T>>,
+    resources: Resources<'a, T>,
+) -> Choice<'a, T> {
+    let backend = resources.dense;
+    let block = |single| Box::new(BlockProducts::new(backend, a, single));
+    let solves_per_factor = candidate.factor_cost / candidate.solve_cost;
+    match candidate.kind {
+        Kind::Dense => {
+            let dense = Box::new(Dense::new(backend, a));
+            Choice { products: block(dense.single.clone()), factorization: dense, solves_per_factor }
         }
+        Kind::Bordered(layout) => {
+            let split = Rc::new(Split::new(backend, a, layout));
+            let factorization = Box::new(Bordered::new(Rc::clone(&split)));
+            Choice { factorization, products: Box::new(split), solves_per_factor }
+        }
+        Kind::Maintained => Choice {
+            factorization: Box::new(Maintained::new(backend, a)),
+            products: block(None),
+            solves_per_factor: Maintained::<T>::SOLVES_PER_FACTOR,
+        },
+        Kind::Sparse(factorization) => Choice { factorization, products: block(None), solves_per_factor },
     }
-    let maintained_is_cheaper =
-        || Maintained::cost(a, cost) < dense_cost && budget.claim(Maintained::bytes(a)).is_ok();
-    if wanted == NormalEquations::Maintained || (is_auto && maintained_is_cheaper()) {
-        budget.claim(Maintained::bytes(a))?;
-        return Ok(Choice::of(Maintained::new(backend, a), Maintained::<T>::SOLVES_PER_FACTOR));
-    }
-    budget.claim(Dense::bytes(backend, a))?;
-    Ok(Choice::of(Dense::new(backend, a), dense_cost / dense_solve))
 }

@@ -2,13 +2,16 @@
 //!
 //! As the weights spread, the work moves from single precision to full precision in two steps.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use omega_lp_backend::cost::CostModel;
 use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar};
 
-use super::NormalEquations;
-use super::factorization::{Factorization, Fidelity, REGULARIZATION, Regularization, raised_cholesky};
-use super::operator::RoughProducts;
-use super::single::Single;
+use super::factorization::{Factorization, NormalEquations};
+use super::precision::Precision;
+use super::regularization::{REGULARIZATION, Regularization, raised_cholesky};
+use super::single::{SharedSingle, Single};
 use crate::standard::Constraints;
 use crate::support::dense::{Done, Shorthand};
 use crate::support::vector;
@@ -22,18 +25,12 @@ const LIGHT: f64 = 30.0;
 /// A factorisation is about this much faster for starting in single precision.
 const SINGLE_SPEEDUP: f64 = 1.7;
 
-enum Precision<'a, T> {
-    /// Everything in `f32`, divided by this largest weight.
-    Single(Single<'a>, T),
-    /// The heavy columns decide the condition, and the light ones stay in `f32`.
-    Mixed(Single<'a>),
-    Full,
-}
-
 pub(super) struct Dense<'a, T> {
     backend: &'a dyn DenseBackend<T>,
-    a: &'a Constraints<T>,
-    precision: Precision<'a, T>,
+    a: Rc<Constraints<T>>,
+    pub single: Option<SharedSingle<'a>>,
+    /// If the factor is the one in `single`, the weight that its matrix was divided by.
+    single_unit: Option<T>,
     /// Empty until it is needed.
     l: Matrix<T>,
     block_weights: Vec<T>,
@@ -43,13 +40,13 @@ pub(super) struct Dense<'a, T> {
 }
 
 impl<'a, T: Scalar> Dense<'a, T> {
-    pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &'a Constraints<T>) -> Self {
-        let single = single_backend(backend, a)
-            .map(|single| Precision::Single(Single::new(single, &a.block), T::one()));
+    pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &Rc<Constraints<T>>) -> Self {
         Self {
             backend,
-            a,
-            precision: single.unwrap_or(Precision::Full),
+            a: Rc::clone(a),
+            single: single_backend(backend, a)
+                .map(|single| Rc::new(RefCell::new(Single::new(single, &a.block)))),
+            single_unit: None,
             l: Matrix::zeros(0, 0),
             block_weights: vector::zeros(a.block.cols()),
             light_weights: Vec::new(),
@@ -68,53 +65,48 @@ impl<'a, T: Scalar> Dense<'a, T> {
 
     /// The cost of one factorisation.
     pub(super) fn cost(backend: &dyn DenseBackend<T>, a: &Constraints<T>, cost: &dyn CostModel) -> f64 {
-        let (d, speedup) = (a.rows(), single_backend(backend, a).map_or(1.0, |_| SINGLE_SPEEDUP));
+        let d = a.rows();
+        let speedup = single_backend(backend, a).map_or(1.0, |_| SINGLE_SPEEDUP);
         (cost.product(d, a.block.cols(), d) / 2.0 + cost.square(d) / 6.0) / speedup + cost.multiply(d, 1)
     }
 
-    /// Returns whether the factor is good enough to use.
-    fn try_factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Result<bool, BackendError> {
-        let (a, sparse_weights) = (self.a, self.a.sparse_part(weights));
-        a.block_weights(&mut self.block_weights, weights);
-        if let Precision::Single(single, unit) = &mut self.precision {
-            *unit = vector::largest(weights);
-            single.form_gram(&self.block_weights, *unit)?;
-            add_sparse_columns(&mut single.gram, a, sparse_weights.iter().map(|&weight| weight / *unit));
-            vector::assign(diagonal, |i| *unit * T::of(single.gram[(i, i)].into()));
-            let factored = is_positive_definite(single.backend.cholesky(single.gram.view_mut()))?;
-            let kept = |i: usize| {
-                T::of(f64::from(single.gram[(i, i)].powi(2) / SMALLEST_SINGLE_PIVOT)) * *unit >= diagonal[i]
-            };
-            return Ok(factored && (0..diagonal.len()).all(kept));
-        }
-
-        if self.l.rows() != a.rows() {
-            self.l = Matrix::zeros(a.rows(), a.rows());
-        }
-        let accum = self.add_light_columns(sparse_weights)?;
-        self.backend.gram(
-            self.l.view_mut(),
-            accum,
-            a.block.view(),
-            &self.block_weights,
-            &mut self.scratch,
-        )?;
-        add_sparse_columns(&mut self.l, a, sparse_weights.iter().copied());
-        match self.precision {
-            Precision::Full => self.regularization.try_cholesky(self.backend, &mut self.l, diagonal),
-            _ => is_positive_definite(raised_cholesky(
-                self.backend,
-                &mut self.l,
-                diagonal,
-                T::of(REGULARIZATION) * T::epsilon(),
-            )),
-        }
+    fn factor_single(
+        &mut self,
+        single: &mut Single<'_>,
+        weights: &[T],
+        diagonal: &mut [T],
+    ) -> Result<bool, BackendError> {
+        let unit = *self.single_unit.insert(vector::largest(weights));
+        single.form_gram(&self.block_weights, unit)?;
+        add_sparse_columns(&mut single.gram, &self.a, self.a.sparse_part(weights).iter().map(|&w| w / unit));
+        vector::assign(diagonal, |i| unit * T::of(single.gram[(i, i)].into()));
+        let factored = is_positive_definite(single.backend.cholesky(single.gram.view_mut()))?;
+        let pivot = |i: usize| T::of(f64::from(single.gram[(i, i)].powi(2) / SMALLEST_SINGLE_PIVOT)) * unit;
+        Ok(factored && (0..diagonal.len()).all(|i| pivot(i) >= diagonal[i]))
     }
 
-    /// In mixed precision, starts the Gram matrix with the light columns and takes them out of `block_weights`.
-    fn add_light_columns(&mut self, sparse_weights: &[T]) -> Result<Accum, BackendError> {
-        let Precision::Mixed(single) = &mut self.precision else { return Ok(Accum::Replace) };
-        let (light, d) = (&mut self.light_weights, self.a.rows());
+    /// Forms the Gram matrix in `l`. With `single`, the light columns' share comes from there.
+    fn form_gram(&mut self, weights: &[T], single: Option<&mut Single<'_>>) -> Done {
+        if self.l.rows() != self.a.rows() {
+            self.l = Matrix::zeros(self.a.rows(), self.a.rows());
+        }
+        let sparse_weights = self.a.sparse_part(weights);
+        let accum =
+            single.map_or(Ok(Accum::Replace), |single| self.add_light_columns(single, sparse_weights))?;
+        let block = self.a.block.view();
+        self.backend.gram(self.l.view_mut(), accum, block, &self.block_weights, &mut self.scratch)?;
+        add_sparse_columns(&mut self.l, &self.a, sparse_weights.iter().copied());
+        Ok(())
+    }
+
+    /// Starts the Gram matrix with the light columns, and takes them out of `block_weights`.
+    fn add_light_columns(
+        &mut self,
+        single: &mut Single<'_>,
+        sparse_weights: &[T],
+    ) -> Result<Accum, BackendError> {
+        let light = &mut self.light_weights;
+        let d = self.a.rows();
         light.clear();
         light.extend(self.block_weights.iter().chain(sparse_weights));
         if light.len() <= d {
@@ -168,31 +160,37 @@ fn is_positive_definite(cholesky: Done) -> Result<bool, BackendError> {
 }
 
 impl<T: Scalar> Factorization<T> for Dense<'_, T> {
-    fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done {
-        while !self.try_factor(weights, diagonal)? {
-            self.sharpen();
+    fn factor(
+        &mut self,
+        weights: &[T],
+        precision: Precision,
+        diagonal: &mut [T],
+    ) -> Result<bool, BackendError> {
+        self.a.block_weights(&mut self.block_weights, weights);
+        self.single_unit = None;
+        match (precision, self.single.clone()) {
+            (Precision::Single, Some(single)) => {
+                self.factor_single(&mut single.borrow_mut(), weights, diagonal)
+            }
+            (Precision::Mixed, Some(single)) => {
+                self.form_gram(weights, Some(&mut single.borrow_mut()))?;
+                let share = T::of(REGULARIZATION) * T::epsilon();
+                is_positive_definite(raised_cholesky(self.backend, &mut self.l, diagonal, share))
+            }
+            (Precision::Full, _) => loop {
+                self.form_gram(weights, None)?;
+                if self.regularization.try_cholesky(self.backend, &mut self.l, diagonal)? {
+                    return Ok(true);
+                }
+            },
+            _ => Ok(false),
         }
-        Ok(())
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {
-        match &mut self.precision {
-            Precision::Single(single, unit) => single.solve(rhs, *unit),
-            _ => self.backend.solve_cholesky(&self.l, MatMut::from_column(rhs)),
-        }
-    }
-
-    fn fidelity(&self) -> Fidelity {
-        if matches!(self.precision, Precision::Full) { Fidelity::Exact } else { Fidelity::Close }
-    }
-
-    fn single_block(&mut self) -> Option<&mut dyn RoughProducts<T>> {
-        if let Precision::Single(single, _) = &mut self.precision { Some(single) } else { None }
-    }
-
-    fn sharpen(&mut self) {
-        if let Precision::Single(single, _) = std::mem::replace(&mut self.precision, Precision::Full) {
-            self.precision = Precision::Mixed(single);
+        match self.single.as_ref().zip(self.single_unit) {
+            Some((single, unit)) => single.borrow_mut().solve(rhs, unit),
+            None => self.backend.solve_cholesky(&self.l, MatMut::from_column(rhs)),
         }
     }
 

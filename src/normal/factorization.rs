@@ -1,99 +1,76 @@
-use omega_lp_backend::{BackendError, DenseBackend, Matrix, Scalar};
+//! What each way to solve with `A W A'` provides.
 
-use super::NormalEquations;
-use super::operator::RoughProducts;
+use std::fmt;
+
+use omega_lp_backend::{BackendError, Scalar};
+
+use super::precision::Precision;
 use crate::support::dense::Done;
 use crate::support::vector;
 
-/// How close a factorisation's solves are to those with `A W A'`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fidelity {
-    /// As close as rounding error allows.
-    Exact,
-    /// To a few digits.
-    Close,
-    /// Only a preconditioner.
-    Rough,
+/// How predictor-corrector solves with `A W A'` at each iteration.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum NormalEquations {
+    /// Whichever of the others the cost model predicts to be cheapest.
+    #[default]
+    Auto,
+    /// A fresh Gram matrix and Cholesky factor on the dense backend. Small groups of short rows, such as
+    /// `-t <= x <= t`, are eliminated first.
+    Dense,
+    /// A [`Projection`](crate::Projection) that refreshes only stale weights, as a preconditioner.
+    /// If it stops converging, a fresh factor takes over.
+    Maintained,
+    /// A sparse factor with a fill-reducing ordering.
+    Sparse,
+}
+
+impl fmt::Display for NormalEquations {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::Dense => "dense",
+            Self::Maintained => "maintained",
+            Self::Sparse => "sparse",
+        })
+    }
 }
 
 /// One way to solve with `A W A'`, for a matrix A that it was made for.
-pub(super) trait Factorization<T: Scalar> {
-    /// Gets ready to solve with these weights, and writes the diagonal of `A W A'`.
-    fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done;
+pub(super) trait Factorization<T> {
+    /// Factors with these weights, and writes the diagonal of `A W A'`. False, which is never the answer
+    /// at full precision, says that it does not have this precision or that it is not enough.
+    fn factor(
+        &mut self,
+        weights: &[T],
+        precision: Precision,
+        diagonal: &mut [T],
+    ) -> Result<bool, BackendError>;
 
     /// Overwrites `rhs` with about `(A W A')^-1 rhs`.
     fn solve(&mut self, rhs: &mut [T]) -> Done;
 
-    fn fidelity(&self) -> Fidelity {
-        Fidelity::Exact
-    }
-
-    /// A copy of the dense block whose products are as accurate as `solve`, and faster than the true ones.
-    fn single_block(&mut self) -> Option<&mut dyn RoughProducts<T>> {
-        None
-    }
-
-    /// Gives up a shortcut, from the next `factor` on.
-    fn sharpen(&mut self) {}
-
     fn kind(&self) -> NormalEquations;
 }
 
-/// The share by which the diagonal is raised, in epsilons, so that dependent rows still factor.
-pub(super) const REGULARIZATION: f64 = 8.0;
+/// Products with A. Those with a `precision` may be as rough as a factor of that precision.
+pub(super) trait Products<T: Scalar> {
+    /// `out = A x`
+    fn multiply(&mut self, out: &mut [T], x: &[T], precision: Precision) -> Done;
 
-/// The share by which the diagonal of a dense Gram matrix is raised, in epsilons.
-pub(super) struct Regularization(f64);
+    /// `out = A' y`
+    fn multiply_transposed(&mut self, out: &mut [T], y: &[T], precision: Precision) -> Done;
 
-impl Regularization {
-    /// After a failure it grows by this factor, and after a success it shrinks by its root.
-    const STEP: f64 = 16.0;
-
-    pub(super) fn least() -> Self {
-        Self(REGULARIZATION)
+    /// `ax = A x` and `aty = A' y`.
+    fn multiply_both(&mut self, ax: &mut [T], x: &[T], aty: &mut [T], y: &[T]) -> Done {
+        self.multiply(ax, x, Precision::Full)?;
+        self.multiply_transposed(aty, y, Precision::Full)
     }
 
-    /// Writes the diagonal of `gram`, raises it, and factors. False asks for the matrix again, for a stronger try.
-    pub(super) fn try_cholesky<T: Scalar>(
-        &mut self,
-        backend: &dyn DenseBackend<T>,
-        gram: &mut Matrix<T>,
-        diagonal: &mut [T],
-    ) -> Result<bool, BackendError> {
-        let share = T::of(self.0) * T::epsilon();
-        match raised_cholesky(backend, gram, diagonal, share) {
-            Err(BackendError::NotPositiveDefinite { .. }) if share < T::one() => {
-                self.0 *= Self::STEP;
-                Ok(false)
-            }
-            result => {
-                self.0 = if result.is_ok() {
-                    REGULARIZATION.max(self.0 / Self::STEP.sqrt())
-                } else {
-                    REGULARIZATION
-                };
-                result.map(|()| true)
-            }
-        }
+    /// `weighted = W A' y` and `out = A W A' y`.
+    fn normal_product(&mut self, out: &mut [T], weighted: &mut [T], y: &[T], weights: &[T]) -> Done {
+        self.multiply_transposed(weighted, y, Precision::Full)?;
+        vector::scale_each(weighted, weights);
+        self.multiply(out, weighted, Precision::Full)
     }
-}
-
-/// Writes the diagonal of `gram`, raises it by `share` of itself, and factors.
-pub(super) fn raised_cholesky<T: Scalar>(
-    backend: &dyn DenseBackend<T>,
-    gram: &mut Matrix<T>,
-    diagonal: &mut [T],
-    share: T,
-) -> Done {
-    vector::assign(diagonal, |i| gram[(i, i)]);
-    fill_empty_rows(diagonal);
-    diagonal.iter().enumerate().for_each(|(i, &entry)| gram[(i, i)] = (T::one() + share) * entry);
-    backend.cholesky(gram.view_mut())
-}
-
-/// Gives each empty row a tiny diagonal. If its right-hand side is not zero, the huge dual is a ray.
-pub(super) fn fill_empty_rows<T: Scalar>(diagonal: &mut [T]) {
-    let largest = vector::largest(diagonal);
-    let tiny = T::epsilon() * if largest > T::zero() { largest } else { T::one() };
-    diagonal.iter_mut().filter(|entry| **entry <= T::zero()).for_each(|entry| *entry = tiny);
 }

@@ -1,12 +1,15 @@
 //! The paper's idea as a preconditioner: a [`Projection`] keeps the inverse, and only the weights
 //! that have gone stale are refreshed. When it stops being of use, a fresh factor takes over.
 
-use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{DenseBackend, Matrix, Scalar};
+use std::rc::Rc;
 
-use super::NormalEquations;
+use omega_lp_backend::cost::CostModel;
+use omega_lp_backend::{BackendError, DenseBackend, Matrix, Scalar};
+
 use super::dense::Dense;
-use super::factorization::{Factorization, Fidelity, fill_empty_rows};
+use super::factorization::{Factorization, NormalEquations};
+use super::precision::Precision;
+use super::regularization::fill_empty_rows;
 use crate::projection::{Projection, ProjectionError, ProjectionOptions, Storage};
 use crate::standard::Constraints;
 use crate::support::dense::Done;
@@ -27,7 +30,7 @@ const EXTRA_PASSES: f64 = 20.0;
 
 pub(super) struct Maintained<'a, T> {
     backend: &'a dyn DenseBackend<T>,
-    a: &'a Constraints<T>,
+    a: Rc<Constraints<T>>,
     state: State<'a, T>,
     /// The true weights of the projection's columns, and those that it holds, in units of `scale`.
     weights: Vec<T>,
@@ -46,8 +49,10 @@ impl<'a, T: Scalar> Maintained<'a, T> {
     /// Each solve iterates, so it costs more than an update does.
     pub(super) const SOLVES_PER_FACTOR: f64 = 0.5;
 
-    pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &'a Constraints<T>) -> Self {
-        let (weights, held) = (vector::zeros(width(a)), vector::zeros(width(a)));
+    pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &Rc<Constraints<T>>) -> Self {
+        let weights = vector::zeros(width(a));
+        let held = weights.clone();
+        let a = Rc::clone(a);
         Self { backend, a, state: State::Unstarted, weights, held, scale: T::one(), scratch: Vec::new() }
     }
 
@@ -110,9 +115,17 @@ fn write_diagonal<T: Scalar>(a: &Matrix<T>, weights: &[T], diagonal: &mut [T]) {
 }
 
 impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
-    fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done {
+    fn factor(
+        &mut self,
+        weights: &[T],
+        precision: Precision,
+        diagonal: &mut [T],
+    ) -> Result<bool, BackendError> {
+        if precision != Precision::Stale && !matches!(self.state, State::GivenUp(_)) {
+            self.state = State::GivenUp(Box::new(Dense::new(self.backend, &self.a)));
+        }
         if let State::GivenUp(fresh) = &mut self.state {
-            return fresh.factor(weights, diagonal);
+            return fresh.factor(weights, precision, diagonal);
         }
         let (block, sparse) = self.weights.split_at_mut(self.a.block.cols());
         self.a.block_weights(block, weights);
@@ -125,11 +138,7 @@ impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
             .zip(&*sparse)
             .for_each(|(column, &weight)| column.update(diagonal, |sum, a| sum + weight * a * a));
         fill_empty_rows(diagonal);
-        if self.refresh().is_err() {
-            self.sharpen();
-            return self.factor(weights, diagonal);
-        }
-        Ok(())
+        Ok(self.refresh().is_ok())
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {
@@ -141,17 +150,6 @@ impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
                 self.scratch.extend(rhs.iter().map(|&entry| entry / self.scale));
                 projection.query_inverse_into(&self.scratch, rhs).map_err(ProjectionError::into_backend)
             }
-        }
-    }
-
-    fn fidelity(&self) -> Fidelity {
-        if let State::GivenUp(fresh) = &self.state { fresh.fidelity() } else { Fidelity::Rough }
-    }
-
-    fn sharpen(&mut self) {
-        match &mut self.state {
-            State::GivenUp(fresh) => fresh.sharpen(),
-            state => *state = State::GivenUp(Box::new(Dense::new(self.backend, self.a))),
         }
     }
 

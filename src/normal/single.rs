@@ -2,15 +2,20 @@
 //!
 //! Each vector is divided by its largest entry on the way in, which keeps it within the range of `f32`.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use omega_lp_backend::{Accum, DenseBackend, MatMut, Matrix, Scalar};
 
-use super::operator::RoughProducts;
 use crate::support::dense::{Done, Shorthand};
 use crate::support::parallel::{self, ThreadsOf};
 use crate::support::vector;
 
 /// A smaller share of the largest entry is taken as zero, since subnormal numbers are slow.
 const NEGLIGIBLE: f64 = 1e-20;
+
+/// The factor and the products share one copy.
+pub(super) type SharedSingle<'a> = Rc<RefCell<Single<'a>>>;
 
 pub(super) struct Single<'a> {
     pub backend: &'a dyn DenseBackend<f32>,
@@ -42,13 +47,8 @@ impl<'a> Single<'a> {
     /// Forms the lower triangle of the block's Gram matrix, divided by `unit`.
     pub(super) fn form_gram<T: Scalar>(&mut self, weights: &[T], unit: T) -> Done {
         narrow(&mut self.per_column, weights, unit);
-        self.backend.gram(
-            self.gram.view_mut(),
-            Accum::Replace,
-            self.block.view(),
-            &self.per_column,
-            &mut self.scratch,
-        )
+        let Self { backend, gram, block, per_column, scratch, .. } = self;
+        backend.gram(gram.view_mut(), Accum::Replace, block.view(), per_column, scratch)
     }
 
     /// Solves with the factor in `gram`, of a matrix that was divided by `unit`.
@@ -58,17 +58,15 @@ impl<'a> Single<'a> {
         widen(rhs, &self.per_row, size / unit);
         Ok(())
     }
-}
 
-impl<T: Scalar> RoughProducts<T> for Single<'_> {
-    fn multiply(&mut self, out: &mut [T], x: &[T]) -> Done {
+    pub(super) fn multiply<T: Scalar>(&mut self, out: &mut [T], x: &[T]) -> Done {
         let size = normalize(&mut self.per_column, x);
         self.backend.multiply(&mut self.per_row, self.block.view(), &self.per_column)?;
         widen(out, &self.per_row, size);
         Ok(())
     }
 
-    fn multiply_transposed(&mut self, out: &mut [T], y: &[T]) -> Done {
+    pub(super) fn multiply_transposed<T: Scalar>(&mut self, out: &mut [T], y: &[T]) -> Done {
         let size = normalize(&mut self.per_row, y);
         self.backend.multiply(&mut self.per_column, self.block.view().transpose(), &self.per_row)?;
         widen(out, &self.per_column, size);

@@ -9,15 +9,18 @@
 //!
 //! whose Schur complement is `A W A'`. It is scaled so that this has ones on its diagonal.
 
-use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{Scalar, SparseBackend, SparseFactor, SymmetricPattern};
+use std::rc::Rc;
 
-use super::NormalEquations;
-use super::factorization::{Factorization, REGULARIZATION, fill_empty_rows};
+use omega_lp_backend::cost::CostModel;
+use omega_lp_backend::{BackendError, Scalar, SparseBackend, SparseFactor, SymmetricPattern};
+
+use super::factorization::{Factorization, NormalEquations};
+use super::precision::Precision;
+use super::regularization::{REGULARIZATION, fill_empty_rows};
 use crate::standard::Constraints;
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
-use crate::support::memory::{Budget, Shortfall};
+use crate::support::memory::Budget;
 use crate::support::sparse::Lines;
 use crate::support::vector;
 
@@ -34,14 +37,12 @@ const FLOPS_PER_ENTRY: f64 = 300.0;
 /// The matrix is held here and by the backend, whose ordering needs room for its pattern twice more.
 const BYTES_PER_ENTRY: f64 = 48.0;
 
-pub(super) struct Sparse<'a, T> {
-    a: &'a Constraints<T>,
-    /// What is left beside the copies of the matrix.
-    budget: Budget,
+pub(super) struct Sparse<T> {
+    a: Rc<Constraints<T>>,
     /// The columns of the block and the sparse ones, and the same by rows.
     columns: Lines<T>,
     rows: Lines<T>,
-    layout: Layout<T>,
+    analysis: Analysis<T>,
     weights: Vec<T>,
     values: Vec<T>,
     scale: Vec<T>,
@@ -51,7 +52,7 @@ pub(super) struct Sparse<'a, T> {
 }
 
 /// One choice of long columns, analysed.
-struct Layout<T> {
+struct Analysis<T> {
     /// For each long column, its row in the matrix.
     outside: Vec<Option<usize>>,
     pattern: SymmetricPattern,
@@ -59,16 +60,13 @@ struct Layout<T> {
     pairs: f64,
 }
 
-impl<'a, T: Scalar> Sparse<'a, T> {
+impl<T: Scalar> Sparse<T> {
     pub(super) fn analyze(
         backend: &dyn SparseBackend<T>,
-        a: &'a Constraints<T>,
+        a: &Rc<Constraints<T>>,
         budget: Budget,
     ) -> Result<Self, Failure> {
-        // The matrix by columns and by rows, each entry with its index.
-        let budget = budget.claim_early(
-            (2 * (size_of::<T>() + 4) * (a.block.as_slice().len() + a.sparse.entries())) as f64,
-        )?;
+        let budget = budget.claim_early(copies_bytes(a))?;
         let mut columns = Lines::default();
         (0..a.block.cols()).for_each(|k| columns.push(a.block.column(k).iter().copied().enumerate()));
         a.sparse.iter().for_each(|column| columns.push(column.iter()));
@@ -78,54 +76,51 @@ impl<'a, T: Scalar> Sparse<'a, T> {
             .max(LONG_TIMES_MEAN * columns.entries() / columns.len().max(1))
             .min(LONG_FROM.max(a.rows() / 8));
         let long: Vec<_> = (0..columns.len()).filter(|&j| columns.line(j).len() >= long_from).collect();
-        let analyze = |long: &[usize], budget| Layout::analyze(backend, &columns, &rows, long, budget);
-        let mut layout = analyze(&long, budget)?;
+        let analyze = |long: &[usize], budget| Analysis::analyze(backend, &columns, &rows, long, budget);
+        let mut analysis = analyze(&long, budget)?;
         // The longest column alone makes a dense block, which bounds the cost of the plain product.
         let longest = columns.iter().map(|column| column.len()).max().unwrap_or(0) as f64;
         let at_least = FLOPS_PER_PAIR * pairs(&columns, &[]) + longest.powi(3) / 3.0;
-        if !long.is_empty() && at_least <= REQUIRED_GAIN * layout.flops() {
-            layout = budget
-                .claim(layout.bytes())
+        if !long.is_empty() && at_least <= REQUIRED_GAIN * analysis.flops() {
+            analysis = budget
+                .claim(analysis.bytes())
                 .ok()
                 .and_then(|rest| analyze(&[], rest).ok())
-                .filter(|plain| plain.flops() <= REQUIRED_GAIN * layout.flops())
-                .unwrap_or(layout);
+                .filter(|plain| plain.flops() <= REQUIRED_GAIN * analysis.flops())
+                .unwrap_or(analysis);
         }
 
-        let (weights, values) = (vector::zeros(columns.len()), vector::zeros(layout.pattern.rows().len()));
-        let (scale, dense) = (vec![T::one(); layout.pattern.order()], vector::zeros(layout.pattern.order()));
         Ok(Self {
-            a,
-            budget,
+            a: Rc::clone(a),
+            weights: vector::zeros(columns.len()),
+            values: vector::zeros(analysis.pattern.rows().len()),
+            scale: vec![T::one(); analysis.pattern.order()],
             cursors: vec![0; columns.len()],
+            dense: vector::zeros(analysis.pattern.order()),
             columns,
             rows,
-            layout,
-            weights,
-            values,
-            scale,
-            dense,
+            analysis,
         })
     }
 
-    /// Claims the factor, and the copies of the product that are made on the way to it.
-    pub(super) fn claim_memory(&self) -> Result<Budget, Shortfall> {
-        self.budget.claim((size_of::<T>() * self.entries()) as f64 + self.layout.bytes())
+    /// The factor, and the copies of the matrix and of the product that are made on the way to it.
+    pub(super) fn bytes(&self) -> f64 {
+        (size_of::<T>() * self.entries()) as f64 + self.analysis.bytes() + copies_bytes(&self.a)
     }
 
     pub(super) fn entries(&self) -> usize {
-        self.layout.factor.entries()
+        self.analysis.factor.entries()
     }
 
     /// The cost of one factorisation.
     pub(super) fn cost(&self, cost: &dyn CostModel) -> f64 {
         const LARGE: usize = 1000;
-        self.layout.flops() * cost.square(LARGE) / (2.0 * (LARGE as f64).powi(3))
+        self.analysis.flops() * cost.square(LARGE) / (2.0 * (LARGE as f64).powi(3))
     }
 
     /// Column i of the matrix is a sum over the columns of A that have an entry in row i.
     fn fill_values(&mut self, diagonal: &mut [T]) {
-        let Layout { outside, pattern, .. } = &self.layout;
+        let Analysis { outside, pattern, .. } = &self.analysis;
         let (dense, cursors, weights) = (&mut self.dense[..], &mut self.cursors[..], &self.weights[..]);
         cursors.fill(0);
         dense.fill(T::zero());
@@ -151,7 +146,7 @@ impl<'a, T: Scalar> Sparse<'a, T> {
     }
 
     fn scale_and_regularize(&mut self, diagonal: &[T]) {
-        let (pattern, scale) = (&self.layout.pattern, &mut self.scale[..]);
+        let (pattern, scale) = (&self.analysis.pattern, &mut self.scale[..]);
         scale.iter_mut().zip(diagonal).for_each(|(scale, entry)| *scale = entry.sqrt().recip());
         let extra = if pattern.order() > pattern.positive() { EXTRA_REGULARIZATION } else { 1.0 };
         for (i, (row, ends)) in self.rows.iter().zip(pattern.starts().windows(2)).enumerate() {
@@ -164,7 +159,7 @@ impl<'a, T: Scalar> Sparse<'a, T> {
     }
 }
 
-impl<T: Scalar> Layout<T> {
+impl<T: Scalar> Analysis<T> {
     fn analyze(
         backend: &dyn SparseBackend<T>,
         columns: &Lines<T>,
@@ -209,6 +204,11 @@ impl<T: Scalar> Layout<T> {
     }
 }
 
+/// The matrix by columns and by rows, each entry with its index.
+fn copies_bytes<T: Scalar>(a: &Constraints<T>) -> f64 {
+    (2 * (size_of::<T>() + 4) * (a.block.rows() * a.block.cols() + a.sparse.entries())) as f64
+}
+
 /// The products of two entries that form the matrix. `long` is sorted.
 fn pairs<T: Scalar>(columns: &Lines<T>, long: &[usize]) -> f64 {
     let count =
@@ -216,20 +216,28 @@ fn pairs<T: Scalar>(columns: &Lines<T>, long: &[usize]) -> f64 {
     columns.iter().map(|column| column.len() as f64).enumerate().map(count).sum()
 }
 
-impl<T: Scalar> Factorization<T> for Sparse<'_, T> {
-    fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done {
+impl<T: Scalar> Factorization<T> for Sparse<T> {
+    fn factor(
+        &mut self,
+        weights: &[T],
+        precision: Precision,
+        diagonal: &mut [T],
+    ) -> Result<bool, BackendError> {
+        if precision != Precision::Full {
+            return Ok(false);
+        }
         let (block, sparse) = self.weights.split_at_mut(self.a.block.cols());
         self.a.block_weights(block, weights);
         sparse.copy_from_slice(self.a.sparse_part(weights));
         self.fill_values(diagonal);
         fill_empty_rows(diagonal);
         self.scale_and_regularize(diagonal);
-        self.layout.factor.factor(&self.values)
+        self.analysis.factor.factor(&self.values).map(|()| true)
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {
         vector::assign(&mut self.dense, |i| rhs.get(i).map_or_else(T::zero, |&entry| entry * self.scale[i]));
-        self.layout.factor.solve(&mut self.dense)?;
+        self.analysis.factor.solve(&mut self.dense)?;
         vector::assign(rhs, |i| self.dense[i] * self.scale[i]);
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Laying the variables of a standard form out as a dense block and sparse columns.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use omega_lp_backend::{DenseBackend, Matrix, Scalar};
 
@@ -83,7 +84,7 @@ pub(super) fn assemble<T: Scalar>(
     merge_parallel_columns(&mut a, backend)?;
     let c = order.iter().map(|&index| T::of(variables[index].cost)).collect();
     let bounds = order.iter().map(|&index| variables[index].bounds).collect();
-    Ok((StandardForm { a, b: vector::convert(b), c, bounds, constant }, order))
+    Ok((StandardForm { a: Rc::new(a), b: vector::convert(b), c, bounds, constant }, order))
 }
 
 fn fill_block<T: Scalar>(

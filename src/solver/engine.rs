@@ -8,9 +8,10 @@ use omega_lp_backend::{BackendError, DenseBackend, Scalar, SparseBackend};
 use super::judge::Record;
 use super::{Observer, Options, Solution, SolveError, Status, verdict};
 use crate::model::Problem;
-use crate::normal::{NormalEquations, Resources};
+use crate::normal::NormalEquations;
 use crate::support::memory::Budget;
 use crate::support::parallel::{self, ThreadsOf};
+use crate::support::resources::Resources;
 
 pub(super) trait Engine: Send + Sync {
     fn backend_name(&self) -> &str;

@@ -7,11 +7,11 @@ use super::method::{Kind, Method};
 use crate::methods::central_path::Follower;
 use crate::methods::{Halt, predictor_corrector};
 use crate::model::Problem;
-use crate::normal::Resources;
 use crate::prepare::{self, Approach, Balance, Presolved, Side};
 use crate::standard::Answer;
 use crate::standard::StandardForm;
 use crate::support::failure::Failure;
+use crate::support::resources::Resources;
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
 const MOST_PATHS: usize = 5;

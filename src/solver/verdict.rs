@@ -7,8 +7,8 @@ use super::search::search;
 use super::{Certificate, Method, Solution, Status};
 use crate::check::{self, Evaluation};
 use crate::model::{Column, Problem, Row};
-use crate::normal::Resources;
 use crate::support::failure::Failure;
+use crate::support::resources::Resources;
 
 pub(super) fn reach<T: Scalar>(
     problem: &Problem<'_>,

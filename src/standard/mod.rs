@@ -1,5 +1,7 @@
 //! The form that the methods solve.
 
+use std::rc::Rc;
+
 use omega_lp_backend::{Matrix, Scalar};
 
 use crate::model::Interval;
@@ -10,7 +12,7 @@ use crate::support::vector;
 /// Minimise `c'x + constant` subject to `Ax = b` and bounds on x. No column is fixed.
 #[derive(Debug)]
 pub(crate) struct StandardForm<T> {
-    pub a: Constraints<T>,
+    pub a: Rc<Constraints<T>>,
     pub b: Vec<T>,
     pub c: Vec<T>,
     pub bounds: Vec<Interval>,

@@ -61,11 +61,12 @@ impl Budget {
             // Nothing was set aside for this, and arrays that grow reserve up to twice what they fill.
             false => claimed <= most && is_granted(2.0 * bytes),
         };
-        if is_safe {
-            Ok(Self { claimed, ..self })
-        } else {
-            Err(Shortfall { needed: claimed as u64, limit: self.limit })
-        }
+        if is_safe { Ok(Self { claimed, ..self }) } else { Err(self.shortfall(bytes)) }
+    }
+
+    /// The refusal of `bytes` more.
+    pub(crate) fn shortfall(self, bytes: f64) -> Shortfall {
+        Shortfall { needed: (self.claimed + bytes) as u64, limit: self.limit }
     }
 }
 

@@ -1,10 +1,12 @@
 //! Small tools that every layer uses.
 
 pub(crate) mod components;
+pub(crate) mod conjugate_gradients;
 pub(crate) mod dense;
 pub(crate) mod failure;
 pub(crate) mod fingerprint;
 pub(crate) mod memory;
 pub(crate) mod parallel;
+pub(crate) mod resources;
 pub(crate) mod sparse;
 pub(crate) mod vector;

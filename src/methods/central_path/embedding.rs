@@ -11,7 +11,8 @@
 
 use omega_lp_backend::{MatRef, Matrix, Scalar};
 
-use crate::standard::Constraints;
+use crate::model::Interval;
+use crate::standard::{Constraints, StandardForm};
 use crate::support::dense::gather;
 use crate::support::vector;
 
@@ -24,9 +25,7 @@ pub(super) struct Program<'a, T> {
 }
 
 pub(super) struct Embedding<T> {
-    pub a: Constraints<T>,
-    pub b: Vec<T>,
-    pub c: Vec<T>,
+    pub form: StandardForm<T>,
     /// The position of each of the lemma's columns, as `Constraints` puts the dense ones first.
     places: Vec<usize>,
     radius: T,
@@ -56,16 +55,18 @@ impl<T: Scalar> Embedding<T> {
         let mut places = vec![0; n + 2];
         order.iter().enumerate().for_each(|(place, &j)| places[j] = place);
         let c = order.iter().map(|&j| c[j]).collect();
-        (Self { a: constraints, b, c, places, radius, cost_scale }, gather(a.view(), &order))
+        let bounds = vec![Interval::NON_NEGATIVE; n + 2];
+        let form = StandardForm { a: constraints.into(), b, c, bounds, constant: 0.0 };
+        (Self { form, places, radius, cost_scale }, gather(a.view(), &order))
     }
 
     /// The lemma's x, y and s, where every product `x s` is within delta of 1.
     pub(super) fn start(&self) -> [Vec<T>; 3] {
-        let mut y = vector::zeros(self.b.len());
-        y[self.b.len() - 1] = -T::one();
-        let mut s: Vec<_> = self.c.iter().map(|&c| T::one() + c).collect();
+        let mut y = vector::zeros(self.form.b.len());
+        y[self.form.b.len() - 1] = -T::one();
+        let mut s: Vec<_> = self.form.c.iter().map(|&c| T::one() + c).collect();
         s[self.artificial()] = T::one();
-        [vec![T::one(); self.c.len()], y, s]
+        [vec![T::one(); self.form.c.len()], y, s]
     }
 
     pub(super) fn spare(&self) -> usize {
@@ -94,8 +95,8 @@ impl<T: Scalar> Embedding<T> {
     /// The program's objective.
     pub(super) fn objective(&self, x: &[T]) -> f64 {
         let artificial = self.artificial();
-        let own = vector::dot(&self.c[..artificial], &x[..artificial])
-            + vector::dot(&self.c[artificial + 1..], &x[artificial + 1..]);
+        let own = vector::dot(&self.form.c[..artificial], &x[..artificial])
+            + vector::dot(&self.form.c[artificial + 1..], &x[artificial + 1..]);
         own.as_f64() * self.objective_unit()
     }
 }

@@ -8,8 +8,8 @@ use super::path::Path;
 use super::potential::Potential;
 use super::step::Step;
 use crate::methods::{Halt, PathStep};
-use crate::normal::Resources;
 use crate::projection::{Projection, ProjectionError, ProjectionOptions, Storage};
+use crate::support::resources::Resources;
 use crate::support::vector;
 
 /// Sees the start and every step, and says when the path has been followed far enough.

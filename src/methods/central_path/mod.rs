@@ -23,9 +23,9 @@ pub use parameters::PathParameters;
 use path::Path;
 
 use super::referee::{Halt, Iteration, PathStep, Referee};
-use crate::normal::Resources;
 use crate::standard::Answer;
 use crate::standard::StandardForm;
+use crate::support::resources::Resources;
 use crate::support::vector;
 
 /// The first R, in units of the least-norm solution, and the first delta times n.

@@ -3,9 +3,10 @@
 use omega_lp_backend::{BackendError, Scalar};
 
 use super::embedding::Embedding;
-use crate::normal::{NewtonSystem, NormalEquations, Resources};
+use crate::normal::{self, NormalEquations, Operator, Refinement};
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
+use crate::support::resources::Resources;
 use crate::support::vector::{self, largest};
 
 /// The residuals are corrected each time that t has fallen by this factor.
@@ -27,7 +28,8 @@ pub(super) struct Path<'a, T> {
     /// The relative primal and dual residuals when they were last corrected.
     pub residuals: (f64, f64),
     corrected_at: f64,
-    system: NewtonSystem<'a, T>,
+    operator: Box<dyn Operator<T> + 'a>,
+    weights: Vec<T>,
     primal_residual: Vec<T>,
     dual_residual: Vec<T>,
     dx: Vec<T>,
@@ -40,8 +42,8 @@ pub(super) struct Path<'a, T> {
 impl<'a, T: Scalar> Path<'a, T> {
     pub(super) fn start(embedding: &'a Embedding<T>, resources: Resources<'a, T>) -> Result<Self, Failure> {
         let [x, y, s] = embedding.start();
-        let (per_row, per_column) =
-            (|| vector::zeros(embedding.b.len()), || vector::zeros(embedding.c.len()));
+        let per_row = || vector::zeros(embedding.form.b.len());
+        let per_column = || vector::zeros(embedding.form.c.len());
         Ok(Self {
             embedding,
             x,
@@ -50,7 +52,8 @@ impl<'a, T: Scalar> Path<'a, T> {
             t: 1.0,
             residuals: (0.0, 0.0),
             corrected_at: 1.0,
-            system: NewtonSystem::new(&embedding.a, NormalEquations::Dense, resources)?,
+            operator: normal::operator(&embedding.form.a, NormalEquations::Dense, resources)?,
+            weights: per_column(),
             primal_residual: per_row(),
             dual_residual: per_column(),
             dx: per_column(),
@@ -97,8 +100,8 @@ impl<'a, T: Scalar> Path<'a, T> {
         self.corrected_at = self.t;
         self.targets.fill(T::zero());
         // Equal weights find y in every direction. The true ones then make it exact where s is tiny.
-        self.system.weights.fill(T::one());
-        self.system.factor()?;
+        self.weights.fill(T::one());
+        self.operator.factor(&self.weights)?;
         self.fit_duals()?;
         self.factor()?;
         self.fit_duals()?;
@@ -128,39 +131,24 @@ impl<'a, T: Scalar> Path<'a, T> {
     }
 
     fn measure(&mut self) -> Done {
-        self.system.operator.multiply_both(
-            &mut self.primal_residual,
-            &self.x,
-            &mut self.dual_residual,
-            &self.y,
-        )?;
-        self.primal_residual
-            .iter_mut()
-            .zip(&self.embedding.b)
-            .for_each(|(residual, &b)| *residual = b - *residual);
-        let costs = self.embedding.c.iter().zip(&self.s);
-        self.dual_residual
-            .iter_mut()
-            .zip(costs)
-            .for_each(|(residual, (&c, &s))| *residual = c - *residual - s);
+        let Self { embedding, x, y, primal_residual, dual_residual, .. } = self;
+        self.operator.residuals(&embedding.form, x, y, primal_residual, dual_residual)?;
+        vector::add_scaled(dual_residual, -T::one(), &self.s);
         Ok(())
     }
 
     fn factor(&mut self) -> Done {
-        vector::assign(&mut self.system.weights, |j| self.x[j] / self.s[j]);
-        self.system.factor()
+        vector::assign(&mut self.weights, |j| self.x[j] / self.s[j]);
+        self.operator.factor(&self.weights)
     }
 
     /// Solves for g and this share of the primal residual, as accurately as the distance to the end needs.
     fn solve(&mut self, share: T) -> Done {
-        let (accuracy, t) = (T::of(self.t.min(1e-6)).max(T::of(16.0) * T::epsilon()), T::of(self.t));
-        let p = (share, &*self.primal_residual);
+        let accuracy = T::of(self.t.min(1e-6)).max(T::of(16.0) * T::epsilon()) * T::of(self.t.sqrt());
+        let Self { operator, dx, dy, g, primal_residual, .. } = self;
         loop {
-            self.system.solve(&mut self.dx, &mut self.dy, &self.g, p)?;
-            let is_accurate = self
-                .system
-                .refine(&mut self.dx, &mut self.dy, p, |diagonal| accuracy * (t * diagonal).sqrt())?;
-            if is_accurate || !self.system.sharpen()? {
+            operator.solve(dx, dy, g, share, primal_residual)?;
+            if operator.refine(dx, dy, share, primal_residual, accuracy)? == Refinement::Finished {
                 return Ok(());
             }
         }

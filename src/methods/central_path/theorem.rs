@@ -9,7 +9,7 @@ use super::embedding::{Embedding, Program};
 use super::follow::{self, Watcher};
 use super::path::Path;
 use crate::methods::{Halt, PathStep};
-use crate::normal::Resources;
+use crate::support::resources::Resources;
 
 /// Returns x, the number of iterations, and the largest `|x s / t - 1|` on the way.
 pub(crate) fn main<T: Scalar>(

@@ -98,12 +98,10 @@ impl<T: Scalar> Residuals<T> {
         &mut self,
         form: &StandardForm<T>,
         bounds: &[Bound<T>],
-        operator: &mut Operator<'_, T>,
+        operator: &mut dyn Operator<T>,
         at: &Iterate<T>,
     ) -> Done {
-        operator.multiply_both(&mut self.rows, &at.x, &mut self.columns, &at.y)?;
-        self.rows.iter_mut().zip(&form.b).for_each(|(residual, &b)| *residual = b - *residual);
-        self.columns.iter_mut().zip(&form.c).for_each(|(residual, &c)| *residual = c - *residual);
+        operator.residuals(form, &at.x, &at.y, &mut self.rows, &mut self.columns)?;
         let rounding = T::of(4.0) * T::epsilon();
         for ((bound, residual), (&s, &z)) in bounds.iter().zip(&mut self.bounds).zip(at.s.iter().zip(&at.z)) {
             self.columns[bound.column] -= bound.sign * z;

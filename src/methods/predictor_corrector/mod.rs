@@ -19,10 +19,11 @@ use newton::{Direction, Newton};
 use progress::Progress;
 
 use super::referee::{self, Halt, Referee};
-use crate::normal::{NewtonSystem, NormalEquations, Resources};
+use crate::normal::{self, NormalEquations, Refinement};
 use crate::standard::Answer;
 use crate::standard::StandardForm;
 use crate::support::dense::Done;
+use crate::support::resources::Resources;
 use crate::support::vector;
 
 /// A point is offered as a ray once it is this near to being one.
@@ -49,10 +50,10 @@ pub(crate) fn solve<T: Scalar>(
     tolerance: f64,
     referee: &mut dyn Referee,
 ) -> Result<(), Halt> {
-    let mut system = NewtonSystem::new(&form.a, normal_equations, resources)?;
-    referee.note(system.kind());
+    let mut operator = normal::operator(&form.a, normal_equations, resources)?;
+    referee.note(operator.kind());
     let bounds: Vec<Bound<T>> = iterate::finite_bounds(form);
-    let (start, units) = start::starting_point(form, &bounds, &mut system)?;
+    let (start, units) = start::starting_point(form, &bounds, &mut *operator)?;
     for model in [Model::Plain, Model::Homogeneous] {
         let mut point = start.clone();
         if model == Model::Homogeneous {
@@ -60,15 +61,15 @@ pub(crate) fn solve<T: Scalar>(
             point.s.push(T::one());
             point.z.push(kappa);
         }
-        let newton = Newton::new(&mut system, &bounds, point, Residuals::new(form, &bounds));
+        let newton = Newton::new(&mut *operator, &bounds, point, Residuals::new(form, &bounds));
         Run::new(form, newton, model, units, tolerance).finish(referee)?;
     }
     Ok(())
 }
 
-struct Run<'s, 'a, T> {
+struct Run<'s, T> {
     form: &'s StandardForm<T>,
-    newton: Newton<'s, 'a, T>,
+    newton: Newton<'s, T>,
     model: Model,
     units: Units<T>,
     tolerance: f64,
@@ -80,10 +81,10 @@ struct Run<'s, 'a, T> {
     refusals: usize,
 }
 
-impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
+impl<'s, T: Scalar> Run<'s, T> {
     fn new(
         form: &'s StandardForm<T>,
-        newton: Newton<'s, 'a, T>,
+        newton: Newton<'s, T>,
         model: Model,
         units: Units<T>,
         tolerance: f64,
@@ -126,7 +127,7 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
                 let centering = self.predict()?;
                 self.correct(centering)?;
                 self.center(centering)?;
-                if self.refine(&measures)? || !self.newton.system.sharpen()? {
+                if self.refine(&measures)? == Refinement::Finished {
                     break;
                 }
             }
@@ -137,8 +138,8 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
     }
 
     fn measure(&mut self) -> Result<Measures, Halt> {
-        let Newton { system, bounds, point, residuals, .. } = &mut self.newton;
-        residuals.update(self.form, bounds, &mut system.operator, point)?;
+        let Newton { operator, bounds, point, residuals, .. } = &mut self.newton;
+        residuals.update(self.form, bounds, *operator, point)?;
         let measures = residuals.measure(self.form, bounds, self.units, point);
         if measures.error() < self.best.0 {
             self.best.0 = measures.error();
@@ -150,14 +151,16 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
 
     /// Lets the referee check whatever the point looks like, polished too if that keeps failing.
     fn offer(&mut self, measures: &Measures, referee: &mut dyn Referee) -> Result<(), Halt> {
-        let Newton { system, point: Iterate { x, y, .. }, .. } = &mut self.newton;
+        let Newton { operator, point: Iterate { x, y, .. }, .. } = &mut self.newton;
         if measures.error() <= self.tolerance {
             referee.judge(referee::point(x, y))?;
             self.refusals += 1;
             // A polish costs a factorisation, and one more iteration is usually enough.
             if self.refusals > 1 && self.refusals.is_power_of_two() {
-                referee
-                    .judge(referee::point(&polish::polished(self.form, system, x, self.units.primal)?, y))?;
+                referee.judge(referee::point(
+                    &polish::polished(self.form, *operator, x, self.units.primal)?,
+                    y,
+                ))?;
             }
         }
         if measures.from_farkas <= NEARLY_A_RAY {
@@ -193,7 +196,7 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
         let target = centering * self.newton.point.mu();
         let (low, high) = (target / T::of(NEIGHBORHOOD), target * T::of(NEIGHBORHOOD));
         let mut reached = self.lengths.to_boundary(&self.newton.point, &self.direction.step);
-        for _ in 0..corrector_count(self.newton.system.solves_per_factor()) {
+        for _ in 0..corrector_count(self.newton.operator.solves_per_factor()) {
             if reached.0.min(reached.1) >= T::one() - T::of(CORRECTOR_GAIN) {
                 break;
             }
@@ -221,7 +224,7 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
         Ok(())
     }
 
-    fn refine(&mut self, measures: &Measures) -> Result<bool, Halt> {
+    fn refine(&mut self, measures: &Measures) -> Result<Refinement, Halt> {
         let (point, step) = (&self.newton.point, &self.direction.step);
         let shrinks_to = (mu_after(point, step, self.lengths.to_boundary(point, step)) / point.mu()).as_f64();
         let expected = (measures.gap * shrinks_to.max(1e-3)).min(1.0);
@@ -231,9 +234,9 @@ impl<'s, 'a, T: Scalar> Run<'s, 'a, T> {
 
     /// Sets the next iteration's ceiling on the weights, by how well this one's step fits the rows.
     fn regularize(&mut self, measures: &Measures) -> Done {
-        let (Newton { system, point, residuals, ceiling, .. }, Direction { step, eta, .. }) =
+        let (Newton { operator, point, residuals, ceiling, .. }, Direction { step, eta, .. }) =
             (&mut self.newton, &self.direction);
-        if let Some(error) = system.unavoidable_error(&step.x, (*eta, &residuals.rows))? {
+        if let Some(error) = operator.unavoidable_error(&step.x, *eta, &residuals.rows)? {
             let size = self.units.primal + vector::largest(&point.x);
             ceiling.adjust((error / size).as_f64(), measures, self.tolerance);
         }

@@ -15,7 +15,7 @@ use omega_lp_backend::{BackendError, Scalar};
 
 use super::ceiling::Ceiling;
 use super::iterate::{Bound, Iterate, Residuals, Units};
-use crate::normal::NewtonSystem;
+use crate::normal::{Operator, Refinement};
 use crate::support::dense::Done;
 use crate::support::vector::{self, dot};
 
@@ -36,8 +36,8 @@ pub(super) struct Direction<T> {
     pub theta: T,
 }
 
-pub(super) struct Newton<'s, 'a, T> {
-    pub system: &'s mut NewtonSystem<'a, T>,
+pub(super) struct Newton<'s, T> {
+    pub operator: &'s mut dyn Operator<T>,
     pub bounds: &'s [Bound<T>],
     pub point: Iterate<T>,
     pub residuals: Residuals<T>,
@@ -46,6 +46,7 @@ pub(super) struct Newton<'s, 'a, T> {
     pub ceiling: Ceiling<T>,
     /// In the homogeneous model, the scaling direction and the pivot of the equation for theta.
     scaling: Option<(Direction<T>, T)>,
+    weights: Vec<T>,
     inverse_s: Vec<T>,
     g: Vec<T>,
 }
@@ -62,16 +63,27 @@ impl<T: Scalar> Direction<T> {
     }
 }
 
-impl<'s, 'a, T: Scalar> Newton<'s, 'a, T> {
+impl<'s, T: Scalar> Newton<'s, T> {
     pub(super) fn new(
-        system: &'s mut NewtonSystem<'a, T>,
+        operator: &'s mut dyn Operator<T>,
         bounds: &'s [Bound<T>],
         point: Iterate<T>,
         residuals: Residuals<T>,
     ) -> Self {
         let scaling = (point.s.len() > bounds.len()).then(|| (Direction::like(&point), T::one()));
         let (targets, inverse_s, g) = (point.s.clone(), point.s.clone(), point.x.clone());
-        Self { system, bounds, point, residuals, targets, ceiling: Ceiling::none(), scaling, inverse_s, g }
+        Self {
+            operator,
+            weights: g.clone(),
+            bounds,
+            point,
+            residuals,
+            targets,
+            ceiling: Ceiling::none(),
+            scaling,
+            inverse_s,
+            g,
+        }
     }
 
     /// Factors the system at the current point.
@@ -81,7 +93,7 @@ impl<'s, 'a, T: Scalar> Newton<'s, 'a, T> {
             .filter(|&mu| mu > T::zero())
             .unwrap_or(units.primal * units.dual * T::epsilon().sqrt());
         self.inverse_s.iter_mut().zip(s).for_each(|(inverse, s)| *inverse = s.recip());
-        let weights = &mut self.system.weights;
+        let weights = &mut self.weights;
         weights.fill(T::zero());
         self.bounds
             .iter()
@@ -100,7 +112,7 @@ impl<'s, 'a, T: Scalar> Newton<'s, 'a, T> {
                 (T::of(FREE_OVER_BOUNDED) * heaviest).max(nearest * natural(x)).min(farthest * natural(x));
         }
         self.ceiling.apply(weights);
-        self.system.factor()
+        self.operator.factor(weights)
     }
 
     /// Finds the scaling direction, if the model is homogeneous. It overwrites the targets.
@@ -145,7 +157,7 @@ impl<'s, 'a, T: Scalar> Newton<'s, 'a, T> {
         for (k, bound) in self.bounds.iter().enumerate() {
             self.g[bound.column] -= bound.sign * (targets[k] + eta * z[k] * r_bounds[k]) * inverse_s[k];
         }
-        self.system.solve(dx, dy, &self.g, (eta, &self.residuals.rows))?;
+        self.operator.solve(dx, dy, &self.g, eta, &self.residuals.rows)?;
         for (k, (bound, (ds, dz))) in self.bounds.iter().zip(ds.iter_mut().zip(dz.iter_mut())).enumerate() {
             *ds = bound.sign * dx[bound.column] - eta * r_bounds[k];
             *dz = (targets[k] - z[k] * *ds) * inverse_s[k];
@@ -156,20 +168,24 @@ impl<'s, 'a, T: Scalar> Newton<'s, 'a, T> {
         Ok(())
     }
 
-    /// Makes the rows' equations hold to the share `accuracy` of their terms. Returns whether they do.
-    pub(super) fn refine(&mut self, direction: &mut Direction<T>, accuracy: T) -> Result<bool, BackendError> {
+    /// Makes the rows' equations hold to the share `accuracy` of their terms.
+    pub(super) fn refine(
+        &mut self,
+        direction: &mut Direction<T>,
+        accuracy: T,
+    ) -> Result<Refinement, BackendError> {
         let Iterate { x: dx, y: dy, s: ds, z: dz } = &mut direction.step;
         self.g.copy_from_slice(dx);
         // Near the path, mu times a row's diagonal entry is the sum of its squared terms.
         let mu = self.point.mu().max(T::min_positive_value());
-        let allowed = |diagonal: T| accuracy * (mu * diagonal).sqrt();
-        let reached = self.system.refine(dx, dy, (direction.eta, &self.residuals.rows), allowed)?;
+        let refinement =
+            self.operator.refine(dx, dy, direction.eta, &self.residuals.rows, accuracy * mu.sqrt())?;
         for (k, bound) in self.bounds.iter().enumerate() {
             let change = bound.sign * (dx[bound.column] - self.g[bound.column]);
             ds[k] += change;
             dz[k] -= self.point.z[k] * change * self.inverse_s[k];
         }
-        Ok(reached)
+        Ok(refinement)
     }
 
     /// Moves the point, and divides it by its new tau.

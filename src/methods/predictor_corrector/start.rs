@@ -3,7 +3,7 @@
 use omega_lp_backend::{BackendError, Scalar};
 
 use super::iterate::{Bound, Iterate, Units};
-use crate::normal::NewtonSystem;
+use crate::normal::Operator;
 use crate::standard::StandardForm;
 use crate::support::vector::{self, largest};
 
@@ -15,16 +15,15 @@ const LEAST_SHIFT: f64 = 1e-3;
 pub(super) fn starting_point<T: Scalar>(
     form: &StandardForm<T>,
     bounds: &[Bound<T>],
-    system: &mut NewtonSystem<'_, T>,
+    operator: &mut dyn Operator<T>,
 ) -> Result<(Iterate<T>, Units<T>), BackendError> {
     let (m, n) = (form.b.len(), form.c.len());
-    system.weights.fill(T::one());
-    system.factor()?;
+    operator.factor(&vec![T::one(); n])?;
     // The solution of Ax = b that is nearest to the bounds' own point nearest to zero.
     let origin: Vec<_> = form.bounds.iter().map(|bounds| T::of(-bounds.clamp(0.0))).collect();
     let (mut x, mut y, mut excess) = (vector::zeros(n), vector::zeros(m), vector::zeros(n));
-    system.solve(&mut x, &mut y, &origin, (T::one(), &form.b))?;
-    system.solve(&mut excess, &mut y, &form.c, (T::zero(), &form.b))?;
+    operator.solve(&mut x, &mut y, &origin, T::one(), &form.b)?;
+    operator.solve(&mut excess, &mut y, &form.c, T::zero(), &form.b)?;
 
     let is_boxed =
         |bound: &Bound<T>| (form.bounds[bound.column].upper - form.bounds[bound.column].lower).is_finite();

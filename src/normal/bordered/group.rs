@@ -12,7 +12,7 @@
 use omega_lp_backend::{Matrix, Scalar};
 
 use super::layout::Group;
-use crate::normal::factorization::REGULARIZATION;
+use crate::normal::regularization::REGULARIZATION;
 use crate::support::sparse::Lines;
 use crate::support::vector;
 

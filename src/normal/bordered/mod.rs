@@ -17,14 +17,15 @@ mod split;
 use std::rc::Rc;
 
 use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{Accum, MatMut, Matrix, Scalar};
+use omega_lp_backend::{Accum, BackendError, MatMut, Matrix, Scalar};
 
 use group::GroupFactor;
 pub(super) use layout::Layout;
 pub(super) use split::Split;
 
-use super::NormalEquations;
-use super::factorization::{Factorization, Regularization};
+use super::factorization::{Factorization, NormalEquations};
+use super::precision::Precision;
+use super::regularization::Regularization;
 use crate::support::dense::{Done, Shorthand};
 use crate::support::vector;
 
@@ -97,25 +98,28 @@ impl<'a, T: Scalar> Bordered<'a, T> {
 }
 
 impl<T: Scalar> Factorization<T> for Bordered<'_, T> {
-    fn factor(&mut self, weights: &[T], diagonal: &mut [T]) -> Done {
+    fn factor(
+        &mut self,
+        weights: &[T],
+        precision: Precision,
+        diagonal: &mut [T],
+    ) -> Result<bool, BackendError> {
+        if precision != Precision::Full {
+            return Ok(false);
+        }
         self.weights.copy_from_slice(weights);
         self.eliminate_groups(diagonal);
         let Split { backend, layout, .. } = &*self.split;
         loop {
-            backend.gram(
-                self.l.view_mut(),
-                Accum::Replace,
-                self.weighted.view(),
-                &self.ones,
-                &mut self.panels,
-            )?;
+            let weighted = self.weighted.view();
+            backend.gram(self.l.view_mut(), Accum::Replace, weighted, &self.ones, &mut self.panels)?;
             if self.regularization.try_cholesky(*backend, &mut self.l, &mut self.per_border_row)? {
                 break;
             }
         }
         // The Schur complement's diagonal is that of the terms that can still move, which is the finer scale.
         layout.rows.iter().zip(&self.per_border_row).for_each(|(&i, &entry)| diagonal[i] = entry);
-        Ok(())
+        Ok(true)
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {

@@ -1,10 +1,13 @@
 //! A matrix stored as its dense border D and its short rows S, and products with it.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use omega_lp_backend::{DenseBackend, Matrix, Scalar};
 
-use super::Layout;
+use super::layout::Layout;
+use crate::normal::factorization::Products;
+use crate::normal::precision::Precision;
 use crate::standard::Constraints;
 use crate::support::dense::{Done, Shorthand};
 use crate::support::sparse::Lines;
@@ -48,19 +51,6 @@ impl<'a, T: Scalar> Split<'a, T> {
         }
     }
 
-    /// `out = A x`
-    pub(in crate::normal) fn multiply(&self, out: &mut [T], x: &[T]) -> Done {
-        out.fill(T::zero());
-        self.add_short(out, T::one(), x);
-        self.add_border(out, T::one(), x)
-    }
-
-    /// `out = A' y`
-    pub(in crate::normal) fn multiply_transposed(&self, out: &mut [T], y: &[T]) -> Done {
-        self.short_transposed(out, y);
-        self.add_border_transposed(out, y)
-    }
-
     /// `out += factor * S x`
     pub(super) fn add_short(&self, out: &mut [T], factor: T, x: &[T]) {
         self.short.iter().zip(x).for_each(|(column, &x)| column.add_to(out, factor * x));
@@ -87,6 +77,19 @@ impl<'a, T: Scalar> Split<'a, T> {
         self.backend.multiply(product, self.border.view().transpose(), own)?;
         self.layout.columns.iter().zip(&*product).for_each(|(&j, &entry)| out[j] += entry);
         Ok(())
+    }
+}
+
+impl<T: Scalar> Products<T> for Rc<Split<'_, T>> {
+    fn multiply(&mut self, out: &mut [T], x: &[T], _: Precision) -> Done {
+        out.fill(T::zero());
+        self.add_short(out, T::one(), x);
+        self.add_border(out, T::one(), x)
+    }
+
+    fn multiply_transposed(&mut self, out: &mut [T], y: &[T], _: Precision) -> Done {
+        self.short_transposed(out, y);
+        self.add_border_transposed(out, y)
     }
 }
 

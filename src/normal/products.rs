@@ -1,0 +1,100 @@
+//! Products with a matrix as the standard form holds it: a dense block and sparse columns.
+
+use std::rc::Rc;
+
+use omega_lp_backend::{DenseBackend, Scalar};
+
+use super::factorization::Products;
+use super::precision::Precision;
+use super::single::SharedSingle;
+use crate::standard::Constraints;
+use crate::support::dense::{Done, Shorthand};
+use crate::support::vector;
+
+pub(super) struct BlockProducts<'a, T> {
+    backend: &'a dyn DenseBackend<T>,
+    a: Rc<Constraints<T>>,
+    single: Option<SharedSingle<'a>>,
+    /// Scratch space with an entry for each column of the block.
+    values: Vec<T>,
+    inner: Vec<T>,
+    weights: Vec<T>,
+}
+
+impl<T: Scalar> Products<T> for BlockProducts<'_, T> {
+    fn multiply(&mut self, out: &mut [T], x: &[T], precision: Precision) -> Done {
+        self.merge(x);
+        match self.single.as_ref().filter(|_| precision == Precision::Single) {
+            Some(single) => single.borrow_mut().multiply(out, &self.values)?,
+            None => self.backend.multiply(out, self.a.block.view(), &self.values)?,
+        }
+        self.a.sparse.iter().zip(self.a.sparse_part(x)).for_each(|(column, &x)| column.add_to(out, x));
+        Ok(())
+    }
+
+    fn multiply_transposed(&mut self, out: &mut [T], y: &[T], precision: Precision) -> Done {
+        match self.single.as_ref().filter(|_| precision == Precision::Single) {
+            Some(single) => single.borrow_mut().multiply_transposed(&mut self.inner, y)?,
+            None => self.backend.multiply(&mut self.inner, self.a.block.view().transpose(), y)?,
+        }
+        self.spread(out);
+        let sparse = &mut out[self.a.members.len()..];
+        self.a.sparse.iter().zip(sparse).for_each(|(column, out)| *out = column.dot(y));
+        Ok(())
+    }
+
+    fn multiply_both(&mut self, ax: &mut [T], x: &[T], aty: &mut [T], y: &[T]) -> Done {
+        self.merge(x);
+        self.weights.fill(T::zero());
+        self.fused(ax, aty, y, self.a.sparse_part(x), |x, _| x)
+    }
+
+    fn normal_product(&mut self, out: &mut [T], weighted: &mut [T], y: &[T], weights: &[T]) -> Done {
+        self.values.fill(T::zero());
+        self.a.block_weights(&mut self.weights, weights);
+        self.fused(out, weighted, y, self.a.sparse_part(weights), |weight, inner| weight * inner)?;
+        vector::scale_each(weighted, weights);
+        Ok(())
+    }
+}
+
+impl<'a, T: Scalar> BlockProducts<'a, T> {
+    pub(super) fn new(
+        backend: &'a dyn DenseBackend<T>,
+        a: &Rc<Constraints<T>>,
+        single: Option<SharedSingle<'a>>,
+    ) -> Self {
+        let zeros = || vector::zeros(a.block.cols());
+        Self { backend, a: Rc::clone(a), single, values: zeros(), inner: zeros(), weights: zeros() }
+    }
+
+    /// Both products in one pass. A sparse column is added with `factor(its entry of sparse, its product with y)`.
+    fn fused(
+        &mut self,
+        out: &mut [T],
+        inner: &mut [T],
+        y: &[T],
+        sparse: &[T],
+        factor: impl Fn(T, T) -> T,
+    ) -> Done {
+        let block = self.a.block.view();
+        self.backend.normal_product(out, &mut self.inner, block, y, &self.weights, &self.values)?;
+        self.spread(inner);
+        for ((column, inner), &given) in
+            self.a.sparse.iter().zip(&mut inner[self.a.members.len()..]).zip(sparse)
+        {
+            *inner = column.dot(y);
+            column.add_to(out, factor(given, *inner));
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, x: &[T]) {
+        self.values.fill(T::zero());
+        self.a.members.iter().zip(x).for_each(|(&(k, multiple), &x)| self.values[k] += multiple * x);
+    }
+
+    fn spread(&self, out: &mut [T]) {
+        self.a.members.iter().zip(out).for_each(|(&(k, multiple), out)| *out = multiple * self.inner[k]);
+    }
+}
