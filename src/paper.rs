@@ -14,10 +14,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-use omega_lp_backend::{BackendError, DenseBackend, MatRef, Scalar};
+use omega_lp_backend::{DenseBackend, MatRef, Scalar};
 
-use crate::methods::Halt;
-use crate::methods::central_path::{PathParameters, theorem};
+use crate::methods::central_path::{PathParameters, Program, theorem};
 use crate::model::{ModelError, require_length};
 use crate::solver::SolveError;
 use crate::support::memory::{self, Budget};
@@ -70,7 +69,7 @@ impl Main {
     }
 
     /// Follows the path to its end. The rows of `a` must be independent: a redundant one is a
-    /// [`BackendError::Singular`].
+    /// [`BackendError::Singular`](crate::backend::BackendError::Singular).
     pub fn run<T: Scalar>(
         &self,
         backend: &dyn DenseBackend<T>,
@@ -93,12 +92,14 @@ impl Main {
             cost: &cost,
             budget: Budget::new(memory::DEFAULT_LIMIT, 0),
         };
-        let found =
-            theorem::main((a, b, c), (self.radius, self.delta), (&self.parameters, self.seed), resources);
-        let (x, iterations, largest_deviation) = found.map_err(|halt| match halt {
-            Halt::Failed(failure) => SolveError::from(failure),
-            Halt::Settled | Halt::Stopped => BackendError::Other("the path ended early".into()).into(),
-        })?;
+        let theorem::End { x, iterations, largest_deviation } = theorem::main(
+            Program { a, b, c },
+            self.radius,
+            self.delta,
+            &self.parameters,
+            self.seed,
+            resources,
+        )?;
         let objective_bound = self.delta * vector::largest(c).as_f64() * self.radius;
         let residual_bound =
             self.delta * (self.radius * a_size + b.iter().map(|b| b.abs().as_f64()).sum::<f64>());

@@ -1,8 +1,10 @@
 //! The final check: how well an answer holds on the user's own model.
 
+mod checker;
 mod point;
 mod rays;
 
+pub(crate) use checker::{Checker, Proof};
 pub use point::Residuals;
 pub(crate) use point::{Evaluation, evaluate};
 pub(crate) use rays::{direction_error, farkas_error};

@@ -1,8 +1,8 @@
-//! The interior-point methods. Each solves a standard form, and leaves every verdict to a referee.
+//! The interior-point methods. Each solves a standard form one iteration at a time, and decides no status.
 
 pub(crate) mod central_path;
 pub(crate) mod predictor_corrector;
-mod referee;
+mod run;
 
-pub(crate) use referee::{Halt, Referee};
-pub use referee::{Iteration, PathStep};
+pub use run::{Iteration, PathStep};
+pub(crate) use run::{Outcome, Run};

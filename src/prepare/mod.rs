@@ -11,7 +11,7 @@ mod singletons;
 use omega_lp_backend::{DenseBackend, Scalar};
 
 pub(crate) use dual::rows as dual_rows;
-pub(crate) use presolve::{Presolved, presolve, presolve_bytes};
+pub(crate) use presolve::{Presolved, presolve};
 pub(crate) use scaling::Balance;
 use scaling::Scaling;
 use singletons::Singletons;
@@ -22,8 +22,16 @@ use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::parallel::ThreadsOf;
 
-/// The way back from a standard form to the problem that it was made from.
-pub(crate) enum Recovery {
+/// A problem's standard form, and the way back from it.
+pub(crate) struct Formulation<'a, T> {
+    pub form: StandardForm<T>,
+    /// The approach that was taken, without the options that made no difference.
+    pub approach: Approach,
+    problem: &'a Problem<'a>,
+    recovery: Recovery,
+}
+
+enum Recovery {
     Primal(primal::Recovery),
     Dual(dual::Recovery),
 }
@@ -44,40 +52,50 @@ pub(crate) struct Approach {
     pub drops_loose_bounds: bool,
 }
 
+impl Approach {
+    pub(crate) const USUAL: Self =
+        Self { balance: Balance::GeometricMeans, side: Side::Easier, drops_loose_bounds: false };
+}
+
 /// Builds the scaled standard form of the problem, or of its dual.
-/// It also returns the approach that it took, without the options that made no difference.
-pub(crate) fn standardize<T: Scalar>(
-    problem: &Problem<'_>,
+pub(crate) fn formulate<'a, T: Scalar>(
+    problem: &'a Problem<'a>,
     approach: Approach,
     backend: &dyn DenseBackend<T>,
     budget: &mut Budget,
-) -> Result<(StandardForm<T>, Recovery, Approach), Failure> {
+) -> Result<Formulation<'a, T>, Failure> {
     let scaling = Scaling::new(problem, approach.balance, &ThreadsOf(backend));
     let relaxed = approach.drops_loose_bounds.then(|| loose::relax(problem, &scaling)).flatten();
-    let problem = relaxed.as_ref().unwrap_or(problem);
+    let stated = relaxed.as_ref().unwrap_or(problem);
     let wants_dual =
-        approach.side == Side::Dual || (approach.side == Side::Easier && dual::is_easier(problem));
-    let singletons = wants_dual.then(|| Singletons::new(problem)).flatten();
+        approach.side == Side::Dual || (approach.side == Side::Easier && dual::is_easier(stated));
+    let singletons = wants_dual.then(|| Singletons::new(stated)).flatten();
     let side = if singletons.is_some() { Side::Dual } else { Side::Primal };
-    let taken = Approach { side, drops_loose_bounds: relaxed.is_some(), ..approach };
-    match singletons {
-        Some(singletons) => dual::build(problem, scaling, singletons, backend, budget)
-            .map(|(form, back)| (form, Recovery::Dual(back), taken)),
-        None => primal::build(problem, scaling, backend, budget)
-            .map(|(form, back)| (form, Recovery::Primal(back), taken)),
-    }
+    let (form, recovery) = match singletons {
+        Some(singletons) => dual::build(stated, scaling, singletons, backend, budget)
+            .map(|(form, back)| (form, Recovery::Dual(back)))?,
+        None => primal::build(stated, scaling, backend, budget)
+            .map(|(form, back)| (form, Recovery::Primal(back)))?,
+    };
+    let approach = Approach { side, drops_loose_bounds: relaxed.is_some(), ..approach };
+    Ok(Formulation { form, approach, problem, recovery })
 }
 
-impl Recovery {
+impl<T> Formulation<'_, T> {
     pub(crate) fn is_dual(&self) -> bool {
-        matches!(self, Self::Dual(_))
+        self.approach.side == Side::Dual
+    }
+
+    /// An objective of the standard form, in the user's own sense.
+    pub(crate) fn objective(&self, objective: f64) -> f64 {
+        self.problem.sign * if self.is_dual() { -objective } else { objective }
     }
 
     /// Turns an answer to the standard form into one to the problem.
-    pub(crate) fn undo(&self, problem: &Problem<'_>, answer: Answer) -> Answer {
-        match self {
-            Self::Primal(back) => back.undo(problem, answer),
-            Self::Dual(back) => back.undo(problem, answer),
+    pub(crate) fn undo(&self, answer: Answer) -> Answer {
+        match &self.recovery {
+            Recovery::Primal(back) => back.undo(self.problem, answer),
+            Recovery::Dual(back) => back.undo(self.problem, answer),
         }
     }
 }

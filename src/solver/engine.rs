@@ -5,8 +5,11 @@ use std::time::Instant;
 
 use omega_lp_backend::{BackendError, DenseBackend, Scalar, SparseBackend};
 
-use super::judge::Record;
-use super::{Observer, Options, Solution, SolveError, Status, verdict};
+use super::attempts::History;
+use super::monitor::Monitor;
+use super::pipeline::Pipeline;
+use super::solution::Route;
+use super::{Observer, Options, Solution, SolveError, verdict};
 use crate::model::Problem;
 use crate::normal::NormalEquations;
 use crate::support::memory::Budget;
@@ -49,7 +52,7 @@ impl<T: Scalar> Engine for Backends<T> {
             !demands_sparse || self.sparse.is_some(),
             "sparse normal equations need a sparse backend: add the feature faer, or give one to Solver::with_backends",
         )?;
-        let (dense, pool) = (&*self.dense, ThreadsOf(&*self.dense));
+        let dense = &*self.dense;
         let sparse = self.sparse.as_deref().filter(|_| demands_sparse || self.may_choose_sparse);
         let cost = options.cost_model.clone().unwrap_or_else(|| dense.cost_model());
         let resources = Resources {
@@ -61,22 +64,21 @@ impl<T: Scalar> Engine for Backends<T> {
 
         let mut result = None;
         let mut run = || {
-            let (stop, route, observer) = (Status::Stalled, Default::default(), observer.as_deref_mut());
-            let record = Record {
-                options,
-                pool: &pool,
-                observer,
-                started,
-                iterations: 0,
-                stop,
-                proof: None,
-                best: None,
-                route,
+            let observer = observer.as_deref_mut().map(|observer| observer as &mut dyn Observer);
+            let mut pipeline = Pipeline {
+                resources,
+                monitor: Monitor { options, observer, started, iterations: 0 },
+                history: History::new(problem, options),
+                route: Route::default(),
+                attempts: Vec::new(),
             };
-            result = Some(verdict::reach(problem, resources, record));
+            result = Some(verdict::reach(problem, &mut pipeline).map(|solution| {
+                let Pipeline { monitor: Monitor { iterations, .. }, route, attempts, .. } = pipeline;
+                Solution { iterations, time: started.elapsed(), route, attempts, ..solution }
+            }));
         };
         // From one of the backend's own threads, handing work to another takes far less time.
-        if parallel::share(&pool, problem.columns.entries()) > 1 {
+        if parallel::share(&ThreadsOf(dense), problem.columns.entries()) > 1 {
             dense.join(&mut run, &mut || {});
         } else {
             run();

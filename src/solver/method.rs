@@ -39,18 +39,20 @@ impl Method {
     pub fn short_step_with(parameters: PathParameters) -> Self {
         Self(Kind::ShortStep(parameters))
     }
+}
 
+impl Kind {
     pub(super) fn name(self) -> &'static str {
-        match self.0 {
-            Kind::PredictorCorrector => "predictor-corrector",
-            Kind::Stochastic(_) => "stochastic",
-            Kind::ShortStep(_) => "short-step",
+        match self {
+            Self::PredictorCorrector => "predictor-corrector",
+            Self::Stochastic(_) => "stochastic",
+            Self::ShortStep(_) => "short-step",
         }
     }
 }
 
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
+        f.pad(self.0.name())
     }
 }

@@ -1,11 +1,12 @@
 //! The options of a solve, and its result.
 
+mod attempts;
 mod engine;
 mod error;
-mod judge;
 mod method;
+mod monitor;
 mod observer;
-mod search;
+mod pipeline;
 mod solution;
 mod verdict;
 

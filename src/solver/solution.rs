@@ -1,8 +1,8 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::check::Residuals;
-use crate::model::{Column, Row};
+use crate::check::{Evaluation, Residuals};
+use crate::model::{Column, Problem, Row};
 use crate::normal::NormalEquations;
 
 /// How a solve ended. The first three are claims that were checked on the user's model; the others
@@ -110,6 +110,8 @@ pub struct Solution {
     pub(super) iterations: u64,
     pub(super) time: Duration,
     pub(super) route: Route,
+    pub(super) attempts: Vec<&'static str>,
+    pub(super) warnings: Vec<String>,
 }
 
 /// How the answer was reached.
@@ -121,6 +123,39 @@ pub(super) struct Route {
 }
 
 impl Solution {
+    pub(super) fn empty(problem: &Problem<'_>, status: Status) -> Self {
+        let (m, n) = problem.shape();
+        Self {
+            status,
+            objective: None,
+            values: vec![f64::NAN; n],
+            activities: vec![f64::NAN; m],
+            duals: vec![f64::NAN; m],
+            reduced_costs: vec![f64::NAN; n],
+            residuals: None,
+            certificate: None,
+            iterations: 0,
+            time: Duration::ZERO,
+            route: Route::default(),
+            attempts: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(super) fn at(problem: &Problem<'_>, status: Status, point: Evaluation) -> Self {
+        // Adding zero turns -0 into 0.
+        let in_own_sense = |value: f64| problem.sign * value + 0.0;
+        Self {
+            objective: Some(in_own_sense(point.objective)),
+            values: point.x,
+            activities: point.activities,
+            duals: point.y.into_iter().map(in_own_sense).collect(),
+            reduced_costs: point.reduced_costs.into_iter().map(in_own_sense).collect(),
+            residuals: Some(point.residuals),
+            ..Self::empty(problem, status)
+        }
+    }
+
     /// How the solve ended.
     pub fn status(&self) -> Status {
         self.status
@@ -198,6 +233,17 @@ impl Solution {
     /// predictor-corrector. They never leave an optimum to it.
     pub fn settled_by(&self) -> Option<&str> {
         self.route.settled_by
+    }
+
+    /// The attempts that ran, in order: `"usual"`, and then each remedy that was tried. They are for
+    /// people to read, and the remedies may change between releases.
+    pub fn attempts(&self) -> &[&str] {
+        &self.attempts
+    }
+
+    /// What the user should know about the model or the answer, in sentences.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// How predictor-corrector solved its linear systems, if it ran.

@@ -104,3 +104,9 @@ pub(crate) enum Answer {
     /// Multipliers under which the rows contradict the bounds.
     Farkas(Vec<f64>),
 }
+
+impl Answer {
+    pub(crate) fn point<T: Scalar>(x: &[T], y: &[T]) -> Self {
+        Self::Point { x: vector::convert(x), y: vector::convert(y) }
+    }
+}

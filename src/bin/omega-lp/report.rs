@@ -54,6 +54,9 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
         solution.settled_by().filter(|&by| by != method.to_string()).map(|by| format!("; settled by {by}")),
     );
     writeln!(out, "method      {route}")?;
+    if solution.attempts().len() > 1 {
+        writeln!(out, "attempts    {}", solution.attempts().join(", "))?;
+    }
     writeln!(
         out,
         "work        {} iterations in {:.3} s",

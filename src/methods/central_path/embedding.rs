@@ -18,7 +18,7 @@ use crate::support::vector;
 
 /// Minimise `c'x` subject to `Ax = b` and `x >= 0`, where A has independent rows.
 #[derive(Clone, Copy)]
-pub(super) struct Program<'a, T> {
+pub(crate) struct Program<'a, T> {
     pub a: MatRef<'a, T>,
     pub b: &'a [T],
     pub c: &'a [T],

@@ -5,32 +5,28 @@
 
 mod canonical;
 mod embedding;
-mod follow;
 mod parameters;
 mod path;
 mod potential;
 mod step;
+mod stochastic;
 pub(crate) mod theorem;
 
 use omega_lp_backend::Scalar;
-use rand::SeedableRng;
-use rand::rngs::ChaCha8Rng;
 
 use canonical::Canonical;
 use embedding::Embedding;
-use follow::Watcher;
+pub(crate) use embedding::Program;
 pub use parameters::PathParameters;
 use path::Path;
+use stochastic::Stochastic;
 
-use super::referee::{Halt, Iteration, PathStep, Referee};
-use crate::standard::Answer;
-use crate::standard::StandardForm;
+use super::{Iteration, Outcome, PathStep, Run};
+use crate::standard::{Answer, StandardForm};
+use crate::support::failure::Failure;
 use crate::support::resources::Resources;
 use crate::support::vector;
 
-/// The first R, in units of the least-norm solution, and the first delta times n.
-const FIRST_RADIUS: f64 = 10.0;
-const FIRST_DELTA: f64 = 1e-4;
 /// The factor by which a guess that did not do is changed.
 const CORRECTION: f64 = 300.0;
 /// Once the gap is within tolerance, the point is offered each time that t falls by this factor.
@@ -39,132 +35,155 @@ const MOST_OFFERS: usize = 8;
 /// At the end of the path, a spare column or an artificial column's reduced cost below this has vanished.
 const VANISHED: f64 = 1e-4;
 
-/// One method's guesses for one standard form, which improve from run to run.
-pub(crate) struct Follower {
-    parameters: PathParameters,
-    /// Nothing for the short-step method.
-    rng: Option<ChaCha8Rng>,
+/// The paper's R, in units of the least-norm solution, and its delta times n.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Guesses {
     radius: f64,
     delta: f64,
+    /// How many paths have been followed to make them.
+    pub paths: u64,
 }
 
-impl Follower {
-    /// With a seed it is the stochastic method.
-    pub(crate) fn new(parameters: PathParameters, seed: Option<u64>) -> Self {
-        let rng = seed.map(ChaCha8Rng::seed_from_u64);
-        Self { parameters, rng, radius: FIRST_RADIUS, delta: FIRST_DELTA }
-    }
-
-    /// Follows the path once.
-    pub(crate) fn run<T: Scalar>(
-        &mut self,
-        form: &StandardForm<T>,
-        mut resources: Resources<'_, T>,
-        tolerance: f64,
-        referee: &mut dyn Referee,
-    ) -> Result<(), Halt> {
-        let (d, n) = canonical::shape(form);
-        resources.budget = resources.budget.claim(bytes::<T>((d, n), self.rng.is_some()))?;
-        let canonical = Canonical::new(form, resources.dense)?;
-        let radius = self.radius * if canonical.size > 0.0 { canonical.size } else { 1.0 };
-        let (embedding, a) = Embedding::new(canonical.program(), radius, self.delta / (n + 2) as f64);
-
-        let (constants, mut path) = (self.parameters.constants(n + 2), Path::start(&embedding, resources)?);
-        let mut watcher = Judged {
-            referee,
-            canonical: &canonical,
-            tolerance,
-            fall: constants.fall,
-            is_start: true,
-            offers: 0,
-            offered_at: f64::INFINITY,
-        };
-        let ending = match &mut self.rng {
-            Some(rng) => follow::stochastic(&mut path, (a, resources), &constants, rng, &mut watcher),
-            None => follow::short_step(&mut path, &constants, &mut watcher),
-        };
-        if matches!(ending, Err(Halt::Stopped)) {
-            path.correct_residuals()?;
-        }
-        if !matches!(ending, Err(Halt::Settled)) {
-            referee.keep(answer(&canonical, &path));
-        }
-
-        match misfits(&path) {
-            // Rounding error is to blame, and a larger delta leaves the costs more digits.
-            (false, false) => self.delta = (self.delta * CORRECTION).min(1.0),
-            (radius_too_small, delta_too_large) => {
-                self.radius *= if radius_too_small { CORRECTION } else { 1.0 };
-                self.delta /= if delta_too_large { CORRECTION } else { 1.0 };
-            }
-        }
-        ending
-    }
+impl Guesses {
+    pub(crate) const FIRST: Self = Self { radius: 10.0, delta: 1e-4, paths: 0 };
 }
 
-/// Whether the limit on the sum of x is tight, and whether the artificial column is still in use.
-fn misfits<T: Scalar>(path: &Path<'_, T>) -> (bool, bool) {
-    (
-        path.x[path.embedding.spare()].as_f64() < VANISHED,
-        path.s[path.embedding.artificial()].as_f64() < VANISHED,
-    )
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    pub parameters: PathParameters,
+    /// Nothing for the short-step method.
+    pub seed: Option<u64>,
+    pub guesses: Guesses,
+    pub tolerance: f64,
+    /// Whether anyone reads the figures that cost time.
+    pub is_observed: bool,
 }
 
-/// The copies of the matrix, the classical factor, and the projection while it is rebuilt.
-fn bytes<T>((d, n): (usize, usize), is_stochastic: bool) -> f64 {
-    let (d, n) = (d as f64, n as f64);
-    size_of::<T>() as f64
-        * (4.0 * d * n + 3.0 * d * d + if is_stochastic { 2.0 * n * n + 3.0 * d * n } else { 0.0 })
-}
-
-fn answer<T: Scalar>(canonical: &Canonical<T>, path: &Path<'_, T>) -> Answer {
-    canonical.undo(&path.embedding.values(&path.x), &path.embedding.duals(&path.y))
-}
-
-/// Reports each step to the referee, and offers it the point once the gap is small enough.
-struct Judged<'a, T> {
-    referee: &'a mut dyn Referee,
-    canonical: &'a Canonical<T>,
-    tolerance: f64,
-    fall: f64,
-    is_start: bool,
+pub(crate) struct CentralPath<'a, T> {
+    settings: Settings,
+    canonical: Canonical<T>,
+    path: Path<'a, T>,
+    stochastic: Option<Stochastic<'a, T>>,
+    last_step: PathStep,
     offers: usize,
     offered_at: f64,
 }
 
-impl<T: Scalar> Watcher<T> for Judged<'_, T> {
-    fn is_far_enough(&mut self, path: &mut Path<'_, T>, step: PathStep) -> Result<bool, Halt> {
-        let (embedding, n) = (path.embedding, path.x.len() as f64);
-        let objective = embedding.objective(&path.x) + self.canonical.constant;
-        let typical_objective = self.canonical.size * vector::largest(self.canonical.program().c).as_f64();
-        let floor = if typical_objective > 0.0 { typical_objective.min(1.0) } else { 1.0 };
-        let gap = n * path.t * embedding.objective_unit() / (objective.abs() + floor);
-        if !gap.is_finite() {
-            return Ok(true);
+impl<T: Scalar> Run for CentralPath<'_, T> {
+    fn iterate(&mut self) -> Result<Outcome, Failure> {
+        let misfits = self.offers > 1 && (self.is_radius_tight() || self.uses_artificial_column());
+        if misfits || self.offers >= MOST_OFFERS || !self.gap(self.objective()).is_finite() {
+            return Ok(Outcome::Stalled);
         }
-        let mut verdict = Ok(());
-        if gap <= self.tolerance && path.t * FALL_BETWEEN_OFFERS <= self.offered_at {
-            path.correct_residuals()?;
-            verdict = self.referee.judge(answer(self.canonical, path));
-            (self.offers, self.offered_at) = (self.offers + 1, path.t);
+        match &mut self.stochastic {
+            Some(stochastic) => {
+                self.last_step = stochastic.step(&mut self.path)?;
+                self.last_step.psi = if self.settings.is_observed { stochastic.psi() } else { 0.0 };
+            }
+            None => self.path.short_step()?,
         }
-        let remaining = ((gap / self.tolerance).ln() / -(-self.fall).ln_1p()).ceil() as u64;
-        let permission = self.referee.report(Iteration {
-            objective,
-            mu: path.t * embedding.objective_unit(),
-            primal_residual: path.residuals.0,
-            dual_residual: path.residuals.1,
-            gap,
-            path: Some(PathStep { t: path.t, remaining, ..step }),
-            is_start: std::mem::take(&mut self.is_start),
-            ..Iteration::default()
-        });
-        verdict
-            .and(permission)
-            .map(|()| self.offers >= MOST_OFFERS || (self.offers > 1 && misfits(path) != (false, false)))
+        Ok(Outcome::Advanced)
     }
 
-    fn wants_psi(&self) -> bool {
-        self.referee.is_observed()
+    fn iteration(&self) -> Iteration {
+        let Path { t, ref potential, constants, .. } = self.path;
+        let objective = self.objective();
+        let gap = self.gap(objective);
+        let remaining = ((gap / self.settings.tolerance).ln() / -(-constants.fall).ln_1p()).ceil() as u64;
+        let step = PathStep {
+            t,
+            remaining,
+            log_phi: potential.log_phi,
+            deviation: potential.deviation,
+            ..self.last_step
+        };
+        Iteration {
+            objective,
+            mu: t * self.path.embedding.objective_unit(),
+            primal_residual: self.path.primal_error,
+            dual_residual: self.path.dual_error,
+            gap,
+            path: Some(step),
+            ..Iteration::default()
+        }
     }
+
+    fn next_candidate(&mut self) -> Result<Option<Answer>, Failure> {
+        let is_due = self.path.t * FALL_BETWEEN_OFFERS <= self.offered_at;
+        if !(is_due && self.gap(self.objective()) <= self.settings.tolerance) {
+            return Ok(None);
+        }
+        self.offers += 1;
+        self.offered_at = self.path.t;
+        self.best_point().map(Some)
+    }
+
+    fn best_point(&mut self) -> Result<Answer, Failure> {
+        self.path.correct_residuals()?;
+        let Path { embedding, x, y, .. } = &self.path;
+        Ok(self.canonical.undo(&embedding.values(x), &embedding.duals(y)))
+    }
+}
+
+impl<'a, T: Scalar> CentralPath<'a, T> {
+    pub(crate) fn start(
+        form: &StandardForm<T>,
+        settings: Settings,
+        mut resources: Resources<'a, T>,
+    ) -> Result<Self, Failure> {
+        let Settings { parameters, seed, guesses, .. } = settings;
+        let (d, n) = canonical::shape(form);
+        resources.budget = resources.budget.claim(bytes::<T>(d, n, seed.is_some()))?;
+        let canonical = Canonical::new(form, resources.dense)?;
+        let radius = guesses.radius * if canonical.size > 0.0 { canonical.size } else { 1.0 };
+        let (embedding, a) = Embedding::new(canonical.program(), radius, guesses.delta / (n + 2) as f64);
+        let path = Path::start(embedding, parameters.constants(n + 2), resources)?;
+        let stochastic = seed
+            .map(|seed| Stochastic::new(&path, a, seed.wrapping_add(guesses.paths), resources))
+            .transpose()?;
+        let last_step = PathStep { classical: stochastic.is_none(), ..PathStep::default() };
+        Ok(Self { settings, canonical, path, stochastic, last_step, offers: 0, offered_at: f64::INFINITY })
+    }
+
+    /// Better guesses, from where the path has ended.
+    pub(crate) fn next_guesses(&self) -> Guesses {
+        let mut next = self.settings.guesses;
+        next.paths += 1;
+        if self.is_radius_tight() {
+            next.radius *= CORRECTION;
+        }
+        if self.uses_artificial_column() {
+            next.delta /= CORRECTION;
+        } else if !self.is_radius_tight() {
+            // Rounding error is to blame, and a larger delta leaves the costs more digits.
+            next.delta = (next.delta * CORRECTION).min(1.0);
+        }
+        next
+    }
+
+    fn is_radius_tight(&self) -> bool {
+        self.path.x[self.path.embedding.spare()].as_f64() < VANISHED
+    }
+
+    fn uses_artificial_column(&self) -> bool {
+        self.path.s[self.path.embedding.artificial()].as_f64() < VANISHED
+    }
+
+    fn objective(&self) -> f64 {
+        self.path.embedding.objective(&self.path.x) + self.canonical.constant
+    }
+
+    fn gap(&self, objective: f64) -> f64 {
+        let typical_objective = self.canonical.size * vector::largest(self.canonical.program().c).as_f64();
+        let floor = if typical_objective > 0.0 { typical_objective.min(1.0) } else { 1.0 };
+        self.path.x.len() as f64 * self.path.t * self.path.embedding.objective_unit()
+            / (objective.abs() + floor)
+    }
+}
+
+/// The copies of the matrix, the classical factor, and the projection while it is rebuilt.
+fn bytes<T>(rows: usize, columns: usize, is_stochastic: bool) -> f64 {
+    let [d, n] = [rows as f64, columns as f64];
+    size_of::<T>() as f64
+        * (4.0 * d * n + 3.0 * d * d + if is_stochastic { 2.0 * n * n + 3.0 * d * n } else { 0.0 })
 }

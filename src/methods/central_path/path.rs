@@ -3,6 +3,8 @@
 use omega_lp_backend::{BackendError, Scalar};
 
 use super::embedding::Embedding;
+use super::parameters::Constants;
+use super::potential::Potential;
 use crate::normal::{self, NormalEquations, Operator, Refinement};
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
@@ -19,14 +21,17 @@ const CENTERED: f64 = 0.05;
 const MOST_CENTERING_STEPS: usize = 30;
 
 pub(super) struct Path<'a, T> {
-    pub embedding: &'a Embedding<T>,
+    pub embedding: Embedding<T>,
+    pub constants: Constants,
     pub x: Vec<T>,
     pub s: Vec<T>,
     /// Stochastic steps leave it behind; `correct_residuals` brings it up to date.
     pub y: Vec<T>,
     pub t: f64,
     /// The relative primal and dual residuals when they were last corrected.
-    pub residuals: (f64, f64),
+    pub primal_error: f64,
+    pub dual_error: f64,
+    pub potential: Potential,
     corrected_at: f64,
     operator: Box<dyn Operator<T> + 'a>,
     weights: Vec<T>,
@@ -40,17 +45,25 @@ pub(super) struct Path<'a, T> {
 }
 
 impl<'a, T: Scalar> Path<'a, T> {
-    pub(super) fn start(embedding: &'a Embedding<T>, resources: Resources<'a, T>) -> Result<Self, Failure> {
+    pub(super) fn start(
+        embedding: Embedding<T>,
+        constants: Constants,
+        resources: Resources<'a, T>,
+    ) -> Result<Self, Failure> {
         let [x, y, s] = embedding.start();
         let per_row = || vector::zeros(embedding.form.b.len());
         let per_column = || vector::zeros(embedding.form.c.len());
+        let mut potential = Potential::new(constants.lambda, x.len());
+        potential.evaluate(&x, &s, 1.0);
         Ok(Self {
-            embedding,
+            constants,
             x,
             s,
             y,
             t: 1.0,
-            residuals: (0.0, 0.0),
+            primal_error: 0.0,
+            dual_error: 0.0,
+            potential,
             corrected_at: 1.0,
             operator: normal::operator(&embedding.form.a, NormalEquations::Dense, resources)?,
             weights: per_column(),
@@ -60,11 +73,24 @@ impl<'a, T: Scalar> Path<'a, T> {
             dy: per_row(),
             g: per_column(),
             targets: per_column(),
+            embedding,
         })
     }
 
+    pub(super) fn evaluate_potential(&mut self) {
+        self.potential.evaluate(&self.x, &self.s, self.t);
+    }
+
+    /// The baseline: the paper's fall of t, by the classical method.
+    pub(super) fn short_step(&mut self) -> Done {
+        self.newton_step((1.0 - self.constants.fall) * self.t)?;
+        self.correct_residuals_if_due()?;
+        self.evaluate_potential();
+        Ok(())
+    }
+
     /// One step of the classical method, with a fresh factorisation, towards `x s = t`.
-    pub(super) fn newton_step(&mut self, t: f64) -> Done {
+    fn newton_step(&mut self, t: f64) -> Done {
         self.factor()?;
         vector::assign(&mut self.targets, |j| T::of(t) - self.x[j] * self.s[j]);
         vector::assign(&mut self.g, |j| -self.targets[j] / self.x[j]);
@@ -118,7 +144,8 @@ impl<'a, T: Scalar> Path<'a, T> {
         self.advance(CORRECTION_LIMIT);
         self.measure()?;
         let relative = |residual: &[T], size: &[T]| (largest(residual) / largest(size)).as_f64();
-        self.residuals = (relative(&self.primal_residual, &self.x), relative(&self.dual_residual, &self.s));
+        self.primal_error = relative(&self.primal_residual, &self.x);
+        self.dual_error = relative(&self.dual_residual, &self.s);
         Ok(())
     }
 

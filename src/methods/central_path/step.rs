@@ -25,7 +25,7 @@ pub(super) struct Step<T> {
     p_mu: Vec<T>,
 }
 
-pub(super) struct Outcome {
+pub(super) struct Found {
     /// The share of the step that may be taken. It is 1 unless even the whole of `delta_mu` goes too far.
     pub length: f64,
     pub sample_size: usize,
@@ -67,10 +67,11 @@ impl<T: Scalar> Step<T> {
     pub(super) fn find<B: DenseBackend<T>>(
         &mut self,
         mp: &mut Projection<T, B>,
-        (x, s): (&[T], &[T]),
+        x: &[T],
+        s: &[T],
         constants: &Constants,
         rng: &mut ChaCha8Rng,
-    ) -> Result<Outcome, ProjectionError> {
+    ) -> Result<Found, ProjectionError> {
         let n = x.len();
         self.weigh(x, s);
         let batch_rank = mp.update(&self.w)?.batch_rank;
@@ -98,7 +99,7 @@ impl<T: Scalar> Step<T> {
             let length = (constants.step_limit / longest.as_f64()).min(1.0);
             // From k = n on every coordinate is in the sample, so another one would be the same.
             if length == 1.0 || k >= n as f64 {
-                return Ok(Outcome { length, sample_size: self.sample.len(), batch_rank });
+                return Ok(Found { length, sample_size: self.sample.len(), batch_rank });
             }
             k *= 2.0;
         }
@@ -148,7 +149,7 @@ mod tests {
     }
 
     /// A step on a 7 x 50 matrix, from weights that are partly stale.
-    fn step_of_size(size: f64) -> (Matrix<f64>, Step<f64>, Outcome) {
+    fn step_of_size(size: f64) -> (Matrix<f64>, Step<f64>, Found) {
         let (d, n) = (7, 50);
         let a = Matrix::from_fn(d, n, |i, j| vector::scatter(i * n + j) - 1.5);
         let (x, s): (Vec<_>, Vec<_>) =
@@ -160,15 +161,15 @@ mod tests {
             .unwrap();
         let (mut step, constants) = (Step::new(n), PathParameters::practical().sample_size(5.0).constants(n));
         vector::assign(&mut step.delta_mu, |i| size * vector::scatter(i + 77));
-        let outcome = step.find(&mut mp, (&x, &s), &constants, &mut ChaCha8Rng::seed_from_u64(2)).unwrap();
+        let found = step.find(&mut mp, &x, &s, &constants, &mut ChaCha8Rng::seed_from_u64(2)).unwrap();
         assert!(mp.approximate_weights() != mp.weights() && mp.approximate_weights() != mp.stored_weights());
-        (a, step, outcome)
+        (a, step, found)
     }
 
     #[test]
     fn a_step_satisfies_its_three_equations() {
-        let (a, step, outcome) = step_of_size(1e-3);
-        assert!(outcome.length == 1.0 && (1..25).contains(&outcome.sample_size));
+        let (a, step, found) = step_of_size(1e-3);
+        assert!(found.length == 1.0 && (1..25).contains(&found.sample_size));
         for i in 0..a.cols() {
             let sampled = step.sample.iter().find(|entry| entry.0 == i).map_or(0.0, |entry| entry.1);
             assert!(
@@ -189,8 +190,8 @@ mod tests {
 
     #[test]
     fn resampling_ends_with_every_coordinate_and_a_shorter_step() {
-        let (a, _, outcome) = step_of_size(5.0);
-        assert_eq!(outcome.sample_size, a.cols());
-        assert!(0.0 < outcome.length && outcome.length < 0.1);
+        let (a, _, found) = step_of_size(5.0);
+        assert_eq!(found.sample_size, a.cols());
+        assert!(0.0 < found.length && found.length < 0.1);
     }
 }

@@ -6,7 +6,7 @@ use crate::methods::Iteration;
 use crate::normal::Operator;
 use crate::standard::StandardForm;
 use crate::support::dense::Done;
-use crate::support::vector::{self, dot, largest};
+use crate::support::vector::{dot, largest};
 
 /// A finite bound of a column. Its slack is `sign * (x - value)`.
 #[derive(Debug, Clone, Copy)]
@@ -26,41 +26,58 @@ pub(super) fn finite_bounds<T: Scalar>(form: &StandardForm<T>) -> Vec<Bound<T>> 
     bounds.filter(|bound| bound.value.is_finite()).collect()
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Variant {
+    /// The faster when there is an optimum.
+    Plain,
+    /// The homogeneous self-dual model, which converges to a ray when there is none.
+    Homogeneous,
+}
+
 /// A point or a direction: values, duals, and a slack and a multiplier for each finite bound.
-///
-/// In the homogeneous model `s` and `z` have one more entry each, tau and kappa. A point is kept
-/// divided by its tau.
 #[derive(Debug, Clone)]
 pub(super) struct Iterate<T> {
     pub x: Vec<T>,
     pub y: Vec<T>,
     pub s: Vec<T>,
     pub z: Vec<T>,
+    /// The homogeneous model's scale. A point is kept divided by it.
+    pub tau: T,
+    /// The multiplier of tau, which is zero in the plain model.
+    pub kappa: T,
+}
+
+/// A figure for the primal side and one for the dual side.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Sides<T> {
+    pub primal: T,
+    pub dual: T,
 }
 
 impl<T: Scalar> Iterate<T> {
-    pub(super) fn mu(&self) -> T {
-        dot(&self.s, &self.z) / T::of(self.s.len().max(1) as f64)
+    pub(super) fn variant(&self) -> Variant {
+        if self.kappa == T::zero() { Variant::Plain } else { Variant::Homogeneous }
     }
 
-    /// Adds multiples of the primal and the dual half of `other`.
-    pub(super) fn add(&mut self, (primal, dual): (T, T), other: &Self) {
-        vector::add_scaled(&mut self.x, primal, &other.x);
-        vector::add_scaled(&mut self.s, primal, &other.s);
-        vector::add_scaled(&mut self.y, dual, &other.y);
-        vector::add_scaled(&mut self.z, dual, &other.z);
+    pub(super) fn complementarity(&self) -> T {
+        dot(&self.s, &self.z) + self.tau * self.kappa
+    }
+
+    /// How many products the complementarity sums.
+    pub(super) fn pairs(&self) -> T {
+        T::of((self.s.len() + usize::from(self.variant() == Variant::Homogeneous)).max(1) as f64)
+    }
+
+    pub(super) fn mu(&self) -> T {
+        self.complementarity() / self.pairs()
     }
 }
 
 /// The sizes of typical values and costs, from the starting point. They stand in for 1 wherever an
 /// absolute size is needed, so that the method does not depend on units.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Units<T> {
-    pub primal: T,
-    pub dual: T,
-}
+pub(super) type Units<T> = Sides<T>;
 
-pub(super) struct Residuals<T> {
+pub(super) struct Infeasibilities<T> {
     /// `b - Ax`
     pub rows: Vec<T>,
     /// `s - sign * (x - value)`
@@ -85,13 +102,9 @@ pub(super) struct Measures {
     pub from_farkas: f64,
 }
 
-impl<T: Scalar> Residuals<T> {
-    pub(super) fn new(form: &StandardForm<T>, bounds: &[Bound<T>]) -> Self {
-        Self {
-            rows: vector::zeros(form.b.len()),
-            bounds: vector::zeros(bounds.len()),
-            columns: vector::zeros(form.c.len()),
-        }
+impl<T: Scalar> Infeasibilities<T> {
+    pub(super) fn like(point: &Iterate<T>) -> Self {
+        Self { rows: point.y.clone(), bounds: point.s.clone(), columns: point.x.clone() }
     }
 
     pub(super) fn update(
@@ -120,14 +133,16 @@ impl<T: Scalar> Residuals<T> {
         units: Units<T>,
         at: &Iterate<T>,
     ) -> Measures {
-        let (s, z) = (&at.s[..bounds.len()], &at.z[..bounds.len()]);
-        let (cost, complementarity) = (dot(&form.c, &at.x).as_f64(), dot(s, z).as_f64());
+        let Iterate { s, z, .. } = at;
+        let cost = dot(&form.c, &at.x).as_f64();
+        let complementarity = dot(s, z).as_f64();
         let bound_terms =
             bounds.iter().zip(z).fold(T::zero(), |sum, (bound, &z)| sum + bound.sign * bound.value * z);
         let dual_objective = (dot(&form.b, &at.y) + bound_terms).as_f64();
-        let (primal_size, dual_size) =
-            (largest(&self.rows).max(largest(&self.bounds)), largest(&self.columns));
-        let (x_size, y_size) = (units.primal + largest(&at.x), units.dual + largest(&at.y).max(largest(z)));
+        let primal_size = largest(&self.rows).max(largest(&self.bounds));
+        let dual_size = largest(&self.columns);
+        let x_size = units.primal + largest(&at.x);
+        let y_size = units.dual + largest(&at.y).max(largest(z));
         let objective = cost + form.constant;
         let objective_size = objective.abs() + (units.primal * units.dual).as_f64().min(1.0);
         let ray =
@@ -155,16 +170,8 @@ impl Measures {
         }
     }
 
-    pub(super) fn iteration(&self, is_start: bool) -> Iteration {
+    pub(super) fn iteration(&self) -> Iteration {
         let Self { objective, mu, primal, dual, gap, .. } = *self;
-        Iteration {
-            objective,
-            mu,
-            primal_residual: primal,
-            dual_residual: dual,
-            gap,
-            is_start,
-            ..Iteration::default()
-        }
+        Iteration { objective, mu, primal_residual: primal, dual_residual: dual, gap, ..Iteration::default() }
     }
 }

@@ -7,14 +7,15 @@
 //! A'dy + sum sign dz = eta r_columns    z ds + s dz = target
 //! ```
 //!
-//! The homogeneous model adds `theta` times the current point and `theta` times one fixed direction,
-//! the *scaling direction*, where theta is the relative change of tau. Written so, no right-hand
+//! The homogeneous model adds `dtau` times the current point and `dtau` times one fixed direction,
+//! the *scaling direction*. Written so, no right-hand
 //! side holds b, c or a bound, and all of them shrink as the method converges.
 
 use omega_lp_backend::{BackendError, Scalar};
 
-use super::ceiling::Ceiling;
-use super::iterate::{Bound, Iterate, Residuals, Units};
+use super::iterate::{Bound, Infeasibilities, Iterate, Units, Variant};
+use super::lengths::Lengths;
+use super::regularization::Regularization;
 use crate::normal::{Operator, Refinement};
 use crate::support::dense::Done;
 use crate::support::vector::{self, dot};
@@ -22,30 +23,31 @@ use crate::support::vector::{self, dot};
 /// A column weighs at most as much as one this many times its own size away from a bound. That is the
 /// primal regularisation, and it vanishes with mu.
 const FARTHEST: f64 = 30.0;
-/// A free column weighs this many times the heaviest other one: enough to lead, too little to drown the
+/// A free column weighs this many times the heaviest other one: enough to lead, too little to lose the
 /// rest in rounding error. But it never counts as nearer to a bound than this share of its size.
 const FREE_OVER_BOUNDED: f64 = 10.0;
 const NEAREST: f64 = 0.03;
 
-/// `s` and `z` include theta times the point, and `x` and `y` do not.
+/// `s` and `z` include dtau times the point, and `x` and `y` do not.
 #[derive(Clone)]
 pub(super) struct Direction<T> {
     pub step: Iterate<T>,
     /// The share of the residuals that x and y remove.
     pub eta: T,
-    pub theta: T,
 }
 
-pub(super) struct Newton<'s, T> {
-    pub operator: &'s mut dyn Operator<T>,
-    pub bounds: &'s [Bound<T>],
+pub(super) struct Newton<'a, T> {
+    pub operator: Box<dyn Operator<T> + 'a>,
+    pub bounds: Vec<Bound<T>>,
     pub point: Iterate<T>,
-    pub residuals: Residuals<T>,
+    pub residuals: Infeasibilities<T>,
     /// The right-hand side of the last equation, for the next call of `direction`.
     pub targets: Vec<T>,
-    pub ceiling: Ceiling<T>,
-    /// In the homogeneous model, the scaling direction and the pivot of the equation for theta.
-    scaling: Option<(Direction<T>, T)>,
+    pub tau_kappa_target: T,
+    pub regularization: Regularization<T>,
+    /// In the homogeneous model, the scaling direction, and the pivot of the equation for dtau.
+    scaling: Option<Direction<T>>,
+    pivot: T,
     weights: Vec<T>,
     inverse_s: Vec<T>,
     g: Vec<T>,
@@ -53,36 +55,35 @@ pub(super) struct Newton<'s, T> {
 
 impl<T: Scalar> Direction<T> {
     pub(super) fn like(point: &Iterate<T>) -> Self {
-        Self { step: point.clone(), eta: T::zero(), theta: T::zero() }
+        Self { step: point.clone(), eta: T::zero() }
     }
 
     pub(super) fn add(&mut self, factor: T, other: &Self) {
-        self.step.add((factor, factor), &other.step);
+        vector::add_scaled(&mut self.step.x, factor, &other.step.x);
+        vector::add_scaled(&mut self.step.y, factor, &other.step.y);
+        vector::add_scaled(&mut self.step.s, factor, &other.step.s);
+        vector::add_scaled(&mut self.step.z, factor, &other.step.z);
+        self.step.tau += factor * other.step.tau;
+        self.step.kappa += factor * other.step.kappa;
         self.eta += factor * other.eta;
-        self.theta += factor * other.theta;
     }
 }
 
-impl<'s, T: Scalar> Newton<'s, T> {
-    pub(super) fn new(
-        operator: &'s mut dyn Operator<T>,
-        bounds: &'s [Bound<T>],
-        point: Iterate<T>,
-        residuals: Residuals<T>,
-    ) -> Self {
-        let scaling = (point.s.len() > bounds.len()).then(|| (Direction::like(&point), T::one()));
-        let (targets, inverse_s, g) = (point.s.clone(), point.s.clone(), point.x.clone());
+impl<'a, T: Scalar> Newton<'a, T> {
+    pub(super) fn new(operator: Box<dyn Operator<T> + 'a>, bounds: Vec<Bound<T>>, point: Iterate<T>) -> Self {
         Self {
             operator,
-            weights: g.clone(),
+            residuals: Infeasibilities::like(&point),
+            targets: vector::zeros(bounds.len()),
+            tau_kappa_target: T::zero(),
+            regularization: Regularization::none(),
+            scaling: (point.variant() == Variant::Homogeneous).then(|| Direction::like(&point)),
+            pivot: T::one(),
+            weights: vector::zeros(point.x.len()),
+            inverse_s: vector::zeros(bounds.len()),
+            g: vector::zeros(point.x.len()),
             bounds,
             point,
-            residuals,
-            targets,
-            ceiling: Ceiling::none(),
-            scaling,
-            inverse_s,
-            g,
         }
     }
 
@@ -102,7 +103,8 @@ impl<'s, T: Scalar> Newton<'s, T> {
         // The weight of a column that is as far from a bound as it is large.
         let inverse_mu = mu.recip();
         let natural = |x: &T| (x.abs() + units.primal).powi(2) * inverse_mu;
-        let (farthest, nearest, mut heaviest) = (T::of(FARTHEST.powi(2)), T::of(NEAREST.powi(2)), T::zero());
+        let [farthest, nearest] = [FARTHEST, NEAREST].map(|share| T::of(share * share));
+        let mut heaviest = T::zero();
         for (weight, x) in weights.iter_mut().zip(x).filter(|(weight, _)| **weight > T::zero()) {
             *weight = weight.recip().min(farthest * natural(x));
             heaviest = vector::larger(heaviest, *weight);
@@ -111,48 +113,57 @@ impl<'s, T: Scalar> Newton<'s, T> {
             *weight =
                 (T::of(FREE_OVER_BOUNDED) * heaviest).max(nearest * natural(x)).min(farthest * natural(x));
         }
-        self.ceiling.apply(weights);
+        self.regularization.apply(weights);
         self.operator.factor(weights)
+    }
+
+    /// Aims the next direction at `factor` times each product.
+    pub(super) fn aim_at_products(&mut self, factor: T) {
+        let Iterate { s, z, tau, kappa, .. } = &self.point;
+        self.targets.iter_mut().zip(s.iter().zip(z)).for_each(|(target, (&s, &z))| *target = factor * s * z);
+        self.tau_kappa_target = factor * *tau * *kappa;
     }
 
     /// Finds the scaling direction, if the model is homogeneous. It overwrites the targets.
     pub(super) fn prepare(&mut self) -> Done {
-        let Some((mut scaling, _)) = self.scaling.take() else { return Ok(()) };
-        vector::assign(&mut self.targets, |k| T::of(-2.0) * self.point.s[k] * self.point.z[k]);
+        let Some(mut scaling) = self.scaling.take() else { return Ok(()) };
+        self.aim_at_products(T::of(-2.0));
         self.at_fixed_tau(T::one(), &mut scaling)?;
-        let (Iterate { s, z, .. }, pairs) = (&self.point, self.bounds.len());
+        let Iterate { s, z, tau, kappa, .. } = &self.point;
         // The two are equal in exact arithmetic. The first is always positive, and the second
         // includes the regularisation, without which contradicting rows would go unnoticed.
         let squares =
-            (0..pairs).fold(z[pairs], |sum, k| sum + z[k] / s[k] * (scaling.step.s[k] + s[k]).powi(2));
-        let pivot = squares.max(dot(s, z) - self.coupling(&scaling.step));
+            (0..s.len()).fold(*kappa, |sum, k| sum + z[k] / s[k] * (scaling.step.s[k] + s[k]).powi(2));
+        self.pivot = squares.max(self.point.complementarity() - self.coupling(&scaling.step));
         vector::add_scaled(&mut scaling.step.s, T::one(), s);
         vector::add_scaled(&mut scaling.step.z, T::one(), z);
-        scaling.theta = T::one();
-        self.scaling = Some((scaling, pivot));
+        scaling.step.tau = *tau;
+        scaling.step.kappa = *kappa + self.tau_kappa_target;
+        self.scaling = Some(scaling);
         Ok(())
     }
 
     pub(super) fn direction(&mut self, eta: T, out: &mut Direction<T>) -> Done {
         self.at_fixed_tau(eta, out)?;
-        if let Some((scaling, pivot)) = &self.scaling {
-            let gap = vector::sum(&self.targets) + eta * dot(&self.point.s, &self.point.z);
-            out.add((gap + self.coupling(&out.step)) / *pivot, scaling);
+        if let Some(scaling) = &self.scaling {
+            out.step.kappa = self.tau_kappa_target;
+            let gap = vector::sum(&self.targets) + self.tau_kappa_target + eta * self.point.complementarity();
+            out.add((gap + self.coupling(&out.step)) / self.pivot, scaling);
         }
         Ok(())
     }
 
     /// What the residuals add to the change of the duality gap along `step`.
     fn coupling(&self, step: &Iterate<T>) -> T {
-        let Residuals { rows, bounds, columns } = &self.residuals;
-        dot(columns, &step.x) - dot(rows, &step.y) - dot(bounds, &step.z[..bounds.len()])
+        let Infeasibilities { rows, bounds, columns } = &self.residuals;
+        dot(columns, &step.x) - dot(rows, &step.y) - dot(bounds, &step.z)
     }
 
     fn at_fixed_tau(&mut self, eta: T, out: &mut Direction<T>) -> Done {
-        let (Iterate { x: dx, y: dy, s: ds, z: dz }, pairs) = (&mut out.step, self.bounds.len());
-        let (z, targets, inverse_s) =
-            (&self.point.z[..pairs], &self.targets[..pairs], &self.inverse_s[..pairs]);
-        let r_bounds = &self.residuals.bounds[..pairs];
+        let Iterate { x: dx, y: dy, s: ds, z: dz, tau: dtau, kappa: dkappa } = &mut out.step;
+        let [z, targets, inverse_s, r_bounds] =
+            [&self.point.z, &self.targets, &self.inverse_s, &self.residuals.bounds]
+                .map(|vector| &vector[..self.bounds.len()]);
         self.g.iter_mut().zip(&self.residuals.columns).for_each(|(g, &residual)| *g = eta * residual);
         for (k, bound) in self.bounds.iter().enumerate() {
             self.g[bound.column] -= bound.sign * (targets[k] + eta * z[k] * r_bounds[k]) * inverse_s[k];
@@ -162,9 +173,9 @@ impl<'s, T: Scalar> Newton<'s, T> {
             *ds = bound.sign * dx[bound.column] - eta * r_bounds[k];
             *dz = (targets[k] - z[k] * *ds) * inverse_s[k];
         }
-        ds[pairs..].fill(T::zero());
-        dz[pairs..].copy_from_slice(&self.targets[pairs..]);
-        (out.eta, out.theta) = (eta, T::zero());
+        *dtau = T::zero();
+        *dkappa = T::zero();
+        out.eta = eta;
         Ok(())
     }
 
@@ -174,7 +185,7 @@ impl<'s, T: Scalar> Newton<'s, T> {
         direction: &mut Direction<T>,
         accuracy: T,
     ) -> Result<Refinement, BackendError> {
-        let Iterate { x: dx, y: dy, s: ds, z: dz } = &mut direction.step;
+        let Iterate { x: dx, y: dy, s: ds, z: dz, .. } = &mut direction.step;
         self.g.copy_from_slice(dx);
         // Near the path, mu times a row's diagonal entry is the sum of its squared terms.
         let mu = self.point.mu().max(T::min_positive_value());
@@ -189,17 +200,18 @@ impl<'s, T: Scalar> Newton<'s, T> {
     }
 
     /// Moves the point, and divides it by its new tau.
-    pub(super) fn advance(&mut self, direction: &Direction<T>, (primal, dual): (T, T)) {
-        let (Iterate { x, y, s, z }, step) = (&mut self.point, &direction.step);
-        for (length, free, free_step, bounded, bounded_step) in
-            [(primal, x, &step.x, s, &step.s), (dual, y, &step.y, z, &step.z)]
-        {
-            let shrink = (T::one() + length * direction.theta).recip();
-            vector::add_scaled(free, length * shrink, free_step);
-            bounded
+    pub(super) fn advance(&mut self, step: &Iterate<T>, lengths: Lengths<T>) {
+        let shrink = (T::one() + lengths.primal * step.tau).recip();
+        let along = |values: &mut [T], length: T, steps: &[T]| {
+            values
                 .iter_mut()
-                .zip(bounded_step)
+                .zip(steps)
                 .for_each(|(value, &step)| *value = (*value + length * step) * shrink);
-        }
+        };
+        vector::add_scaled(&mut self.point.x, lengths.primal * shrink, &step.x);
+        vector::add_scaled(&mut self.point.y, lengths.dual * shrink, &step.y);
+        along(&mut self.point.s, lengths.primal, &step.s);
+        along(&mut self.point.z, lengths.dual, &step.z);
+        self.point.kappa = (self.point.kappa + lengths.dual * step.kappa) * shrink;
     }
 }

@@ -2,7 +2,7 @@
 
 use omega_lp_backend::{BackendError, Scalar};
 
-use super::iterate::{Bound, Iterate, Units};
+use super::iterate::{Bound, Iterate, Units, Variant};
 use crate::normal::Operator;
 use crate::standard::StandardForm;
 use crate::support::vector::{self, largest};
@@ -16,12 +16,15 @@ pub(super) fn starting_point<T: Scalar>(
     form: &StandardForm<T>,
     bounds: &[Bound<T>],
     operator: &mut dyn Operator<T>,
+    variant: Variant,
 ) -> Result<(Iterate<T>, Units<T>), BackendError> {
-    let (m, n) = (form.b.len(), form.c.len());
+    let n = form.c.len();
     operator.factor(&vec![T::one(); n])?;
     // The solution of Ax = b that is nearest to the bounds' own point nearest to zero.
     let origin: Vec<_> = form.bounds.iter().map(|bounds| T::of(-bounds.clamp(0.0))).collect();
-    let (mut x, mut y, mut excess) = (vector::zeros(n), vector::zeros(m), vector::zeros(n));
+    let mut x = vector::zeros(n);
+    let mut y = vector::zeros(form.b.len());
+    let mut excess = vector::zeros(n);
     operator.solve(&mut x, &mut y, &origin, T::one(), &form.b)?;
     operator.solve(&mut excess, &mut y, &form.c, T::zero(), &form.b)?;
 
@@ -42,15 +45,12 @@ pub(super) fn starting_point<T: Scalar>(
     let inside = |values: &[T], size: T| {
         near.iter().fold(T::of(LEAST_SHIFT) * size, |shift, &k| shift.max(T::of(-1.5) * values[k]))
     };
-    let (s_shift, z_shift) = (inside(&s, x_size), inside(&z, c_size));
+    let s_inside = inside(&s, x_size);
+    let z_inside = inside(&z, c_size);
     let total = |term: &dyn Fn(usize) -> T| near.iter().fold(T::zero(), |sum, &k| sum + term(k));
-    let half_gap = T::of(0.5) * total(&|k| (s[k] + s_shift) * (z[k] + z_shift));
-    let (s_shift, z_shift) = match near.len() {
-        0 => (x_size, c_size),
-        _ => {
-            (s_shift + half_gap / total(&|k| z[k] + z_shift), z_shift + half_gap / total(&|k| s[k] + s_shift))
-        }
-    };
+    let half_gap = T::of(0.5) * total(&|k| (s[k] + s_inside) * (z[k] + z_inside));
+    let s_shift = if near.is_empty() { x_size } else { s_inside + half_gap / total(&|k| z[k] + z_inside) };
+    let z_shift = if near.is_empty() { c_size } else { z_inside + half_gap / total(&|k| s[k] + s_inside) };
 
     for (k, bound) in bounds.iter().enumerate() {
         let is_loose = s[k] > T::of(LOOSE) * x_size;
@@ -60,5 +60,10 @@ pub(super) fn starting_point<T: Scalar>(
             x[bound.column] += bound.sign * s_shift;
         }
     }
-    Ok((Iterate { x, y, s, z }, Units { primal: x_size.max(s_shift), dual: c_size }))
+    let units = Units { primal: x_size.max(s_shift), dual: c_size };
+    let mut point = Iterate { x, y, s, z, tau: T::one(), kappa: T::zero() };
+    if variant == Variant::Homogeneous {
+        point.kappa = if bounds.is_empty() { units.primal * units.dual } else { point.mu() };
+    }
+    Ok((point, units))
 }

@@ -17,6 +17,7 @@ use work::{Undo, Unwinding, Work};
 
 use crate::model::Problem;
 use crate::standard::Answer;
+use crate::support::memory::Budget;
 
 /// Each round reads the whole matrix, so they end when one removes less than this share of what is left.
 const WORTHWHILE_SHARE: usize = 500;
@@ -47,13 +48,13 @@ pub(crate) struct Presolved<'a> {
     records: Vec<Box<dyn Undo>>,
 }
 
-/// The most memory for entries that presolve takes: a copy of the matrix with an index for each.
-pub(crate) fn presolve_bytes(problem: &Problem<'_>) -> f64 {
-    ((size_of::<f64>() + size_of::<u32>()) * problem.columns.entries()) as f64
-}
-
-/// Applies the rules until little changes. A ray that one finds is returned in the problem's own terms.
-pub(crate) fn presolve<'a>(problem: &'a Problem<'a>) -> Result<Presolved<'a>, Answer> {
+/// Applies the rules until little changes. If they settle the problem, the `Err` is its answer.
+pub(crate) fn presolve<'a>(problem: &'a Problem<'a>, budget: Budget) -> Result<Presolved<'a>, Answer> {
+    // Without room for a copy of the matrix, the solve may still fit, or can say how much it needs.
+    if budget.claim_early(((size_of::<f64>() + size_of::<u32>()) * problem.columns.entries()) as f64).is_err()
+    {
+        return Ok(Presolved::unchanged(problem));
+    }
     let mut work = Work::new(problem);
     for _ in 0..MOST_ROUNDS {
         let before = work.size();
@@ -66,7 +67,11 @@ pub(crate) fn presolve<'a>(problem: &'a Problem<'a>) -> Result<Presolved<'a>, An
     }
     let (rows, columns): (Vec<_>, Vec<_>) = (work.rows().collect(), work.columns().collect());
     let reduced = ((rows.len(), columns.len()) != problem.shape()).then(|| work.remainder(&rows, &columns));
-    Ok(Presolved { original: problem, reduced, rows, columns, records: work.records })
+    let presolved = Presolved { original: problem, reduced, rows, columns, records: work.records };
+    match presolved.problem().shape() {
+        (0, 0) => Err(presolved.undo(Answer::Point { x: Vec::new(), y: Vec::new() })),
+        _ => Ok(presolved),
+    }
 }
 
 impl<'a> Presolved<'a> {
@@ -76,6 +81,10 @@ impl<'a> Presolved<'a> {
 
     pub(crate) fn problem(&self) -> &Problem<'_> {
         self.reduced.as_ref().unwrap_or(self.original)
+    }
+
+    pub(crate) fn is_reduced(&self) -> bool {
+        self.reduced.is_some()
     }
 
     /// The memory of the smaller problem's own matrix.

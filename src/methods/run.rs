@@ -1,59 +1,27 @@
-//! How a method talks to the solver, which alone knows the user's model and limits.
+//! A method as the solver drives it. Only the solver knows the user's model and limits.
 
-use omega_lp_backend::{BackendError, Scalar};
-
-use crate::normal::NormalEquations;
 use crate::standard::Answer;
 use crate::support::failure::Failure;
-use crate::support::memory::Shortfall;
-use crate::support::vector;
 
-/// Why a method ends. A method that returns `Ok` has stalled.
-#[derive(Debug)]
-pub(crate) enum Halt {
-    /// The referee accepted an answer.
-    Settled,
-    /// A limit was reached, or the observer said to stop.
-    Stopped,
-    Failed(Failure),
+/// A method at some point on its way through one standard form.
+pub(crate) trait Run {
+    /// The figures of the current point, in the standard form's terms.
+    fn iteration(&self) -> Iteration;
+
+    /// Something that the current point may prove. Each call gives another, the cheapest first.
+    fn next_candidate(&mut self) -> Result<Option<Answer>, Failure>;
+
+    /// Makes one iteration, unless that has stopped being of use.
+    fn iterate(&mut self) -> Result<Outcome, Failure>;
+
+    /// The best point so far, for when the run ends without a proof.
+    fn best_point(&mut self) -> Result<Answer, Failure>;
 }
 
-impl From<Failure> for Halt {
-    fn from(failure: Failure) -> Self {
-        Self::Failed(failure)
-    }
-}
-
-impl From<BackendError> for Halt {
-    fn from(error: BackendError) -> Self {
-        Self::Failed(error.into())
-    }
-}
-
-impl From<Shortfall> for Halt {
-    fn from(shortfall: Shortfall) -> Self {
-        Self::Failed(shortfall.into())
-    }
-}
-
-pub(crate) trait Referee {
-    /// Hears of a point that the method has reached, with its objective in the standard form's terms.
-    fn report(&mut self, iteration: Iteration) -> Result<(), Halt>;
-
-    /// Checks an answer to the standard form on the user's model, and halts if it settles it.
-    fn judge(&mut self, answer: Answer) -> Result<(), Halt>;
-
-    /// Keeps a point in case nothing better is found. It never settles the model.
-    fn keep(&mut self, point: Answer);
-
-    /// Whether anyone reads the reports, so that figures that cost time are worth computing.
-    fn is_observed(&self) -> bool;
-
-    fn note(&mut self, normal_equations: NormalEquations);
-}
-
-pub(crate) fn point<T: Scalar>(x: &[T], y: &[T]) -> Answer {
-    Answer::Point { x: vector::convert(x), y: vector::convert(y) }
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Outcome {
+    Advanced,
+    Stalled,
 }
 
 /// The state of a solve after an iteration, as an [`Observer`](crate::Observer) sees it.
@@ -79,8 +47,6 @@ pub struct Iteration {
     pub gap: f64,
     /// More, from the methods that follow the central path in short steps.
     pub path: Option<PathStep>,
-    /// Whether this is a first point, which no iteration led to.
-    pub(crate) is_start: bool,
 }
 
 /// One step along the central path. The last three figures are zero for the short-step method.

@@ -1,15 +1,15 @@
-//! A ceiling on the weights, which comes down when the heaviest columns drown the others.
+//! Primal regularisation: a limit on the weights, which falls when the heaviest columns swamp the others.
 //!
 //! A row that free or huge columns dominate loses the rest of its terms in the rounding of `A W A'`, and
-//! no refinement brings them back. A lower ceiling is a stronger primal regularisation: it trades
-//! accuracy in the columns' equations for accuracy in the rows'.
+//! no refinement brings them back. A lower limit trades accuracy in the columns' equations for accuracy
+//! in the rows'.
 
 use omega_lp_backend::Scalar;
 
 use super::iterate::Measures;
 use crate::support::vector;
 
-/// The ceiling falls to this share of the heaviest weight, and otherwise rises by this factor an iteration.
+/// The limit falls to this share of the heaviest weight, and otherwise rises by this factor an iteration.
 const FALL: f64 = 1.0 / 30.0;
 const RISE: f64 = 3.0;
 /// An error in the rows does no harm below these shares of the tolerance, of the gap, and of the
@@ -18,22 +18,22 @@ const OF_TOLERANCE: f64 = 1e-3;
 const OF_GAP: f64 = 1e-6;
 const OF_RESIDUAL: f64 = 0.1;
 
-pub(super) struct Ceiling<T> {
-    level: T,
+pub(super) struct Regularization<T> {
+    limit: T,
     /// The largest of the weights that it was last applied to.
     heaviest: T,
 }
 
-impl<T: Scalar> Ceiling<T> {
+impl<T: Scalar> Regularization<T> {
     pub(super) fn none() -> Self {
-        Self { level: T::infinity(), heaviest: T::infinity() }
+        Self { limit: T::infinity(), heaviest: T::infinity() }
     }
 
     pub(super) fn apply(&mut self, weights: &mut [T]) {
         self.heaviest = vector::largest(weights);
-        if self.heaviest > self.level {
-            self.heaviest = self.level;
-            weights.iter_mut().for_each(|weight| *weight = weight.min(self.level));
+        if self.heaviest > self.limit {
+            self.heaviest = self.limit;
+            weights.iter_mut().for_each(|weight| *weight = weight.min(self.limit));
         }
     }
 
@@ -41,8 +41,8 @@ impl<T: Scalar> Ceiling<T> {
     pub(super) fn adjust(&mut self, error: f64, measures: &Measures, tolerance: f64) {
         let harmless = [OF_TOLERANCE * tolerance, OF_GAP * measures.gap, OF_RESIDUAL * measures.primal];
         // There is nothing to trade once the columns' equations hold no better.
-        let is_drowned = error > measures.dual && harmless.iter().all(|&harmless| error > harmless);
-        self.level = if is_drowned { T::of(FALL) * self.heaviest } else { T::of(RISE) * self.level };
+        let rows_suffer = error > measures.dual && harmless.iter().all(|&harmless| error > harmless);
+        self.limit = if rows_suffer { T::of(FALL) * self.heaviest } else { T::of(RISE) * self.limit };
     }
 }
 
@@ -52,13 +52,13 @@ mod tests {
 
     /// The weights 1 and 9000, after steps with these errors in the rows.
     fn weights_after(errors: &[f64], dual: f64) -> [f64; 2] {
-        let (mut ceiling, mut weights) = (Ceiling::none(), [1.0, 9000.0]);
+        let (mut regularization, mut weights) = (Regularization::none(), [1.0, 9000.0]);
         let measures = Measures { primal: 1e-7, dual, gap: 1e-4, ..Measures::default() };
         for &error in errors {
-            ceiling.apply(&mut weights.clone());
-            ceiling.adjust(error, &measures, 1e-8);
+            regularization.apply(&mut weights.clone());
+            regularization.adjust(error, &measures, 1e-8);
         }
-        ceiling.apply(&mut weights);
+        regularization.apply(&mut weights);
         weights.map(f64::round)
     }
 

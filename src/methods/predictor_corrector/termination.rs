@@ -1,7 +1,6 @@
 //! Noticing that a run has stopped getting anywhere.
 
-use super::Model;
-use super::iterate::Measures;
+use super::iterate::{Measures, Variant};
 
 /// No run makes more iterations than this.
 const MOST_ITERATIONS: usize = 300;
@@ -12,8 +11,8 @@ const DIVERGENCE: f64 = 1e6;
 /// A run ends this many iterations after it first looked optimal, as rounding error then has the upper hand.
 const FINAL_ITERATIONS: usize = 12;
 
-pub(super) struct Progress {
-    model: Model,
+pub(super) struct Termination {
+    variant: Variant,
     tolerance: f64,
     least: [f64; 5],
     iterations: usize,
@@ -21,9 +20,9 @@ pub(super) struct Progress {
     looked_optimal: usize,
 }
 
-impl Progress {
-    pub(super) fn new(model: Model, tolerance: f64) -> Self {
-        Self { model, tolerance, least: [f64::INFINITY; 5], iterations: 0, idle: 0, looked_optimal: 0 }
+impl Termination {
+    pub(super) fn new(variant: Variant, tolerance: f64) -> Self {
+        Self { variant, tolerance, least: [f64::INFINITY; 5], iterations: 0, idle: 0, looked_optimal: 0 }
     }
 
     pub(super) fn has_stalled(&mut self, now: &Measures) -> bool {
@@ -36,10 +35,8 @@ impl Progress {
             now.from_direction,
             now.from_farkas,
         ];
-        let (counted, patience) = match self.model {
-            Model::Plain => (3, 10),
-            Model::Homogeneous => (5, 20),
-        };
+        let counted = if self.variant == Variant::Plain { 3 } else { figures.len() };
+        let patience = if self.variant == Variant::Plain { 10 } else { 20 };
         self.idle += 1;
         for (figure, least) in figures.into_iter().zip(&mut self.least).take(counted) {
             if figure < IMPROVEMENT * *least {
@@ -48,7 +45,7 @@ impl Progress {
         }
         self.iterations += 1;
         self.looked_optimal += usize::from(now.error() <= self.tolerance);
-        let diverges = self.model == Model::Plain && now.mu > DIVERGENCE * self.least[0];
+        let diverges = self.variant == Variant::Plain && now.mu > DIVERGENCE * self.least[0];
         diverges
             || now.error().is_infinite()
             || self.idle >= patience

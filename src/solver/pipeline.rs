@@ -1,0 +1,147 @@
+//! One attempt: presolve, formulate, iterate, undo and check.
+
+use omega_lp_backend::Scalar;
+
+use super::Status;
+use super::attempts::{Goal, History, Plan};
+use super::method::Kind;
+use super::monitor::Monitor;
+use super::solution::Route;
+use crate::check::{Checker, Proof};
+use crate::methods::central_path::{CentralPath, Settings};
+use crate::methods::predictor_corrector::PredictorCorrector;
+use crate::methods::{Outcome, Run};
+use crate::normal;
+use crate::prepare::{self, Formulation, Presolved};
+use crate::standard::Answer;
+use crate::support::failure::Failure;
+use crate::support::resources::Resources;
+
+/// How an attempt ended.
+pub(super) enum Ending {
+    Proved(Proof),
+    /// A limit was reached, or the observer said to stop.
+    Stopped(Status),
+    Stalled,
+    /// Its plan came to the same as an earlier one, and was not run.
+    Repeated,
+}
+
+/// What the attempts of one solve share.
+pub(super) struct Pipeline<'a, T> {
+    pub resources: Resources<'a, T>,
+    pub monitor: Monitor<'a>,
+    pub history: History,
+    pub route: Route,
+    /// The names of those that have run.
+    pub attempts: Vec<&'static str>,
+}
+
+impl<T: Scalar> Pipeline<'_, T> {
+    /// Tries one plan on the checker's problem.
+    pub(super) fn attempt(&mut self, plan: Plan, checker: &mut Checker<'_>) -> Result<Ending, Failure> {
+        let problem = checker.problem;
+        let mut resources = self.resources;
+        let presolved = match plan.presolve.then(|| prepare::presolve(problem, resources.budget)) {
+            None => Presolved::unchanged(problem),
+            Some(Ok(presolved)) => presolved,
+            Some(Err(answer)) => {
+                self.route.settled_by = Some("presolve");
+                return Ok(checker.check(answer).map_or(Ending::Stalled, Ending::Proved));
+            }
+        };
+        resources.budget = resources.budget.claim_early(presolved.bytes() as f64)?;
+
+        let formulation =
+            prepare::formulate(presolved.problem(), plan.approach, resources.dense, &mut resources.budget)?;
+        if !self.history.admit(Plan {
+            presolve: presolved.is_reduced(),
+            approach: formulation.approach,
+            ..plan
+        }) {
+            return Ok(Ending::Repeated);
+        }
+        self.route.dualized = formulation.is_dual();
+        self.route.settled_by = Some(plan.method.name());
+
+        let mut check = |answer: Answer| checker.check(presolved.undo(formulation.undo(answer)));
+        let options = self.monitor.options;
+        let tolerance = options.tolerance;
+        match plan.method {
+            Kind::PredictorCorrector => {
+                let operator = normal::operator(&formulation.form.a, options.normal_equations, resources)?;
+                self.route.normal_equations = Some(operator.kind());
+                let mut run =
+                    PredictorCorrector::start(&formulation.form, operator, plan.variant, tolerance)?;
+                self.drive(&mut run, plan.goal, &formulation, &mut check)
+            }
+            Kind::Stochastic(parameters) | Kind::ShortStep(parameters) => {
+                let seed = matches!(plan.method, Kind::Stochastic(_)).then_some(options.seed);
+                let is_observed = self.monitor.observer.is_some();
+                let settings = Settings { parameters, seed, guesses: plan.guesses, tolerance, is_observed };
+                let mut run = CentralPath::start(&formulation.form, settings, resources)?;
+                let ending = self.drive(&mut run, plan.goal, &formulation, &mut check);
+                self.history.guesses = run.next_guesses();
+                ending
+            }
+        }
+    }
+
+    /// Iterates to the end. Without a proof by then, the run's best point is checked too.
+    fn drive(
+        &mut self,
+        run: &mut dyn Run,
+        goal: Goal,
+        formulation: &Formulation<'_, T>,
+        check: &mut dyn FnMut(Answer) -> Option<Proof>,
+    ) -> Result<Ending, Failure> {
+        let ending = stall_on_breakdown(self.iterate(run, goal, formulation, check))?;
+        if matches!(ending, Ending::Proved(_)) || goal == Goal::Ray {
+            return Ok(ending);
+        }
+        match run.best_point() {
+            Err(failure) if failure.is_numerical() => Ok(ending),
+            best => Ok(check(best?).map_or(ending, Ending::Proved)),
+        }
+    }
+
+    fn iterate(
+        &mut self,
+        run: &mut dyn Run,
+        goal: Goal,
+        formulation: &Formulation<'_, T>,
+        check: &mut dyn FnMut(Answer) -> Option<Proof>,
+    ) -> Result<Ending, Failure> {
+        loop {
+            let mut iteration = run.iteration();
+            iteration.objective = formulation.objective(iteration.objective);
+            if formulation.is_dual() {
+                std::mem::swap(&mut iteration.primal_residual, &mut iteration.dual_residual);
+            }
+            let stop = self.monitor.report(iteration);
+            while let Some(candidate) = run.next_candidate()? {
+                if goal == Goal::Ray && matches!(candidate, Answer::Point { .. }) {
+                    return Ok(stop.map_or(Ending::Stalled, Ending::Stopped));
+                }
+                if let Some(proof) = check(candidate) {
+                    return Ok(Ending::Proved(proof));
+                }
+            }
+            if let Some(status) = stop {
+                return Ok(Ending::Stopped(status));
+            }
+            match run.iterate()? {
+                Outcome::Advanced => self.monitor.iterations += 1,
+                Outcome::Stalled => return Ok(Ending::Stalled),
+            }
+        }
+    }
+}
+
+/// A breakdown by rounding error is just a stall.
+pub(super) fn stall_on_breakdown(ending: Result<Ending, Failure>) -> Result<Ending, Failure> {
+    match ending {
+        Err(failure) if failure.is_numerical() => Ok(Ending::Stalled),
+        ending => ending,
+    }
+}
