@@ -25,27 +25,27 @@ pub(super) struct Choice<'a, T> {
     pub solves_per_factor: f64,
 }
 
-struct Candidate<T> {
-    kind: Kind<T>,
+struct Candidate<'a, T> {
+    kind: Kind<'a, T>,
     factor_cost: f64,
     solve_cost: f64,
     bytes: f64,
 }
 
-enum Kind<T> {
+enum Kind<'a, T> {
     Dense,
     Bordered(Layout),
     Maintained,
-    Sparse(Box<Sparse<T>>),
+    Sparse(Box<Sparse<'a, T>>),
 }
 
 pub(super) fn choose<'a, T: Scalar>(
     wanted: NormalEquations,
-    a: &Rc<Constraints<T>>,
+    a: &Rc<Constraints<'a, T>>,
     resources: Resources<'a, T>,
 ) -> Result<Choice<'a, T>, Failure> {
     let mut candidates = candidates(wanted, a, resources)?;
-    let cost = |candidate: &Candidate<T>| candidate.factor_cost + SOLVES * candidate.solve_cost;
+    let cost = |candidate: &Candidate<'a, T>| candidate.factor_cost + SOLVES * candidate.solve_cost;
     candidates.sort_by(|first, second| cost(first).total_cmp(&cost(second)));
     let least_bytes = candidates.iter().map(|candidate| candidate.bytes).fold(f64::INFINITY, f64::min);
     match candidates.into_iter().find(|candidate| resources.budget.claim(candidate.bytes).is_ok()) {
@@ -54,11 +54,11 @@ pub(super) fn choose<'a, T: Scalar>(
     }
 }
 
-fn candidates<T: Scalar>(
+fn candidates<'a, T: Scalar>(
     wanted: NormalEquations,
-    a: &Rc<Constraints<T>>,
+    a: &Rc<Constraints<'a, T>>,
     Resources { dense: backend, sparse, cost, budget }: Resources<'_, T>,
-) -> Result<Vec<Candidate<T>>, Failure> {
+) -> Result<Vec<Candidate<'a, T>>, Failure> {
     let d = a.rows();
     let per_entry = cost.multiply(1000, 1) / 1e6;
     // A solve reads the matrix twice and the factor twice, and works through some vectors.
@@ -118,8 +118,8 @@ fn candidates<T: Scalar>(
 }
 
 fn build<'a, T: Scalar>(
-    candidate: Candidate<T>,
-    a: &Rc<Constraints<T>>,
+    candidate: Candidate<'a, T>,
+    a: &Rc<Constraints<'a, T>>,
     resources: Resources<'a, T>,
 ) -> Choice<'a, T> {
     let backend = resources.dense;

@@ -6,13 +6,13 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar};
+use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, Matrix, Scalar};
 
 use super::factorization::{Factorization, NormalEquations};
 use super::precision::Precision;
 use super::regularization::{REGULARIZATION, Regularization, raised_cholesky};
 use super::single::{SharedSingle, Single};
-use crate::standard::Constraints;
+use crate::standard::{Block, Constraints};
 use crate::support::dense::{Done, Shorthand};
 use crate::support::vector;
 
@@ -27,7 +27,7 @@ const SINGLE_SPEEDUP: f64 = 1.7;
 
 pub(super) struct Dense<'a, T> {
     backend: &'a dyn DenseBackend<T>,
-    a: Rc<Constraints<T>>,
+    a: Rc<Constraints<'a, T>>,
     pub single: Option<SharedSingle<'a>>,
     /// If the factor is the one in `single`, the weight that its matrix was divided by.
     single_unit: Option<T>,
@@ -40,7 +40,7 @@ pub(super) struct Dense<'a, T> {
 }
 
 impl<'a, T: Scalar> Dense<'a, T> {
-    pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &Rc<Constraints<T>>) -> Self {
+    pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &Rc<Constraints<'a, T>>) -> Self {
         Self {
             backend,
             a: Rc::clone(a),
@@ -56,7 +56,7 @@ impl<'a, T: Scalar> Dense<'a, T> {
     }
 
     /// The factor, the backend's panels, and what single precision adds.
-    pub(super) fn bytes(backend: &dyn DenseBackend<T>, a: &Constraints<T>) -> f64 {
+    pub(super) fn bytes(backend: &dyn DenseBackend<T>, a: &Constraints<'_, T>) -> f64 {
         let (d, k) = (a.rows() as f64, a.block.cols() as f64);
         let own = d * (d + k / 4.0);
         size_of::<T>() as f64 * own
@@ -64,7 +64,7 @@ impl<'a, T: Scalar> Dense<'a, T> {
     }
 
     /// The cost of one factorisation.
-    pub(super) fn cost(backend: &dyn DenseBackend<T>, a: &Constraints<T>, cost: &dyn CostModel) -> f64 {
+    pub(super) fn cost(backend: &dyn DenseBackend<T>, a: &Constraints<'_, T>, cost: &dyn CostModel) -> f64 {
         let d = a.rows();
         let speedup = single_backend(backend, a).map_or(1.0, |_| SINGLE_SPEEDUP);
         (cost.product(d, a.block.cols(), d) / 2.0 + cost.square(d) / 6.0) / speedup + cost.multiply(d, 1)
@@ -77,6 +77,7 @@ impl<'a, T: Scalar> Dense<'a, T> {
         diagonal: &mut [T],
     ) -> Result<bool, BackendError> {
         let unit = *self.single_unit.insert(vector::largest(weights));
+        self.a.block_weights(&mut self.block_weights, weights);
         single.form_gram(&self.block_weights, unit)?;
         add_sparse_columns(&mut single.gram, &self.a, self.a.sparse_part(weights).iter().map(|&w| w / unit));
         vector::assign(diagonal, |i| unit * T::of(single.gram[(i, i)].into()));
@@ -86,31 +87,53 @@ impl<'a, T: Scalar> Dense<'a, T> {
     }
 
     /// Forms the Gram matrix in `l`. With `single`, the light columns' share comes from there.
-    fn form_gram(&mut self, weights: &[T], single: Option<&mut Single<'_>>) -> Done {
+    fn form_gram(&mut self, weights: &[T], mut single: Option<&mut Single<'_>>) -> Done {
+        self.a.block_weights(&mut self.block_weights, weights);
         if self.l.rows() != self.a.rows() {
             self.l = Matrix::zeros(self.a.rows(), self.a.rows());
         }
         let sparse_weights = self.a.sparse_part(weights);
-        let accum =
-            single.map_or(Ok(Accum::Replace), |single| self.add_light_columns(single, sparse_weights))?;
-        let block = self.a.block.view();
-        self.backend.gram(self.l.view_mut(), accum, block, &self.block_weights, &mut self.scratch)?;
+        let light_unit = single
+            .as_deref_mut()
+            .map(|single| self.take_light_columns(single, sparse_weights))
+            .transpose()?;
+        let Block { row_scales, column_scales, .. } = &self.a.block;
+        self.block_weights
+            .iter_mut()
+            .zip(column_scales)
+            .for_each(|(weight, &scale)| *weight *= scale * scale);
+        let unscaled = self.a.block.unscaled();
+        self.backend.gram(
+            self.l.view_mut(),
+            Accum::Replace,
+            unscaled,
+            &self.block_weights,
+            &mut self.scratch,
+        )?;
+        for (j, &scale) in row_scales.iter().enumerate() {
+            let column = &mut self.l.column_mut(j)[j..];
+            column.iter_mut().zip(&row_scales[j..]).for_each(|(entry, &other)| *entry *= scale * other);
+            if let Some((single, unit)) = single.as_ref().zip(light_unit.flatten()) {
+                let light = &single.gram.column(j)[j..];
+                column.iter_mut().zip(light).for_each(|(entry, &light)| *entry += unit * T::of(light.into()));
+            }
+        }
         add_sparse_columns(&mut self.l, &self.a, sparse_weights.iter().copied());
         Ok(())
     }
 
-    /// Starts the Gram matrix with the light columns, and takes them out of `block_weights`.
-    fn add_light_columns(
+    /// Moves the light columns from `block_weights` to the Gram matrix of `single`, and returns its unit.
+    fn take_light_columns(
         &mut self,
         single: &mut Single<'_>,
         sparse_weights: &[T],
-    ) -> Result<Accum, BackendError> {
+    ) -> Result<Option<T>, BackendError> {
         let light = &mut self.light_weights;
         let d = self.a.rows();
         light.clear();
         light.extend(self.block_weights.iter().chain(sparse_weights));
         if light.len() <= d {
-            return Ok(Accum::Replace);
+            return Ok(None);
         }
         let heaviest =
             T::of(LIGHT) * *light.select_nth_unstable_by(d, |a, b| b.as_f64().total_cmp(&a.as_f64())).1;
@@ -119,19 +142,13 @@ impl<'a, T: Scalar> Dense<'a, T> {
             if *weight <= heaviest { std::mem::replace(weight, T::zero()) } else { T::zero() }
         };
         light.extend(self.block_weights.iter_mut().map(take_if_light));
-        single.form_gram(light, heaviest)?;
-        for j in 0..d {
-            let part = MatRef::from_column(&single.gram.column(j)[j..]);
-            MatMut::from_column(&mut self.l.column_mut(j)[j..])
-                .zip_with(part, |_, entry| heaviest * T::of(entry.into()));
-        }
-        Ok(Accum::Add)
+        single.form_gram(light, heaviest).map(|()| Some(heaviest))
     }
 }
 
 fn single_backend<'a, T: Scalar>(
     backend: &'a dyn DenseBackend<T>,
-    a: &Constraints<T>,
+    a: &Constraints<'_, T>,
 ) -> Option<&'a dyn DenseBackend<f32>> {
     let flops = (a.rows() as f64).powi(2) * a.block.cols() as f64;
     backend
@@ -141,7 +158,7 @@ fn single_backend<'a, T: Scalar>(
 
 fn add_sparse_columns<T: Scalar, U: Scalar>(
     gram: &mut Matrix<U>,
-    a: &Constraints<T>,
+    a: &Constraints<'_, T>,
     weights: impl Iterator<Item = T>,
 ) {
     for (column, weight) in a.sparse.iter().zip(weights) {
@@ -166,7 +183,6 @@ impl<T: Scalar> Factorization<T> for Dense<'_, T> {
         precision: Precision,
         diagonal: &mut [T],
     ) -> Result<bool, BackendError> {
-        self.a.block_weights(&mut self.block_weights, weights);
         self.single_unit = None;
         match (precision, self.single.clone()) {
             (Precision::Single, Some(single)) => {

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{BackendError, DenseBackend, Matrix, Scalar};
+use omega_lp_backend::{BackendError, DenseBackend, Scalar};
 
 use super::dense::Dense;
 use super::factorization::{Factorization, NormalEquations};
@@ -13,6 +13,7 @@ use super::regularization::fill_empty_rows;
 use crate::projection::{Projection, ProjectionError, ProjectionOptions, Storage};
 use crate::standard::Constraints;
 use crate::support::dense::Done;
+use crate::support::parallel::ThreadsOf;
 use crate::support::vector;
 
 /// A weight is refreshed when it is off by this factor, which bounds the preconditioned condition by its square.
@@ -30,7 +31,7 @@ const EXTRA_PASSES: f64 = 20.0;
 
 pub(super) struct Maintained<'a, T> {
     backend: &'a dyn DenseBackend<T>,
-    a: Rc<Constraints<T>>,
+    a: Rc<Constraints<'a, T>>,
     state: State<'a, T>,
     /// The true weights of the projection's columns, and those that it holds, in units of `scale`.
     weights: Vec<T>,
@@ -49,7 +50,7 @@ impl<'a, T: Scalar> Maintained<'a, T> {
     /// Each solve iterates, so it costs more than an update does.
     pub(super) const SOLVES_PER_FACTOR: f64 = 0.5;
 
-    pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &Rc<Constraints<T>>) -> Self {
+    pub(super) fn new(backend: &'a dyn DenseBackend<T>, a: &Rc<Constraints<'a, T>>) -> Self {
         let weights = vector::zeros(width(a));
         let held = weights.clone();
         let a = Rc::clone(a);
@@ -57,12 +58,12 @@ impl<'a, T: Scalar> Maintained<'a, T> {
     }
 
     /// The projection's own copy of A, and a Gram matrix and factor both before and after a rebuild.
-    pub(super) fn bytes(a: &Constraints<T>) -> f64 {
+    pub(super) fn bytes(a: &Constraints<'_, T>) -> f64 {
         size_of::<T>() as f64 * a.rows() as f64 * (width(a) + 4 * a.rows()) as f64
     }
 
     /// The cost of one update, and of the passes that make up for the stale weights.
-    pub(super) fn cost(a: &Constraints<T>, cost: &dyn CostModel) -> f64 {
+    pub(super) fn cost(a: &Constraints<'_, T>, cost: &dyn CostModel) -> f64 {
         let (d, n) = (a.rows(), width(a));
         let update = REFRESHED_SHARE * cost.product(d, n, d) / 2.0 + cost.square(d) / 6.0;
         update + EXTRA_PASSES * cost.product(d, n + d, 1)
@@ -90,7 +91,10 @@ impl<'a, T: Scalar> Maintained<'a, T> {
         if let State::Maintaining(projection) = &mut self.state {
             return projection.update(&self.held).map(drop);
         }
-        let mut a = self.a.block.clone();
+        let mut a =
+            self.a
+                .block
+                .gather(&Vec::from_iter(0..self.a.block.cols()), &ThreadsOf(self.backend), |entry| entry);
         a.resize_cols(self.weights.len());
         self.a
             .sparse
@@ -104,14 +108,8 @@ impl<'a, T: Scalar> Maintained<'a, T> {
     }
 }
 
-fn width<T: Scalar>(a: &Constraints<T>) -> usize {
+fn width<T: Scalar>(a: &Constraints<'_, T>) -> usize {
     a.block.cols() + a.sparse.len()
-}
-
-fn write_diagonal<T: Scalar>(a: &Matrix<T>, weights: &[T], diagonal: &mut [T]) {
-    for (j, &weight) in weights.iter().enumerate().take(a.cols()) {
-        diagonal.iter_mut().zip(a.column(j)).for_each(|(sum, &entry)| *sum += weight * entry * entry);
-    }
 }
 
 impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
@@ -131,7 +129,9 @@ impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
         self.a.block_weights(block, weights);
         sparse.copy_from_slice(self.a.sparse_part(weights));
         diagonal.fill(T::zero());
-        write_diagonal(&self.a.block, block, diagonal);
+        for (k, &weight) in block.iter().enumerate() {
+            diagonal.iter_mut().zip(self.a.block.column(k)).for_each(|(sum, a)| *sum += weight * a * a);
+        }
         self.a
             .sparse
             .iter()

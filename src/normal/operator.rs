@@ -16,7 +16,7 @@ pub(crate) trait Operator<T> {
     /// `rows = b - A x` and `columns = c - A'y`.
     fn residuals(
         &mut self,
-        form: &StandardForm<T>,
+        form: &StandardForm<'_, T>,
         x: &[T],
         y: &[T],
         rows: &mut [T],

@@ -13,12 +13,14 @@ use crate::support::vector;
 
 pub(super) struct BlockProducts<'a, T> {
     backend: &'a dyn DenseBackend<T>,
-    a: Rc<Constraints<T>>,
+    a: Rc<Constraints<'a, T>>,
     single: Option<SharedSingle<'a>>,
     /// Scratch space with an entry for each column of the block.
     values: Vec<T>,
     inner: Vec<T>,
     weights: Vec<T>,
+    /// And with one for each row.
+    scaled_y: Vec<T>,
 }
 
 impl<T: Scalar> Products<T> for BlockProducts<'_, T> {
@@ -26,7 +28,11 @@ impl<T: Scalar> Products<T> for BlockProducts<'_, T> {
         self.merge(x);
         match self.single.as_ref().filter(|_| precision == Precision::Single) {
             Some(single) => single.borrow_mut().multiply(out, &self.values)?,
-            None => self.backend.multiply(out, self.a.block.view(), &self.values)?,
+            None => {
+                vector::scale_each(&mut self.values, &self.a.block.column_scales);
+                self.backend.multiply(out, self.a.block.unscaled(), &self.values)?;
+                vector::scale_each(out, &self.a.block.row_scales);
+            }
         }
         self.a.sparse.iter().zip(self.a.sparse_part(x)).for_each(|(column, &x)| column.add_to(out, x));
         Ok(())
@@ -35,7 +41,15 @@ impl<T: Scalar> Products<T> for BlockProducts<'_, T> {
     fn multiply_transposed(&mut self, out: &mut [T], y: &[T], precision: Precision) -> Done {
         match self.single.as_ref().filter(|_| precision == Precision::Single) {
             Some(single) => single.borrow_mut().multiply_transposed(&mut self.inner, y)?,
-            None => self.backend.multiply(&mut self.inner, self.a.block.view().transpose(), y)?,
+            None => {
+                vector::assign(&mut self.scaled_y, |i| y[i] * self.a.block.row_scales[i]);
+                self.backend.multiply(
+                    &mut self.inner,
+                    self.a.block.unscaled().transpose(),
+                    &self.scaled_y,
+                )?;
+                vector::scale_each(&mut self.inner, &self.a.block.column_scales);
+            }
         }
         self.spread(out);
         let sparse = &mut out[self.a.members.len()..];
@@ -61,11 +75,19 @@ impl<T: Scalar> Products<T> for BlockProducts<'_, T> {
 impl<'a, T: Scalar> BlockProducts<'a, T> {
     pub(super) fn new(
         backend: &'a dyn DenseBackend<T>,
-        a: &Rc<Constraints<T>>,
+        a: &Rc<Constraints<'a, T>>,
         single: Option<SharedSingle<'a>>,
     ) -> Self {
         let zeros = || vector::zeros(a.block.cols());
-        Self { backend, a: Rc::clone(a), single, values: zeros(), inner: zeros(), weights: zeros() }
+        Self {
+            backend,
+            a: Rc::clone(a),
+            single,
+            values: zeros(),
+            inner: zeros(),
+            weights: zeros(),
+            scaled_y: vector::zeros(a.rows()),
+        }
     }
 
     /// Both products in one pass. A sparse column is added with `factor(its entry of sparse, its product with y)`.
@@ -77,8 +99,23 @@ impl<'a, T: Scalar> BlockProducts<'a, T> {
         sparse: &[T],
         factor: impl Fn(T, T) -> T,
     ) -> Done {
-        let block = self.a.block.view();
-        self.backend.normal_product(out, &mut self.inner, block, y, &self.weights, &self.values)?;
+        let block = &self.a.block;
+        vector::assign(&mut self.scaled_y, |i| y[i] * block.row_scales[i]);
+        vector::scale_each(&mut self.values, &block.column_scales);
+        self.weights
+            .iter_mut()
+            .zip(&block.column_scales)
+            .for_each(|(weight, &scale)| *weight *= scale * scale);
+        self.backend.normal_product(
+            out,
+            &mut self.inner,
+            block.unscaled(),
+            &self.scaled_y,
+            &self.weights,
+            &self.values,
+        )?;
+        vector::scale_each(out, &block.row_scales);
+        vector::scale_each(&mut self.inner, &block.column_scales);
         self.spread(inner);
         for ((column, inner), &given) in
             self.a.sparse.iter().zip(&mut inner[self.a.members.len()..]).zip(sparse)

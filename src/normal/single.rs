@@ -7,8 +7,9 @@ use std::rc::Rc;
 
 use omega_lp_backend::{Accum, DenseBackend, MatMut, Matrix, Scalar};
 
+use crate::standard::Block;
 use crate::support::dense::{Done, Shorthand};
-use crate::support::parallel::{self, ThreadsOf};
+use crate::support::parallel::ThreadsOf;
 use crate::support::vector;
 
 /// A smaller share of the largest entry is taken as zero, since subnormal numbers are slow.
@@ -28,12 +29,10 @@ pub(super) struct Single<'a> {
 }
 
 impl<'a> Single<'a> {
-    pub(super) fn new<T: Scalar>(backend: &'a dyn DenseBackend<f32>, exact: &Matrix<T>) -> Self {
-        let (d, k, pool) = (exact.rows(), exact.cols(), ThreadsOf(backend));
-        let mut block = Matrix::zeros(d, k);
-        let each = (d * k).div_ceil(parallel::share(&pool, d * k)).max(1);
-        let parts = block.as_mut_slice().chunks_mut(each).zip(exact.as_slice().chunks(each)).collect();
-        parallel::map(&pool, parts, &|(to, from): (&mut [f32], &[T])| narrow(to, from, T::one()));
+    pub(super) fn new<T: Scalar>(backend: &'a dyn DenseBackend<f32>, exact: &Block<'_, T>) -> Self {
+        let (d, k) = exact.unscaled().shape();
+        let block =
+            exact.gather(&Vec::from_iter(0..k), &ThreadsOf(backend), |entry| narrowed(entry.as_f64()));
         Self {
             backend,
             block,
@@ -76,10 +75,12 @@ impl<'a> Single<'a> {
 
 fn narrow<T: Scalar>(to: &mut [f32], from: &[T], unit: T) {
     let scale = unit.as_f64().recip();
-    for (to, from) in to.iter_mut().zip(from) {
-        let scaled = from.as_f64() * scale;
-        *to = if scaled.abs() < NEGLIGIBLE { 0.0 } else { scaled as f32 };
-    }
+    to.iter_mut().zip(from).for_each(|(to, from)| *to = narrowed(from.as_f64() * scale));
+}
+
+#[inline]
+fn narrowed(value: f64) -> f32 {
+    if value.abs() < NEGLIGIBLE { 0.0 } else { value as f32 }
 }
 
 /// Returns the size that `from` was divided by.

@@ -37,8 +37,8 @@ const FLOPS_PER_ENTRY: f64 = 300.0;
 /// The matrix is held here and by the backend, whose ordering needs room for its pattern twice more.
 const BYTES_PER_ENTRY: f64 = 48.0;
 
-pub(super) struct Sparse<T> {
-    a: Rc<Constraints<T>>,
+pub(super) struct Sparse<'a, T> {
+    a: Rc<Constraints<'a, T>>,
     /// The columns of the block and the sparse ones, and the same by rows.
     columns: Lines<T>,
     rows: Lines<T>,
@@ -60,15 +60,15 @@ struct Analysis<T> {
     pairs: f64,
 }
 
-impl<T: Scalar> Sparse<T> {
+impl<'a, T: Scalar> Sparse<'a, T> {
     pub(super) fn analyze(
         backend: &dyn SparseBackend<T>,
-        a: &Rc<Constraints<T>>,
+        a: &Rc<Constraints<'a, T>>,
         budget: Budget,
     ) -> Result<Self, Failure> {
         let budget = budget.claim_early(copies_bytes(a))?;
         let mut columns = Lines::default();
-        (0..a.block.cols()).for_each(|k| columns.push(a.block.column(k).iter().copied().enumerate()));
+        (0..a.block.cols()).for_each(|k| columns.push(a.block.column(k).enumerate()));
         a.sparse.iter().for_each(|column| columns.push(column.iter()));
         let rows = columns.transpose(a.rows());
 
@@ -205,7 +205,7 @@ impl<T: Scalar> Analysis<T> {
 }
 
 /// The matrix by columns and by rows, each entry with its index.
-fn copies_bytes<T: Scalar>(a: &Constraints<T>) -> f64 {
+fn copies_bytes<T: Scalar>(a: &Constraints<'_, T>) -> f64 {
     (2 * (size_of::<T>() + 4) * (a.block.rows() * a.block.cols() + a.sparse.entries())) as f64
 }
 
@@ -216,7 +216,7 @@ fn pairs<T: Scalar>(columns: &Lines<T>, long: &[usize]) -> f64 {
     columns.iter().map(|column| column.len() as f64).enumerate().map(count).sum()
 }
 
-impl<T: Scalar> Factorization<T> for Sparse<T> {
+impl<T: Scalar> Factorization<T> for Sparse<'_, T> {
     fn factor(
         &mut self,
         weights: &[T],

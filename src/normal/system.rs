@@ -20,7 +20,7 @@ const STALE_REDUCTION: f64 = 1e-2;
 
 /// The operator for `a`, of the kind that is wanted.
 pub(crate) fn operator<'a, T: Scalar>(
-    a: &Rc<Constraints<T>>,
+    a: &Rc<Constraints<'a, T>>,
     wanted: NormalEquations,
     resources: Resources<'a, T>,
 ) -> Result<Box<dyn Operator<T> + 'a>, Failure> {
@@ -82,7 +82,7 @@ impl<T: Scalar> NewtonSystem<'_, T> {
 impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
     fn residuals(
         &mut self,
-        form: &StandardForm<T>,
+        form: &StandardForm<'_, T>,
         x: &[T],
         y: &[T],
         rows: &mut [T],

@@ -5,15 +5,15 @@
 
 use omega_lp_backend::{DenseBackend, Scalar};
 
-use super::assemble::{Column, Variable, Vectors, assemble};
+use super::assemble::{Source, Variable, Vectors, assemble};
 use super::scaling::Scaling;
 use super::singletons::Singletons;
 use crate::model::{Interval, Problem};
-use crate::standard::Answer;
-use crate::standard::{StandardForm, is_dense};
+use crate::standard::{Answer, Block, StandardForm, is_dense};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::sparse::Lines;
+use crate::support::vector;
 
 /// The dual is solved when it has at most this share of the rows.
 const SHARE: f64 = 0.8;
@@ -54,13 +54,14 @@ pub(crate) struct Recovery {
     rows: Vec<Option<usize>>,
 }
 
-pub(super) fn build<T: Scalar>(
+pub(super) fn build<'a, T: Scalar>(
     problem: &Problem<'_>,
+    matrix: &'a Lines<f64>,
     scaling: Scaling,
     singletons: Singletons,
     backend: &dyn DenseBackend<T>,
     budget: &mut Budget,
-) -> Result<(StandardForm<T>, Recovery), Failure> {
+) -> Result<(StandardForm<'a, T>, Recovery), Failure> {
     let (m, n) = problem.shape();
     let (mut constant, mut variables, mut segments) = (-problem.constant, Vec::new(), Vec::new());
     for (i, &scale) in scaling.rows.iter().enumerate() {
@@ -68,7 +69,7 @@ pub(super) fn build<T: Scalar>(
         variables.extend(segments.drain(..).map(|segment| Variable {
             cost: segment.slope * scale,
             bounds: segment.bounds.times(scale.recip()),
-            column: Column::Vector(i),
+            source: Source::Vector(i),
         }));
     }
 
@@ -83,7 +84,7 @@ pub(super) fn build<T: Scalar>(
             variables.extend(cost.is_finite().then_some(Variable {
                 cost,
                 bounds,
-                column: Column::Unit(k, entry),
+                source: Source::Unit(k, entry),
             }));
         };
         if lower == upper {
@@ -95,9 +96,9 @@ pub(super) fn build<T: Scalar>(
     }
 
     let counts = problem.columns.count_by_index(m, |line| line.len() != 1);
-    let rows = Rows { problem, scaling: &scaling, kept: &kept, counts };
-    let (form, order) = assemble(&rows, &variables, (&b, constant), backend, budget)?;
-    let source = |index: usize| if let Column::Vector(i) = variables[index].column { Some(i) } else { None };
+    let rows = Rows { matrix, scaling: &scaling, kept: &kept, counts };
+    let (form, order) = assemble(&rows, &variables, &b, constant, backend, budget)?;
+    let source = |index: usize| if let Source::Vector(i) = variables[index].source { Some(i) } else { None };
     Ok((form, Recovery { scaling, singletons, kept, rows: order.into_iter().map(source).collect() }))
 }
 
@@ -143,14 +144,14 @@ impl Recovery {
     }
 }
 
-struct Rows<'a> {
-    problem: &'a Problem<'a>,
-    scaling: &'a Scaling,
-    kept: &'a [usize],
+struct Rows<'a, 's> {
+    matrix: &'a Lines<f64>,
+    scaling: &'s Scaling,
+    kept: &'s [usize],
     counts: Vec<u32>,
 }
 
-impl Rows<'_> {
+impl Rows<'_, '_> {
     /// Where each row is among `rows`, if it is.
     fn places(&self, rows: &[usize]) -> Vec<Option<u32>> {
         let mut places = vec![None; self.counts.len()];
@@ -163,7 +164,14 @@ impl Rows<'_> {
     }
 }
 
-impl Vectors for Rows<'_> {
+impl<'a> Vectors<'a> for Rows<'a, '_> {
+    fn borrow<T: Scalar>(&self, rows: &[usize]) -> Option<Block<'a, T>> {
+        let unscaled =
+            self.matrix.as_matrix(self.kept, self.counts.len()).filter(|all| all.rows() == rows.len())?;
+        let row_scales = self.kept.iter().map(|&j| T::of(self.scaling.columns[j])).collect();
+        Some(Block::borrowed(unscaled.transpose(), row_scales, vector::convert(&self.scaling.rows)))
+    }
+
     fn entries(&self, i: usize) -> usize {
         self.counts[i] as usize
     }
@@ -172,7 +180,7 @@ impl Vectors for Rows<'_> {
         // This is a transpose: a strip of rows at a time keeps its output in cache.
         const STRIP: usize = 64;
         let (places, height) = (self.places(rows), self.kept.len());
-        let lines: Vec<_> = self.kept.iter().map(|&j| self.problem.columns.line(j)).collect();
+        let lines: Vec<_> = self.kept.iter().map(|&j| self.matrix.line(j)).collect();
         let first = rows.first().map_or(0, |&i| i as u32);
         let mut cursors: Vec<_> =
             lines.iter().map(|line| line.indices.partition_point(|&i| i < first)).collect();
@@ -195,7 +203,7 @@ impl Vectors for Rows<'_> {
     fn lines<T: Scalar>(&self, rows: &[usize]) -> Lines<T> {
         let (places, mut columns) = (self.places(rows), Lines::default());
         for &j in self.kept.iter().filter(|_| !rows.is_empty()) {
-            let entries = self.problem.columns.line(j).iter();
+            let entries = self.matrix.line(j).iter();
             columns.push(entries.filter_map(|(i, a)| Some((places[i]? as usize, self.scaled(i, j, a)))));
         }
         columns.transpose(rows.len())

@@ -24,7 +24,7 @@ use crate::support::parallel::ThreadsOf;
 
 /// A problem's standard form, and the way back from it.
 pub(crate) struct Formulation<'a, T> {
-    pub form: StandardForm<T>,
+    pub form: StandardForm<'a, T>,
     /// The approach that was taken, without the options that made no difference.
     pub approach: Approach,
     problem: &'a Problem<'a>,
@@ -72,9 +72,9 @@ pub(crate) fn formulate<'a, T: Scalar>(
     let singletons = wants_dual.then(|| Singletons::new(stated)).flatten();
     let side = if singletons.is_some() { Side::Dual } else { Side::Primal };
     let (form, recovery) = match singletons {
-        Some(singletons) => dual::build(stated, scaling, singletons, backend, budget)
+        Some(singletons) => dual::build(stated, &problem.columns, scaling, singletons, backend, budget)
             .map(|(form, back)| (form, Recovery::Dual(back)))?,
-        None => primal::build(stated, scaling, backend, budget)
+        None => primal::build(stated, &problem.columns, scaling, backend, budget)
             .map(|(form, back)| (form, Recovery::Primal(back)))?,
     };
     let approach = Approach { side, drops_loose_bounds: relaxed.is_some(), ..approach };

@@ -2,11 +2,10 @@
 
 use omega_lp_backend::{DenseBackend, Scalar};
 
-use super::assemble::{Column, Variable, Vectors, assemble};
+use super::assemble::{Source, Variable, Vectors, assemble};
 use super::scaling::Scaling;
 use crate::model::Problem;
-use crate::standard::Answer;
-use crate::standard::StandardForm;
+use crate::standard::{Answer, Block, StandardForm};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::sparse::Lines;
@@ -18,12 +17,13 @@ pub(crate) struct Recovery {
     columns: Vec<Option<usize>>,
 }
 
-pub(super) fn build<T: Scalar>(
+pub(super) fn build<'a, T: Scalar>(
     problem: &Problem<'_>,
+    matrix: &'a Lines<f64>,
     scaling: Scaling,
     backend: &dyn DenseBackend<T>,
     budget: &mut Budget,
-) -> Result<(StandardForm<T>, Recovery), Failure> {
+) -> Result<(StandardForm<'a, T>, Recovery), Failure> {
     let (mut b, mut constant, mut variables) = (vec![0.0; problem.shape().0], problem.constant, Vec::new());
     for (j, (bounds, &scale)) in problem.column_bounds.iter().zip(&scaling.columns).enumerate() {
         if bounds.is_point() {
@@ -33,7 +33,7 @@ pub(super) fn build<T: Scalar>(
             variables.push(Variable {
                 cost: problem.costs[j] * scale,
                 bounds: bounds.times(scale.recip()),
-                column: Column::Vector(j),
+                source: Source::Vector(j),
             });
         }
     }
@@ -44,15 +44,15 @@ pub(super) fn build<T: Scalar>(
             variables.push(Variable {
                 cost: 0.0,
                 bounds: bounds.times(scale),
-                column: Column::Unit(i, -1.0),
+                source: Source::Unit(i, -1.0),
             });
         }
     }
     vector::scale_each(&mut b, &scaling.rows);
 
     let (form, order) =
-        assemble(&Columns { problem, scaling: &scaling }, &variables, (&b, constant), backend, budget)?;
-    let source = |index: usize| if let Column::Vector(j) = variables[index].column { Some(j) } else { None };
+        assemble(&Columns { matrix, scaling: &scaling }, &variables, &b, constant, backend, budget)?;
+    let source = |index: usize| if let Source::Vector(j) = variables[index].source { Some(j) } else { None };
     Ok((form, Recovery { scaling, columns: order.into_iter().map(source).collect() }))
 }
 
@@ -78,25 +78,31 @@ impl Recovery {
     }
 }
 
-struct Columns<'a> {
-    problem: &'a Problem<'a>,
-    scaling: &'a Scaling,
+struct Columns<'a, 's> {
+    matrix: &'a Lines<f64>,
+    scaling: &'s Scaling,
 }
 
-impl Columns<'_> {
+impl Columns<'_, '_> {
     fn scaled<T: Scalar>(&self, j: usize) -> impl Iterator<Item = (usize, T)> {
         let scale = self.scaling.columns[j];
-        self.problem.columns.line(j).iter().map(move |(i, a)| (i, T::of(a * self.scaling.rows[i] * scale)))
+        self.matrix.line(j).iter().map(move |(i, a)| (i, T::of(a * self.scaling.rows[i] * scale)))
     }
 }
 
-impl Vectors for Columns<'_> {
+impl<'a> Vectors<'a> for Columns<'a, '_> {
+    fn borrow<T: Scalar>(&self, columns: &[usize]) -> Option<Block<'a, T>> {
+        let unscaled = self.matrix.as_matrix(columns, self.scaling.rows.len())?;
+        let column_scales = columns.iter().map(|&j| T::of(self.scaling.columns[j])).collect();
+        Some(Block::borrowed(unscaled, vector::convert(&self.scaling.rows), column_scales))
+    }
+
     fn entries(&self, j: usize) -> usize {
-        self.problem.columns.line(j).len()
+        self.matrix.line(j).len()
     }
 
     fn fill<T: Scalar>(&self, columns: &[usize], out: &mut [T]) {
-        for (&j, out) in columns.iter().zip(out.chunks_mut(self.problem.shape().0.max(1))) {
+        for (&j, out) in columns.iter().zip(out.chunks_mut(self.scaling.rows.len().max(1))) {
             self.scaled(j).for_each(|(i, a)| out[i] = a);
         }
     }

@@ -1,8 +1,12 @@
 //! The form that the methods solve.
 
+mod block;
+
 use std::rc::Rc;
 
 use omega_lp_backend::{Matrix, Scalar};
+
+pub(crate) use block::{Block, filled};
 
 use crate::model::Interval;
 use crate::support::dense::gather;
@@ -11,8 +15,8 @@ use crate::support::vector;
 
 /// Minimise `c'x + constant` subject to `Ax = b` and bounds on x. No column is fixed.
 #[derive(Debug)]
-pub(crate) struct StandardForm<T> {
-    pub a: Rc<Constraints<T>>,
+pub(crate) struct StandardForm<'a, T> {
+    pub a: Rc<Constraints<'a, T>>,
     pub b: Vec<T>,
     pub c: Vec<T>,
     pub bounds: Vec<Interval>,
@@ -22,9 +26,9 @@ pub(crate) struct StandardForm<T> {
 /// A matrix whose first columns are multiples of the columns of a dense block, and whose others are sparse.
 ///
 /// Parallel columns share one column of the block, and so one term of a Gram matrix.
-#[derive(Debug, Clone)]
-pub(crate) struct Constraints<T> {
-    pub block: Matrix<T>,
+#[derive(Debug)]
+pub(crate) struct Constraints<'a, T> {
+    pub block: Block<'a, T>,
     /// For each of the first columns, its column in the block and the multiple.
     pub members: Vec<(usize, T)>,
     pub sparse: Lines<T>,
@@ -38,13 +42,13 @@ pub(crate) fn is_dense(entries: usize, rows: usize) -> bool {
     entries > 1 && entries * DENSE_SHARE >= rows
 }
 
-impl<T: Scalar> Constraints<T> {
+impl<T: Scalar> Constraints<'_, T> {
     /// Sorts the columns of `a` into dense and sparse ones, and returns which is at each place.
     pub(crate) fn from_matrix(a: &Matrix<T>) -> (Self, Vec<usize>) {
         let entries = |j: usize| a.column(j).iter().filter(|&&entry| entry != T::zero()).count();
         let (mut order, others): (Vec<_>, Vec<_>) =
             (0..a.cols()).partition(|&j| is_dense(entries(j), a.rows()));
-        let block = gather(a.view(), &order);
+        let block = Block::owned(gather(a.view(), &order));
         let (members, mut sparse) = ((0..order.len()).map(|k| (k, T::one())).collect(), Lines::default());
         others.iter().for_each(|&j| sparse.push(a.column(j).iter().copied().enumerate()));
         order.extend(others);
@@ -62,7 +66,10 @@ impl<T: Scalar> Constraints<T> {
     /// `out += factor * column j`
     pub(crate) fn add_column(&self, out: &mut [T], factor: T, j: usize) {
         match self.members.get(j) {
-            Some(&(k, multiple)) => vector::add_scaled(out, factor * multiple, self.block.column(k)),
+            Some(&(k, multiple)) => out
+                .iter_mut()
+                .zip(self.block.column(k))
+                .for_each(|(out, entry)| *out += factor * multiple * entry),
             None => self.sparse.line(j - self.members.len()).add_to(out, factor),
         }
     }
@@ -72,7 +79,7 @@ impl<T: Scalar> Constraints<T> {
         out.clear();
         match self.members.get(j) {
             Some(&(k, multiple)) => {
-                let entries = self.block.column(k).iter().map(|&entry| multiple * entry).enumerate();
+                let entries = self.block.column(k).map(|entry| multiple * entry).enumerate();
                 out.extend(entries.filter(|&(_, entry)| entry != T::zero()));
             }
             None => out.extend(self.sparse.line(j - self.members.len()).iter()),

@@ -1,8 +1,9 @@
 //! A matrix stored line by line, where a line is a column or a row.
 
+use std::any::Any;
 use std::ops::Range;
 
-use omega_lp_backend::Scalar;
+use omega_lp_backend::{MatRef, Scalar};
 
 use super::vector;
 
@@ -85,6 +86,14 @@ impl<T: Scalar> Lines<T> {
             Place::ListedAt(at) => (&self.indices, at, None),
         };
         Line { indices: &indices[at..at + span.len()], values: &self.values[span], run_from }
+    }
+
+    /// These lines as the columns of a dense matrix in `U`, if they lie in a row, are full, and hold that type.
+    pub(crate) fn as_matrix<U: Scalar>(&self, lines: &[usize], len: usize) -> Option<MatRef<'_, U>> {
+        let span = self.starts[*lines.first()?]..self.starts[lines.last()? + 1];
+        let values: &Vec<U> = (&self.values as &dyn Any).downcast_ref()?;
+        let is_dense = span.len() == lines.len() * len && lines.iter().all(|&k| self.line(k).len() == len);
+        is_dense.then(|| MatRef::from_column_major(&values[span], len, lines.len()).ok())?
     }
 
     /// Appends a line. Its indices must rise, and its zeros are dropped.

@@ -72,24 +72,29 @@ fn stored(name: &str) -> std::path::PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name)
 }
 
-/// The keys and the types of their values.
-fn shape(value: &Value) -> Value {
-    match value {
-        Value::Object(entries) => entries.iter().map(|(key, value)| (key.clone(), shape(value))).collect(),
-        Value::Array(items) => items.iter().take(1).map(shape).collect(),
-        Value::String(_) => json!("text"),
-        Value::Number(_) => json!("number"),
-        Value::Bool(_) => json!("boolean"),
-        Value::Null => Value::Null,
+/// Whether every key of `released` is still there, with a value of the same type. Keys may be added.
+fn extends(value: &Value, released: &Value) -> bool {
+    match (value, released) {
+        (Value::Object(entries), Value::Object(old)) => {
+            old.iter().all(|(key, old)| entries.get(key).is_some_and(|value| extends(value, old)))
+        }
+        (Value::Array(items), Value::Array(old)) => {
+            items.is_empty() == old.is_empty()
+                && items.iter().zip(old).take(1).all(|(new, old)| extends(new, old))
+        }
+        _ => std::mem::discriminant(value) == std::mem::discriminant(released),
     }
 }
 
 fn assert_shaped_like(value: &Value, snapshot: &str) {
-    assert_eq!(
-        shape(value),
-        shape(&serde_json::from_slice(&fs::read(stored(snapshot)).unwrap()).unwrap()),
-        "{snapshot}"
-    );
+    let released = serde_json::from_slice(&fs::read(stored(snapshot)).unwrap()).unwrap();
+    assert!(extends(value, &released), "{value} lacks something of {snapshot}");
+}
+
+#[test]
+fn the_summary_lists_the_attempts() {
+    let folder = Folder::new();
+    assert_eq!(folder.summary("solve plan.lp", 0)["attempts"], json!(["usual"]));
 }
 
 #[test]

@@ -84,6 +84,8 @@ fn a_retry_that_would_repeat_an_attempt_is_skipped() {
     // Two scalings and the dual, each plain and homogeneous, and at most as much again for any feasible point.
     let starts = reports - solution.iterations();
     assert!((7..=12).contains(&starts), "{starts}");
+    assert_eq!(solution.attempts().len() as u64, starts);
+    assert_eq!(solution.attempts()[..4], ["usual", "homogeneous", "plain scaling", "homogeneous"]);
 }
 
 #[test]
@@ -129,9 +131,9 @@ fn a_model_too_large_to_prepare_is_refused_with_the_whole_amount() {
     let Err(SolveError::Memory { needed, .. }) = Solver::new().max_memory(1000).solve(&model) else {
         panic!()
     };
-    // The model, its scaled copy, that in single precision, and two Gram matrices.
+    // The model, its one copy in single precision, the backend's panels, and two Gram matrices.
     assert!(
-        ((20 * d * n + 12 * d * d) as u64..(28 * d * n + 12 * d * d) as u64).contains(&needed),
+        ((12 * d * n + 12 * d * d) as u64..(16 * d * n + 12 * d * d) as u64).contains(&needed),
         "{needed}"
     );
 }

@@ -47,6 +47,8 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
         _ => Failure::in_file(&arguments.file, error),
     })?;
     watch.clear();
+    solution.warnings().iter().for_each(|warning| output::warn(warning));
+    warnings.extend_from_slice(solution.warnings());
 
     // Each output is attempted, so that one that fails does not cost the others.
     let run = Run {

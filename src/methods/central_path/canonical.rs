@@ -27,7 +27,7 @@ pub(super) struct Canonical<T> {
 }
 
 /// The numbers of rows and columns.
-pub(super) fn shape<T>(form: &StandardForm<T>) -> (usize, usize) {
+pub(super) fn shape<T>(form: &StandardForm<'_, T>) -> (usize, usize) {
     let (rows, bounds) = (form.b.len(), &form.bounds);
     let count = |finite_ends: usize| {
         bounds
@@ -39,7 +39,10 @@ pub(super) fn shape<T>(form: &StandardForm<T>) -> (usize, usize) {
 }
 
 impl<T: Scalar> Canonical<T> {
-    pub(super) fn new(form: &StandardForm<T>, backend: &dyn DenseBackend<T>) -> Result<Self, BackendError> {
+    pub(super) fn new(
+        form: &StandardForm<'_, T>,
+        backend: &dyn DenseBackend<T>,
+    ) -> Result<Self, BackendError> {
         let (own_rows, mut b) = (form.b.len(), form.b.clone());
         let (mut parts, mut origin, mut limited) = (Vec::new(), Vec::new(), Vec::new());
         for (j, bounds) in form.bounds.iter().enumerate() {

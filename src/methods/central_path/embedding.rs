@@ -24,8 +24,8 @@ pub(crate) struct Program<'a, T> {
     pub c: &'a [T],
 }
 
-pub(super) struct Embedding<T> {
-    pub form: StandardForm<T>,
+pub(super) struct Embedding<'a, T> {
+    pub form: StandardForm<'a, T>,
     /// The position of each of the lemma's columns, as `Constraints` puts the dense ones first.
     places: Vec<usize>,
     radius: T,
@@ -33,7 +33,7 @@ pub(super) struct Embedding<T> {
     cost_scale: T,
 }
 
-impl<T: Scalar> Embedding<T> {
+impl<T: Scalar> Embedding<'_, T> {
     /// Also returns the matrix as a dense one.
     pub(super) fn new(program: Program<'_, T>, radius: f64, delta: f64) -> (Self, Matrix<T>) {
         let ((d, n), radius) = (program.a.shape(), T::of(radius));

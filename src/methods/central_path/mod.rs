@@ -127,7 +127,7 @@ impl<T: Scalar> Run for CentralPath<'_, T> {
 
 impl<'a, T: Scalar> CentralPath<'a, T> {
     pub(crate) fn start(
-        form: &StandardForm<T>,
+        form: &StandardForm<'_, T>,
         settings: Settings,
         mut resources: Resources<'a, T>,
     ) -> Result<Self, Failure> {

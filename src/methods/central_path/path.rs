@@ -21,7 +21,7 @@ const CENTERED: f64 = 0.05;
 const MOST_CENTERING_STEPS: usize = 30;
 
 pub(super) struct Path<'a, T> {
-    pub embedding: Embedding<T>,
+    pub embedding: Embedding<'a, T>,
     pub constants: Constants,
     pub x: Vec<T>,
     pub s: Vec<T>,
@@ -46,7 +46,7 @@ pub(super) struct Path<'a, T> {
 
 impl<'a, T: Scalar> Path<'a, T> {
     pub(super) fn start(
-        embedding: Embedding<T>,
+        embedding: Embedding<'a, T>,
         constants: Constants,
         resources: Resources<'a, T>,
     ) -> Result<Self, Failure> {

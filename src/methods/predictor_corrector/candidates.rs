@@ -67,7 +67,7 @@ impl<T: Scalar> Candidates<T> {
 
     pub(super) fn next(
         &mut self,
-        form: &StandardForm<T>,
+        form: &StandardForm<'_, T>,
         Newton { operator, point, .. }: &mut Newton<'_, T>,
         units: Units<T>,
     ) -> Result<Option<Answer>, BackendError> {

@@ -16,7 +16,7 @@ pub(super) struct Bound<T> {
     pub value: T,
 }
 
-pub(super) fn finite_bounds<T: Scalar>(form: &StandardForm<T>) -> Vec<Bound<T>> {
+pub(super) fn finite_bounds<T: Scalar>(form: &StandardForm<'_, T>) -> Vec<Bound<T>> {
     let ends = form
         .bounds
         .iter()
@@ -109,7 +109,7 @@ impl<T: Scalar> Infeasibilities<T> {
 
     pub(super) fn update(
         &mut self,
-        form: &StandardForm<T>,
+        form: &StandardForm<'_, T>,
         bounds: &[Bound<T>],
         operator: &mut dyn Operator<T>,
         at: &Iterate<T>,
@@ -128,7 +128,7 @@ impl<T: Scalar> Infeasibilities<T> {
 
     pub(super) fn measure(
         &self,
-        form: &StandardForm<T>,
+        form: &StandardForm<'_, T>,
         bounds: &[Bound<T>],
         units: Units<T>,
         at: &Iterate<T>,

@@ -35,7 +35,7 @@ const CORRECTOR_GAIN: f64 = 0.01;
 const NEIGHBORHOOD: f64 = 5.0;
 
 pub(crate) struct PredictorCorrector<'a, T> {
-    form: &'a StandardForm<T>,
+    form: &'a StandardForm<'a, T>,
     newton: Newton<'a, T>,
     units: Units<T>,
     tolerance: f64,
@@ -83,7 +83,7 @@ impl<T: Scalar> Run for PredictorCorrector<'_, T> {
 
 impl<'a, T: Scalar> PredictorCorrector<'a, T> {
     pub(crate) fn start(
-        form: &'a StandardForm<T>,
+        form: &'a StandardForm<'a, T>,
         mut operator: Box<dyn Operator<T> + 'a>,
         variant: Variant,
         tolerance: f64,

@@ -15,7 +15,7 @@ const ROUNDS: usize = 2;
 
 /// A point near `x` that satisfies the rows more closely. It overwrites the operator's factor.
 pub(super) fn polished<T: Scalar>(
-    form: &StandardForm<T>,
+    form: &StandardForm<'_, T>,
     operator: &mut dyn Operator<T>,
     x: &[T],
     unit: T,

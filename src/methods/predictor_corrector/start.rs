@@ -13,7 +13,7 @@ const LOOSE: f64 = 1e3;
 const LEAST_SHIFT: f64 = 1e-3;
 
 pub(super) fn starting_point<T: Scalar>(
-    form: &StandardForm<T>,
+    form: &StandardForm<'_, T>,
     bounds: &[Bound<T>],
     operator: &mut dyn Operator<T>,
     variant: Variant,

@@ -34,7 +34,7 @@ pub(in crate::normal) struct Layout {
 
 impl Layout {
     /// Nothing unless the border is dense and the groups hold many of the rows.
-    pub(in crate::normal) fn find<T: Scalar>(a: &Constraints<T>) -> Option<Self> {
+    pub(in crate::normal) fn find<T: Scalar>(a: &Constraints<'_, T>) -> Option<Self> {
         let is_short = short_rows(a)?;
         let (mut short, mut lengths, mut entries) = (Lines::default(), Vec::new(), Vec::new());
         for j in 0..a.cols() {
@@ -75,7 +75,7 @@ fn are_many(short_rows: usize, rows: usize) -> bool {
 }
 
 /// Which rows are short, if many are. On a dense matrix it gives up after a few columns.
-fn short_rows<T: Scalar>(a: &Constraints<T>) -> Option<Vec<bool>> {
+fn short_rows<T: Scalar>(a: &Constraints<'_, T>) -> Option<Vec<bool>> {
     let squares: usize = a.sparse.iter().map(|column| column.len().pow(2)).sum();
     if a.members.is_empty() && squares < LEAST_LENGTH * a.sparse.entries() {
         return None;

@@ -26,7 +26,7 @@ pub(in crate::normal) struct Split<'a, T> {
 impl<'a, T: Scalar> Split<'a, T> {
     pub(in crate::normal) fn new(
         backend: &'a dyn DenseBackend<T>,
-        a: &Constraints<T>,
+        a: &Constraints<'_, T>,
         layout: Layout,
     ) -> Self {
         let (rows, columns) = layout.shape();
