@@ -2,8 +2,6 @@ use std::fmt::Display;
 use std::path::Path;
 use std::process::ExitCode;
 
-use crate::output;
-
 /// Why the command could not do its work.
 #[derive(Debug)]
 pub(crate) enum Failure {
@@ -17,12 +15,15 @@ impl Failure {
         Self::Work(format!("{}: {cause}", path.display()))
     }
 
-    pub(crate) fn report(&self) -> ExitCode {
-        let (message, status) = match self {
-            Self::Work(message) => (message, 1),
-            Self::Usage(message) => (message, 2),
-        };
-        output::tell(format_args!("error: {}", output::printable(message)));
-        ExitCode::from(status)
+    pub(crate) fn message(&self) -> &str {
+        let (Self::Work(message) | Self::Usage(message)) = self;
+        message
+    }
+
+    pub(crate) fn exit_code(&self) -> ExitCode {
+        match self {
+            Self::Work(_) => ExitCode::from(1),
+            Self::Usage(_) => ExitCode::from(2),
+        }
     }
 }

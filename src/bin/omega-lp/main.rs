@@ -21,7 +21,10 @@ use arguments::{Cli, Command};
 use failure::Failure;
 
 fn main() -> ExitCode {
-    run(Cli::parse().command).unwrap_or_else(|failure| failure.report())
+    run(Cli::parse().command).unwrap_or_else(|failure| {
+        output::tell(format_args!("error: {}", output::printable(failure.message())));
+        failure.exit_code()
+    })
 }
 
 fn run(command: Command) -> Result<ExitCode, Failure> {
