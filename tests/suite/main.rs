@@ -16,3 +16,4 @@ mod planted;
 mod projection;
 mod projection_model;
 mod solver;
+mod strides;

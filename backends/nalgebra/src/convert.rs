@@ -25,17 +25,19 @@ pub fn from_nalgebra_mut<T, R: Dim, C: Dim, S: RawStorageMut<T, R, C>>(
     unsafe { MatMut::from_raw_parts(a.as_mut_ptr(), a.shape(), signed(a.strides())) }
 }
 
-/// Hands a view to nalgebra, unless a stride is negative: nalgebra has no such views.
+/// Hands a view to nalgebra, unless it runs backwards or repeats one row: nalgebra has no such views.
 pub fn to_nalgebra<T>(a: MatRef<'_, T>) -> Option<StridedView<'_, T>> {
-    let (shape, strides) = ((Dyn(a.rows()), Dyn(a.cols())), unsigned(a.strides())?);
-    // SAFETY: both describe the same entries, with the same lifetime.
+    let shape = (Dyn(a.rows()), Dyn(a.cols()));
+    let strides = strides_for_nalgebra(a)?;
+    // SAFETY: both describe the same entries, with the same lifetime, and nalgebra can walk these strides.
     Some(Matrix::from_data(unsafe { ViewStorage::from_raw_parts(a.as_ptr(), shape, strides) }))
 }
 
-/// Hands a writable view to nalgebra, unless a stride is negative.
+/// Hands a writable view to nalgebra, unless it runs backwards.
 pub fn to_nalgebra_mut<T>(mut a: MatMut<'_, T>) -> Option<StridedViewMut<'_, T>> {
-    let (shape, strides) = ((Dyn(a.rows()), Dyn(a.cols())), unsigned(a.strides())?);
-    // SAFETY: both describe the same entries, with the same lifetime, and `a` is consumed.
+    let shape = (Dyn(a.rows()), Dyn(a.cols()));
+    let strides = strides_for_nalgebra(a.view())?;
+    // SAFETY: as in `to_nalgebra`, and `a` is consumed.
     Some(Matrix::from_data(unsafe { ViewStorageMut::from_raw_parts(a.as_mut_ptr(), shape, strides) }))
 }
 
@@ -43,6 +45,12 @@ fn signed((rows, cols): (usize, usize)) -> (isize, isize) {
     (rows as isize, cols as isize)
 }
 
-fn unsigned((rows, cols): (isize, isize)) -> Option<(Dyn, Dyn)> {
-    Some((Dyn(rows.try_into().ok()?), Dyn(cols.try_into().ok()?)))
+/// nalgebra's iterators find the end of a column by its address, so a row stride of 0 leads them out of the
+/// matrix. A stride that no entry uses may be anything, and is replaced by that of packed columns.
+fn strides_for_nalgebra<T>(a: MatRef<'_, T>) -> Option<(Dyn, Dyn)> {
+    let is_empty = a.rows() == 0 || a.cols() == 0;
+    let row_stride = if is_empty || a.rows() == 1 { 1 } else { usize::try_from(a.strides().0).ok()? };
+    let col_stride =
+        if is_empty || a.cols() == 1 { a.rows() } else { usize::try_from(a.strides().1).ok()? };
+    (row_stride > 0).then_some((Dyn(row_stride), Dyn(col_stride)))
 }

@@ -38,7 +38,9 @@ pub fn to_ndarray_mut<T>(mut a: MatMut<'_, T>) -> ArrayViewMut2<'_, T> {
 /// address, the shape from there, and the axes to reverse afterwards.
 fn forwards<T>(a: MatRef<'_, T>) -> (isize, StrideShape<Ix2>, impl Iterator<Item = Axis> + use<T>) {
     let empty = a.rows() == 0 || a.cols() == 0;
-    let strides = if empty { [0, 0] } else { [a.strides().0, a.strides().1] };
+    // A stride that no entry uses may be anything, even too large to reverse.
+    let used = |stride: isize, extent: usize| if empty || extent == 1 { 0 } else { stride };
+    let strides = [used(a.strides().0, a.rows()), used(a.strides().1, a.cols())];
     let offset = strides[0].min(0) * (a.rows() as isize - 1) + strides[1].min(0) * (a.cols() as isize - 1);
     let shape =
         if empty { a.shape().into() } else { a.shape().strides(strides.map(isize::unsigned_abs).into()) };
