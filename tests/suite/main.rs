@@ -17,3 +17,5 @@ mod projection;
 mod projection_model;
 mod solver;
 mod strides;
+#[cfg(feature = "faer")]
+mod threads;

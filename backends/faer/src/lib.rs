@@ -14,6 +14,7 @@
 mod convert;
 mod factor;
 mod gram;
+mod pools;
 mod products;
 mod sparse;
 mod threads;
@@ -26,19 +27,23 @@ use omega_lp_backend::{
 pub use convert::{from_faer, from_faer_mut, to_faer, to_faer_mut};
 use threads::Threads;
 
-/// The faer backend. Clones share one thread pool, which starts when work is first large enough for it.
+/// The faer backend. Clones share their threads, which start when work is first large enough for them.
+///
+/// Calls may come from many threads at once, from the workers of a rayon pool, and from the child of a
+/// `fork`. The k-th of several callers at once gets a k-th of the threads. Results have the same bits in
+/// all of these cases.
 #[derive(Debug, Clone)]
 pub struct Faer {
     threads: Threads,
 }
 
 impl Faer {
-    /// A backend with a thread for each core.
+    /// A backend with a thread for each core, or one for each caller that is a worker of a rayon pool.
     pub fn new() -> Self {
         Self::with_threads(0)
     }
 
-    /// A backend with this many threads. With 0 it has one for each core.
+    /// A backend with this many threads. With 0 it is [`new`](Self::new).
     pub fn with_threads(threads: usize) -> Self {
         Self { threads: Threads::new(threads) }
     }

@@ -2,34 +2,35 @@ use std::num::NonZero;
 use std::sync::{Arc, OnceLock};
 
 use faer::Par;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::pools::Pools;
 
 /// Below this many flops, waking a thread takes as long as the work.
 const PARALLEL_FLOPS: f64 = 2e7;
 
-/// A thread pool that starts on first use. If it cannot start, all work runs on the calling thread.
+/// How work is split among threads. If none can start, all of it runs on the calling thread.
+///
+/// The split, and so every bit of a result, follows from the count alone, and not from the pool that runs it.
 #[derive(Debug, Clone)]
 pub(crate) struct Threads {
     requested: usize,
-    pool: Arc<OnceLock<Option<ThreadPool>>>,
+    pools: Arc<OnceLock<Pools>>,
 }
 
 impl Threads {
     pub(crate) fn new(requested: usize) -> Self {
-        Self { requested, pool: Arc::default() }
+        Self { requested, pools: Arc::default() }
     }
 
-    fn pool(&self) -> Option<&ThreadPool> {
-        let start = || {
-            let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
-            let count = if self.requested == 0 { cores() } else { self.requested };
-            (count > 1).then(|| ThreadPoolBuilder::new().num_threads(count).build().ok()).flatten()
-        };
-        self.pool.get_or_init(start).as_ref()
+    fn pools(&self) -> &Pools {
+        self.pools.get_or_init(|| match self.requested {
+            0 => Pools::new(std::thread::available_parallelism().map_or(1, NonZero::get), true),
+            count => Pools::new(count.min(rayon::max_num_threads()), false),
+        })
     }
 
     pub(crate) fn count(&self) -> usize {
-        self.pool().map_or(1, ThreadPool::current_num_threads)
+        self.pools().threads()
     }
 
     /// How many threads work of this size deserves.
@@ -45,19 +46,23 @@ impl Threads {
         }
     }
 
-    /// Runs a faer kernel: on the calling thread if it is small, and in the pool otherwise.
+    /// Runs a faer kernel: on the calling thread if it is small, and in a pool otherwise.
     pub(crate) fn run<R: Send>(&self, flops: f64, kernel: impl FnOnce(Par) -> R + Send) -> R {
-        let par = self.par(flops);
-        match (par != Par::Seq).then(|| self.pool()).flatten() {
-            Some(pool) => pool.install(|| kernel(par)),
-            None => kernel(Par::Seq),
+        match self.par(flops) {
+            Par::Seq => kernel(Par::Seq),
+            par => self.pools().enter(|in_pool| kernel(if in_pool { par } else { Par::Seq })),
         }
     }
 
     pub(crate) fn join(&self, first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
-        match self.pool() {
-            Some(pool) => _ = pool.join(first, second),
-            None => _ = (first(), second()),
-        }
+        let both = |in_pool: bool| {
+            if in_pool {
+                rayon::join(first, second);
+            } else {
+                first();
+                second();
+            }
+        };
+        if self.count() == 1 { both(false) } else { self.pools().enter(both) }
     }
 }

@@ -122,32 +122,33 @@ impl<T: Real> SparseFactor<T> for Factor<T> {
             dynamic_regularization_delta: T::epsilon().powi(-4),
         };
         let has_large_blocks = self.flops >= PARALLEL_FROM * symbolic.len_val() as f64;
-        let result =
-            self.threads.run(if has_large_blocks { PARALLEL_SHARE * self.flops } else { 0.0 }, |par| {
-                let (factor, memory) = storage.get_or_insert_with(|| {
-                    let to_factor = symbolic.factorize_numeric_ldlt_scratch::<T>(par, Default::default());
-                    (vec![T::of(0.0); symbolic.len_val()], MemBuffer::new(to_factor))
-                });
-                let stack = MemStack::new(memory);
-                match symbolic.raw() {
-                    SymbolicCholeskyRaw::Simplicial(shape) => simplicial::factorize_simplicial_numeric_ldlt(
-                        factor,
-                        matrix,
-                        regularization,
-                        shape,
-                        stack,
-                    ),
-                    SymbolicCholeskyRaw::Supernodal(shape) => supernodal::factorize_supernodal_numeric_ldlt(
-                        factor,
-                        matrix,
-                        regularization,
-                        shape,
-                        par,
-                        stack,
-                        Default::default(),
-                    ),
-                }
+        let flops = if has_large_blocks { PARALLEL_SHARE * self.flops } else { 0.0 };
+        let widest = self.threads.par(flops);
+        let result = self.threads.run(flops, |par| {
+            let (factor, memory) = storage.get_or_insert_with(|| {
+                let to_factor = symbolic.factorize_numeric_ldlt_scratch::<T>(widest, Default::default());
+                (vec![T::of(0.0); symbolic.len_val()], MemBuffer::new(to_factor))
             });
+            let stack = MemStack::new(memory);
+            match symbolic.raw() {
+                SymbolicCholeskyRaw::Simplicial(shape) => simplicial::factorize_simplicial_numeric_ldlt(
+                    factor,
+                    matrix,
+                    regularization,
+                    shape,
+                    stack,
+                ),
+                SymbolicCholeskyRaw::Supernodal(shape) => supernodal::factorize_supernodal_numeric_ldlt(
+                    factor,
+                    matrix,
+                    regularization,
+                    shape,
+                    par,
+                    stack,
+                    Default::default(),
+                ),
+            }
+        });
         result.map(drop).map_err(|LdltError::ZeroPivot { index }| BackendError::Singular { pivot: index })
     }
 
