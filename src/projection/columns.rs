@@ -47,6 +47,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
             self.ids.push(ColumnId(self.next_id));
             self.positions.insert(ColumnId(self.next_id), position);
             self.next_id += 1;
+            self.drift.push();
         }
         self.follow_column_count();
         Ok(self.ids[first..].to_vec())
@@ -75,6 +76,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
 
         for position in positions {
             self.weights.swap_remove(position);
+            self.drift.swap_remove(position);
             self.positions.remove(&self.ids.swap_remove(position));
             self.positions.extend(self.ids.get(position).map(|&moved| (moved, position)));
         }

@@ -24,12 +24,6 @@ pub struct Update {
     pub rebuilt: bool,
 }
 
-impl Update {
-    pub(super) fn rebuilt(batch_rank: usize) -> Self {
-        Self { batch_rank, stale: 0, rebuilt: true }
-    }
-}
-
 /// Counts of a projection's work since it was made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -98,14 +92,18 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
 
     /// The paper's Psi: the sum of `g_i psi(x_i)`, where x is `ln w - ln v` sorted from the largest down,
     /// and psi is a smooth step from 0 at 0 to half the tolerance at the tolerance.
+    ///
+    /// For a weight that is [stored ahead](super::ProjectionOptions::anticipate_drift), x is the share
+    /// that it has gone of its way to being stale, times half the tolerance.
     #[doc(alias = "Psi")]
     pub fn potential(&self) -> f64 {
-        let (w, v, g) = (&self.weights, self.stored_weights(), self.schedule.potential_weights());
-        if g.len() == w.len() {
-            return potential::potential(w, v, g, self.tolerance());
+        let n = self.weights.len();
+        let errors = self.drift.errors(&self.weights, self.stored_weights());
+        if self.schedule.potential_weights().len() == n {
+            return potential::potential(errors, self.schedule.potential_weights(), self.tolerance());
         }
-        let schedule = Schedule::new(&*self.cost, w.len(), self.schedule.batch_threshold());
-        potential::potential(w, v, schedule.potential_weights(), self.tolerance())
+        let schedule = Schedule::new(&*self.cost, n, self.schedule.batch_threshold());
+        potential::potential(errors, schedule.potential_weights(), self.tolerance())
     }
 
     /// Counts of batches, ranks and rebuilds.

@@ -4,6 +4,7 @@
 
 mod columns;
 mod decompose;
+mod drift;
 mod error;
 mod explicit;
 mod factor;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 use omega_lp_backend::cost::{CostModel, Schedule};
 use omega_lp_backend::{DenseBackend, MatRef, Matrix, Scalar};
 
+use drift::Drift;
 pub use error::ProjectionError;
 use error::{require_finite, require_weights};
 pub use inspect::{ColumnId, Statistics, Update};
@@ -67,12 +69,12 @@ pub struct Projection<T, B> {
     approximate: Vec<T>,
     /// A, v, and the matrices at v.
     kept: Upkeep<T, B>,
+    drift: Drift,
     ids: Vec<ColumnId>,
     positions: HashMap<ColumnId, usize>,
     next_id: u64,
     // Scratch space.
-    chosen: Vec<usize>,
-    errors: Vec<(f64, usize)>,
+    stale: Vec<usize>,
     terms: Vec<(usize, T)>,
 }
 
@@ -102,11 +104,11 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
             cost,
             weights: weights.to_vec(),
             approximate: weights.to_vec(),
+            drift: Drift::new(n, options.tolerance, options.anticipate_drift),
             positions: ids.iter().copied().zip(0..).collect(),
             ids,
             next_id: n as u64,
-            chosen: Vec::new(),
-            errors: Vec::new(),
+            stale: Vec::new(),
             terms: Vec::with_capacity(n),
         })
     }
@@ -123,26 +125,32 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
     }
 
     fn catch_up(&mut self, w: &[T]) -> Result<Update, ProjectionError> {
-        let (tolerance, mut rank) = (self.options.tolerance, 0);
-        threshold::find_stale(&mut self.chosen, w, self.kept.weights(), tolerance);
-        if self.chosen.len() >= self.schedule.batch_threshold() {
-            threshold::grow_batch(&mut self.chosen, &mut self.errors, w, self.kept.weights());
-            rank = self.chosen.len();
-            if !self.kept.try_batch(&self.chosen, w, &*self.cost) {
-                return self.kept.rebuild(w).map(|()| Update::rebuilt(rank));
-            }
-            self.chosen.clear();
+        self.drift.find_stale(&mut self.stale, w, self.kept.weights());
+        let is_lazy = self.stale.len() < self.schedule.batch_threshold();
+        if is_lazy && self.kept.try_stale(&self.stale, w) {
+            return Ok(Update { batch_rank: 0, stale: self.stale.len(), rebuilt: false });
         }
-        if !self.kept.try_stale(&self.chosen, w) {
-            return self.kept.rebuild(w).map(|()| Update::rebuilt(rank));
+
+        let refresh = self.drift.plan(w, &self.weights, self.kept.weights());
+        let mut batch = Vec::new();
+        if !is_lazy {
+            batch = threshold::choose_batch(self.drift.errors(w, self.kept.weights()), self.stale.len());
         }
-        Ok(Update { batch_rank: rank, stale: self.chosen.len(), rebuilt: false })
+        let rebuilt = is_lazy || !self.kept.try_batch(&batch, &refresh.weights, &*self.cost);
+        if rebuilt {
+            self.kept.rebuild(&refresh.weights)?;
+            self.drift.commit(&refresh, 0..w.len());
+        } else {
+            self.drift.commit(&refresh, batch.iter().copied());
+        }
+        Ok(Update { batch_rank: batch.len(), stale: 0, rebuilt })
     }
 
     /// Starts again from scratch, at exactly these weights. Columns keep their ids.
     pub fn reset(&mut self, weights: &[T]) -> Result<(), ProjectionError> {
         require_weights(weights, 0..self.weights.len())?;
         self.kept.rebuild(weights)?;
+        self.drift.forget();
         self.weights.copy_from_slice(weights);
         self.approximate.copy_from_slice(weights);
         Ok(())

@@ -38,6 +38,7 @@ pub struct ProjectionOptions {
     pub(super) tolerance: f64,
     batch_threshold: Option<usize>,
     movement: f64,
+    pub(super) anticipate_drift: bool,
     storage: Storage,
     pub(super) cost_model: Option<Arc<dyn CostModel>>,
     accuracy: Option<f64>,
@@ -50,6 +51,7 @@ impl ProjectionOptions {
             tolerance: 0.24,
             batch_threshold: None,
             movement: 1.0,
+            anticipate_drift: true,
             storage: Storage::Auto,
             cost_model: None,
             accuracy: None,
@@ -78,6 +80,13 @@ impl ProjectionOptions {
     #[must_use]
     pub fn movement(self, movement: f64) -> Self {
         Self { movement, ..self }
+    }
+
+    /// Whether a weight that keeps moving one way in small steps is stored ahead of where it is, within
+    /// the tolerance, so that it is refreshed less often. The default is true; false is the paper's Update.
+    #[must_use]
+    pub fn anticipate_drift(self, anticipate_drift: bool) -> Self {
+        Self { anticipate_drift, ..self }
     }
 
     /// What to store.

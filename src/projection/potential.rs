@@ -1,7 +1,5 @@
 //! The potential of the amortised analysis. The algorithm never reads it.
 
-use omega_lp_backend::Scalar;
-
 /// The paper's psi: a smooth step from 0 at `x = 0` to `tolerance / 2` from `|x| = tolerance` on.
 fn psi(x: f64, tolerance: f64) -> f64 {
     match x.abs() {
@@ -11,11 +9,10 @@ fn psi(x: f64, tolerance: f64) -> f64 {
     }
 }
 
-/// `sum g_i psi(x_i)`, with the errors `x = ln w - ln v` sorted from the largest down.
-pub(super) fn potential<T: Scalar>(w: &[T], v: &[T], g: &[f64], tolerance: f64) -> f64 {
+/// `sum g_i psi(x_i)`, with the errors x sorted from the largest down.
+pub(super) fn potential(errors: impl Iterator<Item = f64>, g: &[f64], tolerance: f64) -> f64 {
     // The bits of numbers that are not negative sort as the numbers do, and faster.
-    let mut terms: Vec<_> =
-        w.iter().zip(v).map(|(&w, &v)| psi((w / v).as_f64().ln(), tolerance).to_bits()).collect();
+    let mut terms: Vec<_> = errors.map(|x| psi(x, tolerance).to_bits()).collect();
     terms.sort_unstable();
     terms.into_iter().rev().zip(g).map(|(psi, g)| g * f64::from_bits(psi)).sum()
 }

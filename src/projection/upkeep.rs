@@ -7,7 +7,6 @@ use super::decompose::has_full_rank;
 use super::explicit::Explicit;
 use super::factor::Factor;
 use super::stored::{Attempt, Stored, Subject};
-use super::threshold::spread;
 use super::woodbury::Change;
 use super::{ProjectionError, Statistics};
 use crate::support::dense::{gather, swap_remove_column, swap_with_last_column};
@@ -142,7 +141,7 @@ impl<T: Scalar, B: DenseBackend<T>> Upkeep<T, B> {
         Ok((&mut *self.stored, self.data.subject(), &self.stale))
     }
 
-    /// Moves v to w on `batch` by one update, unless a rebuild is cheaper or is needed for accuracy.
+    /// Moves v to w on `batch` by one update that leaves nothing stale, unless a rebuild is cheaper or is needed for accuracy.
     pub(super) fn try_batch(&mut self, batch: &[usize], w: &[T], cost: &dyn CostModel) -> bool {
         self.batch.set(batch, w, &self.data.v);
         let subject = self.data.subject();
@@ -154,7 +153,7 @@ impl<T: Scalar, B: DenseBackend<T>> Upkeep<T, B> {
         self.statistics.batches += 1;
         self.statistics.total_rank += batch.len() as u64;
         self.statistics.largest_rank = self.statistics.largest_rank.max(batch.len());
-        self.is_sound_after(attempt)
+        self.is_sound_after(attempt) && self.try_stale(&[], w)
     }
 
     /// Readies queries to correct for w on `stale`, unless that would lose accuracy.
@@ -307,4 +306,9 @@ impl<T: Scalar, B: DenseBackend<T>> Upkeep<T, B> {
         self.stale.positions.retain(|&i| i != position);
         self.stale.positions.iter_mut().filter(|i| **i == moved).for_each(|i| *i = position);
     }
+}
+
+/// The larger of a ratio and its inverse.
+fn spread<T: Scalar>(ratio: T) -> f64 {
+    ratio.as_f64().max(ratio.as_f64().recip())
 }

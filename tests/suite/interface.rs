@@ -176,6 +176,20 @@ fn reading_and_certificates() -> Result<(), Box<dyn Error>> {
 }
 
 #[test]
+fn many_columns_at_once() -> Result<(), Box<dyn Error>> {
+    let a = MatRef::from_column_major(&[1.0, 1.0], 1, 2)?;
+    let mut projection = ProjectionOptions::new().anticipate_drift(false).build(Portable, a, &[1.0, 3.0])?;
+    let ids: Vec<ColumnId> = projection.insert_many(a, &[1.0, 1.0])?;
+    projection.delete_many(&ids)?;
+    let projected: Matrix<f64> = projection.query_projection_many(a.transpose())?;
+    let solved: Matrix<f64> = projection.query_inverse_many(a)?;
+    assert_eq!((projected.cols(), solved.cols()), (1, 2));
+    assert!(distance(&projection.leverage_scores()?, &[0.25, 0.75]) < 1e-14);
+    assert!((projection.log_determinant()? - 4.0_f64.ln()).abs() < 1e-14);
+    Ok(())
+}
+
+#[test]
 fn projections_and_the_paper() -> Result<(), Box<dyn Error>> {
     let a = MatRef::from_column_major(&[1.0, 1.0], 1, 2)?;
     let options = ProjectionOptions::default()

@@ -82,7 +82,7 @@ fn ten_thousand_updates_over_sixteen_orders_stay_accurate() {
             }
         }
         let statistics = projection.statistics();
-        assert!(statistics.batches > 500 && statistics.probes > 0, "{statistics:?}");
+        assert!(statistics.batches > 300 && statistics.probes > 0, "{statistics:?}");
     }
 }
 
