@@ -33,6 +33,7 @@ mod normal;
 pub mod paper;
 mod prepare;
 pub mod projection;
+mod simplex;
 mod solver;
 mod standard;
 mod support;
@@ -43,11 +44,11 @@ pub use check::Residuals;
 pub use formats::{Parsed, ReadError, Reader, Warning};
 pub use methods::central_path::PathParameters;
 pub use methods::{Iteration, PathStep};
-pub use model::{Column, Model, ModelError, Row, Sense};
+pub use model::{Basis, BasisStatus, Column, Model, ModelError, Row, Sense};
 pub use normal::NormalEquations;
 #[doc(no_inline)]
 pub use projection::Projection;
-pub use solver::{Certificate, Method, Observer, Solution, SolveError, Solver, Status};
+pub use solver::{Certificate, Method, Observer, Solution, SolveError, Solver, Start, Status};
 
 /// Compiles and runs the Rust in the manual.
 #[cfg(all(doctest, feature = "faer", feature = "strassen"))]

@@ -47,6 +47,9 @@ pub struct Iteration {
     pub gap: f64,
     /// More, from the methods that follow the central path in short steps.
     pub path: Option<PathStep>,
+    /// How many simplex steps have been made, if this is one. Only some steps are shown. They leave `number`
+    /// as it is, their residuals are the largest violations, and `mu` and `gap` are zero.
+    pub simplex_iterations: Option<u64>,
 }
 
 /// One step along the central path. The last three figures are zero for the short-step method.

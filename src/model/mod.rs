@@ -1,5 +1,6 @@
 //! What the user states: costs, rows, bounds and names.
 
+mod basis;
 mod bulk;
 mod error;
 mod interval;
@@ -7,15 +8,17 @@ mod names;
 mod problem;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::{RangeBounds, RangeInclusive};
 
+pub use basis::{Basis, BasisStatus};
 pub use error::ModelError;
 pub(crate) use error::require_length;
 pub(crate) use interval::Interval;
 use names::Names;
 pub(crate) use problem::Problem;
 
-use crate::support::sparse::Lines;
+use crate::support::sparse::{Line, Lines};
 
 /// Whether the objective is to be made small or large.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -77,10 +80,12 @@ pub struct Model {
     costs: Vec<f64>,
     column_bounds: Vec<Interval>,
     row_bounds: Vec<Interval>,
-    /// The rows that came in bulk, stored by columns.
+    /// The entries that came in bulk or with their column, stored by columns.
     bulk: Lines<f64>,
-    /// The last rows, which came one by one, stored by rows.
+    /// The entries that came with their row, stored by rows. These rows are the last.
     added: Lines<f64>,
+    /// The coefficients that were set afterwards, in place of those above.
+    changed: BTreeMap<(Column, Row), f64>,
     column_names: Names,
     row_names: Names,
     mistake: Option<ModelError>,
@@ -105,6 +110,38 @@ impl Model {
         self.column_bounds.push(Interval::FREE);
         self.set_cost(column, cost);
         self.set_column_bounds(column, bounds);
+        column
+    }
+
+    /// Adds a variable with its coefficients in the rows that are there. A row that comes twice is summed.
+    ///
+    /// ```
+    /// use omega_lp::Model;
+    ///
+    /// let mut model = Model::minimize();
+    /// let demand = model.add_row(6.0.., []);
+    /// let crates = model.add_column_with_entries(1.0, 0.0.., [(demand, 3.0)]);
+    /// assert!((model.solve()?.value(crates) - 2.0).abs() < 1e-6);
+    /// # Ok::<(), omega_lp::SolveError>(())
+    /// ```
+    pub fn add_column_with_entries(
+        &mut self,
+        cost: f64,
+        bounds: impl RangeBounds<f64>,
+        entries: impl IntoIterator<Item = (Row, f64)>,
+    ) -> Column {
+        let column = self.add_column(cost, bounds);
+        let mut entries: Vec<_> = entries
+            .into_iter()
+            .filter(|&(row, _)| self.has_row(row))
+            .map(|(i, value)| (i.0, value))
+            .collect();
+        (self.bulk.len()..column.0).for_each(|_| self.bulk.push([]));
+        self.bulk.push_unsorted(&mut entries);
+        let broken = self.bulk.line(column.0).iter().find(|(_, value)| !value.is_finite());
+        if let Some((row, _)) = broken {
+            self.require(false, ModelError::Coefficient { row, column: column.0 });
+        }
         column
     }
 
@@ -164,6 +201,14 @@ impl Model {
         let bounds = Interval::from_range(&bounds);
         if self.has_row(row) && self.require(!bounds.has_nan(), ModelError::RowBound { row: row.0 }) {
             self.row_bounds[row.0] = bounds;
+        }
+    }
+
+    /// Changes the coefficient of a column in a row. Zero removes it.
+    pub fn set_coefficient(&mut self, row: Row, column: Column, value: f64) {
+        let mistake = ModelError::Coefficient { row: row.0, column: column.0 };
+        if self.has_row(row) && self.has_column(column) && self.require(value.is_finite(), mistake) {
+            self.changed.insert((column, row), value);
         }
     }
 
@@ -238,7 +283,10 @@ impl Model {
 
     /// The number of coefficients in the rows that are not zero.
     pub fn nonzero_count(&self) -> usize {
-        self.bulk.entries() + self.added.entries()
+        let replaced =
+            self.changed.keys().filter(|&&(column, row)| self.first_coefficient(row, column) != 0.0);
+        let set = self.changed.values().filter(|&&value| value != 0.0);
+        self.bulk.entries() + self.added.entries() + set.count() - replaced.count()
     }
 
     /// The columns, in order.
@@ -267,15 +315,21 @@ impl Model {
     }
 
     /// The coefficient of a column in a row.
-    pub fn coefficient(&self, Row(i): Row, Column(j): Column) -> f64 {
-        let (lines, line, index) = match i.checked_sub(self.row_count() - self.added.len()) {
-            _ if i >= self.row_count() || j >= self.column_count() => return f64::NAN,
-            Some(added) => (&self.added, added, j),
-            None if j < self.bulk.len() => (&self.bulk, j, i),
-            None => return 0.0,
+    pub fn coefficient(&self, row: Row, column: Column) -> f64 {
+        if row.0 >= self.row_count() || column.0 >= self.column_count() {
+            return f64::NAN;
+        }
+        self.changed.get(&(column, row)).copied().unwrap_or_else(|| self.first_coefficient(row, column))
+    }
+
+    fn first_coefficient(&self, Row(i): Row, Column(j): Column) -> f64 {
+        let find = |line: Line<'_, f64>, index: usize| {
+            Some(line.values[line.indices.binary_search(&(index as u32)).ok()?])
         };
-        let line = lines.line(line);
-        line.indices.binary_search(&(index as u32)).map_or(0.0, |at| line.values[at])
+        let in_row =
+            i.checked_sub(self.row_count() - self.added.len()).and_then(|k| find(self.added.line(k), j));
+        let in_column = || (j < self.bulk.len()).then(|| find(self.bulk.line(j), i))?;
+        in_row.or_else(in_column).unwrap_or(0.0)
     }
 
     /// A column's name. Without one, column 0 is `x1`.

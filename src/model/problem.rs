@@ -1,6 +1,6 @@
 use std::borrow::Cow;
 
-use super::{Interval, Model, ModelError, Sense};
+use super::{Column, Interval, Model, ModelError, Row, Sense};
 use crate::support::sparse::Lines;
 
 /// A valid model as the solver reads it: a minimisation, with its matrix stored by columns.
@@ -23,7 +23,7 @@ impl<'a> Problem<'a> {
             sign,
             constant: sign * model.constant,
             costs: model.costs.iter().map(|cost| sign * cost).collect(),
-            columns: by_columns(model),
+            columns: with_changes(model, by_columns(model)),
             column_bounds: Cow::Borrowed(&model.column_bounds),
             row_bounds: Cow::Borrowed(&model.row_bounds),
         })
@@ -53,13 +53,31 @@ fn by_columns(model: &Model) -> Cow<'_, Lines<f64>> {
         return Cow::Borrowed(&model.bulk);
     }
     let added = model.added.transpose(columns);
-    if bulk_rows == 0 {
+    if bulk_rows == 0 && model.bulk.entries() == 0 {
         return Cow::Owned(added);
     }
+    // A column has its own entries only in rows that came before it, so the two parts are in order.
     let mut merged = Lines::default();
     for (j, added) in added.iter().enumerate() {
         let bulk = (j < model.bulk.len()).then(|| model.bulk.line(j).iter()).into_iter().flatten();
         merged.push(bulk.chain(added.iter().map(|(i, value)| (bulk_rows + i, value))));
     }
     Cow::Owned(merged)
+}
+
+fn with_changes<'a>(model: &Model, columns: Cow<'a, Lines<f64>>) -> Cow<'a, Lines<f64>> {
+    if model.changed.is_empty() {
+        return columns;
+    }
+    let mut changed = Lines::default();
+    for (j, line) in columns.iter().enumerate() {
+        let changes = model.changed.range((Column(j), Row(0))..(Column(j + 1), Row(0)));
+        let mut entries: Vec<_> =
+            changes.map(|(&(_, Row(i)), &value)| (i, value)).chain(line.iter()).collect();
+        // The sort is stable, so a change comes before the entry that it replaces.
+        entries.sort_by_key(|&(i, _)| i);
+        entries.dedup_by_key(|&mut (i, _)| i);
+        changed.push(entries);
+    }
+    Cow::Owned(changed)
 }

@@ -16,6 +16,7 @@ const AFFORDABLE_ROWS: usize = 1000;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Plan {
     pub goal: Goal,
+    pub origin: Origin,
     pub presolve: bool,
     pub approach: Approach,
     pub method: Kind,
@@ -33,6 +34,16 @@ pub(super) enum Goal {
     Feasibility,
 }
 
+/// What an attempt begins from. From anything but nothing, it is made by simplex steps.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    Nothing,
+    /// The user's start.
+    Start,
+    /// The point that came nearest to passing the check.
+    BestPoint,
+}
+
 struct Remedy {
     name: &'static str,
     symptom: fn(&History) -> bool,
@@ -41,7 +52,12 @@ struct Remedy {
 
 /// The next attempt is that of the first row whose symptom shows, and whose plan has not been tried.
 const REMEDIES: &[Remedy] = &[
-    Remedy { name: "usual", symptom: |so_far| so_far.tried.is_empty(), plan: |so_far| so_far.usual },
+    Remedy {
+        name: "warm start",
+        symptom: |so_far| so_far.has_start,
+        plan: |so_far| Plan { origin: Origin::Start, ..so_far.usual },
+    },
+    Remedy { name: "usual", symptom: |so_far| !so_far.has_direction, plan: |so_far| so_far.usual },
     // A direction proves nothing without a feasible point.
     Remedy { name: "feasibility", symptom: |so_far| so_far.has_direction, plan: History::feasibility },
     // The plain model diverges or stalls where there is no optimum.
@@ -49,6 +65,12 @@ const REMEDIES: &[Remedy] = &[
         name: "homogeneous",
         symptom: History::predictor_corrector_stalled,
         plan: |so_far| Plan { variant: Variant::Homogeneous, ..so_far.last },
+    },
+    // One LU of a basis squares no condition number.
+    Remedy {
+        name: "simplex",
+        symptom: History::predictor_corrector_stalled,
+        plan: |so_far| Plan { origin: Origin::BestPoint, goal: so_far.last.goal, ..so_far.usual },
     },
     // The embedding always has an optimum, so a path cannot prove that the model has none.
     Remedy {
@@ -91,6 +113,7 @@ pub(super) struct History {
     pub has_direction: bool,
     /// What the last path has taught, if the last attempt followed one.
     pub guesses: Guesses,
+    has_start: bool,
     tried: Vec<Plan>,
     usual: Plan,
     /// The last plan that ran, other than a ray search.
@@ -101,10 +124,11 @@ pub(super) struct History {
 }
 
 impl History {
-    pub(super) fn new(problem: &Problem<'_>, options: &Options) -> Self {
+    pub(super) fn new(problem: &Problem<'_>, options: &Options, has_start: bool) -> Self {
         let method = options.method.0;
         let usual = Plan {
             goal: Goal::Optimum,
+            origin: Origin::Nothing,
             presolve: options.presolve,
             // A loose bound would set the scale of a path's whole embedding.
             approach: Approach { drops_loose_bounds: method != Kind::PredictorCorrector, ..Approach::USUAL },
@@ -120,6 +144,7 @@ impl History {
         let dual = on(Side::Dual, prepare::dual_rows(problem), problem.shape().0);
         Self {
             has_direction: false,
+            has_start,
             guesses: Guesses::FIRST,
             tried: Vec::new(),
             usual,

@@ -1,15 +1,16 @@
 //! A solver's backends, with their scalar type hidden.
 
+use std::any::Any;
 use std::sync::Arc;
 use std::time::Instant;
 
-use omega_lp_backend::{BackendError, DenseBackend, Scalar, SparseBackend};
+use omega_lp_backend::{BackendError, DenseBackend, Portable, Scalar, SparseBackend};
 
 use super::attempts::History;
 use super::monitor::Monitor;
 use super::pipeline::Pipeline;
 use super::solution::Route;
-use super::{Observer, Options, Solution, SolveError, verdict};
+use super::{Observer, Options, Solution, SolveError, Start, verdict};
 use crate::model::Problem;
 use crate::normal::NormalEquations;
 use crate::support::memory::Budget;
@@ -23,6 +24,7 @@ pub(super) trait Engine: Send + Sync {
         &self,
         problem: &Problem<'_>,
         options: &Options,
+        start: Option<Start<'_>>,
         observer: Option<&mut (dyn Observer + '_)>,
         started: Instant,
     ) -> Result<Solution, SolveError>;
@@ -44,6 +46,7 @@ impl<T: Scalar> Engine for Backends<T> {
         &self,
         problem: &Problem<'_>,
         options: &Options,
+        start: Option<Start<'_>>,
         mut observer: Option<&mut (dyn Observer + '_)>,
         started: Instant,
     ) -> Result<Solution, SolveError> {
@@ -62,19 +65,34 @@ impl<T: Scalar> Engine for Backends<T> {
             budget: Budget::new(options.max_memory, problem.columns.bytes()),
         };
 
+        let in_f64 = (&self.dense as &dyn Any).downcast_ref::<Box<dyn DenseBackend<f64>>>();
+        let simplex_backend = in_f64.map_or(&Portable as &dyn DenseBackend<f64>, Box::as_ref);
+
         let mut result = None;
         let mut run = || {
             let observer = observer.as_deref_mut().map(|observer| observer as &mut dyn Observer);
             let mut pipeline = Pipeline {
                 resources,
-                monitor: Monitor { options, observer, started, iterations: 0 },
-                history: History::new(problem, options),
+                monitor: Monitor { options, observer, started, iterations: 0, simplex_iterations: 0 },
+                simplex_backend,
+                start,
+                vertex: None,
+                history: History::new(problem, options, start.is_some()),
                 route: Route::default(),
                 attempts: Vec::new(),
             };
             result = Some(verdict::reach(problem, &mut pipeline).map(|solution| {
-                let Pipeline { monitor: Monitor { iterations, .. }, route, attempts, .. } = pipeline;
-                Solution { iterations, time: started.elapsed(), route, attempts, ..solution }
+                let Pipeline {
+                    monitor: Monitor { iterations, simplex_iterations, .. }, route, attempts, ..
+                } = pipeline;
+                Solution {
+                    iterations,
+                    simplex_iterations,
+                    time: started.elapsed(),
+                    route,
+                    attempts,
+                    ..solution
+                }
             }));
         };
         // From one of the backend's own threads, handing work to another takes far less time.

@@ -8,7 +8,9 @@ mod monitor;
 mod observer;
 mod pipeline;
 mod solution;
+mod start;
 mod verdict;
+mod vertex;
 
 use std::fmt;
 use std::sync::Arc;
@@ -23,6 +25,7 @@ use method::Kind;
 pub use method::Method;
 pub use observer::Observer;
 pub use solution::{Certificate, Solution, Status};
+pub use start::Start;
 
 use crate::backend;
 use crate::model::{Model, Problem};
@@ -62,6 +65,8 @@ struct Options {
     max_memory: u64,
     seed: u64,
     presolve: bool,
+    vertex: bool,
+    ranging: bool,
     cost_model: Option<Arc<dyn CostModel>>,
 }
 
@@ -116,6 +121,8 @@ impl Solver {
             max_memory: memory::DEFAULT_LIMIT,
             seed: 0,
             presolve: true,
+            vertex: false,
+            ranging: false,
             cost_model: None,
         };
         Self { engine: Arc::new(backends), options }
@@ -157,7 +164,8 @@ impl Solver {
         self
     }
 
-    /// Stops after this many iterations. By default there is no limit, but every method ends by itself.
+    /// Stops after this many iterations, or this many simplex steps.
+    /// By default there is no limit, but every method ends by itself.
     #[must_use]
     pub fn max_iterations(mut self, limit: u64) -> Self {
         self.options.max_iterations = limit;
@@ -185,6 +193,24 @@ impl Solver {
         self
     }
 
+    /// Whether to go on from the interior optimum to a vertex, which has exact zeros and a [`Solution::basis`].
+    /// The default is not to. If that fails, the solution is the interior optimum, with a warning.
+    #[must_use]
+    #[doc(alias = "crossover")]
+    pub fn vertex(mut self, vertex: bool) -> Self {
+        self.options.vertex = vertex;
+        self
+    }
+
+    /// Whether to end at a vertex, and find each [`Solution::cost_range`] and [`Solution::bound_range`] there.
+    /// The default is not to.
+    #[must_use]
+    #[doc(alias = "sensitivity")]
+    pub fn ranging(mut self, ranging: bool) -> Self {
+        self.options.ranging = ranging;
+        self
+    }
+
     /// The costs behind the solver's choices. By default they are the backend's.
     #[must_use]
     pub fn cost_model(mut self, cost_model: Arc<dyn CostModel>) -> Self {
@@ -199,22 +225,68 @@ impl Solver {
     /// If the model has a mistake, an option is out of range, the solve would not fit in memory, or the
     /// backend fails. Any other ending, such as an infeasible model, is a [`Status`].
     pub fn solve(&self, model: &Model) -> Result<Solution, SolveError> {
-        self.run(model, None)
+        self.run(model, None, None)
     }
 
     /// [`solve`](Self::solve), while `observer` watches.
     pub fn solve_observed(&self, model: &Model, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
-        self.run(model, Some(observer))
+        self.run(model, None, Some(observer))
     }
 
-    fn run(&self, model: &Model, observer: Option<&mut (dyn Observer + '_)>) -> Result<Solution, SolveError> {
+    /// Solves the model by simplex steps from an earlier [`Solution`] or a [`Basis`](crate::Basis), and ends at a vertex.
+    ///
+    /// Since then, any number of the model may have changed, and rows and columns may have been added. A start
+    /// that proves to be far off is given up for a solve from nothing.
+    ///
+    /// ```
+    /// use omega_lp::{Model, Solver};
+    ///
+    /// let mut model = Model::maximize();
+    /// let (x, y) = (model.add_column(2.0, 0.0..), model.add_column(3.0, 0.0..));
+    /// model.add_row(..=4.0, [(x, 1.0), (y, 2.0)]);
+    /// let solver = Solver::new().vertex(true);
+    /// let first = solver.solve(&model)?;
+    ///
+    /// model.set_cost(y, 5.0);
+    /// let second = solver.solve_from(&model, &first)?;
+    /// assert_eq!(second.values(), [0.0, 2.0]);
+    /// assert_eq!((second.iterations(), second.simplex_iterations()), (0, 1));
+    /// # Ok::<(), omega_lp::SolveError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`solve`](Self::solve), and if the start has more rows or columns than the model.
+    #[doc(alias = "warm_start")]
+    pub fn solve_from<'s>(&self, model: &Model, start: impl Into<Start<'s>>) -> Result<Solution, SolveError> {
+        self.run(model, Some(start.into()), None)
+    }
+
+    /// [`solve_from`](Self::solve_from), while `observer` watches.
+    pub fn solve_from_observed<'s>(
+        &self,
+        model: &Model,
+        start: impl Into<Start<'s>>,
+        observer: &mut dyn Observer,
+    ) -> Result<Solution, SolveError> {
+        self.run(model, Some(start.into()), Some(observer))
+    }
+
+    fn run(
+        &self,
+        model: &Model,
+        start: Option<Start<'_>>,
+        observer: Option<&mut (dyn Observer + '_)>,
+    ) -> Result<Solution, SolveError> {
         let started = Instant::now();
         let Options { tolerance, method, .. } = self.options;
         SolveError::require(0.0 < tolerance && tolerance < 1.0, "the tolerance must lie between 0 and 1")?;
         if let Kind::Stochastic(parameters) | Kind::ShortStep(parameters) = method.0 {
             parameters.rules().into_iter().try_for_each(|(holds, rule)| SolveError::require(holds, rule))?;
         }
-        self.engine.solve(&Problem::new(model)?, &self.options, observer, started)
+        let problem = Problem::new(model)?;
+        start.map_or(Ok(()), |start| start.require_fit(&problem))?;
+        self.engine.solve(&problem, &self.options, start, observer, started)
     }
 }
 

@@ -11,6 +11,7 @@ pub(super) struct Monitor<'a> {
     pub observer: Option<&'a mut dyn Observer>,
     pub started: Instant,
     pub iterations: u64,
+    pub simplex_iterations: u64,
 }
 
 impl Monitor<'_> {

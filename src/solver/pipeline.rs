@@ -1,12 +1,13 @@
 //! One attempt: presolve, formulate, iterate, undo and check.
 
-use omega_lp_backend::Scalar;
+use omega_lp_backend::{DenseBackend, Scalar};
 
-use super::Status;
-use super::attempts::{Goal, History, Plan};
+use super::attempts::{Goal, History, Origin, Plan};
 use super::method::Kind;
 use super::monitor::Monitor;
 use super::solution::Route;
+use super::vertex::Vertex;
+use super::{Start, Status};
 use crate::check::{Checker, Proof};
 use crate::methods::central_path::{CentralPath, Settings};
 use crate::methods::predictor_corrector::PredictorCorrector;
@@ -30,6 +31,11 @@ pub(super) enum Ending {
 /// What the attempts of one solve share.
 pub(super) struct Pipeline<'a, T> {
     pub resources: Resources<'a, T>,
+    /// The dense backend if it works in `f64`, and otherwise the portable one.
+    pub simplex_backend: &'a dyn DenseBackend<f64>,
+    pub start: Option<Start<'a>>,
+    /// That of the last optimum, if the simplex method found it.
+    pub vertex: Option<Vertex>,
     pub monitor: Monitor<'a>,
     pub history: History,
     pub route: Route,
@@ -40,6 +46,11 @@ pub(super) struct Pipeline<'a, T> {
 impl<T: Scalar> Pipeline<'_, T> {
     /// Tries one plan on the checker's problem.
     pub(super) fn attempt(&mut self, plan: Plan, checker: &mut Checker<'_>) -> Result<Ending, Failure> {
+        match (plan.origin, self.start) {
+            (Origin::Start, Some(start)) => return self.warm_start(start, checker),
+            (Origin::BestPoint, _) => return self.finish_from_best_point(checker),
+            _ => {}
+        }
         let problem = checker.problem;
         let mut resources = self.resources;
         let presolved = match plan.presolve.then(|| prepare::presolve(problem, resources.budget)) {

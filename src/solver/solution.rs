@@ -1,8 +1,10 @@
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use super::vertex::Vertex;
 use crate::check::{Evaluation, Residuals};
-use crate::model::{Column, Problem, Row};
+use crate::model::{Basis, Column, Interval, Problem, Row};
 use crate::normal::NormalEquations;
 
 /// How a solve ended. The first three are claims that were checked on the user's model; the others
@@ -107,7 +109,9 @@ pub struct Solution {
     pub(super) reduced_costs: Vec<f64>,
     pub(super) residuals: Option<Residuals>,
     pub(super) certificate: Option<Certificate>,
+    pub(super) vertex: Option<Vertex>,
     pub(super) iterations: u64,
+    pub(super) simplex_iterations: u64,
     pub(super) time: Duration,
     pub(super) route: Route,
     pub(super) attempts: Vec<&'static str>,
@@ -134,7 +138,9 @@ impl Solution {
             reduced_costs: vec![f64::NAN; n],
             residuals: None,
             certificate: None,
+            vertex: None,
             iterations: 0,
+            simplex_iterations: 0,
             time: Duration::ZERO,
             route: Route::default(),
             attempts: Vec::new(),
@@ -217,9 +223,45 @@ impl Solution {
         self.certificate.as_ref()
     }
 
-    /// The number of iterations, over all attempts.
+    /// The basis, if the point is an optimal vertex. [`Solver::vertex`](super::Solver::vertex) asks for one.
+    pub fn basis(&self) -> Option<&Basis> {
+        Some(&self.vertex.as_ref()?.basis)
+    }
+
+    /// The costs of this column for which the basis stays optimal, while all else stays as it is.
+    /// [`Solver::ranging`](super::Solver::ranging) asks for it.
+    ///
+    /// ```
+    /// use omega_lp::{Model, Solver};
+    ///
+    /// let mut model = Model::minimize();
+    /// let (cheap, dear) = (model.add_column(1.0, 0.0..=2.0), model.add_column(4.0, 0.0..));
+    /// let demand = model.add_row(3.0.., [(cheap, 1.0), (dear, 1.0)]);
+    /// let solution = Solver::new().ranging(true).solve(&model)?;
+    /// assert_eq!(solution.cost_range(dear), Some(1.0..=f64::INFINITY));
+    /// assert_eq!(solution.bound_range(demand), Some(2.0..=f64::INFINITY));
+    /// # Ok::<(), omega_lp::SolveError>(())
+    /// ```
+    pub fn cost_range(&self, column: Column) -> Option<RangeInclusive<f64>> {
+        self.vertex.as_ref()?.ranges.as_ref()?.costs.get(column.index()).map(as_range)
+    }
+
+    /// The values of this row's bound for which the basis stays optimal, and so the [`dual`](Self::dual) holds.
+    /// [`Solver::ranging`](super::Solver::ranging) asks for it.
+    ///
+    /// The bound is the one that the row's activity is at, or else nearest to. An equation's two move as one.
+    pub fn bound_range(&self, row: Row) -> Option<RangeInclusive<f64>> {
+        self.vertex.as_ref()?.ranges.as_ref()?.row_bounds.get(row.index()).map(as_range)
+    }
+
+    /// The number of iterations of interior methods, over all attempts.
     pub fn iterations(&self) -> u64 {
         self.iterations
+    }
+
+    /// The number of simplex steps, with the pushes of crossover.
+    pub fn simplex_iterations(&self) -> u64 {
+        self.simplex_iterations
     }
 
     /// The time from the call to the end of the final check.
@@ -227,7 +269,7 @@ impl Solution {
         self.time
     }
 
-    /// What found the proof of a claim: `"presolve"`, or the name of a method.
+    /// What found the proof of a claim: `"presolve"`, `"simplex"`, or the name of a method.
     ///
     /// The methods that follow the central path leave infeasible and unbounded models to
     /// predictor-corrector. They never leave an optimum to it.
@@ -235,8 +277,8 @@ impl Solution {
         self.route.settled_by
     }
 
-    /// The attempts that ran, in order: `"usual"`, and then each remedy that was tried. They are for
-    /// people to read, and the remedies may change between releases.
+    /// The attempts that ran, in order: `"warm start"` or `"usual"`, and then each remedy that was tried.
+    /// They are for people to read, and the remedies may change between releases.
     pub fn attempts(&self) -> &[&str] {
         &self.attempts
     }
@@ -259,4 +301,8 @@ impl Solution {
 
 fn at(vector: &[f64], index: usize) -> f64 {
     vector.get(index).copied().unwrap_or(f64::NAN)
+}
+
+fn as_range(range: &Interval) -> RangeInclusive<f64> {
+    range.lower + 0.0..=range.upper + 0.0
 }

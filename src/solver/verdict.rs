@@ -51,7 +51,7 @@ pub(super) fn reach<T: Scalar>(
             Ending::Proved(Proof::Farkas(ray)) => return Ok(infeasible(problem, ray)),
             Ending::Proved(Proof::Direction(ray)) => direction = Some(ray),
             Ending::Proved(Proof::Optimum(point)) if plan.goal != Goal::Feasibility => {
-                return Ok(Solution::at(problem, Status::Optimal, point));
+                return pipeline.optimum(point, &mut optimality);
             }
             Ending::Proved(Proof::Optimum(point)) => {
                 let Some(ray) = direction else {

@@ -1,0 +1,110 @@
+//! The LU of the dense end of a basis, of any shape and rank, with its work in the backend's products.
+
+use std::ops::Range;
+
+use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix, Triangle};
+
+use crate::support::vector;
+
+/// Up to this many columns are eliminated one by one.
+const LEAF: usize = 8;
+
+/// A matrix under elimination with partial pivoting. Columns are taken in order, and dependent ones are skipped.
+pub(super) struct DenseLu {
+    /// In the end U and, below the diagonal, the unit lower trapezoid L.
+    pub matrix: Matrix<f64>,
+    /// What each row and each column of `matrix` stands for.
+    pub rows: Vec<usize>,
+    pub variables: Vec<usize>,
+    /// The row that each pivot was exchanged with.
+    exchanges: Vec<usize>,
+    least_pivot: f64,
+}
+
+impl DenseLu {
+    pub(super) fn zeros(rows: Vec<usize>, variables: Vec<usize>, least_pivot: f64) -> Self {
+        let matrix = Matrix::zeros(rows.len(), variables.len());
+        Self { matrix, rows, variables, exchanges: Vec::new(), least_pivot }
+    }
+
+    /// Leaves only the columns that have a pivot.
+    pub(super) fn factor(&mut self, backend: &dyn DenseBackend<f64>) -> Result<(), BackendError> {
+        let rank = self.by_halves(backend, 0..self.variables.len())?;
+        self.matrix.resize_cols(rank);
+        self.variables.truncate(rank);
+        Ok(())
+    }
+
+    /// Returns how many of `columns` have a pivot, and moves those to its front.
+    fn by_halves(
+        &mut self,
+        backend: &dyn DenseBackend<f64>,
+        columns: Range<usize>,
+    ) -> Result<usize, BackendError> {
+        let top = self.exchanges.len();
+        if columns.len() <= LEAF || top == self.rows.len() {
+            return Ok(self.one_by_one(columns));
+        }
+        let Range { start, end } = columns;
+        let middle = start + (columns.len() / 2).next_multiple_of(LEAF);
+        let left = self.by_halves(backend, start..middle)?;
+        if top + left == self.rows.len() {
+            return Ok(left);
+        }
+
+        self.exchange_rows(middle..end, top);
+        let (done, rest) = self.matrix.view_mut().block(top.., start..end).split_cols(middle - start);
+        let lower = done.view().block(.., ..left);
+        let (mut upper, rest) = rest.split_rows(left);
+        backend.solve_triangular(lower.block(..left, ..), Triangle::UnitLower, upper.reborrow())?;
+        backend.matmul(rest, Accum::Add, -1.0, lower.block(left.., ..), upper.view())?;
+
+        let right = self.by_halves(backend, middle..end)?;
+        self.exchange_rows(start..start + left, top + left);
+        (0..right).for_each(|k| self.move_column(middle + k, start + left + k));
+        Ok(left + right)
+    }
+
+    fn one_by_one(&mut self, columns: Range<usize>) -> usize {
+        let height = self.rows.len();
+        let mut next = columns.start;
+        for j in columns.clone() {
+            let top = self.exchanges.len();
+            let candidates = &self.matrix.column(j)[top..];
+            let largest = vector::largest(candidates);
+            let found = candidates.iter().position(|entry| entry.abs() == largest);
+            let Some(offset) = found.filter(|_| largest > self.least_pivot) else { continue };
+            self.exchanges.push(top + offset);
+            self.rows.swap(top, top + offset);
+            self.exchange_rows(columns.clone(), top);
+
+            let (column, later) =
+                self.matrix.as_mut_slice()[j * height..columns.end * height].split_at_mut(height);
+            let pivot = column[top];
+            column[top + 1..].iter_mut().for_each(|entry| *entry /= pivot);
+            for other in later.chunks_exact_mut(height) {
+                let factor = -other[top];
+                vector::add_scaled(&mut other[top + 1..], factor, &column[top + 1..]);
+            }
+            self.move_column(j, next);
+            next += 1;
+        }
+        next - columns.start
+    }
+
+    /// Makes the exchanges of the pivots from `first` on.
+    fn exchange_rows(&mut self, columns: Range<usize>, first: usize) {
+        for j in columns {
+            let column = self.matrix.column_mut(j);
+            (first..).zip(&self.exchanges[first..]).for_each(|(k, &other)| column.swap(k, other));
+        }
+    }
+
+    fn move_column(&mut self, from: usize, to: usize) {
+        if from != to {
+            let height = self.rows.len();
+            self.matrix.as_mut_slice().copy_within(from * height..(from + 1) * height, to * height);
+            self.variables[to] = self.variables[from];
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! From any set of columns to the LU of a basis: singletons, then sparse pivots, then what is dense.
+//!
+//! Columns that depend on others are left out, and a row that ends without a pivot gets its logical. So the
+//! same code factors a basis, repairs one, and chooses one.
+
+use omega_lp_backend::DenseBackend;
+
+use super::dense::DenseLu;
+use super::is_dense;
+use super::lu::{Lu, Triangle};
+use super::markowitz::Active;
+use crate::simplex::form::Form;
+use crate::simplex::scattered::Entry;
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+use crate::support::sparse::Lines;
+
+/// How many flops of a dense LU take as long as one entry of a sparse solve.
+const DENSE_FLOPS_PER_ENTRY: usize = 30;
+const NONE: usize = usize::MAX;
+
+struct Pivot {
+    variable: usize,
+    value: f64,
+    /// The entries of L and of U that elimination has changed, by their rows in the form.
+    lower: Vec<Entry>,
+    upper: Vec<Entry>,
+}
+
+pub(super) struct Elimination<'a> {
+    form: &'a Form<'a>,
+    least_pivot: f64,
+    pivots: Vec<Pivot>,
+    /// For each row, the place of its pivot.
+    positions: Vec<usize>,
+    work: usize,
+}
+
+impl<'a> Elimination<'a> {
+    /// Of columns that are dense or that have one entry, the earlier `candidates` are preferred.
+    pub(super) fn run(
+        form: &'a Form<'a>,
+        candidates: &[usize],
+        least_pivot: f64,
+        backend: &dyn DenseBackend<f64>,
+        budget: Budget,
+    ) -> Result<Lu, Failure> {
+        let m = form.rows();
+        let mut this =
+            Self { form, least_pivot, pivots: Vec::with_capacity(m), positions: vec![NONE; m], work: 0 };
+        this.take_unit_columns(candidates);
+        let mut rest: Vec<_> = candidates.iter().copied().filter(|&j| form.len(j) > 1).collect();
+        let mut row_counts = vec![0; m];
+        let dense_zeros = |rows: Vec<usize>, variables: Vec<usize>| {
+            budget.claim(8.0 * rows.len() as f64 * variables.len() as f64)?;
+            Ok::<_, Failure>(DenseLu::zeros(rows, variables, least_pivot))
+        };
+
+        let open_rows = m - this.pivots.len();
+        let sure_entries = rest.iter().map(|&j| form.len(j).saturating_sub(this.pivots.len())).sum();
+        let singletons;
+        let mut upper = Vec::new();
+        let mut dense;
+        if is_dense(sure_entries, open_rows, rest.len()) {
+            singletons = this.pivots.len();
+            dense = dense_zeros((0..m).filter(|&i| this.is_open(i)).collect(), rest)?;
+            this.fill_from_form(&mut dense);
+        } else {
+            let columns = this.take_singletons(&mut rest, &mut row_counts);
+            singletons = this.pivots.len();
+            let mut active = Active::new(columns, &row_counts, least_pivot);
+            this.take_sparse_pivots(&mut active, &rest);
+            let left: Vec<_> = (0..rest.len()).filter(|&j| !active.columns[j].is_empty()).collect();
+            let mut rows: Vec<_> = active.columns.iter().flatten().map(|&(i, _)| i).collect();
+            rows.sort_unstable();
+            rows.dedup();
+            dense = dense_zeros(rows, left.iter().map(|&j| rest[j]).collect())?;
+            let places = places_in(&dense.rows, m);
+            for (k, &j) in left.iter().enumerate() {
+                active.columns[j].iter().for_each(|&(i, value)| dense.matrix[(places[i], k)] = value);
+                upper.push((rest[j], std::mem::take(&mut active.upper[j])));
+            }
+        }
+        dense.factor(backend)?;
+        let dense_start = this.pivots.len();
+        this.take_dense_pivots(&dense, upper);
+        (0..m).for_each(|i| this.fill_with_logical(i));
+        Ok(this.assemble(singletons, dense, dense_start))
+    }
+
+    fn is_open(&self, row: usize) -> bool {
+        self.positions[row] == NONE
+    }
+
+    fn take(&mut self, row: usize, variable: usize, value: f64) -> &mut Pivot {
+        self.positions[row] = self.pivots.len();
+        self.pivots.push(Pivot { variable, value, lower: Vec::new(), upper: Vec::new() });
+        &mut self.pivots[self.positions[row]]
+    }
+
+    /// They are taken in the order of their rows, so that a dense column stays without gaps in U.
+    fn take_unit_columns(&mut self, candidates: &[usize]) {
+        let mut units = vec![None; self.form.rows()];
+        for &j in candidates.iter().rev().filter(|&&j| self.form.len(j) == 1) {
+            self.form.for_each(j, |i, value| units[i] = Some((j, value)));
+        }
+        for (i, unit) in units.into_iter().enumerate() {
+            if let Some((j, value)) = unit {
+                self.take(i, j, value);
+            }
+        }
+    }
+
+    fn fill_from_form(&self, dense: &mut DenseLu) {
+        let places = places_in(&dense.rows, self.form.rows());
+        for (k, &j) in dense.variables.iter().enumerate() {
+            let column = dense.matrix.column_mut(k);
+            self.form.for_each(j, |i, value| {
+                if let Some(entry) = column.get_mut(places[i]) {
+                    *entry = value;
+                }
+            });
+        }
+    }
+
+    /// Pivots on columns and rows of one entry, which changes no other. Returns the columns that then remain
+    /// in `variables`, and counts their entries in each row.
+    fn take_singletons(&mut self, variables: &mut Vec<usize>, row_counts: &mut [usize]) -> Vec<Vec<Entry>> {
+        let mut columns = Lines::default();
+        let mut entries = Vec::new();
+        for &j in variables.iter() {
+            self.form.for_each(j, |i, value| entries.extend(self.is_open(i).then_some((i, value))));
+            columns.push(entries.drain(..));
+        }
+        let rows = columns.transpose(row_counts.len());
+        let mut counts: Vec<_> = columns.iter().map(|column| column.len()).collect();
+        row_counts.iter_mut().zip(rows.iter()).for_each(|(count, row)| *count = row.len());
+
+        let mut single_columns: Vec<_> = (0..counts.len()).rev().filter(|&j| counts[j] == 1).collect();
+        let mut single_rows: Vec<_> = (0..rows.len()).filter(|&i| row_counts[i] == 1).collect();
+        loop {
+            let found = if let Some(j) = single_columns.pop() {
+                let mut entries = columns.line(j).iter();
+                entries.find(|&(i, _)| counts[j] == 1 && self.is_open(i)).map(|(i, value)| (i, j, value))
+            } else if let Some(i) = single_rows.pop() {
+                let mut entries = rows.line(i).iter();
+                entries.find(|&(j, _)| row_counts[i] == 1 && counts[j] > 0).map(|(j, value)| (i, j, value))
+            } else {
+                break;
+            };
+            let Some((row, column, value)) = found.filter(|found| found.2.abs() > self.least_pivot) else {
+                continue;
+            };
+            self.take(row, variables[column], value);
+            counts[column] = 0;
+            row_counts[row] = 0;
+            count_down(&mut counts, rows.line(row).indices, &mut single_columns);
+            count_down(row_counts, columns.line(column).indices, &mut single_rows);
+        }
+
+        let remaining = || (0..counts.len()).filter(|&j| counts[j] > 0);
+        *variables = remaining().map(|j| variables[j]).collect();
+        let open_entries = |j: usize| {
+            let mut entries = Vec::with_capacity(2 * counts[j]);
+            entries.extend(columns.line(j).iter().filter(|&(i, _)| self.is_open(i)));
+            entries
+        };
+        remaining().map(open_entries).collect()
+    }
+
+    fn take_sparse_pivots(&mut self, active: &mut Active, variables: &[usize]) {
+        while !active.is_dense()
+            && let Some(choice) = active.choose()
+        {
+            let pivot = self.take(choice.row, variables[choice.column], choice.value);
+            pivot.lower = active.eliminate(choice);
+            pivot.upper = std::mem::take(&mut active.upper[choice.column]);
+        }
+        self.work += 3 * active.work;
+    }
+
+    /// `upper` has what sparse pivots left above the dense columns, in their first order.
+    fn take_dense_pivots(&mut self, dense: &DenseLu, upper: Vec<(usize, Vec<Entry>)>) {
+        let mut upper = upper.into_iter();
+        for (k, &variable) in dense.variables.iter().enumerate() {
+            let entries = upper.find(|column| column.0 == variable).unwrap_or_default().1;
+            self.take(dense.rows[k], variable, dense.matrix[(k, k)]).upper = entries;
+        }
+        let rank = dense.variables.len();
+        dense.rows[rank..].iter().for_each(|&i| self.fill_with_logical(i));
+        self.work += dense.rows.len() * rank * (rank / DENSE_FLOPS_PER_ENTRY + 5);
+    }
+
+    fn fill_with_logical(&mut self, row: usize) {
+        if self.is_open(row) {
+            self.take(row, self.form.columns() + row, -1.0);
+        }
+    }
+
+    /// The rows and columns of the first `singletons` pivots are read from the form, as nothing has changed them.
+    fn assemble(self, singletons: usize, dense: DenseLu, dense_start: usize) -> Lu {
+        let mut lower = Lines::default();
+        let mut upper = Lines::default();
+        let mut below = Vec::new();
+        let mut above = Vec::new();
+        let placed = |&(i, value): &Entry| (self.positions[i], value);
+        for (k, pivot) in self.pivots.iter().enumerate() {
+            if singletons > 0 {
+                self.form.for_each(pivot.variable, |i, value| match self.positions[i] {
+                    position if position < k.min(singletons) => above.push((position, value)),
+                    position if position > k && k < singletons => below.push((position, value / pivot.value)),
+                    _ => {}
+                });
+            }
+            below.extend(pivot.lower.iter().map(placed));
+            above.extend(pivot.upper.iter().map(placed));
+            for (lines, entries) in [(&mut lower, &mut below), (&mut upper, &mut above)] {
+                entries.sort_unstable_by_key(|&(position, _)| position);
+                lines.push(entries.drain(..));
+            }
+        }
+        Lu {
+            work: self.work + 30 * (self.pivots.len() + lower.entries() + upper.entries()),
+            variables: self.pivots.iter().map(|pivot| pivot.variable).collect(),
+            diagonal: self.pivots.iter().map(|pivot| pivot.value).collect(),
+            positions: self.positions,
+            lower: Triangle::new(lower),
+            upper: Triangle::new(upper),
+            dense: dense.matrix,
+            dense_start,
+        }
+    }
+}
+
+/// Takes one from the count of each of `lines` that is left, and notes those that come to one.
+fn count_down(counts: &mut [usize], lines: &[u32], singles: &mut Vec<usize>) {
+    for line in lines.iter().map(|&line| line as usize) {
+        counts[line] = counts[line].saturating_sub(1);
+        singles.extend((counts[line] == 1).then_some(line));
+    }
+}
+
+/// For each index below `len`, its place in `list`.
+fn places_in(list: &[usize], len: usize) -> Vec<usize> {
+    let mut places = vec![NONE; len];
+    list.iter().enumerate().for_each(|(place, &index)| places[index] = place);
+    places
+}

@@ -1,0 +1,150 @@
+//! The triangular factors of a basis, and the four solves with them. Vectors are in the order of the pivots.
+
+use std::cell::{Cell, OnceCell};
+use std::ops::Range;
+
+use omega_lp_backend::Matrix;
+
+use crate::simplex::scattered::Scattered;
+use crate::support::sparse::Lines;
+use crate::support::vector;
+
+/// A copy by rows lets a transposed solve skip zeros. It is made once this many solves could have used it.
+const SOLVES_PER_COPY: usize = 8;
+
+/// The entries off the diagonal, but for those in the dense block.
+pub(super) struct Triangle {
+    columns: Lines<f64>,
+    rows: OnceCell<Lines<f64>>,
+    transposed_solves: Cell<usize>,
+}
+
+impl Triangle {
+    pub(super) fn new(columns: Lines<f64>) -> Self {
+        Self { columns, rows: OnceCell::new(), transposed_solves: Cell::new(0) }
+    }
+
+    /// The copy by rows. Without it, a solve has to visit every entry of `x`.
+    fn rows_for(&self, x: &mut Scattered) -> Option<&Lines<f64>> {
+        let order = self.columns.len();
+        self.transposed_solves.set(self.transposed_solves.get() + 1);
+        if self.transposed_solves.get() <= SOLVES_PER_COPY {
+            x.support.insert_range(0..order);
+            return None;
+        }
+        Some(self.rows.get_or_init(|| self.columns.transpose(order)))
+    }
+}
+
+pub(super) struct Lu {
+    /// For each row of the form, the place of its pivot.
+    pub positions: Vec<usize>,
+    /// The variable of each pivot.
+    pub variables: Vec<usize>,
+    /// That of U. An infinite entry takes its row and column out of every solve.
+    pub diagonal: Vec<f64>,
+    pub lower: Triangle,
+    pub upper: Triangle,
+    /// Both factors from the pivot `dense_start` on.
+    pub dense: Matrix<f64>,
+    pub dense_start: usize,
+    /// What factoring took, in entries of a solve.
+    pub work: usize,
+}
+
+impl Lu {
+    pub(super) fn order(&self) -> usize {
+        self.positions.len()
+    }
+
+    fn dense_pivots(&self) -> Range<usize> {
+        self.dense_start..self.dense_start + self.dense.cols()
+    }
+
+    fn dense_above(&self, k: usize) -> &[f64] {
+        &self.dense.column(k - self.dense_start)[..k - self.dense_start]
+    }
+
+    fn dense_below(&self, k: usize) -> &[f64] {
+        &self.dense.column(k - self.dense_start)[k - self.dense_start + 1..]
+    }
+
+    pub(super) fn solve_lower(&self, x: &mut Scattered) {
+        let dense = self.dense_pivots();
+        let mut next = 0;
+        while let Some(k) = x.support.first_in(next..dense.end) {
+            next = k + 1;
+            let value = x.values[k];
+            match x.set(k, value) {
+                true if dense.contains(&k) => x.add_run(k + 1, self.dense_below(k), -value),
+                true => x.add_line(self.lower.columns.line(k), -value),
+                false => {}
+            }
+        }
+    }
+
+    pub(super) fn solve_upper(&self, x: &mut Scattered) {
+        let dense = self.dense_pivots();
+        let mut end = self.order();
+        while let Some(k) = x.support.last_below(end) {
+            end = k;
+            let value = x.values[k] / self.diagonal[k];
+            if x.set(k, value) {
+                x.add_line(self.upper.columns.line(k), -value);
+                if dense.contains(&k) {
+                    x.add_run(dense.start, self.dense_above(k), -value);
+                }
+            }
+        }
+    }
+
+    pub(super) fn solve_upper_transposed(&self, x: &mut Scattered) {
+        let dense = self.dense_pivots();
+        let rows = self.upper.rows_for(x);
+        let mut first_dense = dense.end;
+        let mut next = 0;
+        while let Some(k) = x.support.first_in(next..self.order()) {
+            next = k + 1;
+            let mut value = x.values[k];
+            if rows.is_none() {
+                value -= self.upper.columns.line(k).dot(&x.values);
+            }
+            if dense.contains(&k) {
+                first_dense = first_dense.min(k);
+                value -=
+                    vector::dot(&self.dense_above(k)[first_dense - dense.start..], &x.values[first_dense..k]);
+                x.support.insert(next.min(dense.end - 1));
+            }
+            value /= self.diagonal[k];
+            if x.set(k, value)
+                && let Some(rows) = rows
+            {
+                x.add_line(rows.line(k), -value);
+            }
+        }
+    }
+
+    pub(super) fn solve_lower_transposed(&self, x: &mut Scattered) {
+        let dense = self.dense_pivots();
+        if x.support.first_in(dense.start..dense.start + self.dense.rows()).is_some() {
+            for k in dense.rev() {
+                let below = self.dense_below(k);
+                x.set(k, x.values[k] - vector::dot(below, &x.values[k + 1..][..below.len()]));
+            }
+        }
+        if self.lower.columns.entries() == 0 {
+            return;
+        }
+        let rows = self.lower.rows_for(x);
+        let mut end = self.order();
+        while let Some(k) = x.support.last_below(end) {
+            end = k;
+            let value = x.values[k];
+            match rows {
+                Some(rows) if x.set(k, value) => x.add_line(rows.line(k), -value),
+                Some(_) => {}
+                None => _ = x.set(k, value - self.lower.columns.line(k).dot(&x.values)),
+            }
+        }
+    }
+}

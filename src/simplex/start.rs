@@ -1,0 +1,124 @@
+//! The first basis, and factoring a basis afresh.
+
+use omega_lp_backend::DenseBackend;
+
+use super::factor::Factor;
+use super::form::Form;
+use super::scattered::IndexSet;
+use super::{Accuracy, Simplex};
+use crate::model::{Basis, BasisStatus, Interval, Problem};
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+
+/// A basic column with no pivot above this depends on the others.
+const LEAST_PIVOT: f64 = 1e-14;
+/// The vectors, in bytes for each variable, and the factors and copies, in multiples of the matrix.
+const BYTES_PER_VARIABLE: f64 = 250.0;
+const MATRIX_COPIES: f64 = 2.0;
+
+impl<'a> Simplex<'a> {
+    /// Starts from any statuses. Columns beyond them are at a bound, and rows beyond them are basic.
+    pub(crate) fn from_basis(
+        problem: &'a Problem<'_>,
+        basis: &Basis,
+        backend: &'a dyn DenseBackend<f64>,
+        budget: Budget,
+    ) -> Result<Self, Failure> {
+        let (m, n) = problem.shape();
+        let budget = claim_memory(problem, budget)?;
+        let mut statuses = basis.columns().to_vec();
+        statuses.resize(n, BasisStatus::Zero);
+        statuses.extend(basis.rows());
+        statuses.resize(n + m, BasisStatus::Basic);
+
+        let form = Form::new(problem);
+        let basic: Vec<_> = (0..n + m).filter(|&j| statuses[j] == BasisStatus::Basic).collect();
+        let factor = Factor::new(&form, &basic, LEAST_PIVOT, backend, budget)?;
+        let mut simplex = Self::new(form, factor, statuses, backend, budget);
+        simplex.adopt_factor(&basic);
+        Ok(simplex)
+    }
+
+    pub(super) fn new(
+        form: Form<'a>,
+        factor: Factor,
+        statuses: Vec<BasisStatus>,
+        backend: &'a dyn DenseBackend<f64>,
+        budget: Budget,
+    ) -> Self {
+        let variables = form.variables();
+        Self {
+            is_fixed: form.bounds.iter().map(|bounds| bounds.is_point()).collect(),
+            values: vec![0.0; variables],
+            reduced_costs: vec![0.0; variables],
+            bounds: form.bounds.clone(),
+            costs: form.costs.clone(),
+            column: Vec::new(),
+            row: Vec::new(),
+            inverse_row: Vec::new(),
+            accuracy: Accuracy::RISING[0],
+            primal_tolerance: 0.0,
+            dual_tolerance: 0.0,
+            excused: IndexSet::empty(variables),
+            is_careful: false,
+            needs_pushes: false,
+            steps: 0,
+            // Far more than a method takes unless it cycles.
+            step_limit: 1000 + 10 * variables as u64,
+            form,
+            backend,
+            budget,
+            factor,
+            statuses,
+        }
+    }
+
+    /// Allows only as many steps as take about the time of a solve from nothing.
+    pub(crate) fn be_impatient(&mut self) {
+        /// Below this many steps, setting up an interior method alone takes longer.
+        const FEW_STEPS: usize = 100;
+        let m = self.form.rows();
+        // An interior method's work follows the shorter side, and on a dense matrix it runs several times as fast.
+        let long_columns = (0..self.form.columns()).filter(|&j| self.form.len(j) > 1).count();
+        let is_dense = self.form.entries() > m * long_columns / 4;
+        self.step_limit = (FEW_STEPS + m.min(long_columns) / if is_dense { 5 } else { 1 }) as u64;
+    }
+
+    /// Factors the basis afresh. If it is singular, logicals take the places of some variables.
+    pub(super) fn refactor(&mut self) -> Result<(), Failure> {
+        let basic: Vec<_> = self.factor.variables().collect();
+        self.factor = Factor::new(&self.form, &basic, LEAST_PIVOT, self.backend, self.budget)?;
+        self.adopt_factor(&basic);
+        Ok(())
+    }
+
+    fn adopt_factor(&mut self, candidates: &[usize]) {
+        candidates.iter().for_each(|&j| self.statuses[j] = nearest_side(self.bounds[j], self.values[j]));
+        self.factor.variables().for_each(|j| self.statuses[j] = BasisStatus::Basic);
+    }
+}
+
+pub(super) fn claim_memory(problem: &Problem<'_>, budget: Budget) -> Result<Budget, Failure> {
+    let (m, n) = problem.shape();
+    Ok(budget.claim(BYTES_PER_VARIABLE * (m + n) as f64 + MATRIX_COPIES * problem.columns.bytes() as f64)?)
+}
+
+/// The status of a nonbasic variable that is as near to `value` as it can be.
+pub(super) fn nearest_side(bounds: Interval, value: f64) -> BasisStatus {
+    if bounds == Interval::FREE {
+        BasisStatus::Zero
+    } else if value - bounds.lower <= bounds.upper - value {
+        BasisStatus::Lower
+    } else {
+        BasisStatus::Upper
+    }
+}
+
+/// The value of a nonbasic variable.
+pub(super) fn value_at(bounds: Interval, status: BasisStatus) -> f64 {
+    match status {
+        BasisStatus::Lower => bounds.lower,
+        BasisStatus::Upper => bounds.upper,
+        BasisStatus::Basic | BasisStatus::Zero => 0.0,
+    }
+}

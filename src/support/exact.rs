@@ -1,0 +1,55 @@
+//! Sums that keep their rounding errors, for the places where terms cancel.
+
+/// A sum of numbers and products, held as its rounded value and all that rounding has taken from it.
+///
+/// The result is as good as one in twice the precision (Ogita, Rump and Oishi, 2005): n terms are off by
+/// about `(n epsilon)^2` of their sizes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ExactSum {
+    rounded: f64,
+    error: f64,
+}
+
+impl ExactSum {
+    pub(crate) fn of(value: f64) -> Self {
+        Self { rounded: value, error: 0.0 }
+    }
+
+    pub(crate) fn dot(left: &[f64], right: &[f64]) -> Self {
+        left.iter().zip(right).fold(Self::default(), |sum, (&a, &b)| sum.plus_product(a, b))
+    }
+
+    #[must_use]
+    pub(crate) fn plus(self, term: f64) -> Self {
+        let rounded = self.rounded + term;
+        let term_kept = rounded - self.rounded;
+        let lost = (self.rounded - (rounded - term_kept)) + (term - term_kept);
+        Self { rounded, error: self.error + lost }
+    }
+
+    #[must_use]
+    pub(crate) fn plus_product(self, a: f64, b: f64) -> Self {
+        let product = a * b;
+        let mut sum = self.plus(product);
+        sum.error += a.mul_add(b, -product);
+        sum
+    }
+
+    pub(crate) fn value(self) -> f64 {
+        // Past an infinite term, the error is NaN.
+        if self.rounded.is_finite() { self.rounded + self.error } else { self.rounded }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_a_plain_sum_loses_is_kept() {
+        assert_eq!(ExactSum::of(1e20).plus(1.0).plus(-1e20).value(), 1.0);
+        let tiny = 2f64.powi(-30);
+        assert_eq!(ExactSum::dot(&[1.0 + tiny, -1.0], &[1.0 - tiny, 1.0]).value(), -tiny * tiny);
+        assert_eq!(ExactSum::of(1.0).plus(f64::INFINITY).value(), f64::INFINITY);
+    }
+}
