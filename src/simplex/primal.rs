@@ -7,6 +7,7 @@ use super::start::value_at;
 use super::{Simplex, Stop, Watch};
 use crate::model::{BasisStatus, Interval};
 use crate::standard::Answer;
+use crate::support::exact::ExactSum;
 use crate::support::vector;
 
 impl Simplex<'_> {
@@ -92,9 +93,11 @@ impl Simplex<'_> {
 
     /// Whether the reduced cost of the variable of the column is more than the error of its terms.
     fn is_gain_real(&self, entering: usize) -> bool {
-        let terms = self.column.iter().map(|&(j, entry)| self.costs[j] * entry);
-        let gain = self.costs[entering] - terms.clone().sum::<f64>();
-        let size = self.costs[entering].abs() + terms.map(f64::abs).sum::<f64>();
+        let costs: Vec<_> = self.column.iter().map(|&(j, _)| -self.costs[j]).collect();
+        let entries: Vec<_> = self.column.iter().map(|&(_, entry)| entry).collect();
+        let gain = ExactSum::dot(&costs, &entries).plus(self.costs[entering]).value();
+        let size =
+            self.costs[entering].abs() + vector::reduce(&costs, &entries, |c, a| (c * a).abs(), |a, b| a + b);
         gain * self.reduced_costs[entering].signum() > self.accuracy.tolerance * size
     }
 

@@ -45,9 +45,9 @@ impl Simplex<'_> {
     /// The bounds and costs that this basis uses set the scale. Huge ones that it avoids then do no harm.
     pub(super) fn set_tolerances(&mut self) {
         let nonbasic = self.nonbasic().map(|j| value_at(self.bounds[j], self.statuses[j]));
-        self.primal_tolerance = self.accuracy.tolerance * quantile_of_sizes(nonbasic, 0.25);
+        self.primal_tolerance = self.accuracy.tolerance * unit_of(nonbasic);
         let basic = self.factor.variables().map(|j| self.costs[j]);
-        self.dual_tolerance = self.accuracy.tolerance * quantile_of_sizes(basic, 0.25);
+        self.dual_tolerance = self.accuracy.tolerance * unit_of(basic);
     }
 
     pub(super) fn nonbasic(&self) -> impl Iterator<Item = usize> {
@@ -175,6 +175,13 @@ impl Simplex<'_> {
         let dual = |j: usize| self.reduced_costs[j] / self.form.scales[j];
         Answer::Point { x: (0..n).map(value).collect(), y: (n..self.form.variables()).map(dual).collect() }
     }
+}
+
+/// The size of the smaller `numbers`. Where even those are large, it is their differences that may matter, so the
+/// unit grows only as fast as their rounding errors demand.
+fn unit_of(numbers: impl Iterator<Item = f64>) -> f64 {
+    let size = quantile_of_sizes(numbers, 0.25);
+    size.min(100.0 + 1e-5 * size)
 }
 
 /// The size that `share` of the nonzero `numbers` are below, or 1 if there are none.

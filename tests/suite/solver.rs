@@ -72,20 +72,20 @@ fn a_tolerance_out_of_reach_is_a_stall_with_a_good_point() {
 #[test]
 fn a_retry_that_would_repeat_an_attempt_is_skipped() {
     let mut reports = 0;
-    let mut count = |_: &Iteration| {
-        reports += 1;
+    let mut count = |iteration: &Iteration| {
+        reports += u64::from(iteration.simplex_iterations.is_none());
         ControlFlow::Continue(())
     };
-    let solution = Solver::with_backend(Portable)
-        .tolerance(1e-300)
-        .solve_observed(&standard_model(2, 8, 20), &mut count)
-        .unwrap();
+    // Every feasible point has a z that overflows.
+    let text = "Min\n x + y + z\nst\n x - 1e-200 y <= -1\n 1e200 y - z + x <= 0\n z + 2 y + 3 x >= 1\nEnd\n";
+    let model = crate::common::parse(text).model;
+    let solution = Solver::with_backend(Portable).presolve(false).solve_observed(&model, &mut count).unwrap();
     assert_eq!(solution.status(), Status::Stalled);
     // Two scalings and the dual, each plain and homogeneous, and at most as much again for any feasible point.
     let starts = reports - solution.iterations();
     assert!((7..=12).contains(&starts), "{starts}");
-    assert_eq!(solution.attempts().len() as u64, starts);
-    assert_eq!(solution.attempts()[..4], ["usual", "homogeneous", "plain scaling", "homogeneous"]);
+    assert_eq!(solution.attempts().iter().filter(|&&name| name != "simplex").count() as u64, starts);
+    assert_eq!(solution.attempts()[..4], ["usual", "homogeneous", "simplex", "plain scaling"]);
 }
 
 #[test]
