@@ -109,6 +109,7 @@ impl<'a> Simplex<'a> {
 
     /// Takes every basic reduced cost to zero, and then every nonbasic value to a bound.
     pub(super) fn push(&mut self, watch: &mut Watch<'_>) -> Result<(), Stop> {
+        self.push_equations_together(watch)?;
         let priced: Vec<_> = self.factor.variables().filter(|&j| self.reduced_costs[j] != 0.0).collect();
         self.push_each(priced, Self::push_reduced_cost, watch)?;
         let inside: Vec<_> = self.nonbasic().filter(|&j| self.statuses[j] == BasisStatus::Zero).collect();
@@ -139,18 +140,24 @@ impl<'a> Simplex<'a> {
         if self.statuses[leaving] != BasisStatus::Basic {
             return true;
         }
-        let reduced_cost = self.reduced_costs[leaving];
         self.compute_row(leaving);
-        let limits = self.dual_limits(reduced_cost.signum(), LEAST_PUSH_PIVOT);
-        let Some(limit) = first_limit(limits, self.dual_tolerance, reduced_cost.abs()) else {
-            self.lower_reduced_cost(leaving, reduced_cost);
-            return true;
-        };
-        self.compute_column(limit.variable);
-        let Some(pivot) = self.agreed_pivot(leaving, limit.variable) else { return false };
-        self.lower_reduced_cost(leaving, reduced_cost.signum() * limit.step());
-        self.exchange(leaving, limit.variable, pivot);
+        let Some(entering) = self.push_along_row(leaving) else { return true };
+        self.compute_column(entering);
+        let Some(pivot) = self.agreed_pivot(leaving, entering) else { return false };
+        self.exchange(leaving, entering, pivot);
         true
+    }
+
+    /// Takes the reduced cost of the variable of the row towards zero. Returns the variable that stops it, if one does.
+    pub(super) fn push_along_row(&mut self, leaving: usize) -> Option<usize> {
+        let reduced_cost = self.reduced_costs[leaving];
+        let limits = self.dual_limits(reduced_cost.signum(), LEAST_PUSH_PIVOT);
+        let limit = first_limit(limits, self.dual_tolerance, reduced_cost.abs());
+        self.lower_reduced_cost(
+            leaving,
+            limit.map_or(reduced_cost, |limit| reduced_cost.signum() * limit.step()),
+        );
+        limit.map(|limit| limit.variable)
     }
 
     fn push_value(&mut self, entering: usize) -> bool {

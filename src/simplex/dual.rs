@@ -78,15 +78,20 @@ impl Simplex<'_> {
         let first_of =
             |limits: &[Limit]| first_limit(limits.iter().copied(), self.dual_tolerance, f64::INFINITY);
         let mended = |limit: &Limit| limit.rate * self.width(limit.variable);
+        let limits = || self.dual_limits(violation.signum(), self.accuracy.least_pivot);
         passed.clear();
-        passed.extend(self.dual_limits(violation.signum(), self.accuracy.least_pivot));
-        let short = first_of(passed)?;
+        let short = first_limit(limits(), self.dual_tolerance, f64::INFINITY)?;
         let mut left = violation.abs() - self.primal_tolerance;
         if mended(&short) >= left {
-            passed.clear();
             return Some(short);
         }
 
+        // No step goes far past a variable that cannot flip.
+        let unboxed = limits().filter(|limit| self.width(limit.variable).is_infinite());
+        let longest = unboxed
+            .map(|limit| (limit.room.max(0.0) + self.dual_tolerance) / limit.rate)
+            .fold(f64::MAX, f64::min);
+        passed.extend(limits().filter(|limit| limit.step() <= longest));
         passed.sort_unstable_by(|a, b| a.step().total_cmp(&b.step()));
         let mut count = passed.iter().position(|limit| {
             left -= mended(limit);

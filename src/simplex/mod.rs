@@ -2,7 +2,9 @@
 //!
 //! All of it works in `f64` on the user's own problem. Like any method it only offers answers, which others check.
 
+mod block_push;
 mod crossover;
+mod dense_lu;
 mod dual;
 mod factor;
 mod form;
@@ -17,7 +19,7 @@ mod values;
 
 use std::ops::ControlFlow;
 
-use omega_lp_backend::DenseBackend;
+use omega_lp_backend::{BackendError, DenseBackend};
 
 use crate::model::{Basis, BasisStatus, Interval};
 use crate::standard::Answer;
@@ -51,6 +53,12 @@ pub(crate) enum Stop {
 impl From<Failure> for Stop {
     fn from(failure: Failure) -> Self {
         Self::Failed(failure)
+    }
+}
+
+impl From<BackendError> for Stop {
+    fn from(error: BackendError) -> Self {
+        Self::Failed(error.into())
     }
 }
 

@@ -86,9 +86,12 @@ impl<'a> Simplex<'a> {
 
     /// Factors the basis afresh. If it is singular, logicals take the places of some variables.
     pub(super) fn refactor(&mut self) -> Result<(), Failure> {
-        let basic: Vec<_> = self.factor.variables().collect();
-        self.factor = Factor::new(&self.form, &basic, LEAST_PIVOT, self.backend, self.budget)?;
-        self.adopt_factor(&basic);
+        self.factor_basis(&self.factor.variables().collect::<Vec<_>>())
+    }
+
+    pub(super) fn factor_basis(&mut self, basic: &[usize]) -> Result<(), Failure> {
+        self.factor = Factor::new(&self.form, basic, LEAST_PIVOT, self.backend, self.budget)?;
+        self.adopt_factor(basic);
         Ok(())
     }
 

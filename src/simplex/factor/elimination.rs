@@ -3,12 +3,12 @@
 //! Columns that depend on others are left out, and a row that ends without a pivot gets its logical. So the
 //! same code factors a basis, repairs one, and chooses one.
 
-use omega_lp_backend::DenseBackend;
+use omega_lp_backend::{DenseBackend, Matrix};
 
-use super::dense::DenseLu;
 use super::is_dense;
 use super::lu::{Lu, Triangle};
 use super::markowitz::Active;
+use crate::simplex::dense_lu::{DenseLu, largest_pivot, places_in};
 use crate::simplex::form::Form;
 use crate::simplex::scattered::Entry;
 use crate::support::failure::Failure;
@@ -53,7 +53,7 @@ impl<'a> Elimination<'a> {
         let mut row_counts = vec![0; m];
         let dense_zeros = |rows: Vec<usize>, variables: Vec<usize>| {
             budget.claim(8.0 * rows.len() as f64 * variables.len() as f64)?;
-            Ok::<_, Failure>(DenseLu::zeros(rows, variables, least_pivot))
+            Ok::<_, Failure>(DenseLu::new(Matrix::zeros(rows.len(), variables.len()), rows, variables))
         };
 
         let open_rows = m - this.pivots.len();
@@ -81,7 +81,7 @@ impl<'a> Elimination<'a> {
                 upper.push((rest[j], std::mem::take(&mut active.upper[j])));
             }
         }
-        dense.factor(backend)?;
+        dense.factor::<Failure>(backend, &mut |_, _, entries| Ok(largest_pivot(entries, least_pivot)))?;
         let dense_start = this.pivots.len();
         this.take_dense_pivots(&dense, upper);
         (0..m).for_each(|i| this.fill_with_logical(i));
@@ -238,11 +238,4 @@ fn count_down(counts: &mut [usize], lines: &[u32], singles: &mut Vec<usize>) {
         counts[line] = counts[line].saturating_sub(1);
         singles.extend((counts[line] == 1).then_some(line));
     }
-}
-
-/// For each index below `len`, its place in `list`.
-fn places_in(list: &[usize], len: usize) -> Vec<usize> {
-    let mut places = vec![NONE; len];
-    list.iter().enumerate().for_each(|(place, &index)| places[index] = place);
-    places
 }

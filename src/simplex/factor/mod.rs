@@ -2,7 +2,6 @@
 //!
 //! An update retires a pivot of U and appends another, so the factors themselves never move.
 
-mod dense;
 mod elimination;
 mod lu;
 mod markowitz;

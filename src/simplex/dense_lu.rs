@@ -1,4 +1,4 @@
-//! The LU of the dense end of a basis, of any shape and rank, with its work in the backend's products.
+//! Dense elimination of any shape and rank, with its work in the backend's products.
 
 use std::ops::Range;
 
@@ -9,7 +9,11 @@ use crate::support::vector;
 /// Up to this many columns are eliminated one by one.
 const LEAF: usize = 8;
 
-/// A matrix under elimination with partial pivoting. Columns are taken in order, and dependent ones are skipped.
+/// Is given a column's variable, and the rows that have no pivot yet with its entries in them. Returns the place
+/// of the pivot among those, or none to skip the column.
+type Rule<'r, E> = dyn FnMut(usize, &[usize], &[f64]) -> Result<Option<usize>, E> + 'r;
+
+/// A matrix under elimination. Its columns are taken in order.
 pub(super) struct DenseLu {
     /// In the end U and, below the diagonal, the unit lower trapezoid L.
     pub matrix: Matrix<f64>,
@@ -18,36 +22,39 @@ pub(super) struct DenseLu {
     pub variables: Vec<usize>,
     /// The row that each pivot was exchanged with.
     exchanges: Vec<usize>,
-    least_pivot: f64,
 }
 
 impl DenseLu {
-    pub(super) fn zeros(rows: Vec<usize>, variables: Vec<usize>, least_pivot: f64) -> Self {
-        let matrix = Matrix::zeros(rows.len(), variables.len());
-        Self { matrix, rows, variables, exchanges: Vec::new(), least_pivot }
+    pub(super) fn new(matrix: Matrix<f64>, rows: Vec<usize>, variables: Vec<usize>) -> Self {
+        Self { matrix, rows, variables, exchanges: Vec::new() }
     }
 
     /// Leaves only the columns that have a pivot.
-    pub(super) fn factor(&mut self, backend: &dyn DenseBackend<f64>) -> Result<(), BackendError> {
-        let rank = self.by_halves(backend, 0..self.variables.len())?;
+    pub(super) fn factor<E: From<BackendError>>(
+        &mut self,
+        backend: &dyn DenseBackend<f64>,
+        rule: &mut Rule<'_, E>,
+    ) -> Result<(), E> {
+        let rank = self.by_halves(backend, rule, 0..self.variables.len())?;
         self.matrix.resize_cols(rank);
         self.variables.truncate(rank);
         Ok(())
     }
 
     /// Returns how many of `columns` have a pivot, and moves those to its front.
-    fn by_halves(
+    fn by_halves<E: From<BackendError>>(
         &mut self,
         backend: &dyn DenseBackend<f64>,
+        rule: &mut Rule<'_, E>,
         columns: Range<usize>,
-    ) -> Result<usize, BackendError> {
+    ) -> Result<usize, E> {
         let top = self.exchanges.len();
         if columns.len() <= LEAF || top == self.rows.len() {
-            return Ok(self.one_by_one(columns));
+            return self.one_by_one(rule, columns);
         }
         let Range { start, end } = columns;
         let middle = start + (columns.len() / 2).next_multiple_of(LEAF);
-        let left = self.by_halves(backend, start..middle)?;
+        let left = self.by_halves(backend, rule, start..middle)?;
         if top + left == self.rows.len() {
             return Ok(left);
         }
@@ -59,21 +66,21 @@ impl DenseLu {
         backend.solve_triangular(lower.block(..left, ..), Triangle::UnitLower, upper.reborrow())?;
         backend.matmul(rest, Accum::Add, -1.0, lower.block(left.., ..), upper.view())?;
 
-        let right = self.by_halves(backend, middle..end)?;
+        let right = self.by_halves(backend, rule, middle..end)?;
         self.exchange_rows(start..start + left, top + left);
         (0..right).for_each(|k| self.move_column(middle + k, start + left + k));
         Ok(left + right)
     }
 
-    fn one_by_one(&mut self, columns: Range<usize>) -> usize {
+    fn one_by_one<E>(&mut self, rule: &mut Rule<'_, E>, columns: Range<usize>) -> Result<usize, E> {
         let height = self.rows.len();
         let mut next = columns.start;
         for j in columns.clone() {
             let top = self.exchanges.len();
-            let candidates = &self.matrix.column(j)[top..];
-            let largest = vector::largest(candidates);
-            let found = candidates.iter().position(|entry| entry.abs() == largest);
-            let Some(offset) = found.filter(|_| largest > self.least_pivot) else { continue };
+            let Some(offset) = rule(self.variables[j], &self.rows[top..], &self.matrix.column(j)[top..])?
+            else {
+                continue;
+            };
             self.exchanges.push(top + offset);
             self.rows.swap(top, top + offset);
             self.exchange_rows(columns.clone(), top);
@@ -89,7 +96,7 @@ impl DenseLu {
             self.move_column(j, next);
             next += 1;
         }
-        next - columns.start
+        Ok(next - columns.start)
     }
 
     /// Makes the exchanges of the pivots from `first` on.
@@ -107,4 +114,17 @@ impl DenseLu {
             self.variables[to] = self.variables[from];
         }
     }
+}
+
+/// Partial pivoting: the place of the largest entry, if that is above `least`.
+pub(super) fn largest_pivot(entries: &[f64], least: f64) -> Option<usize> {
+    let largest = vector::largest(entries);
+    entries.iter().position(|entry| entry.abs() == largest).filter(|_| largest > least)
+}
+
+/// For each index below `len`, its place in `list`, or `usize::MAX`.
+pub(super) fn places_in(list: &[usize], len: usize) -> Vec<usize> {
+    let mut places = vec![usize::MAX; len];
+    list.iter().enumerate().for_each(|(place, &index)| places[index] = place);
+    places
 }
