@@ -41,7 +41,7 @@ mod support;
 #[doc(no_inline)]
 pub use backend::{DenseBackend, MatMut, MatRef, Matrix};
 pub use check::Residuals;
-pub use formats::{Parsed, ReadError, Reader, Warning};
+pub use formats::{Parsed, ParsedBasis, ReadError, Reader, Warning};
 pub use methods::central_path::PathParameters;
 pub use methods::{Iteration, PathStep};
 pub use model::{Basis, BasisStatus, Column, Model, ModelError, Row, Sense};

@@ -1,5 +1,6 @@
 //! Reading MPS and LP files.
 
+mod basis;
 mod columns;
 mod error;
 mod lp;
@@ -12,6 +13,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+pub use basis::ParsedBasis;
 pub use error::{ReadError, Warning};
 use source::Source;
 

@@ -19,3 +19,5 @@ mod solver;
 mod strides;
 #[cfg(feature = "faer")]
 mod threads;
+mod vertex;
+mod warm;
