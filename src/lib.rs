@@ -17,7 +17,7 @@
 //!
 //! | to | start at |
 //! | --- | --- |
-//! | state a model, or read one from a file | [`Model`], [`Reader`] |
+//! | state a model, or read or write a file | [`Model`], [`Reader`], [`Writer`] |
 //! | choose a method, a backend or limits | [`Solver`] |
 //! | read or check an answer | [`Solution`], [`Model::check`] |
 //! | keep a projection or an inverse up to date | [`Projection`] |
@@ -41,7 +41,7 @@ mod support;
 #[doc(no_inline)]
 pub use backend::{DenseBackend, MatMut, MatRef, Matrix};
 pub use check::Residuals;
-pub use formats::{Parsed, ParsedBasis, ReadError, Reader, Warning};
+pub use formats::{Parsed, ParsedBasis, ReadError, Reader, Warning, Writer};
 pub use methods::central_path::PathParameters;
 pub use methods::{Iteration, PathStep};
 pub use model::{Basis, BasisStatus, Column, Model, ModelError, Row, Sense};
@@ -57,6 +57,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/backends.md")]
     struct Backends;
+    #[doc = include_str!("../docs/formats.md")]
+    struct Formats;
     #[doc = include_str!("../docs/modelling.md")]
     struct Modelling;
     #[doc = include_str!("../docs/projection.md")]

@@ -1,9 +1,9 @@
 //! What both formats say about columns, gathered until the file ends.
 
-use super::Parsed;
 use super::error::{Fault, Warning};
 use super::names::NameTable;
 use super::text::{decode, quote};
+use super::{Parsed, auxiliary};
 use crate::model::{Column, Interval, Model, Sense};
 use crate::support::sparse::Lines;
 
@@ -13,6 +13,12 @@ pub(super) struct Declared {
     pub lower: Option<f64>,
     pub upper: Option<f64>,
     pub integer: bool,
+}
+
+impl Declared {
+    pub(super) fn bounds(&self) -> Interval {
+        Interval::new(self.lower.unwrap_or(0.0), self.upper.unwrap_or(f64::INFINITY))
+    }
 }
 
 #[derive(Default)]
@@ -46,28 +52,27 @@ impl Columns {
         columns
     }
 
-    /// The model with these columns, and with these rows and entries.
+    /// The model that minimises over these columns, with these rows and entries.
     pub(super) fn into_parsed(
-        self,
-        sense: Sense,
-        (rows, mut matrix): (&[Interval], Lines<f64>),
+        mut self,
+        mut rows: Vec<Interval>,
+        mut matrix: Lines<f64>,
         mut warnings: Vec<Warning>,
     ) -> Result<Parsed, Fault> {
+        let constant = auxiliary::remove(&mut self, &mut rows, &mut matrix);
         let integer_columns: Vec<_> =
             (0..self.declared.len()).filter(|&j| self.declared[j].integer).map(Column).collect();
         warnings.extend(match integer_columns.len() {
             0 => None,
-            1 => Some(Warning("1 column is integer: its relaxation is solved".into())),
-            count => Some(Warning(format!("{count} columns are integer: their relaxation is solved"))),
+            1 => Some(Warning("1 column is integer: a solve takes its relaxation".into())),
+            count => Some(Warning(format!("{count} columns are integer: a solve takes their relaxation"))),
         });
         matrix.shrink_to_fit();
         let costs: Vec<_> = self.declared.iter().map(|column| column.cost).collect();
-        let bounds = self
-            .declared
-            .iter()
-            .map(|column| column.lower.unwrap_or(0.0)..=column.upper.unwrap_or(f64::INFINITY));
-        let mut model =
-            Model::without_entries(sense, &costs, bounds, rows.iter().map(|row| row.lower..=row.upper))?;
+        let range = |bounds: Interval| bounds.lower..=bounds.upper;
+        let bounds = self.declared.iter().map(|column| range(column.bounds()));
+        let mut model = Model::without_entries(Sense::Minimize, &costs, bounds, rows.into_iter().map(range))?;
+        model.set_constant(constant);
         model
             .columns()
             .for_each(|column| model.set_column_name(column, decode(self.names.name(column.index()))));

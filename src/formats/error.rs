@@ -37,7 +37,7 @@ impl fmt::Display for ReadError {
 
 impl std::error::Error for ReadError {}
 
-/// Where a model that was read may not be what its author meant. It displays as a sentence for a person.
+/// Where a model that was read or written may not be what its author meant. It displays as a sentence for a person.
 #[derive(Debug, Clone)]
 pub struct Warning(pub(super) String);
 

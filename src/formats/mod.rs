@@ -1,13 +1,16 @@
-//! Reading MPS and LP files.
+//! Reading and writing MPS and LP files.
 
+mod auxiliary;
 mod basis;
 mod columns;
 mod error;
 mod lp;
 mod mps;
 mod names;
+mod origin;
 mod source;
 mod text;
+mod write;
 
 use std::fs::File;
 use std::io::Read;
@@ -16,6 +19,7 @@ use std::path::Path;
 pub use basis::ParsedBasis;
 pub use error::{ReadError, Warning};
 use source::Source;
+pub use write::Writer;
 
 use crate::model::{Column, Model};
 use crate::support::memory;

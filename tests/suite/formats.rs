@@ -194,7 +194,7 @@ fn errors_name_the_line_and_the_cause() {
         ("cap 4", "cap", 9, "fields"),
         (" L cap", " L need", 5, "declared twice"),
         ("cap 8", "need 8", 11, "second right-hand side"),
-        ("UP b x", "UP b z", 13, "\"z\" is not declared"),
+        ("UP b x 7", "UP b z seven", 13, "not a number"),
         ("UP b", "SC b", 13, "semi-continuous"),
         ("ENDATA", "QUADOBJ\n x x 1\nENDATA", 14, "not part of a linear program"),
         ("ENDATA", "ENDATA\nQUADOBJ", 15, "not part of a linear program"),

@@ -18,21 +18,28 @@ pub(super) enum Section {
 }
 
 /// Each heading's first word, the word that must follow it if any, and its section.
-const HEADINGS: [(&[&str], &str, Section); 13] = [
+const HEADINGS: [(&[&str], &str, Section); 15] = [
     (&["min", "minimize", "minimise", "minimum"], "", Section::Objective(Sense::Minimize)),
     (&["max", "maximize", "maximise", "maximum"], "", Section::Objective(Sense::Maximize)),
     (&["st", "s.t.", "st.", "s.t"], "", Section::Rows),
     (&["subject"], "to", Section::Rows),
     (&["such"], "that", Section::Rows),
     (&["lazy"], "constraints", Section::Rows),
-    (&["user"], "cuts", Section::Rows),
+    (&["delayed"], "rows", Section::Rows),
+    (&["user", "model"], "cuts", Section::Rows),
     (&["bounds", "bound"], "", Section::Bounds),
     (&["general"], "constraints", Section::Unsupported),
     (&["general", "generals", "gen", "integer", "integers", "int"], "", Section::Integers),
     (&["binary", "binaries", "bin"], "", Section::Binaries),
-    (&["semi", "semis", "sos", "pwlobj"], "", Section::Unsupported),
+    (&["semi", "semis", "semicontinuous", "semi-continuous", "semiinteger"], "", Section::Unsupported),
+    (&["sos", "pwlobj"], "", Section::Unsupported),
     (&["end"], "", Section::End),
 ];
+
+/// Whether this word is a heading by itself.
+pub(in crate::formats) fn is_keyword(word: &[u8]) -> bool {
+    HEADINGS.iter().any(|&(words, next, _)| next.is_empty() && is_one_of(word, words))
+}
 
 /// Whether this word is the heading of a section that says more about columns.
 pub(super) fn opens_declarations(word: &[u8]) -> bool {
@@ -71,7 +78,11 @@ pub(super) fn heading(
     let Some(&(_, next, section)) = HEADINGS.iter().find(matches) else { return Ok(None) };
     let third = tokens.peek_on_line(2);
     if !next.is_empty() {
-        return Ok(Some((section, 2 + usize::from(third.is_some_and(|token| token.kind == Kind::Colon)))));
+        // Gurobi gives lazy rows a level.
+        let has_level = next == "constraints" && tokens.peek_on_line(3).is_none();
+        let has_third =
+            third.is_some_and(|third| third.kind == Kind::Colon || third.kind == Kind::Number && has_level);
+        return Ok(Some((section, 2 + usize::from(has_third))));
     }
     if second_is("-") && third.is_some_and(|third| is_one_of(tokens.text(third), &["continuous"])) {
         return Ok(Some((section, 3)));

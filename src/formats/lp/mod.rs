@@ -1,13 +1,18 @@
 //! The CPLEX LP format.
 
+mod comments;
+mod dialects;
 mod doubts;
 mod keywords;
 mod tokens;
 
+use dialects::Dialect;
+pub(super) use keywords::is_keyword;
 use keywords::{After, Section};
 use tokens::{Kind, Relation, Token, Tokens};
 
 use super::Parsed;
+use super::auxiliary::PLACEHOLDER_ROW;
 use super::columns::{Columns, Declared};
 use super::error::Fault;
 use super::names;
@@ -28,6 +33,7 @@ pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
         row_bounds: Vec::new(),
         row_names: Vec::new(),
         row_bytes: 0,
+        dialect: Dialect::default(),
     };
     let Some((Section::Objective(sense), length)) = parser.heading(After::Term)? else {
         return Err(parser
@@ -80,6 +86,7 @@ struct Parser<'s, 'a> {
     row_names: Vec<String>,
     /// The memory of the rows, without their entries.
     row_bytes: usize,
+    dialect: Dialect,
 }
 
 impl Parser<'_, '_> {
@@ -106,7 +113,9 @@ impl Parser<'_, '_> {
     }
 
     fn objective(&mut self) -> Result<f64, Fault> {
-        self.label()?;
+        let first = self.tokens.peek(0)?;
+        let name = self.label()?;
+        self.dialect.origin = self.tokens.comments.origin_with(&name, first.indented);
         if self.heading(After::Opening)?.is_some() {
             return Ok(0.0);
         }
@@ -166,7 +175,12 @@ impl Parser<'_, '_> {
         if !next.starts_line && is_one_of(self.tokens.text(&next), &["free"]) {
             self.tokens.skip(1);
             let column = &mut self.columns.declared[j];
-            (column.lower, column.upper) = (Some(f64::NEG_INFINITY), Some(f64::INFINITY));
+            if column.lower.is_none() && column.upper.is_some_and(f64::is_finite) {
+                self.dialect.freed_below.get_or_insert(j);
+            } else {
+                column.upper = Some(f64::INFINITY);
+            }
+            column.lower = Some(f64::NEG_INFINITY);
             return Ok(());
         }
         let trailing = self.trailing_bound()?;
@@ -206,32 +220,56 @@ impl Parser<'_, '_> {
     /// Reads terms into `self.terms`, and returns the sum of those without a column.
     fn expression(&mut self, is_objective: bool) -> Result<f64, Fault> {
         self.terms.clear();
-        let (mut constant, mut is_first) = (0.0, true);
+        let mut constant = 0.0;
+        let mut is_first = true;
+        // The column that ended the last term, and its token.
+        let mut previous: Option<(usize, Token)> = None;
         loop {
             let (sign, signs) = self.signs()?;
-            let token = self.tokens.peek(signs)?;
+            let mut token = self.tokens.peek(signs)?;
             if signs == 0 && (!is_first || matches!(token.kind, Kind::Relation(_))) {
                 return Ok(constant);
             }
             is_first = false;
+            let hyphenated = self.note_sign(previous.take(), &token)?;
             self.tokens.skip(signs);
             let mut value = sign;
+            let mut touches_number = false;
             if token.kind == Kind::Number {
                 value *= text::coefficient(self.tokens.text(&token)).map_err(|fault| fault.at(token.line))?;
                 self.tokens.skip(1);
-                if self.tokens.peek(0)?.kind != Kind::Word
-                    || (is_objective && self.heading(After::Opening)?.is_some())
-                {
+                let next = self.tokens.peek(0)?;
+                if next.kind != Kind::Word || (is_objective && self.heading(After::Opening)?.is_some()) {
+                    self.dialect.before_tight_minus = self.dialect.before_tight_minus.or(hyphenated);
                     constant += value;
                     continue;
                 }
+                touches_number = token.touches(&next);
+                token = next;
             } else if self.is_misplaced_number(&token)? {
                 return Err(self.refuse("is not a finite coefficient"));
             }
             let j = self.column()?;
+            if j >= self.used {
+                self.dialect.before_tight_minus = self.dialect.before_tight_minus.or(hyphenated);
+                self.used = j + 1;
+            }
+            if touches_number {
+                self.dialect.after_tight_number.get_or_insert(j);
+            }
             self.terms.push((j, value));
-            self.used = self.used.max(j + 1);
+            previous = Some((j, token));
         }
+    }
+
+    /// Notes how the sign that comes next is spaced. Returns the column before it, if it could be a hyphen.
+    fn note_sign(&mut self, before: Option<(usize, Token)>, after: &Token) -> Result<Option<usize>, Fault> {
+        let sign = self.tokens.peek(0)?;
+        self.dialect.has_spaced_sign |= matches!(sign.kind, Kind::Plus | Kind::Minus) && !sign.touches(after);
+        let Some((column, name)) = before else { return Ok(None) };
+        let is_tight = name.touches(&sign) && sign.touches(after);
+        self.dialect.has_tight_plus |= is_tight && sign.kind == Kind::Plus;
+        Ok(is_tight.then_some(column))
     }
 
     /// `nan` and `inf` can name a column, but not where a column follows.
@@ -258,7 +296,12 @@ impl Parser<'_, '_> {
     fn column(&mut self) -> Result<usize, Fault> {
         let token = self.tokens.peek(0)?;
         if token.kind != Kind::Word {
-            return Err(self.unexpected("the name of a column"));
+            let is_number = token.kind == Kind::Number;
+            return Err(self.unexpected(if is_number {
+                "the name of a column, which cannot begin with a digit"
+            } else {
+                "the name of a column"
+            }));
         }
         let guess = self.terms.last().map_or(0, |&(previous, _)| previous + 1);
         let j = self.columns.find_or_add(self.tokens.text(&token), guess);
@@ -318,14 +361,23 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn finish(self, sense: Sense, constant: f64) -> Result<Parsed, Fault> {
-        let mut warnings = Vec::new();
+    fn finish(mut self, sense: Sense, constant: f64) -> Result<Parsed, Fault> {
+        let mut warnings = self.dialect.settle(&mut self.columns);
         self.columns.negative_upper_bounds("the lower bound stays 0", &mut warnings);
-        let matrix = self.rows.transpose(self.columns.names.len());
-        let mut parsed = self.columns.into_parsed(sense, (&self.row_bounds, matrix), warnings)?;
+        if self.row_names == [PLACEHOLDER_ROW]
+            && self.rows.entries() == 0
+            && self.row_bounds[0].clamp(0.0) == 0.0
+        {
+            self.row_names.clear();
+            self.row_bounds.clear();
+        }
+        let matrix = std::mem::take(&mut self.rows).transpose(self.columns.names.len());
+        let mut parsed = self.columns.into_parsed(self.row_bounds, matrix, warnings)?;
         let Parsed { model, warnings, .. } = &mut parsed;
+        model.set_sense(sense);
+        model.set_name(self.tokens.comments.model_name.as_str());
         self.row_names.into_iter().enumerate().for_each(|(i, name)| model.set_row_name(Row(i), name));
-        model.set_constant(constant);
+        model.set_constant(model.constant() + constant + self.tokens.comments.constant);
         model.validate()?;
         doubts::warn(model, self.used, warnings);
         warnings.extend(self.tokens.pending_line().map(super::ignored_from));

@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use super::comments::Comments;
 use crate::formats::error::Fault;
+use crate::formats::origin::Origin;
 use crate::formats::source::Source;
 use crate::formats::text::{NO_COMMA, quote};
 
@@ -34,8 +36,16 @@ pub(super) struct Token {
     span: Range<usize>,
 }
 
+impl Token {
+    /// Whether no space lies between this token and `next`.
+    pub(super) fn touches(&self, next: &Self) -> bool {
+        self.span.end == next.span.start && !next.starts_line
+    }
+}
+
 /// The tokens of a file, with any lookahead.
 pub(super) struct Tokens<'s, 'a> {
+    pub comments: Comments,
     source: &'s mut Source<'a>,
     queue: VecDeque<Token>,
     /// The text of the tokens in the queue, behind `dropped` bytes that are no longer kept.
@@ -45,7 +55,7 @@ pub(super) struct Tokens<'s, 'a> {
 
 impl<'s, 'a> Tokens<'s, 'a> {
     pub(super) fn new(source: &'s mut Source<'a>) -> Self {
-        Self { source, queue: VecDeque::new(), text: Vec::new(), dropped: 0 }
+        Self { comments: Comments::default(), source, queue: VecDeque::new(), text: Vec::new(), dropped: 0 }
     }
 
     /// The token `ahead` places from the next one.
@@ -106,14 +116,17 @@ impl<'s, 'a> Tokens<'s, 'a> {
         while at < text.len() {
             let rest = &text[at..];
             let length = match rest {
-                // Every comment ends with its line, and one in GLPK's style may end sooner.
-                [b'\\', b'*', ..] => {
-                    memchr::memmem::find(&rest[2..], b"*\\").map_or(rest.len(), |end| end + 4)
+                [b'\\', ..] => {
+                    let length = comment_length(rest);
+                    self.comments.note(&rest[..length], line);
+                    length
                 }
-                [b'\\', ..] => rest.len(),
                 [first, ..] if first.is_ascii_whitespace() => 1,
                 _ => {
-                    let (kind, length) = scan(rest)?;
+                    let (kind, length) = match starts_line.then(|| label_length(rest)).flatten() {
+                        Some(length) => (Kind::Word, length),
+                        None => scan(rest, self.comments.origin == Origin::Gurobi)?,
+                    };
                     room.require(self.queue.len() * size_of::<Token>() + self.text.len())?;
                     let span = offset + at..offset + at + length;
                     self.queue.push_back(Token { kind, line, starts_line, indented: at > 0, span });
@@ -127,8 +140,27 @@ impl<'s, 'a> Tokens<'s, 'a> {
     }
 }
 
-/// The kind and length of the token at the start of `text`.
-fn scan(text: &[u8]) -> Result<(Kind, usize), Fault> {
+/// Every comment ends with its line, and one in GLPK's style may end sooner.
+fn comment_length(text: &[u8]) -> usize {
+    let end = text.strip_prefix(b"\\*").and_then(|inside| memchr::memmem::find(inside, b"*\\"));
+    end.map_or(text.len(), |end| end + 4)
+}
+
+/// The length of a row's name at the start of a line, where it may be one that no column could have, as in
+/// `2nd:` and `a-b:`.
+fn label_length(text: &[u8]) -> Option<usize> {
+    let unbroken = text.iter().position(|&byte| byte <= b' ' || byte == b'\\').unwrap_or(text.len());
+    match text[..unbroken] {
+        [b'+' | b'-' | b'<' | b'>' | b'=' | b':', ..] => None,
+        [_, .., b':'] => Some(unbroken - 1),
+        [b'0'..=b'9', ..] => Some(word_length(text, false))
+            .filter(|&length| text[length..].trim_ascii_start().starts_with(b":")),
+        _ => None,
+    }
+}
+
+/// The kind and length of the token at the start of `text`. If it `is_spaced`, a sign does not end a name.
+fn scan(text: &[u8], is_spaced: bool) -> Result<(Kind, usize), Fault> {
     let refuse = |what: &str| Err(format!("{what}, at {}", quote(text)).into());
     Ok(match text {
         [b'-', b'>', ..] | [b'<', b'-', b'>', ..] => {
@@ -136,7 +168,11 @@ fn scan(text: &[u8]) -> Result<(Kind, usize), Fault> {
         }
         [b'[' | b'^', ..] => return refuse("a quadratic term is not part of a linear program"),
         [b'*', ..] => return refuse("write a term without *, as in 3 x; a product of columns is not linear"),
-        [b'/', b'*' | b'/', ..] => return refuse("this is the CPLEX dialect, whose comments start with \\"),
+        [b'/', b'*' | b'/', ..] => {
+            return refuse(
+                "only the CPLEX dialect is read, whose comments start with \\, and not lp_solve's",
+            );
+        }
         [b'<', b'=', ..] | [b'=', b'<', ..] => (Kind::Relation(Relation::AtMost), 2),
         [b'>', b'=', ..] | [b'=', b'>', ..] => (Kind::Relation(Relation::AtLeast), 2),
         [b'=', b'=', ..] => (Kind::Relation(Relation::Equal), 2),
@@ -153,7 +189,7 @@ fn scan(text: &[u8]) -> Result<(Kind, usize), Fault> {
         },
         // Signs and spaces that word processors put in would otherwise become part of a name.
         _ if is_typographic(text) => return refuse("write signs and spaces in ASCII"),
-        _ => match word_length(text) {
+        _ => match word_length(text, is_spaced) {
             0 => return refuse("this character cannot be part of a model"),
             length => (Kind::Word, length),
         },
@@ -182,8 +218,8 @@ fn is_typographic(text: &[u8]) -> bool {
     )
 }
 
-/// Inside brackets that close, as in `x[a-1]`, a sign or a colon is part of the name.
-fn word_length(text: &[u8]) -> usize {
+/// Inside brackets that close, as in `x[a-1]`, a sign, an arrow or a colon is part of the name.
+fn word_length(text: &[u8], is_spaced: bool) -> usize {
     let (mut depth, mut first_sign) = (0_usize, None);
     for (at, &byte) in text.iter().enumerate() {
         match byte {
@@ -192,7 +228,12 @@ fn word_length(text: &[u8]) -> usize {
                 depth = depth.saturating_sub(1);
                 first_sign = first_sign.filter(|_| depth > 0);
             }
+            b'+' | b'-' if is_spaced => {}
             b'+' | b'-' | b':' if depth > 0 => first_sign = first_sign.or(Some(at)),
+            b'>' if (is_spaced || depth > 0) && text[..at].ends_with(b"-") => {}
+            b'<' | b'>' | b'=' | b'*' | b'^' if is_spaced && depth > 0 => {
+                first_sign = first_sign.or(Some(at))
+            }
             ..=b' ' | b'+' | b'-' | b':' | b'<' | b'>' | b'=' | b'\\' | b'*' | b'^' => {
                 return first_sign.unwrap_or(at);
             }

@@ -2,12 +2,13 @@
 
 use super::Section;
 use super::fields::Fields;
+use super::objective::Objective;
 use crate::formats::Parsed;
 use crate::formats::columns::Columns;
 use crate::formats::error::{Fault, Warning};
 use crate::formats::names::NameTable;
 use crate::formats::text::{self, decode, is_one_of, quote};
-use crate::model::{Interval, Row, Sense};
+use crate::model::{Interval, Row};
 use crate::support::sparse::Lines;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,9 +48,8 @@ struct FirstSet {
 #[derive(Default)]
 pub(super) struct Builder {
     pub name: String,
+    pub objective: Objective,
     objective_name: Option<Vec<u8>>,
-    sense: Option<Sense>,
-    commented_maximize: bool,
     row_names: NameTable,
     rows: Vec<DeclaredRow>,
     constraints: Vec<usize>,
@@ -67,6 +67,7 @@ pub(super) struct Builder {
     late: Vec<LateEntry>,
     sets: [FirstSet; 3],
     warned_of_bounds: bool,
+    first_only_bounded: Option<usize>,
     warnings: Vec<Warning>,
 }
 
@@ -84,21 +85,6 @@ impl Builder {
         self.columns.names.find(name, 0).is_some()
     }
 
-    pub(super) fn comment(&mut self, line: &[u8]) {
-        self.commented_maximize |= line.eq_ignore_ascii_case(b"*SENSE:Maximize");
-    }
-
-    pub(super) fn sense(&mut self, word: &[u8]) -> Result<(), Fault> {
-        self.sense = Some(if is_one_of(word, &["MAX", "MAXIMIZE", "MAXIMISE"]) {
-            Sense::Maximize
-        } else if is_one_of(word, &["MIN", "MINIMIZE", "MINIMISE"]) {
-            Sense::Minimize
-        } else {
-            return Err(format!("OBJSENSE must be MAX or MIN, not {}", quote(word)).into());
-        });
-        Ok(())
-    }
-
     pub(super) fn choose_objective(&mut self, name: &[u8]) -> Result<(), Fault> {
         self.objective_name = Some(name.to_vec());
         if self.rows.is_empty() { Ok(()) } else { Err("OBJNAME must come before ROWS".into()) }
@@ -110,7 +96,7 @@ impl Builder {
         match section {
             Section::Rows => self.row(fields),
             Section::Columns => self.entries(fields, line),
-            Section::Bounds => self.bound(fields),
+            Section::Bounds => self.bound(fields, false),
             _ => self.sides(section, fields),
         }
     }
@@ -129,7 +115,10 @@ impl Builder {
         if self.row_names.find(name, 0).is_some() {
             return Err(format!("the row {} is declared twice", quote(name)).into());
         }
-        self.has_objective |= kind == Kind::Objective;
+        if kind == Kind::Objective {
+            self.has_objective = true;
+            self.objective.note_name(name);
+        }
         self.rows.push(DeclaredRow {
             kind,
             index: self.constraints.len(),
@@ -274,9 +263,11 @@ impl Builder {
         Ok(())
     }
 
-    fn bound(
+    /// With `may_declare`, a column that COLUMNS lacks is added: OR-Tools and lp_solve leave out an empty one.
+    pub(super) fn bound(
         &mut self,
         &Fields { code, name: set, pairs: [(name, value), _] }: &Fields<'_>,
+        may_declare: bool,
     ) -> Result<(), Fault> {
         let value = || match value {
             [] => Err(format!("the bound {} on {} has no value", quote(code), quote(name)).into()),
@@ -300,9 +291,16 @@ impl Builder {
             }
             _ => return Err(format!("{} is not a type of bound", quote(code)).into()),
         };
-        let column = self.columns.names.find(name, self.next_bounded);
-        let column =
-            column.ok_or_else(|| format!("the column {} is not declared in COLUMNS", quote(name)))?;
+        let column = match self.columns.names.find(name, self.next_bounded) {
+            Some(column) => column,
+            None if may_declare => {
+                self.in_integers = false;
+                let column = self.column(name)?;
+                self.first_only_bounded.get_or_insert(column);
+                column
+            }
+            None => return Err(format!("the column {} is not declared in COLUMNS", quote(name)).into()),
+        };
         self.next_bounded = column + 1;
         if self.is_in_first_set(Section::Bounds, set) {
             let column = &mut self.columns.declared[column];
@@ -352,10 +350,6 @@ impl Builder {
     fn doubts(&self) -> impl Iterator<Item = Warning> {
         let has_rhs_column = [b"RHS", b"rhs"].iter().any(|name| self.has_column(*name));
         let doubts = [
-            (
-                self.commented_maximize && self.sense.is_none(),
-                "*SENSE:Maximize is only a comment, so the file itself minimises: --maximize overrides that",
-            ),
             (!self.has_objective, "there is no N row, so the objective is zero"),
             (
                 has_rhs_column && self.sets[0].name.is_none(),
@@ -375,6 +369,10 @@ impl Builder {
         }
         let mut warnings = std::mem::take(&mut self.warnings);
         warnings.extend(self.doubts());
+        warnings.extend(self.first_only_bounded.map(|j| {
+            let name = quote(self.columns.names.name(j));
+            Warning(format!("column {name} has a bound and is not declared in COLUMNS: it may be misspelt"))
+        }));
         for j in self.columns.negative_upper_bounds("the lower bound becomes minus infinity", &mut warnings) {
             self.columns.declared[j].lower = Some(f64::NEG_INFINITY);
         }
@@ -383,15 +381,15 @@ impl Builder {
         unbounded_integers.for_each(|column| column.upper = Some(1.0));
 
         let bounds: Vec<_> = self.constraints.iter().map(|&declared| self.rows[declared].bounds()).collect();
-        let mut parsed =
-            self.columns.into_parsed(self.sense.unwrap_or_default(), (&bounds, self.matrix), warnings)?;
+        let mut parsed = self.columns.into_parsed(bounds, self.matrix, warnings)?;
+        let objective = self.rows.iter().find(|row| row.kind == Kind::Objective);
+        self.objective.apply(objective.and_then(|row| row.rhs).unwrap_or(0.0), &mut parsed);
         let model = &mut parsed.model;
         for (i, &declared) in self.constraints.iter().enumerate() {
             model.set_row_name(Row(i), decode(self.row_names.name(declared)));
         }
-        let objective = self.rows.iter().find(|row| row.kind == Kind::Objective);
-        model.set_constant(objective.and_then(|row| row.rhs).map_or(0.0, |rhs| -rhs));
         model.set_name(self.name);
+        model.validate()?;
         Ok(parsed)
     }
 }

@@ -7,6 +7,8 @@ use crate::formats::text::is_one_of;
 
 /// One more than any line has, so that a line with too many is noticed.
 const MAX_WORDS: usize = 6;
+/// The types of bound that need no number.
+const WITHOUT_VALUE: &[&str] = &["FR", "MI", "PL", "BV"];
 
 /// The first words of a line that is not blank.
 pub(super) struct Words<'a> {
@@ -37,6 +39,26 @@ impl<'a> Deref for Words<'a> {
     }
 }
 
+/// Without the sequence number that a punched card has in columns 73 to 80.
+#[inline]
+pub(super) fn without_card_number(line: &[u8], section: Section) -> &[u8] {
+    const GAP: Range<usize> = 61..72;
+    const CARD: usize = 80;
+    if !(GAP.end + 1..=CARD).contains(&line.len()) || !line[GAP].trim_ascii().is_empty() {
+        return line;
+    }
+    // In a free file that pads its fields, the rest would not be a whole line.
+    let rest = line[..GAP.start].trim_ascii_end();
+    let has_value = |fields: Fields<'_>| {
+        section != Section::Bounds || !fields.pairs[0].1.is_empty() || is_one_of(fields.code, WITHOUT_VALUE)
+    };
+    let is_whole = rest.is_empty()
+        || section.is_preamble()
+        || matches!(*Words::new(rest), [word] if Section::named(word).is_some() && rest == word)
+        || Fields::fixed(rest, section).is_some_and(has_value);
+    if is_whole { rest } else { line }
+}
+
 /// The six fields of a data line. One that is absent is empty.
 pub(super) struct Fields<'a> {
     /// The kind of row or bound.
@@ -61,9 +83,8 @@ impl<'a> Fields<'a> {
         section: Section,
         is_column: impl Fn(&[u8]) -> bool,
     ) -> Option<Self> {
-        let is_unnamed_bound = || {
-            !is_one_of(words[0], &["FR", "MI", "PL", "BV"]) || (is_column(words[1]) && !is_column(words[2]))
-        };
+        let is_unnamed_bound =
+            || !is_one_of(words[0], WITHOUT_VALUE) || (is_column(words[1]) && !is_column(words[2]));
         Some(match (section, words.len()) {
             (Section::Columns | Section::Rhs | Section::Ranges, 3 | 5) => {
                 Self::new(b"", words[0], &words[1..])

@@ -2,6 +2,7 @@
 
 mod builder;
 mod fields;
+mod objective;
 
 use builder::Builder;
 use fields::{Fields, Words};
@@ -54,12 +55,15 @@ impl Section {
         sections.into_iter().find(|(keywords, _)| is_one_of(word, keywords)).map(|(_, section)| section)
     }
 
+    fn is_preamble(self) -> bool {
+        matches!(self, Self::Name | Self::Sense | Self::ObjectiveName)
+    }
+
     /// The section that this line opens. A row, a column or a set may have a section's name, but
     /// then its line has more words than a heading.
     fn opened_by(line: &[u8], words: &Words<'_>, current: Self) -> Option<Self> {
-        let in_preamble = matches!(current, Self::Name | Self::Sense | Self::ObjectiveName);
         let at_margin = !line[0].is_ascii_whitespace();
-        let may_be_heading = in_preamble || words.len() == 1 || (at_margin && words.len() == 2);
+        let may_be_heading = current.is_preamble() || words.len() == 1 || (at_margin && words.len() == 2);
         may_be_heading.then(|| Self::named(words[0])).flatten()
     }
 }
@@ -92,10 +96,14 @@ pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
     let (mut builder, mut section, mut layout) = (Builder::default(), Section::Name, Layout::Either);
     let mut unsupported = Ok(());
     while let Some((number, line)) = source.next_nonblank()? {
+        let line = fields::without_card_number(line, section);
+        if line.is_empty() {
+            continue;
+        }
         let words = Words::new(line);
         // Elsewhere an indented star may begin a name.
         if line[0] == b'*' || words[0] == b"*" || (section == Section::Name && words[0][0] == b'*') {
-            builder.comment(line);
+            builder.objective.note_comment(line);
             continue;
         }
         let heading = Section::opened_by(line, &words, section);
@@ -113,10 +121,10 @@ pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
             Section::Name => {
                 return Err(format!("expected a section such as ROWS, and found {}", quote(line)).into());
             }
-            Section::Sense => builder.sense(argument)?,
+            Section::Sense => builder.objective.set_sense(argument)?,
             Section::ObjectiveName => builder.choose_objective(argument)?,
             _ if heading.is_some() => {}
-            _ => layout = read_record(&mut builder, section, layout, (number, line), &words)?,
+            _ => layout = read_record(&mut builder, section, layout, number, line, &words)?,
         }
         source.hold(builder.bytes())?;
     }
@@ -128,25 +136,32 @@ fn read_record(
     builder: &mut Builder,
     section: Section,
     layout: Layout,
-    (number, line): (usize, &[u8]),
+    number: usize,
+    line: &[u8],
     words: &Words<'_>,
 ) -> Result<Layout, Fault> {
     let fixed = if layout == Layout::Free { None } else { Fields::fixed(line, section) };
-    if let (Layout::Fixed, Some(fields)) = (layout, &fixed) {
-        return builder.record(section, fields, number).map(|()| layout);
-    }
-    let free = Fields::free(words, section, |name| builder.has_column(name))
-        .ok_or_else(|| match words.len() {
-            1 => format!("{} is not a section of MPS", quote(line)).into(),
-            _ => format!("{} does not have the fields of a line in {section:?}", quote(line)).into(),
-        })
-        .and_then(|fields| builder.record(section, &fields, number));
-    match (free, fixed) {
-        (Ok(()), None) if layout == Layout::Either => Ok(Layout::Free),
-        (Ok(()), _) => Ok(layout),
-        (Err(fault), None) => Err(fault),
-        (Err(fault), Some(fields)) => {
-            builder.record(section, &fields, number).map(|()| Layout::Fixed).or(Err(fault))
+    let free = match (layout, &fixed) {
+        (Layout::Fixed, Some(_)) => None,
+        _ => Fields::free(words, section, |name| builder.has_column(name)),
+    };
+    let if_free = if layout == Layout::Either && fixed.is_none() { Layout::Free } else { layout };
+    let mut fault = None;
+    for (fields, layout) in [(&free, if_free), (&fixed, Layout::Fixed)] {
+        match fields.as_ref().map(|fields| builder.record(section, fields, number)) {
+            Some(Ok(())) => return Ok(layout),
+            Some(Err(found)) => fault = fault.or(Some(found)),
+            None => {}
         }
     }
+    // Only now may an unknown name be a new column: in the wrong layout it is a piece of a known one.
+    if section == Section::Bounds
+        && [fixed, free].iter().flatten().any(|fields| builder.bound(fields, true).is_ok())
+    {
+        return Ok(if_free);
+    }
+    Err(fault.unwrap_or_else(|| match words.len() {
+        1 => format!("{} is not a section of MPS", quote(line)).into(),
+        _ => format!("{} does not have the fields of a line in {section:?}: only in fixed columns may a name hold a space", quote(line)).into(),
+    }))
 }

@@ -1,0 +1,151 @@
+//! Writing MPS and LP files.
+
+mod lp;
+mod mps;
+mod names;
+
+use std::fmt;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::error::Warning;
+use crate::model::{Column, Interval, Model, ModelError, Problem};
+use crate::support::sparse::Lines;
+
+/// Writes a model as free MPS or as CPLEX LP text, plain or gzipped.
+///
+/// [`Reader`](crate::Reader) gives the same model back, bit for bit but for the sign of a zero and the last bit
+/// of one end of an MPS range. A name that the format cannot hold is replaced, with a warning.
+///
+/// ```
+/// use omega_lp::{Model, Reader, Writer};
+///
+/// let mut model = Model::maximize();
+/// let x = model.add_column(0.1, 0.0..);
+/// let row = model.add_row(1.0..=4.0, [(x, 3.0)]);
+/// let mut text = Vec::new();
+/// let warnings = Writer::lp().write(&model, &mut text)?;
+/// assert!(warnings.is_empty());
+/// assert_eq!(Reader::new().read(&text[..], "plan")?.model.row_bounds(row), 1.0..=4.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Writer {
+    format: Format,
+    gzip: bool,
+    integer_columns: Vec<Column>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Format {
+    Mps,
+    Lp,
+}
+
+impl Writer {
+    /// A writer of free MPS.
+    pub fn mps() -> Self {
+        Self { format: Format::Mps, gzip: false, integer_columns: Vec::new() }
+    }
+
+    /// A writer of the CPLEX dialect of LP.
+    pub fn lp() -> Self {
+        Self { format: Format::Lp, ..Self::mps() }
+    }
+
+    /// The writer for a name that ends in `.mps`, `.lp`, `.mps.gz` or `.lp.gz`, in any case.
+    pub fn for_path(path: impl AsRef<Path>) -> Option<Self> {
+        let name = path.as_ref().file_name()?.to_string_lossy().to_ascii_lowercase();
+        let unpacked = name.strip_suffix(".gz");
+        let writer = match unpacked.unwrap_or(&name).rsplit_once('.')?.1 {
+            "mps" => Self::mps(),
+            "lp" => Self::lp(),
+            _ => return None,
+        };
+        Some(writer.gzip(unpacked.is_some()))
+    }
+
+    /// Whether to compress the text. The default is not to.
+    #[must_use]
+    pub fn gzip(self, gzip: bool) -> Self {
+        Self { gzip, ..self }
+    }
+
+    /// Declares these columns integer, as [`Parsed::integer_columns`](crate::Parsed) lists them.
+    #[must_use]
+    pub fn integer_columns(self, columns: impl IntoIterator<Item = Column>) -> Self {
+        Self { integer_columns: columns.into_iter().collect(), ..self }
+    }
+
+    /// Writes `model` to `out`, which needs no buffer, and returns a warning for each kind of name that was
+    /// replaced.
+    ///
+    /// # Errors
+    ///
+    /// If `out` fails. For a model that is not valid the error is of the kind `InvalidInput` and holds the
+    /// [`ModelError`], and nothing is written.
+    pub fn write(&self, model: &Model, mut out: impl Write) -> io::Result<Vec<Warning>> {
+        let invalid = |error: ModelError| io::Error::new(io::ErrorKind::InvalidInput, error);
+        let problem = Problem::new(model).map_err(invalid)?;
+        let columns = model.column_count();
+        let mut is_integer = vec![false; columns];
+        for &Column(column) in &self.integer_columns {
+            let missing = || invalid(ModelError::NoSuchColumn { column, columns });
+            *is_integer.get_mut(column).ok_or_else(missing)? = true;
+        }
+        let (names, warnings) = names::choose(model, self.format);
+        let contents = Contents {
+            model,
+            matrix: &problem.columns,
+            column_bounds: &problem.column_bounds,
+            row_bounds: &problem.row_bounds,
+            is_integer,
+            names,
+        };
+        if self.gzip {
+            let mut packer = GzEncoder::new(&mut out, Compression::default());
+            self.write_text(&contents, &mut packer)?;
+            packer.finish()?;
+        } else {
+            self.write_text(&contents, &mut out)?;
+        }
+        out.flush().map(|()| warnings)
+    }
+
+    fn write_text(&self, contents: &Contents<'_>, out: &mut dyn Write) -> io::Result<()> {
+        let mut out = BufWriter::new(out);
+        match self.format {
+            Format::Mps => mps::write(&mut out, contents)?,
+            Format::Lp => lp::write(&mut out, contents)?,
+        }
+        out.flush()
+    }
+}
+
+/// A valid model, with names that its format can hold.
+struct Contents<'a> {
+    model: &'a Model,
+    /// By columns.
+    matrix: &'a Lines<f64>,
+    column_bounds: &'a [Interval],
+    row_bounds: &'a [Interval],
+    is_integer: Vec<bool>,
+    names: names::Names,
+}
+
+/// Shows the fewest digits that read back to the same bits, and infinity as the 1e30 that all programs take.
+struct Number(f64);
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            0.0 => f.write_str("0"),
+            value if value.is_infinite() => write!(f, "{:e}", 1e30_f64.copysign(value)),
+            value if (1e-4..1e15).contains(&value.abs()) => write!(f, "{value}"),
+            value => write!(f, "{value:e}"),
+        }
+    }
+}
