@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
@@ -12,39 +12,43 @@ use crate::cases::case;
 
 const PLAN: &str = "max\n 3 chairs + 5 tables\nst\n wood: 3 chairs + 2 tables <= 18\n paint: chairs + tables <= 9\nbounds\n tables <= 6\nend\n";
 
-struct Outcome {
-    status: i32,
-    out: String,
-    err: String,
+pub(crate) struct Outcome {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
 }
 
 /// A folder that holds `plan.lp`.
-struct Folder(TempDir);
+pub(crate) struct Folder(TempDir);
 
 impl Folder {
-    fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         folder.write("plan.lp", PLAN);
         folder
     }
 
-    fn write(&self, name: &str, text: &str) {
-        fs::write(self.0.path().join(name), text).unwrap();
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
     }
 
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
+    pub(crate) fn write(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
     }
 
-    fn json(&self, name: &str) -> Value {
+    pub(crate) fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn json(&self, name: &str) -> Value {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
-    fn copy(&self, from: &Path) {
+    pub(crate) fn copy(&self, from: &Path) {
         fs::copy(from, self.0.path().join(from.file_name().unwrap())).unwrap();
     }
 
-    fn command(&self, line: &str) -> Command {
+    pub(crate) fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_omega-lp"));
         command
             .args(line.split(' '))
@@ -55,20 +59,20 @@ impl Folder {
         command
     }
 
-    fn run(&self, line: &str) -> Outcome {
+    pub(crate) fn run(&self, line: &str) -> Outcome {
         let output = self.command(line).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Outcome { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
     }
 
-    fn summary(&self, line: &str, status: i32) -> Value {
+    pub(crate) fn summary(&self, line: &str, status: i32) -> Value {
         let outcome = self.run(&format!("{line} --json"));
         assert_eq!(outcome.status, status, "{line}: {}", outcome.err);
         serde_json::from_str(&outcome.out).unwrap()
     }
 }
 
-fn stored(name: &str) -> std::path::PathBuf {
+pub(crate) fn stored(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name)
 }
 
@@ -332,25 +336,4 @@ fn names_stay_text() {
     folder.summary("solve hash.lp --solution a.sol", 0);
     assert!(folder.read("a.sol").ends_with("\n\\u{23}1 2.0\n"));
     assert!(out.contains(r"\u{1b}[2J") && !format!("{out}{err}{svg}").contains('\x1b'));
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_still_writes_the_best_point() {
-    use std::io::{BufRead, BufReader};
-
-    let folder = Folder::new();
-    let mut child = folder
-        .command("solve plan.lp --method stochastic --parameters paper --json --solution a.json")
-        .spawn()
-        .unwrap();
-    // This line comes once the solve is under way, with millions of iterations to go.
-    let first = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-    assert!(first.contains("iterations for this model"), "{first}");
-    assert!(
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
-    );
-    assert_eq!(child.wait().unwrap().code(), Some(5));
-    assert_eq!(folder.json("a.json")["status"], "interrupted");
-    assert!(folder.json("a.json")["objective"].is_number());
 }

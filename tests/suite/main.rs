@@ -8,11 +8,16 @@ mod cases;
 mod command;
 mod common;
 mod counting_scalar;
+mod dialects;
+#[cfg(all(feature = "cli", feature = "faer"))]
+mod exchange;
 mod formats;
 mod interface;
 mod model;
 mod paper;
 mod planted;
+#[cfg(all(unix, feature = "cli", feature = "faer"))]
+mod process;
 mod projection;
 mod projection_model;
 mod solver;
@@ -21,3 +26,4 @@ mod strides;
 mod threads;
 mod vertex;
 mod warm;
+mod writing;

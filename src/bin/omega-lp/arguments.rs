@@ -13,6 +13,8 @@ Examples:
   omega-lp solve model.mps
   omega-lp solve model.lp.gz --json --solution answer.json
   omega-lp solve model.mps --method stochastic --seed 7 --plot path.svg
+  omega-lp convert model.mps model.lp
+  omega-lp check model.mps answer.json
   omega-lp calibrate --out costs.json";
 
 const SOLVE_EXAMPLES: &str = "\
@@ -24,6 +26,20 @@ Examples:
 Exit status:
   0 optimal    1 the input or output failed, or the model is past a limit    2 wrong usage
   3 infeasible    4 unbounded    5 stopped early, with the best point so far";
+
+const CONVERT_EXAMPLES: &str = "\
+Examples:
+  omega-lp convert model.mps model.lp
+  omega-lp convert model.lp model.mps.gz --maximize";
+
+const CHECK_EXAMPLES: &str = "\
+Examples:
+  omega-lp check model.mps answer.json
+  omega-lp check model.lp theirs.sol --tolerance 1e-6
+
+Exit status:
+  0 the solution holds    1 a file cannot be read, or names what the model lacks    2 wrong usage
+  5 the solution does not hold";
 
 const CALIBRATE_EXAMPLES: &str = "\
 Examples:
@@ -43,6 +59,12 @@ pub(crate) enum Command {
     /// Solve the model in an MPS or LP file
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Box<Solve>),
+    /// Write a model as MPS or LP
+    #[command(after_help = CONVERT_EXAMPLES)]
+    Convert(Convert),
+    /// Check a solution, from this or another solver, on a model
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check(Check),
     /// Measure a backend's t_k and s_n, and show the k* and g_i that follow
     #[command(after_help = CALIBRATE_EXAMPLES)]
     Calibrate(Calibrate),
@@ -56,7 +78,7 @@ pub(crate) enum Command {
 }
 
 #[derive(Args)]
-pub(crate) struct Solve {
+pub(crate) struct Input {
     /// An MPS or LP file, plain or gzipped, or - for standard input
     pub file: PathBuf,
 
@@ -66,11 +88,17 @@ pub(crate) struct Solve {
     /// Minimise, whatever the file says
     #[arg(long, help_heading = "Model")]
     pub minimize: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Solve {
+    #[command(flatten)]
+    pub input: Input,
 
     /// Print one JSON object, and nothing else, on standard output
     #[arg(long, help_heading = "Output")]
     pub json: bool,
-    /// Write the solution: all of it to a .json file, or "name value" lines to a .sol file
+    /// Write the solution: all of it to a .json file, "name value" lines to .sol, or a start for HiGHS to .highs
     #[arg(long, value_name = "OUT", value_parser = solution_path, help_heading = "Output")]
     pub solution: Option<PathBuf>,
     /// Write a line of JSON for each iteration
@@ -112,11 +140,33 @@ pub(crate) struct Solve {
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub max_iterations: Option<u64>,
     /// Refuse a model that needs more memory than this, such as 500M or 8G [default: what the system has]
-    #[arg(long, value_name = "SIZE", value_parser = crate::memory::parse_size, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = crate::size::parse, help_heading = "Limits")]
     pub max_memory: Option<u64>,
 
     #[command(flatten)]
     pub machine: Machine,
+}
+
+#[derive(Args)]
+pub(crate) struct Convert {
+    #[command(flatten)]
+    pub input: Input,
+    /// The file to write: .mps, .lp, .mps.gz or .lp.gz
+    pub out: PathBuf,
+}
+
+#[derive(Args)]
+pub(crate) struct Check {
+    #[command(flatten)]
+    pub input: Input,
+    /// A .json solution, "name value" lines, or a solution file of HiGHS, SCIP or CBC
+    pub solution: PathBuf,
+    /// The largest relative residual that passes
+    #[arg(long, value_name = "E", default_value = "1e-8", value_parser = fraction)]
+    pub tolerance: f64,
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]
@@ -195,8 +245,10 @@ fn file_path(text: &str) -> Result<PathBuf, &'static str> {
 }
 
 fn solution_path(text: &str) -> Result<PathBuf, &'static str> {
-    let is_known = |path: &PathBuf| has_extension(path, "json") || has_extension(path, "sol");
-    Some(text.into()).filter(is_known).ok_or("the name must end in .json or .sol, which chooses the format")
+    let is_known = |path: &PathBuf| ["json", "sol", "highs"].iter().any(|known| has_extension(path, known));
+    Some(text.into())
+        .filter(is_known)
+        .ok_or("the name must end in .json or .sol, or in .highs for HiGHS, which chooses the format")
 }
 
 fn svg_path(text: &str) -> Result<PathBuf, &'static str> {

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use omega_lp::backend::cost::{MeasuredCost, Schedule};
 
 use crate::arguments::{Calibrate, Machine};
+use crate::destination::Files;
 use crate::failure::Failure;
 use crate::memory::Limits;
-use crate::output::{self, Destination};
-use crate::{backends, cost_file, plot};
+use crate::{backends, cost_file, output, plot};
 
 /// k* is shown for weights that move by one tolerance an update, as a projection assumes by default.
 const MOVEMENT: f64 = 1.0;
@@ -19,10 +19,11 @@ pub(crate) fn run(arguments: &Calibrate) -> Result<(), Failure> {
     let Machine { backend, threads } = arguments.machine;
     threads.and(backend.ignores_threads()).into_iter().for_each(output::warn);
     let limits = Limits::new(None, threads);
-    let (backend, size, mut taken) =
-        (backends::dense(backend, limits.threads)?, arguments.size, output::open_streams());
-    let out_file = Destination::claim(arguments.out.as_deref(), &mut taken)?;
-    let plot_file = Destination::claim(arguments.plot.as_deref(), &mut taken)?;
+    let backend = backends::dense(backend, limits.threads)?;
+    let size = arguments.size;
+    let mut files = Files::with_inputs([]);
+    let out_file = files.claim_if(arguments.out.as_deref())?;
+    let plot_file = files.claim_if(arguments.plot.as_deref())?;
     let needed = MATRICES * size_of::<f64>() as f64 * (size as f64).powi(2);
     if needed > limits.solving as f64 {
         let gibibytes = needed / f64::from(1 << 30);

@@ -3,14 +3,22 @@
 mod arguments;
 mod backends;
 mod calibrate;
+mod check;
+mod convert;
 mod cost_file;
+mod destination;
 mod failure;
+mod input;
 mod memory;
 mod output;
 mod plot;
 mod report;
 mod results;
+mod signals;
+mod size;
+mod solution_file;
 mod solve;
+mod system;
 mod watch;
 
 use std::process::ExitCode;
@@ -30,6 +38,8 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Result<ExitCode, Failure> {
     match command {
         Command::Solve(arguments) => return solve::run(&arguments),
+        Command::Check(arguments) => return check::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments)?,
         Command::Calibrate(arguments) => calibrate::run(&arguments)?,
         Command::Backends => output::print(backends::list)?,
         Command::Completions { shell } => {

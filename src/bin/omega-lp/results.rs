@@ -4,15 +4,17 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::path::Path;
 use std::time::Duration;
 
-use omega_lp::{Certificate, Iteration, Method, Model, Solution};
+use omega_lp::{Certificate, Iteration, Method, Model, Solution, Status};
 use serde::Serialize;
 
+use crate::arguments::has_extension;
 use crate::output::printable;
 
 /// The version of both kinds of solution file.
-const SOLUTION_VERSION: u32 = 1;
+pub(crate) const SOLUTION_VERSION: u32 = 1;
 
 /// A finished solve.
 pub(crate) struct Run<'a> {
@@ -133,7 +135,18 @@ struct RowEntry<'a> {
     ray: Option<f64>,
 }
 
-pub(crate) fn write_json(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io::Result<()> {
+/// In the format that `path` asks for.
+pub(crate) fn write_solution(out: &mut dyn Write, path: &Path, run: &Run<'_>) -> io::Result<()> {
+    if has_extension(path, "json") {
+        write_json(out, run)
+    } else if has_extension(path, "highs") {
+        write_highs(out, run)
+    } else {
+        write_sol(out, run)
+    }
+}
+
+fn write_json(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io::Result<()> {
     let (row_ray, column_ray): (&[f64], &[f64]) = match solution.certificate() {
         Some(Certificate::Infeasibility { ray, .. }) => (ray, &[]),
         Some(Certificate::Unboundedness { ray, .. }) => (&[], ray),
@@ -163,19 +176,53 @@ pub(crate) fn write_json(out: &mut dyn Write, Run { model, solution, .. }: &Run<
     writeln!(out)
 }
 
-pub(crate) fn write_sol(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io::Result<()> {
+fn write_sol(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io::Result<()> {
     writeln!(out, "# omega-lp solution, version {SOLUTION_VERSION}\n# Status = {}", solution.status())?;
     if let Some(objective) = solution.objective() {
         writeln!(out, "# Objective value = {objective:?}")?;
     }
     let mut known = model.columns().filter(|&column| !solution.value(column).is_nan());
     known.try_for_each(|column| {
-        let name = printable(&model.column_name(column));
-        // A leading # would make the line a comment.
-        let name =
-            name.strip_prefix('#').map_or(name.clone(), |rest| format!("{}{rest}", '#'.escape_unicode()));
-        writeln!(out, "{name} {:?}", solution.value(column))
+        writeln!(out, "{} {:?}", sol_name(&model.column_name(column)), solution.value(column))
     })
+}
+
+pub(crate) fn sol_name(name: &str) -> String {
+    let name = printable(name);
+    // A leading # would make the line a comment.
+    name.strip_prefix('#').map_or(name.clone(), |rest| format!("{}{rest}", '#'.escape_unicode()))
+}
+
+/// HiGHS's own format. It takes `name value` lines only after a first line of `=obj=`, which a `.sol` lacks.
+fn write_highs(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io::Result<()> {
+    let status = match solution.status() {
+        Status::Optimal => "Optimal",
+        Status::Infeasible => "Infeasible",
+        Status::Unbounded => "Unbounded",
+        _ => "Unknown",
+    };
+    writeln!(out, "Model status\n{status}\n\n# Primal solution values")?;
+    let Some(objective) = solution.objective() else {
+        return writeln!(out, "None\n\n# Dual solution values\nNone");
+    };
+    let lists = |out: &mut dyn Write, of_columns: &[f64], of_rows: &[f64]| {
+        writeln!(out, "# Columns {}", model.column_count())?;
+        for (column, number) in model.columns().zip(of_columns) {
+            writeln!(out, "{} {number:?}", highs_name(&model.column_name(column)))?;
+        }
+        writeln!(out, "# Rows {}", model.row_count())?;
+        let mut rows = model.rows().zip(of_rows);
+        rows.try_for_each(|(row, number)| writeln!(out, "{} {number:?}", highs_name(&model.row_name(row))))
+    };
+    let feasible = if solution.status() == Status::Optimal { "Feasible" } else { "Infeasible" };
+    writeln!(out, "{feasible}\nObjective {objective:?}")?;
+    lists(out, solution.values(), solution.activities())?;
+    writeln!(out, "\n# Dual solution values\n{feasible}")?;
+    lists(out, solution.reduced_costs(), solution.duals())
+}
+
+pub(crate) fn highs_name(name: &str) -> String {
+    printable(name).replace(char::is_whitespace, "_")
 }
 
 #[derive(Serialize)]
@@ -222,7 +269,7 @@ pub(crate) fn write_trace_line(out: &mut dyn Write, iteration: &Iteration) -> io
     )
 }
 
-fn write_line(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+pub(crate) fn write_line(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer(&mut *out, value)?;
     writeln!(out)
 }

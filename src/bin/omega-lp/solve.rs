@@ -1,53 +1,46 @@
 //! `omega-lp solve`
 
-use std::io::{self, ErrorKind};
-use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use omega_lp::{
-    Method, NormalEquations, Parsed, PathParameters, Reader, Sense, SolveError, Solver, Status, Warning,
-};
+use omega_lp::{Method, NormalEquations, Parsed, PathParameters, SolveError, Solver, Status, Warning};
 
-use crate::arguments::{self, Solve, has_extension};
+use crate::arguments::{self, Solve};
+use crate::destination::Files;
 use crate::failure::Failure;
 use crate::memory::Limits;
-use crate::output::{self, Destination};
 use crate::results::{self, Run};
 use crate::watch::Watch;
-use crate::{backends, cost_file, plot, report};
+use crate::{backends, cost_file, output, plot, report};
 
 pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
-    let (method, limits) = (method(arguments)?, Limits::new(arguments.max_memory, arguments.machine.threads));
+    let method = method(arguments)?;
+    let limits = Limits::new(arguments.max_memory, arguments.machine.threads);
     let mut warnings = idle_options(arguments);
     let solver = solver(arguments, method, &limits, &mut warnings)?;
-    let input = if arguments.file == Path::new("-") { Path::new("/dev/stdin") } else { &arguments.file };
-    let mut taken = output::open_streams();
-    taken.extend([Some(input), arguments.cost_model.as_deref()].into_iter().flatten().map(output::resolve));
-    let solution_file = Destination::claim(arguments.solution.as_deref(), &mut taken)?;
-    let trace_file = Destination::claim(arguments.trace.as_deref(), &mut taken)?;
-    let plot_file = Destination::claim(arguments.plot.as_deref(), &mut taken)?;
+    let mut files =
+        Files::with_inputs([arguments.input.path()].into_iter().chain(arguments.cost_model.as_deref()));
+    let solution_file = files.claim_if(arguments.solution.as_deref())?;
+    let trace_file = files.claim_if(arguments.trace.as_deref())?;
+    let plot_file = files.claim_if(arguments.plot.as_deref())?;
 
     let started = Instant::now();
-    let Parsed { mut model, warnings: doubts, .. } = read(&arguments.file, limits.reading)?;
+    let Parsed { model, warnings: doubts, .. } = arguments.input.read(limits.reading)?;
     let read_time = started.elapsed();
-    if arguments.maximize || arguments.minimize {
-        model.set_sense(if arguments.maximize { Sense::Maximize } else { Sense::Minimize });
-    }
     warnings.extend(doubts.iter().map(Warning::to_string));
-    warnings.iter().for_each(|warning| output::warn(warning));
+    warnings.iter().for_each(output::warn);
 
     let mut watch = Watch::start(arguments, &model)?;
     let solution = solver.solve_observed(&model, &mut watch).map_err(|error| match error {
         SolveError::InvalidOption(rule) => Failure::Usage(rule),
         SolveError::Memory { .. } => {
-            Failure::in_file(&arguments.file, format!("{error} ({})", limits.remedy))
+            Failure::in_file(&arguments.input.file, format!("{error} ({})", limits.remedy))
         }
-        _ => Failure::in_file(&arguments.file, error),
+        _ => Failure::in_file(&arguments.input.file, error),
     })?;
     watch.clear();
-    solution.warnings().iter().for_each(|warning| output::warn(warning));
+    solution.warnings().iter().for_each(output::warn);
     warnings.extend_from_slice(solution.warnings());
 
     // Each output is attempted, so that one that fails does not cost the others.
@@ -59,13 +52,10 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
         read_time,
         warnings: &warnings,
     };
-    let as_json = arguments.solution.as_ref().is_some_and(|path| has_extension(path, "json"));
     let outcomes = [
-        solution_file.map(|file| {
-            file.write(
-                |out| if as_json { results::write_json(out, &run) } else { results::write_sol(out, &run) },
-            )
-        }),
+        solution_file
+            .zip(arguments.solution.as_deref())
+            .map(|(file, path)| file.write(|out| results::write_solution(out, path, &run))),
         trace_file.map(|file| file.write(|out| watch.copy_trace(out))),
         plot_file.map(|file| file.write(|out| plot::convergence(out, &run, watch.history()))),
         Some(output::print(|out| {
@@ -79,24 +69,6 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
         Status::Unbounded => 4,
         _ => 5,
     }))
-}
-
-fn read(path: &Path, max_memory: u64) -> Result<Parsed, Failure> {
-    let reader = Reader::new().max_memory(max_memory);
-    let parsed = if path == Path::new("-") {
-        reader.read(io::stdin().lock(), "standard input")
-    } else {
-        reader.read_file(path)
-    };
-    parsed.map_err(|error| match error.io_error_kind() {
-        Some(ErrorKind::NotFound) => {
-            Failure::in_file(path, "there is no such file: check the path, or give - for standard input")
-        }
-        Some(ErrorKind::IsADirectory) => {
-            Failure::in_file(path, "this is a folder: name the MPS or LP file in it")
-        }
-        _ => Failure::Work(error.to_string()),
-    })
 }
 
 fn method(arguments: &Solve) -> Result<Method, Failure> {

@@ -1,28 +1,23 @@
-//! The command's observer: progress, the trace, the history for a plot, and Ctrl-C.
+//! The command's observer: progress, the trace, the history for a plot, and requests to stop.
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Seek, Write};
 use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use omega_lp::{Iteration, Model, Observer, PathStep};
 
 use crate::arguments::{Parameters, Solve};
 use crate::failure::Failure;
-use crate::{output, report, results};
+use crate::{output, report, results, signals};
 
 /// A run along the path gets a line each time that t falls by this factor, and a bar after this many seconds.
 const FALL_BETWEEN_LINES: f64 = 10.0;
 const SECONDS_BEFORE_BAR: f64 = 0.5;
 /// A plot is drawn from at most this many iterations, evenly spaced.
 const MOST_PLOTTED: usize = 4096;
-/// The status of a process that Ctrl-C ended, as shells report it.
-const KILLED_BY_INTERRUPT: i32 = 130;
 
 pub(crate) struct Watch {
-    interrupted: Arc<AtomicBool>,
     shows_lines: bool,
     shows_bar: bool,
     announces_length: bool,
@@ -40,14 +35,7 @@ struct History {
 
 impl Watch {
     pub(crate) fn start(arguments: &Solve, model: &Model) -> Result<Self, Failure> {
-        let interrupted = Arc::new(AtomicBool::new(false));
-        let flag = Arc::clone(&interrupted);
-        // Without a handler Ctrl-C just ends the process, which is no reason not to solve.
-        _ = ctrlc::set_handler(move || {
-            if flag.swap(true, Ordering::Relaxed) {
-                std::process::exit(KILLED_BY_INTERRUPT);
-            }
-        });
+        signals::listen();
         let trace = arguments
             .trace
             .as_ref()
@@ -57,7 +45,6 @@ impl Watch {
             output::tell(format_args!("{}\n{}", report::size(model), report::ITERATION_HEADING));
         }
         Ok(Self {
-            interrupted,
             shows_lines,
             shows_bar: !arguments.quiet && io::stderr().is_terminal(),
             announces_length: !arguments.quiet && arguments.parameters == Some(Parameters::Paper),
@@ -130,11 +117,7 @@ impl Observer for Watch {
         if let Some(history) = &mut self.history {
             history.record(iteration);
         }
-        if self.interrupted.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        if signals::is_stop_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 
