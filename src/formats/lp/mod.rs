@@ -222,16 +222,21 @@ impl Parser<'_, '_> {
         self.terms.clear();
         let mut constant = 0.0;
         let mut is_first = true;
-        // The column that ended the last term, and its token.
-        let mut previous: Option<(usize, Token)> = None;
+        // The column that ended the last term.
+        let mut previous = None;
         loop {
             let (sign, signs) = self.signs()?;
-            let mut token = self.tokens.peek(signs)?;
+            let token = self.tokens.peek(signs)?;
             if signs == 0 && (!is_first || matches!(token.kind, Kind::Relation(_))) {
                 return Ok(constant);
             }
             is_first = false;
-            let hyphenated = self.note_sign(previous.take(), &token)?;
+            self.dialect.has_spaced_sign |= signs > 0 && !token.is_tight;
+            let mut hyphenated = None;
+            if signs == 1 && token.is_tight && self.tokens.peek(0)?.is_tight {
+                self.dialect.has_tight_plus |= sign > 0.0;
+                hyphenated = previous;
+            }
             self.tokens.skip(signs);
             let mut value = sign;
             let mut touches_number = false;
@@ -242,10 +247,10 @@ impl Parser<'_, '_> {
                 if next.kind != Kind::Word || (is_objective && self.heading(After::Opening)?.is_some()) {
                     self.dialect.before_tight_minus = self.dialect.before_tight_minus.or(hyphenated);
                     constant += value;
+                    previous = None;
                     continue;
                 }
-                touches_number = token.touches(&next);
-                token = next;
+                touches_number = next.is_tight;
             } else if self.is_misplaced_number(&token)? {
                 return Err(self.refuse("is not a finite coefficient"));
             }
@@ -258,18 +263,8 @@ impl Parser<'_, '_> {
                 self.dialect.after_tight_number.get_or_insert(j);
             }
             self.terms.push((j, value));
-            previous = Some((j, token));
+            previous = Some(j);
         }
-    }
-
-    /// Notes how the sign that comes next is spaced. Returns the column before it, if it could be a hyphen.
-    fn note_sign(&mut self, before: Option<(usize, Token)>, after: &Token) -> Result<Option<usize>, Fault> {
-        let sign = self.tokens.peek(0)?;
-        self.dialect.has_spaced_sign |= matches!(sign.kind, Kind::Plus | Kind::Minus) && !sign.touches(after);
-        let Some((column, name)) = before else { return Ok(None) };
-        let is_tight = name.touches(&sign) && sign.touches(after);
-        self.dialect.has_tight_plus |= is_tight && sign.kind == Kind::Plus;
-        Ok(is_tight.then_some(column))
     }
 
     /// `nan` and `inf` can name a column, but not where a column follows.

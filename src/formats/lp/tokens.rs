@@ -33,14 +33,9 @@ pub(super) struct Token {
     pub line: usize,
     pub starts_line: bool,
     pub indented: bool,
+    /// Whether no space lies between it and a token before it.
+    pub is_tight: bool,
     span: Range<usize>,
-}
-
-impl Token {
-    /// Whether no space lies between this token and `next`.
-    pub(super) fn touches(&self, next: &Self) -> bool {
-        self.span.end == next.span.start && !next.starts_line
-    }
 }
 
 /// The tokens of a file, with any lookahead.
@@ -106,6 +101,7 @@ impl<'s, 'a> Tokens<'s, 'a> {
                 line,
                 starts_line: true,
                 indented: false,
+                is_tight: false,
                 span: offset..offset,
             });
             return Ok(());
@@ -129,7 +125,8 @@ impl<'s, 'a> Tokens<'s, 'a> {
                     };
                     room.require(self.queue.len() * size_of::<Token>() + self.text.len())?;
                     let span = offset + at..offset + at + length;
-                    self.queue.push_back(Token { kind, line, starts_line, indented: at > 0, span });
+                    let is_tight = !starts_line && !text[at - 1].is_ascii_whitespace();
+                    self.queue.push_back(Token { kind, line, starts_line, indented: at > 0, is_tight, span });
                     starts_line = false;
                     length
                 }
