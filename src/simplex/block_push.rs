@@ -70,7 +70,7 @@ impl Simplex<'_> {
         }
         let mut inverse = Matrix::zeros(tight.len(), leaving.len());
         for (k, &j) in leaving.iter().enumerate() {
-            self.factor.solve_leaving(j, &mut self.inverse_row);
+            self.factor.solve_leaving(&self.form, j, &mut self.inverse_row);
             for &(i, entry) in
                 self.inverse_row.iter().filter(|&&(i, _)| (leaving.len()..rows.cols()).contains(&places[i]))
             {

@@ -157,7 +157,9 @@ impl<'a> Simplex<'a> {
             leaving,
             limit.map_or(reduced_cost, |limit| reduced_cost.signum() * limit.step()),
         );
-        limit.map(|limit| limit.variable)
+        let entering = limit?.variable;
+        self.reduced_costs[entering] = 0.0;
+        Some(entering)
     }
 
     fn push_value(&mut self, entering: usize) -> bool {
@@ -188,7 +190,7 @@ impl<'a> Simplex<'a> {
 
         let leaving = limit.variable;
         let pivot = entry_at(&self.column, leaving);
-        if !self.factor.confirms(leaving, pivot) && !self.is_careful {
+        if !self.factor.confirms(&self.form, leaving, pivot) && !self.is_careful {
             return false;
         }
         self.move_value(entering, direction * limit.step());

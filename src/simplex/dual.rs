@@ -121,7 +121,7 @@ impl Simplex<'_> {
             self.flip(variable);
             changes.push((variable, self.values[variable] - before));
         }
-        self.factor.solve(&self.form.combine(changes.into_iter()), |j, change| {
+        self.factor.solve(&self.form, &self.form.combine(changes.into_iter()), |j, change| {
             self.values[j] -= change;
             moved(j);
         });

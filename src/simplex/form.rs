@@ -85,6 +85,19 @@ impl<'a> Form<'a> {
         }
     }
 
+    /// Writes the entries that a column has in `rows`, which rise, to the same places of `out`.
+    pub(super) fn gather(&self, column: usize, rows: &[usize], out: &mut [f64]) {
+        let line = self.matrix.line(column);
+        let gaps = self.rows() - line.len();
+        for (&i, out) in rows.iter().zip(out) {
+            // The entry is no later than place i, and no more places earlier than the column has gaps.
+            let first = i.saturating_sub(gaps);
+            if let Ok(at) = line.indices[first..line.len().min(i + 1)].binary_search(&(i as u32)) {
+                *out = line.values[first + at] * self.row_scales[i] * self.scales[column];
+            }
+        }
+    }
+
     /// The sum of the variables' columns, each times its weight.
     pub(super) fn combine(&self, weights: impl Iterator<Item = Entry>) -> Vec<f64> {
         let mut sums = vec![0.0; self.rows()];

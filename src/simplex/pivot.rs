@@ -22,7 +22,7 @@ impl Simplex<'_> {
             full[entering] = -1.0;
             for _ in 0..CAREFUL_REFINEMENTS {
                 let residuals = self.form.combine_exactly(full.iter().copied().enumerate());
-                self.factor.solve(&residuals, |j, error| full[j] -= error);
+                self.factor.solve(&self.form, &residuals, |j, error| full[j] -= error);
             }
             full[entering] = 0.0;
             self.column = nonzeros(full);
@@ -31,7 +31,7 @@ impl Simplex<'_> {
 
     /// How fast each reduced cost falls with that of `leaving`. Fixed variables are left out, as they never enter.
     pub(super) fn compute_row(&mut self, leaving: usize) {
-        self.factor.solve_leaving(leaving, &mut self.inverse_row);
+        self.factor.solve_leaving(&self.form, leaving, &mut self.inverse_row);
         if self.is_careful {
             let mut full = vec![0.0; self.form.rows()];
             self.inverse_row.iter().for_each(|&(i, value)| full[i] = value);

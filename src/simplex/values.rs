@@ -58,10 +58,10 @@ impl Simplex<'_> {
     pub(super) fn recompute(&mut self) {
         vector::assign(&mut self.values, |j| value_at(self.bounds[j], self.statuses[j]));
         let sums = self.form.combine(self.values.iter().copied().enumerate());
-        self.factor.solve(&sums, |j, value| self.values[j] = -value);
+        self.factor.solve(&self.form, &sums, |j, value| self.values[j] = -value);
 
         let basic_costs: Vec<_> = self.factor.variables().map(|j| (j, self.costs[j])).collect();
-        let product = self.form.products(self.factor.solve_transposed(&basic_costs));
+        let product = self.form.products(self.factor.solve_transposed(&self.form, &basic_costs));
         let is_basic = |j: usize| self.statuses[j] == BasisStatus::Basic;
         vector::assign(
             &mut self.reduced_costs,
@@ -84,7 +84,7 @@ impl Simplex<'_> {
         for _ in 0..MOST_REFINEMENTS {
             let residuals = self.form.combine_exactly(self.values.iter().copied().enumerate());
             let mut largest = 0.0_f64;
-            self.factor.solve(&residuals, |j, error| {
+            self.factor.solve(&self.form, &residuals, |j, error| {
                 self.values[j] -= error;
                 largest = largest.max(error.abs());
             });
@@ -111,7 +111,7 @@ impl Simplex<'_> {
             vector::add_scaled(y, 1.0, &correction);
             let residual = |j: usize| (j, self.form.reduce_exactly(c(self, j), j, y));
             let residuals: Vec<Entry> = self.factor.variables().map(residual).collect();
-            correction = self.factor.solve_transposed(&residuals);
+            correction = self.factor.solve_transposed(&self.form, &residuals);
             if vector::largest(&correction) <= CONVERGED * vector::largest(y) {
                 break;
             }

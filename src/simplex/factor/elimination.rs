@@ -50,42 +50,31 @@ impl<'a> Elimination<'a> {
             Self { form, least_pivot, pivots: Vec::with_capacity(m), positions: vec![NONE; m], work: 0 };
         this.take_unit_columns(candidates);
         let mut rest: Vec<_> = candidates.iter().copied().filter(|&j| form.len(j) > 1).collect();
-        let mut row_counts = vec![0; m];
-        let dense_zeros = |rows: Vec<usize>, variables: Vec<usize>| {
-            budget.claim(8.0 * rows.len() as f64 * variables.len() as f64)?;
-            Ok::<_, Failure>(DenseLu::new(Matrix::zeros(rows.len(), variables.len()), rows, variables))
-        };
-
-        let open_rows = m - this.pivots.len();
-        let sure_entries = rest.iter().map(|&j| form.len(j).saturating_sub(this.pivots.len())).sum();
-        let singletons;
+        let units = this.pivots.len();
+        let sure_entries = rest.iter().map(|&j| form.len(j).saturating_sub(units)).sum();
+        let reads_form = is_dense(sure_entries, m - units, rest.len());
+        let mut singletons = 0;
         let mut upper = Vec::new();
-        let mut dense;
-        if is_dense(sure_entries, open_rows, rest.len()) {
-            singletons = this.pivots.len();
-            dense = dense_zeros((0..m).filter(|&i| this.is_open(i)).collect(), rest)?;
-            this.fill_from_form(&mut dense);
+        let mut dense = if reads_form {
+            this.dense_from_form(rest, budget)?
         } else {
-            let columns = this.take_singletons(&mut rest, &mut row_counts);
+            let mut active = this.take_singletons(&mut rest);
             singletons = this.pivots.len();
-            let mut active = Active::new(columns, &row_counts, least_pivot);
             this.take_sparse_pivots(&mut active, &rest);
-            let left: Vec<_> = (0..rest.len()).filter(|&j| !active.columns[j].is_empty()).collect();
-            let mut rows: Vec<_> = active.columns.iter().flatten().map(|&(i, _)| i).collect();
-            rows.sort_unstable();
-            rows.dedup();
-            dense = dense_zeros(rows, left.iter().map(|&j| rest[j]).collect())?;
-            let places = places_in(&dense.rows, m);
-            for (k, &j) in left.iter().enumerate() {
-                active.columns[j].iter().for_each(|&(i, value)| dense.matrix[(places[i], k)] = value);
-                upper.push((rest[j], std::mem::take(&mut active.upper[j])));
-            }
-        }
+            let dense = this.dense_from_active(&active, &rest, budget)?;
+            upper.extend(rest.into_iter().zip(active.upper));
+            dense
+        };
         dense.factor::<Failure>(backend, &mut |_, _, entries| Ok(largest_pivot(entries, least_pivot)))?;
         let dense_start = this.pivots.len();
         this.take_dense_pivots(&dense, upper);
         (0..m).for_each(|i| this.fill_with_logical(i));
-        Ok(this.assemble(singletons, dense, dense_start))
+        Ok(Lu {
+            dense: dense.matrix,
+            dense_start,
+            reads_form: reads_form && units > 0,
+            ..this.assemble(singletons)
+        })
     }
 
     fn is_open(&self, row: usize) -> bool {
@@ -111,30 +100,42 @@ impl<'a> Elimination<'a> {
         }
     }
 
-    fn fill_from_form(&self, dense: &mut DenseLu) {
-        let places = places_in(&dense.rows, self.form.rows());
+    fn dense_from_form(&self, variables: Vec<usize>, budget: Budget) -> Result<DenseLu, Failure> {
+        let rows = (0..self.form.rows()).filter(|&i| self.is_open(i)).collect();
+        let mut dense = dense_zeros(rows, variables, budget)?;
         for (k, &j) in dense.variables.iter().enumerate() {
-            let column = dense.matrix.column_mut(k);
-            self.form.for_each(j, |i, value| {
-                if let Some(entry) = column.get_mut(places[i]) {
-                    *entry = value;
-                }
-            });
+            self.form.gather(j, &dense.rows, dense.matrix.column_mut(k));
         }
+        Ok(dense)
+    }
+
+    fn dense_from_active(
+        &self,
+        active: &Active,
+        variables: &[usize],
+        budget: Budget,
+    ) -> Result<DenseLu, Failure> {
+        let left = || active.columns.iter().zip(variables).filter(|(column, _)| !column.is_empty());
+        let mut dense = dense_zeros(active.rows_left(), left().map(|(_, &j)| j).collect(), budget)?;
+        let places = places_in(&dense.rows, self.form.rows());
+        for (k, (column, _)) in left().enumerate() {
+            column.iter().for_each(|&(i, value)| dense.matrix[(places[i], k)] = value);
+        }
+        Ok(dense)
     }
 
     /// Pivots on columns and rows of one entry, which changes no other. Returns the columns that then remain
-    /// in `variables`, and counts their entries in each row.
-    fn take_singletons(&mut self, variables: &mut Vec<usize>, row_counts: &mut [usize]) -> Vec<Vec<Entry>> {
+    /// in `variables`.
+    fn take_singletons(&mut self, variables: &mut Vec<usize>) -> Active {
         let mut columns = Lines::default();
         let mut entries = Vec::new();
         for &j in variables.iter() {
             self.form.for_each(j, |i, value| entries.extend(self.is_open(i).then_some((i, value))));
             columns.push(entries.drain(..));
         }
-        let rows = columns.transpose(row_counts.len());
+        let rows = columns.transpose(self.form.rows());
         let mut counts: Vec<_> = columns.iter().map(|column| column.len()).collect();
-        row_counts.iter_mut().zip(rows.iter()).for_each(|(count, row)| *count = row.len());
+        let mut row_counts: Vec<_> = rows.iter().map(|row| row.len()).collect();
 
         let mut single_columns: Vec<_> = (0..counts.len()).rev().filter(|&j| counts[j] == 1).collect();
         let mut single_rows: Vec<_> = (0..rows.len()).filter(|&i| row_counts[i] == 1).collect();
@@ -155,7 +156,7 @@ impl<'a> Elimination<'a> {
             counts[column] = 0;
             row_counts[row] = 0;
             count_down(&mut counts, rows.line(row).indices, &mut single_columns);
-            count_down(row_counts, columns.line(column).indices, &mut single_rows);
+            count_down(&mut row_counts, columns.line(column).indices, &mut single_rows);
         }
 
         let remaining = || (0..counts.len()).filter(|&j| counts[j] > 0);
@@ -165,7 +166,7 @@ impl<'a> Elimination<'a> {
             entries.extend(columns.line(j).iter().filter(|&(i, _)| self.is_open(i)));
             entries
         };
-        remaining().map(open_entries).collect()
+        Active::new(remaining().map(open_entries).collect(), &row_counts, self.least_pivot)
     }
 
     fn take_sparse_pivots(&mut self, active: &mut Active, variables: &[usize]) {
@@ -198,7 +199,7 @@ impl<'a> Elimination<'a> {
     }
 
     /// The rows and columns of the first `singletons` pivots are read from the form, as nothing has changed them.
-    fn assemble(self, singletons: usize, dense: DenseLu, dense_start: usize) -> Lu {
+    fn assemble(self, singletons: usize) -> Lu {
         let mut lower = Lines::default();
         let mut upper = Lines::default();
         let mut below = Vec::new();
@@ -226,10 +227,16 @@ impl<'a> Elimination<'a> {
             positions: self.positions,
             lower: Triangle::new(lower),
             upper: Triangle::new(upper),
-            dense: dense.matrix,
-            dense_start,
+            dense: Matrix::zeros(0, 0),
+            dense_start: self.pivots.len(),
+            reads_form: false,
         }
     }
+}
+
+fn dense_zeros(rows: Vec<usize>, variables: Vec<usize>, budget: Budget) -> Result<DenseLu, Failure> {
+    budget.claim(8.0 * rows.len() as f64 * variables.len() as f64)?;
+    Ok(DenseLu::new(Matrix::zeros(rows.len(), variables.len()), rows, variables))
 }
 
 /// Takes one from the count of each of `lines` that is left, and notes those that come to one.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use omega_lp_backend::Matrix;
 
+use crate::simplex::form::Form;
 use crate::simplex::scattered::Scattered;
 use crate::support::sparse::Lines;
 use crate::support::vector;
@@ -48,6 +49,9 @@ pub(super) struct Lu {
     /// Both factors from the pivot `dense_start` on.
     pub dense: Matrix<f64>,
     pub dense_start: usize,
+    /// Whether the rows above the dense columns are read from the form, and not from `upper`. In a tall model
+    /// they are nearly the whole matrix.
+    pub reads_form: bool,
     /// What factoring took, in entries of a solve.
     pub work: usize,
 }
@@ -83,10 +87,20 @@ impl Lu {
         }
     }
 
-    pub(super) fn solve_upper(&self, x: &mut Scattered) {
+    pub(super) fn solve_upper(&self, form: &Form<'_>, x: &mut Scattered) {
+        self.substitute_back(x, self.dense_start..self.order());
+        if self.reads_form {
+            let sums = form.combine(self.dense_pivots().map(|k| (self.variables[k], x.values[k])));
+            for (&k, sum) in self.positions.iter().zip(sums).filter(|&(&k, _)| k < self.dense_start) {
+                x.add(k, -sum);
+            }
+        }
+        self.substitute_back(x, 0..self.dense_start);
+    }
+
+    fn substitute_back(&self, x: &mut Scattered, Range { start, mut end }: Range<usize>) {
         let dense = self.dense_pivots();
-        let mut end = self.order();
-        while let Some(k) = x.support.last_below(end) {
+        while let Some(k) = x.support.last_below(end).filter(|&k| k >= start) {
             end = k;
             let value = x.values[k] / self.diagonal[k];
             if x.set(k, value) {
@@ -98,12 +112,22 @@ impl Lu {
         }
     }
 
-    pub(super) fn solve_upper_transposed(&self, x: &mut Scattered) {
-        let dense = self.dense_pivots();
+    pub(super) fn solve_upper_transposed(&self, form: &Form<'_>, x: &mut Scattered) {
         let rows = self.upper.rows_for(x);
+        self.substitute_forward(rows, x, 0..self.dense_start);
+        if self.reads_form && x.values[..self.dense_start].iter().any(|&value| value != 0.0) {
+            let known = |&k: &usize| if k < self.dense_start { x.values[k] } else { 0.0 };
+            let product = form.products(self.positions.iter().map(known).collect());
+            self.dense_pivots().for_each(|k| x.add(k, -product(self.variables[k])));
+        }
+        self.substitute_forward(rows, x, self.dense_start..self.order());
+    }
+
+    fn substitute_forward(&self, rows: Option<&Lines<f64>>, x: &mut Scattered, pivots: Range<usize>) {
+        let dense = self.dense_pivots();
         let mut first_dense = dense.end;
-        let mut next = 0;
-        while let Some(k) = x.support.first_in(next..self.order()) {
+        let mut next = pivots.start;
+        while let Some(k) = x.support.first_in(next..pivots.end) {
             next = k + 1;
             let mut value = x.values[k];
             if rows.is_none() {

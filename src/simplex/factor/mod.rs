@@ -93,18 +93,18 @@ impl Factor {
     }
 
     /// Solves `B x = b`, and hands over each basic variable's nonzero.
-    pub(super) fn solve(&mut self, b: &[f64], take: impl FnMut(usize, f64)) {
+    pub(super) fn solve(&mut self, form: &Form<'_>, b: &[f64], take: impl FnMut(usize, f64)) {
         self.x.negligible = 0.0;
         b.iter().zip(&self.lu.positions).for_each(|(&value, &k)| _ = self.x.set(k, value));
         self.solve_lower();
-        self.solve_upper(take);
+        self.solve_upper(form, take);
     }
 
     /// Solves `B' y = c`, where `c` has entries for basic variables.
-    pub(super) fn solve_transposed(&mut self, c: &[Entry]) -> Vec<f64> {
+    pub(super) fn solve_transposed(&mut self, form: &Form<'_>, c: &[Entry]) -> Vec<f64> {
         self.x.negligible = 0.0;
         c.iter().for_each(|&(variable, value)| _ = self.x.set(self.pivots[variable], value));
-        self.solve_upper_transposed();
+        self.solve_upper_transposed(form);
         let mut y = vec![0.0; self.rows.len()];
         self.solve_lower_transposed(|i, value| y[i] = value);
         y
@@ -117,28 +117,28 @@ impl Factor {
         self.solve_lower();
         self.x.copy_to(&mut self.spike);
         column.clear();
-        self.solve_upper(|variable, value| column.push((variable, value)));
+        self.solve_upper(form, |variable, value| column.push((variable, value)));
     }
 
     /// Replaces `row` with a basic variable's row of the inverse.
-    pub(super) fn solve_leaving(&mut self, leaving: usize, row: &mut Vec<Entry>) {
-        self.find_row_sum(leaving);
+    pub(super) fn solve_leaving(&mut self, form: &Form<'_>, leaving: usize, row: &mut Vec<Entry>) {
+        self.find_row_sum(form, leaving);
         row.clear();
         self.solve_lower_transposed(|i, value| row.push((i, value)));
     }
 
     /// Stands in for [`solve_leaving`](Self::solve_leaving) where the row is not needed. Returns whether the update
     /// will be stable.
-    pub(super) fn confirms(&mut self, leaving: usize, pivot: f64) -> bool {
-        self.find_row_sum(leaving);
+    pub(super) fn confirms(&mut self, form: &Form<'_>, leaving: usize, pivot: f64) -> bool {
+        self.find_row_sum(form, leaving);
         self.x.drain(|_, _| {});
         (self.own_pivot() - pivot).abs() <= PIVOT_ERROR * pivot.abs()
     }
 
-    fn find_row_sum(&mut self, leaving: usize) {
+    fn find_row_sum(&mut self, form: &Form<'_>, leaving: usize) {
         self.x.negligible = NEGLIGIBLE;
         self.x.add(self.pivots[leaving], 1.0);
-        self.solve_upper_transposed();
+        self.solve_upper_transposed(form);
         self.x.copy_to(&mut self.row_sum);
     }
 
@@ -173,7 +173,7 @@ impl Factor {
         self.update_work += self.row_sums.entries() + 4 * self.retired.len();
     }
 
-    fn solve_upper(&mut self, mut take: impl FnMut(usize, f64)) {
+    fn solve_upper(&mut self, form: &Form<'_>, mut take: impl FnMut(usize, f64)) {
         for update in (0..self.retired.len()).rev() {
             let k = self.lu.order() + update;
             if self.x.values[k] != 0.0 {
@@ -183,12 +183,12 @@ impl Factor {
                 }
             }
         }
-        self.lu.solve_upper(&mut self.x);
+        self.lu.solve_upper(form, &mut self.x);
         self.x.drain(|k, value| take(self.lu.variables[k], value));
     }
 
-    fn solve_upper_transposed(&mut self) {
-        self.lu.solve_upper_transposed(&mut self.x);
+    fn solve_upper_transposed(&mut self, form: &Form<'_>) {
+        self.lu.solve_upper_transposed(form, &mut self.x);
         for (k, spike) in (self.lu.order()..).zip(self.spikes.iter()) {
             self.x.set(k, (self.x.values[k] - spike.dot(&self.x.values)) / self.lu.diagonal[k]);
         }
