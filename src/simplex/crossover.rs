@@ -49,14 +49,19 @@ impl Pair {
 }
 
 /// The ratio of a typical distance to a typical price, among those that are not meant to be zero.
-fn distance_per_price(pairs: &[Pair]) -> f64 {
+fn distance_per_price(pairs: &[Pair], form: &Form<'_>) -> f64 {
     let bounded = || pairs.iter().filter(|pair| pair.distance.is_finite() && pair.distance > 0.0);
     let rough =
         bounded().map(|pair| pair.distance).sum::<f64>() / bounded().map(|pair| pair.price).sum::<f64>();
     let rough = if rough.is_normal() { rough } else { 1.0 };
     let distances = bounded().filter(|pair| pair.is_inside(rough)).map(|pair| pair.distance);
     let prices = bounded().filter(|pair| !pair.is_inside(rough)).map(|pair| pair.price);
-    quantile_of_sizes(distances, 0.5) / quantile_of_sizes(prices, 0.5)
+    // Every distance or every price may be meant to be zero, which only the data can show.
+    let least = |data: f64| 1e-3 * data.min(1.0);
+    let least_distance =
+        least(quantile_of_sizes(form.bounds.iter().flat_map(|ends| [ends.lower, ends.upper]), 0.25));
+    let least_price = least(quantile_of_sizes(form.costs.iter().copied(), 0.25));
+    quantile_of_sizes(distances, 0.5).max(least_distance) / quantile_of_sizes(prices, 0.5).max(least_price)
 }
 
 impl<'a> Simplex<'a> {
@@ -79,7 +84,7 @@ impl<'a> Simplex<'a> {
 
         let pairs: Vec<_> =
             (0..values.len()).map(|j| Pair::new(form.bounds[j], values[j], reduced_costs[j])).collect();
-        let threshold = distance_per_price(&pairs);
+        let threshold = distance_per_price(&pairs, &form);
         let mut statuses = vec![BasisStatus::Zero; pairs.len()];
         let mut inside = Vec::new();
         for (j, pair) in pairs.iter().enumerate() {

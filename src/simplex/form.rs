@@ -19,6 +19,8 @@ const FEW_ROWS: f64 = 0.4;
 
 pub(super) struct Form<'a> {
     matrix: &'a Lines<f64>,
+    /// Those of the problem, as scaling may round a tiny one.
+    pub column_bounds: &'a [Interval],
     by_rows: Option<Lines<f64>>,
     entries_read: usize,
     product: Scattered,
@@ -43,6 +45,7 @@ impl<'a> Form<'a> {
             costs: costs.zip(&scales).map(|(cost, scale)| cost * scale).collect(),
             bounds: bounds.zip(&scales).map(|(bounds, scale)| bounds.times(scale.recip())).collect(),
             matrix,
+            column_bounds: &problem.column_bounds,
             by_rows: None,
             entries_read: 0,
             product: Scattered::zeros(n),
@@ -210,8 +213,12 @@ impl Span {
     }
 }
 
-/// The power of two that takes `size` into [1, 2), or 1 if there is none.
+/// The power of two that takes `size` into [1, 2), or 1 if there is none. It is not so extreme that a bound overflows.
 fn inverse_power_of_two(size: f64) -> f64 {
     const EXPONENT: u64 = f64::INFINITY.to_bits();
-    if size.is_normal() { f64::from_bits(size.to_bits() & EXPONENT).recip() } else { 1.0 }
+    if size.is_normal() {
+        f64::from_bits(size.clamp(1e-150, 1e150).to_bits() & EXPONENT).recip()
+    } else {
+        1.0
+    }
 }

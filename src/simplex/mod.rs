@@ -17,7 +17,7 @@ mod scattered;
 mod start;
 mod values;
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use omega_lp_backend::{BackendError, DenseBackend};
 
@@ -116,7 +116,10 @@ impl Simplex<'_> {
     /// Steps to an optimal vertex, or to a ray.
     pub(crate) fn solve(&mut self, accuracy: Accuracy, watch: &mut Watch<'_>) -> Result<Answer, Stop> {
         if std::mem::take(&mut self.needs_pushes) {
+            // There is at most one push for each variable, and a solve from nothing would need them too.
+            let allowed = std::mem::replace(&mut self.step_limit, u64::MAX);
             self.push(watch)?;
+            self.step_limit = self.steps + allowed;
         }
         self.accuracy = accuracy;
         self.excused = IndexSet::empty(self.form.variables());
@@ -145,15 +148,18 @@ impl Simplex<'_> {
     }
 
     pub(crate) fn basis(&self) -> Basis {
-        // Where the bounds meet, the side is the one that the reduced cost points at.
-        let status = |j: usize| match self.statuses[j] {
-            BasisStatus::Basic => BasisStatus::Basic,
-            status if !self.is_fixed[j] => status,
+        let statuses = |variables: Range<usize>| variables.map(|j| self.reported_status(j)).collect();
+        let n = self.form.columns();
+        Basis::new(statuses(0..n), statuses(n..self.form.variables()))
+    }
+
+    /// Where the bounds meet, the side is the one that the reduced cost points at.
+    fn reported_status(&self, j: usize) -> BasisStatus {
+        match self.statuses[j] {
+            status if status == BasisStatus::Basic || !self.is_fixed[j] => status,
             _ if self.reduced_costs[j] < 0.0 => BasisStatus::Upper,
             _ => BasisStatus::Lower,
-        };
-        let n = self.form.columns();
-        Basis::new((0..n).map(status).collect(), (n..self.form.variables()).map(status).collect())
+        }
     }
 
     /// The pushes of crossover and the iterations of both methods, so far.

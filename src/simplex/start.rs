@@ -81,7 +81,7 @@ impl<'a> Simplex<'a> {
         // An interior method's work follows the shorter side, and on a dense matrix it runs several times as fast.
         let long_columns = (0..self.form.columns()).filter(|&j| self.form.len(j) > 1).count();
         let is_dense = self.form.entries() > m * long_columns / 4;
-        self.step_limit = (FEW_STEPS + m.min(long_columns) / if is_dense { 5 } else { 1 }) as u64;
+        self.step_limit = (FEW_STEPS + m.min(long_columns) / if is_dense { 5 } else { 2 }) as u64;
     }
 
     /// Factors the basis afresh. If it is singular, logicals take the places of some variables.

@@ -166,10 +166,16 @@ impl Simplex<'_> {
     /// The values and duals, in the problem's terms.
     pub(crate) fn point(&self) -> Answer {
         let value = |j: usize| {
-            let bounds = self.form.bounds[j];
-            let bound = value_at(bounds, nearest_side(bounds, self.values[j]));
-            let is_at_bound = (self.values[j] - bound).abs() <= SNAP * self.primal_tolerance;
-            self.form.scales[j] * if is_at_bound { bound } else { self.values[j] }
+            let side = match self.reported_status(j) {
+                BasisStatus::Basic | BasisStatus::Zero => nearest_side(self.form.bounds[j], self.values[j]),
+                side => side,
+            };
+            let distance = (self.values[j] - value_at(self.form.bounds[j], side)).abs();
+            if distance <= SNAP * self.primal_tolerance {
+                value_at(self.form.column_bounds[j], side)
+            } else {
+                self.form.scales[j] * self.values[j]
+            }
         };
         let n = self.form.columns();
         let dual = |j: usize| self.reduced_costs[j] / self.form.scales[j];

@@ -100,6 +100,12 @@ fn a_sparse_signal_is_recovered_with_exact_zeros() {
     let solution = to_vertex().solve(&model).unwrap();
     assert_vertex(&model, &solution);
     assert_eq!(solution.values().iter().filter(|&&x| x != 0.0).count(), 10);
+
+    // The other 80 rows need a push each, and those are made together, on their rows of the tableau.
+    let largest = Arc::new(AtomicUsize::new(0));
+    let counted =
+        Solver::with_backend(Largest(largest.clone())).solve_from(&model, &model.solve().unwrap()).unwrap();
+    assert_eq!((counted.simplex_iterations(), largest.load(Ordering::Relaxed)), (80, 590 * 80));
 }
 
 #[test]

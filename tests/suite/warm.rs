@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use omega_lp::BasisStatus::{Basic, Lower, Upper, Zero};
 use omega_lp::{Basis, Model, ModelError, Reader, Sense, Solution, SolveError, Solver, Start, Status};
+use proptest::prelude::*;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use crate::common::{assert_optimum, assert_proved, parse, rng, standard_model};
+use crate::common::{assert_optimum, assert_proved, parse, rng, seeded, standard_model};
 use crate::planted::{Planted, plant};
 use crate::vertex::{assert_vertex, assignment, sparse_model};
 
@@ -79,6 +80,9 @@ fn an_interior_solution_is_a_start_too_in_either_sense() {
     model.add_column_with_entries(5.0, 0.0..=1.0, model.rows().map(|i| (i, 0.1)));
     assert!(assert_warm(&model, &interior).simplex_iterations() > 0);
     assert_warm(&model, Start::Point { values: &[f64::NAN, f64::INFINITY], duals: &[] });
+    // It takes far more pushes than a warm start may take steps.
+    let ties = assignment(20, || 1.0);
+    assert!(assert_warm(&ties, &ties.solve().unwrap()).simplex_iterations() > 300);
 }
 
 #[test]
@@ -245,4 +249,32 @@ fn a_basis_file_may_name_other_things_but_must_be_whole() {
     assert!(found.basis.write(&model, &mut text).is_err());
     model.set_column_name(model.find_column("z").unwrap(), "two\nlines");
     assert!(vertex_of(&model).basis().unwrap().write(&model, &mut text).is_err() && text.is_empty());
+}
+
+proptest! {
+    #![proptest_config(seeded(500))]
+
+    #[test]
+    fn extreme_numbers_never_panic_or_give_a_false_vertex(
+        entries in proptest::collection::vec(prop_oneof![Just(0.0), Just(1.0), Just(-1.0), any::<f64>()], 24),
+        statuses in proptest::collection::vec(prop_oneof![Just(Basic), Just(Lower), Just(Upper)], 6),
+    ) {
+        let mut model = Model::minimize();
+        let range = |at: usize| entries[at].min(entries[at + 1])..=entries[at].max(entries[at + 1]);
+        let columns = [
+            model.add_column(entries[0], range(1)),
+            model.add_column(entries[3], entries[4]..),
+            model.add_column(entries[5], ..),
+        ];
+        for at in [6, 11, 16] {
+            model.add_row(range(at), columns.into_iter().zip(entries[at + 2..].iter().copied()));
+        }
+        let basis = Basis::new(statuses[..3].into(), statuses[3..].into());
+        for start in [Start::Basis(&basis), Start::Point { values: &entries[21..], duals: &entries[..3] }] {
+            let solution = Solver::new().ranging(true).solve_from(&model, start).unwrap();
+            if solution.basis().is_some() {
+                assert_vertex(&model, &solution);
+            }
+        }
+    }
 }
