@@ -20,6 +20,7 @@
 //! | state a model, or read or write a file | [`Model`], [`Reader`], [`Writer`] |
 //! | choose a method, a backend or limits | [`Solver`] |
 //! | read or check an answer | [`Solution`], [`Model::check`] |
+//! | end at a vertex, or solve again after a change | [`Solver::vertex`], [`Solver::solve_from`] |
 //! | keep a projection or an inverse up to date | [`Projection`] |
 //! | plug in a multiplication of your own | [`DenseBackend`] |
 //! | run the algorithm of Cohen, Lee and Song as it is stated | [`paper`] |
@@ -63,4 +64,6 @@ mod manual {
     struct Modelling;
     #[doc = include_str!("../docs/projection.md")]
     struct Projection;
+    #[doc = include_str!("../docs/vertex.md")]
+    struct Vertex;
 }

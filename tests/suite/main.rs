@@ -6,6 +6,8 @@ mod bordered;
 mod cases;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod command;
+#[cfg(all(feature = "cli", feature = "faer"))]
+mod command_vertex;
 mod common;
 mod counting_scalar;
 mod dialects;

@@ -133,10 +133,23 @@ pub(crate) struct Solve {
     #[arg(long, value_name = "FILE", help_heading = "Method")]
     pub cost_model: Option<PathBuf>,
 
+    /// End at a vertex, with exact zeros and a basis
+    #[arg(long, help_heading = "Vertex")]
+    pub vertex: bool,
+    /// Find the ranges of the costs and the rows' bounds; implies --vertex
+    #[arg(long, help_heading = "Vertex")]
+    pub ranging: bool,
+    /// Write the basis in the MPS basis format; implies --vertex
+    #[arg(long, value_name = "OUT.bas", value_parser = file_path, help_heading = "Vertex")]
+    pub basis: Option<PathBuf>,
+    /// Start from a .bas file or a solution, matched by names; implies --vertex
+    #[arg(long, value_name = "FILE", help_heading = "Vertex")]
+    pub start: Option<PathBuf>,
+
     /// Stop after this many seconds
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     pub time_limit: Option<Duration>,
-    /// Stop after this many iterations
+    /// Stop after this many iterations, or this many simplex steps
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub max_iterations: Option<u64>,
     /// Refuse a model that needs more memory than this, such as 500M or 8G [default: what the system has]

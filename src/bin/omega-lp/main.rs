@@ -18,6 +18,7 @@ mod signals;
 mod size;
 mod solution_file;
 mod solve;
+mod start;
 mod system;
 mod watch;
 

@@ -1,8 +1,9 @@
 //! Results for people.
 
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 
-use omega_lp::{Iteration, Model, Sense, Status};
+use omega_lp::{BasisStatus, Iteration, Model, Sense, Status};
 
 use crate::output::printable;
 use crate::results::{Run, explanation};
@@ -24,11 +25,14 @@ pub(crate) fn size(model: &Model) -> String {
     )
 }
 
-pub(crate) fn iteration(
-    &Iteration { number, objective, primal_residual, dual_residual, gap, seconds, .. }: &Iteration,
-) -> String {
+pub(crate) fn iteration(iteration: &Iteration) -> String {
+    let Iteration { number, objective, primal_residual, dual_residual, gap, seconds, .. } = iteration;
+    let (number, gap) = match iteration.simplex_iterations {
+        Some(steps) => (steps.to_string(), "simplex".into()),
+        None => (number.to_string(), format!("{gap:.1e}")),
+    };
     format!(
-        "{number:>9} {objective:>17.8e} {primal_residual:>9.1e} {dual_residual:>9.1e} {gap:>9.1e} {seconds:>9.3}"
+        "{number:>9} {objective:>17.8e} {primal_residual:>9.1e} {dual_residual:>9.1e} {gap:>9} {seconds:>9.3}"
     )
 }
 
@@ -57,12 +61,11 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     if solution.attempts().len() > 1 {
         writeln!(out, "attempts    {}", solution.attempts().join(", "))?;
     }
-    writeln!(
-        out,
-        "work        {} iterations in {:.3} s",
-        solution.iterations(),
-        solution.time().as_secs_f64()
-    )?;
+    let mut work = format!("{} iterations", solution.iterations());
+    if solution.basis().is_some() || solution.simplex_iterations() > 0 {
+        work += &format!(" and {} simplex steps", solution.simplex_iterations());
+    }
+    writeln!(out, "work        {work} in {:.3} s", solution.time().as_secs_f64())?;
 
     if solution.objective().is_none() {
         return Ok(());
@@ -70,26 +73,61 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     if model.column_count() > LISTED {
         return writeln!(out, "\nTo get the values, add --solution OUT.json or --solution OUT.sol.");
     }
-    let columns = model
-        .columns()
-        .map(|j| (printable(&model.column_name(j)), solution.value(j), solution.reduced_cost(j)));
-    table(out, ["column", "value", "reduced cost"], columns.collect())?;
-    let rows = model.rows().map(|i| (printable(&model.row_name(i)), solution.activity(i), solution.dual(i)));
-    if model.row_count() <= LISTED { table(out, ["row", "activity", "dual"], rows.collect()) } else { Ok(()) }
+    let columns = model.columns().map(|j| Line {
+        name: printable(&model.column_name(j)),
+        numbers: [solution.value(j), solution.reduced_cost(j)],
+        status: solution.basis().and_then(|basis| basis.column(j)),
+        range: solution.cost_range(j),
+    });
+    table(
+        out,
+        "column",
+        ["value", "reduced cost", "basis", "lowest cost", "highest cost"],
+        columns.collect(),
+    )?;
+    if model.row_count() > LISTED {
+        return Ok(());
+    }
+    let rows = model.rows().map(|i| Line {
+        name: printable(&model.row_name(i)),
+        numbers: [solution.activity(i), solution.dual(i)],
+        status: solution.basis().and_then(|basis| basis.row(i)),
+        range: solution.bound_range(i),
+    });
+    table(out, "row", ["activity", "dual", "basis", "lowest bound", "highest bound"], rows.collect())
 }
 
-fn table(
-    out: &mut dyn Write,
-    [names, first, second]: [&str; 3],
-    lines: Vec<(String, f64, f64)>,
-) -> io::Result<()> {
+/// A column or a row in a table.
+struct Line {
+    name: String,
+    numbers: [f64; 2],
+    status: Option<BasisStatus>,
+    range: Option<RangeInclusive<f64>>,
+}
+
+impl Line {
+    fn cells(&self) -> impl Iterator<Item = String> {
+        let ends = self.range.iter().flat_map(|range| [*range.start(), *range.end()]);
+        let show = |number: f64| rounded(number, 7);
+        self.numbers
+            .map(show)
+            .into_iter()
+            .chain(self.status.map(|status| status.to_string()))
+            .chain(ends.map(show))
+    }
+}
+
+fn table(out: &mut dyn Write, names: &str, headings: [&str; 5], lines: Vec<Line>) -> io::Result<()> {
     const WIDEST_NAME: usize = 60;
-    let Some(longest) = lines.iter().map(|line| line.0.chars().count()).max() else { return Ok(()) };
+    let Some(longest) = lines.iter().map(|line| line.name.chars().count()).max() else { return Ok(()) };
     let width = longest.clamp(names.len(), WIDEST_NAME);
-    writeln!(out, "\n{names:<width$} {first:>14} {second:>14}")?;
-    lines.into_iter().try_for_each(|(name, a, b)| {
-        writeln!(out, "{name:<width$} {:>14} {:>14}", rounded(a, 7), rounded(b, 7))
-    })
+    write!(out, "\n{names:<width$}")?;
+    headings.iter().zip(lines[0].cells()).try_for_each(|(heading, _)| write!(out, " {heading:>14}"))?;
+    for line in lines {
+        write!(out, "\n{:<width$}", line.name)?;
+        line.cells().try_for_each(|cell| write!(out, " {cell:>14}"))?;
+    }
+    writeln!(out)
 }
 
 /// To so many significant digits, without trailing zeros. A tiny number keeps two, as it is mostly noise.

@@ -4,6 +4,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Duration;
 
@@ -30,7 +31,9 @@ pub(crate) struct Run<'a> {
 struct Summary<'a> {
     status: String,
     objective: Option<f64>,
+    vertex: bool,
     iterations: u64,
+    simplex_iterations: u64,
     solve_seconds: f64,
     read_seconds: f64,
     method: String,
@@ -54,7 +57,9 @@ pub(crate) fn write_summary(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()
     let summary = Summary {
         status: solution.status().to_string(),
         objective: solution.objective(),
+        vertex: solution.basis().is_some(),
         iterations: solution.iterations(),
+        simplex_iterations: solution.simplex_iterations(),
         solve_seconds: solution.time().as_secs_f64(),
         read_seconds: run.read_time.as_secs_f64(),
         method: run.method.to_string(),
@@ -123,6 +128,10 @@ struct ColumnEntry<'a> {
     value: f64,
     reduced_cost: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
+    basis: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost_range: Option<(f64, f64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     ray: Option<f64>,
 }
 
@@ -131,6 +140,10 @@ struct RowEntry<'a> {
     name: Cow<'a, str>,
     activity: f64,
     dual: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    basis: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound_range: Option<(f64, f64)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ray: Option<f64>,
 }
@@ -156,12 +169,16 @@ fn write_json(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io:
         name: model.column_name(column),
         value: solution.value(column),
         reduced_cost: solution.reduced_cost(column),
+        basis: solution.basis().and_then(|basis| Some(basis.column(column)?.to_string())),
+        cost_range: solution.cost_range(column).map(RangeInclusive::into_inner),
         ray: column_ray.get(column.index()).copied(),
     });
     let rows = model.rows().map(|row| RowEntry {
         name: model.row_name(row),
         activity: solution.activity(row),
         dual: solution.dual(row),
+        basis: solution.basis().and_then(|basis| Some(basis.row(row)?.to_string())),
+        bound_range: solution.bound_range(row).map(RangeInclusive::into_inner),
         ray: row_ray.get(row.index()).copied(),
     });
     let (status, objective) = (solution.status().to_string(), solution.objective());
@@ -234,6 +251,8 @@ struct TraceLine {
     primal_residual: f64,
     dual_residual: f64,
     gap: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    simplex_iterations: Option<u64>,
     #[serde(flatten)]
     path: Option<PathLine>,
 }
@@ -251,8 +270,18 @@ struct PathLine {
 }
 
 pub(crate) fn write_trace_line(out: &mut dyn Write, iteration: &Iteration) -> io::Result<()> {
-    let Iteration { number, seconds, objective, mu, primal_residual, dual_residual, gap, path, .. } =
-        *iteration;
+    let Iteration {
+        number,
+        seconds,
+        objective,
+        mu,
+        primal_residual,
+        dual_residual,
+        gap,
+        path,
+        simplex_iterations,
+        ..
+    } = *iteration;
     let path = path.map(|step| PathLine {
         t: step.t,
         phi: step.log_phi.exp(),
@@ -265,7 +294,17 @@ pub(crate) fn write_trace_line(out: &mut dyn Write, iteration: &Iteration) -> io
     });
     write_line(
         out,
-        &TraceLine { iteration: number, seconds, objective, mu, primal_residual, dual_residual, gap, path },
+        &TraceLine {
+            iteration: number,
+            seconds,
+            objective,
+            mu,
+            primal_residual,
+            dual_residual,
+            gap,
+            simplex_iterations,
+            path,
+        },
     )
 }
 

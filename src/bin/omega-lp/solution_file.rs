@@ -29,6 +29,7 @@ pub(crate) struct Entry {
     pub value: Option<f64>,
     pub dual: Option<f64>,
     pub ray: Option<f64>,
+    pub basis: Option<String>,
 }
 
 #[derive(Default, Clone, Copy, PartialEq)]

@@ -1,5 +1,6 @@
 //! `omega-lp solve`
 
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,6 +12,7 @@ use crate::destination::Files;
 use crate::failure::Failure;
 use crate::memory::Limits;
 use crate::results::{self, Run};
+use crate::start::StartFile;
 use crate::watch::Watch;
 use crate::{backends, cost_file, output, plot, report};
 
@@ -19,8 +21,17 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
     let limits = Limits::new(arguments.max_memory, arguments.machine.threads);
     let mut warnings = idle_options(arguments);
     let solver = solver(arguments, method, &limits, &mut warnings)?;
-    let mut files =
-        Files::with_inputs([arguments.input.path()].into_iter().chain(arguments.cost_model.as_deref()));
+    // A start may be replaced by the next one, as it is read first.
+    let is_kept = |&start: &&Path| {
+        ![&arguments.basis, &arguments.solution].map(Option::as_deref).contains(&Some(start))
+    };
+    let inputs = [
+        Some(arguments.input.path()),
+        arguments.cost_model.as_deref(),
+        arguments.start.as_deref().filter(is_kept),
+    ];
+    let mut files = Files::with_inputs(inputs.into_iter().flatten());
+    let basis_file = files.claim_if(arguments.basis.as_deref())?;
     let solution_file = files.claim_if(arguments.solution.as_deref())?;
     let trace_file = files.claim_if(arguments.trace.as_deref())?;
     let plot_file = files.claim_if(arguments.plot.as_deref())?;
@@ -29,10 +40,16 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
     let Parsed { model, warnings: doubts, .. } = arguments.input.read(limits.reading)?;
     let read_time = started.elapsed();
     warnings.extend(doubts.iter().map(Warning::to_string));
+    let start =
+        arguments.start.as_ref().map(|path| StartFile::read(path, &model, &mut warnings)).transpose()?;
     warnings.iter().for_each(output::warn);
 
     let mut watch = Watch::start(arguments, &model)?;
-    let solution = solver.solve_observed(&model, &mut watch).map_err(|error| match error {
+    let outcome = match &start {
+        Some(file) => solver.solve_from_observed(&model, file.start(), &mut watch),
+        None => solver.solve_observed(&model, &mut watch),
+    };
+    let solution = outcome.map_err(|error| match error {
         SolveError::InvalidOption(rule) => Failure::Usage(rule),
         SolveError::Memory { .. } => {
             Failure::in_file(&arguments.input.file, format!("{error} ({})", limits.remedy))
@@ -40,8 +57,12 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
         _ => Failure::in_file(&arguments.input.file, error),
     })?;
     watch.clear();
-    solution.warnings().iter().for_each(output::warn);
+    let shown = warnings.len();
     warnings.extend_from_slice(solution.warnings());
+    if basis_file.is_some() && solution.basis().is_none() {
+        warnings.push("there is no vertex, so no basis is written".into());
+    }
+    warnings[shown..].iter().for_each(output::warn);
 
     // Each output is attempted, so that one that fails does not cost the others.
     let run = Run {
@@ -56,6 +77,7 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
         solution_file
             .zip(arguments.solution.as_deref())
             .map(|(file, path)| file.write(|out| results::write_solution(out, path, &run))),
+        basis_file.zip(solution.basis()).map(|(file, basis)| file.write(|out| basis.write(&model, out))),
         trace_file.map(|file| file.write(|out| watch.copy_trace(out))),
         plot_file.map(|file| file.write(|out| plot::convergence(out, &run, watch.history()))),
         Some(output::print(|out| {
@@ -124,6 +146,8 @@ fn solver(
         .seed(arguments.seed.unwrap_or(0))
         .max_memory(limits.solving)
         .presolve(!arguments.no_presolve)
+        .vertex(arguments.vertex || arguments.basis.is_some())
+        .ranging(arguments.ranging)
         .time_limit(arguments.time_limit.unwrap_or(Duration::MAX))
         .max_iterations(arguments.max_iterations.unwrap_or(u64::MAX));
     let Some(path) = &arguments.cost_model else { return Ok(solver) };

@@ -14,6 +14,8 @@ use crate::{output, report, results, signals};
 /// A run along the path gets a line each time that t falls by this factor, and a bar after this many seconds.
 const FALL_BETWEEN_LINES: f64 = 10.0;
 const SECONDS_BEFORE_BAR: f64 = 0.5;
+/// Simplex steps get a line this often.
+const SECONDS_BETWEEN_LINES: f64 = 1.0;
 /// A plot is drawn from at most this many iterations, evenly spaced.
 const MOST_PLOTTED: usize = 4096;
 
@@ -23,6 +25,7 @@ pub(crate) struct Watch {
     announces_length: bool,
     bar: Option<ProgressBar>,
     last_line_t: f64,
+    next_simplex_line: f64,
     /// An unnamed file, so that a killed run leaves nothing behind.
     trace: Option<io::Result<BufWriter<File>>>,
     history: Option<History>,
@@ -50,6 +53,7 @@ impl Watch {
             announces_length: !arguments.quiet && arguments.parameters == Some(Parameters::Paper),
             bar: None,
             last_line_t: f64::INFINITY,
+            next_simplex_line: 0.0,
             trace: trace.transpose()?.map(|file| Ok(BufWriter::new(file))),
             history: arguments.plot.as_ref().map(|_| History { kept: Vec::new(), stride: 1 }),
         })
@@ -107,14 +111,19 @@ impl Observer for Watch {
     fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()> {
         match iteration.path {
             Some(step) => self.show_path(iteration, step),
-            None => self.show_line(iteration),
+            None if iteration.simplex_iterations.is_none() => self.show_line(iteration),
+            None if iteration.seconds >= self.next_simplex_line => {
+                self.next_simplex_line = iteration.seconds + SECONDS_BETWEEN_LINES;
+                self.show_line(iteration);
+            }
+            None => {}
         }
         if let Some(Ok(trace)) = &mut self.trace
             && let Err(error) = results::write_trace_line(trace, iteration)
         {
             self.trace = Some(Err(error));
         }
-        if let Some(history) = &mut self.history {
+        if let Some(history) = self.history.as_mut().filter(|_| iteration.simplex_iterations.is_none()) {
             history.record(iteration);
         }
         if signals::is_stop_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
