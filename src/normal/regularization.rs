@@ -26,7 +26,7 @@ impl Regularization {
         gram: &mut Matrix<T>,
         diagonal: &mut [T],
     ) -> Result<bool, BackendError> {
-        let share = T::of(self.0) * T::epsilon();
+        let share = T::of(self.0) * T::rounding_error();
         match raised_cholesky(backend, gram, diagonal, share) {
             Err(BackendError::NotPositiveDefinite { .. }) if share < T::one() => {
                 self.0 *= Self::STEP;
@@ -60,6 +60,6 @@ pub(super) fn raised_cholesky<T: Scalar>(
 /// Gives each empty row a tiny diagonal. If its right-hand side is not zero, the huge dual is a ray.
 pub(super) fn fill_empty_rows<T: Scalar>(diagonal: &mut [T]) {
     let largest = vector::largest(diagonal);
-    let tiny = T::epsilon() * if largest > T::zero() { largest } else { T::one() };
+    let tiny = T::rounding_error() * if largest > T::zero() { largest } else { T::one() };
     diagonal.iter_mut().filter(|entry| **entry <= T::zero()).for_each(|entry| *entry = tiny);
 }

@@ -153,7 +153,7 @@ impl<'a, T: Scalar> Sparse<'a, T> {
             let entries = self.values[ends[0]..ends[1]].iter_mut().zip(&pattern.rows()[ends[0]..ends[1]]);
             entries.for_each(|(value, &k)| *value = *value * scale[i] * scale[k]);
             self.values[ends[0]] +=
-                if row.len() == 0 { T::one() } else { T::of(extra * REGULARIZATION) * T::epsilon() };
+                if row.len() == 0 { T::one() } else { T::of(extra * REGULARIZATION) * T::rounding_error() };
         }
         self.values[pattern.starts()[pattern.positive()]..].fill(-T::one());
     }

@@ -107,7 +107,7 @@ fn merge_parallel_columns<'a, T: Scalar>(
     // A few rows tell most columns apart, at a fraction of the cost of all of them.
     const SAMPLED_ROWS: usize = 32;
     let (rows, cols) = block.unscaled().shape();
-    let epsilon = T::epsilon().as_f64();
+    let epsilon = T::rounding_error().as_f64();
     let is_full = |j: usize| block.column(j).take(SAMPLED_ROWS).all(|entry| entry != T::zero());
     let sampled = if (0..cols).all(is_full) { rows.min(SAMPLED_ROWS) } else { rows };
     let mut products = Matrix::zeros(cols, 2);

@@ -67,7 +67,7 @@ pub fn lu_pivots<T: Scalar>(factors: MatRef<'_, T>) -> Result<(), BackendError> 
     for k in 0..factors.rows().min(factors.cols()) {
         let terms = (0..k).fold(T::zero(), |sum, i| sum + (factors[(k, i)] * factors[(i, k)]).abs());
         let pivot = factors[(k, k)].abs();
-        if !(pivot.is_finite() && pivot > T::of(4.0) * T::epsilon() * terms) {
+        if !(pivot.is_finite() && pivot > T::of(4.0) * T::rounding_error() * terms) {
             return Err(BackendError::Singular { pivot: k });
         }
     }

@@ -86,7 +86,8 @@ impl<T: Scalar, B: DenseBackend<T>> DenseBackend<T> for Strassen<B> {
         }
         // The products' errors are bounded only in norm, so a pivot must stand clear of the largest.
         let size = |k: usize| a[(k, k)].abs();
-        let noise = (0..a.rows()).map(size).fold(T::zero(), T::max) * T::epsilon() * T::of(a.rows() as f64);
+        let noise =
+            (0..a.rows()).map(size).fold(T::zero(), T::max) * T::rounding_error() * T::of(a.rows() as f64);
         (0..a.rows())
             .find(|&k| size(k) <= noise)
             .map_or(Ok(()), |pivot| Err(BackendError::Singular { pivot }))

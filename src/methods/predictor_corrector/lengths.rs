@@ -89,7 +89,7 @@ impl<T: Scalar> Lengths<T> {
             let Some(k) = (0..=values.0.len()).find(blocks) else { return T::one() };
             let partner = partners[0].get(k) + length * partners[1].get(k);
             let share = T::one() - product / (values.get(k) * partner.max(T::zero()));
-            (share.max(T::of(LEAST_SHARE)).min(T::one() - T::epsilon().sqrt()) / slope).min(T::one())
+            (share.max(T::of(LEAST_SHARE)).min(T::one() - T::rounding_error().sqrt()) / slope).min(T::one())
         };
         let primal = [at, step].map(Positive::primal);
         let dual = [at, step].map(Positive::dual);

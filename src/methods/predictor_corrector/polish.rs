@@ -24,12 +24,12 @@ pub(super) fn polished<T: Scalar>(
     let mut x: Vec<_> = x.iter().enumerate().map(|(j, &value)| inside(j, value)).collect();
     let weight = |j: usize| {
         let distance = (x[j] - T::of(form.bounds[j].lower)).min(T::of(form.bounds[j].upper) - x[j]);
-        (distance / (x[j].abs() + unit)).min(T::one()).max(T::epsilon().powi(2))
+        (distance / (x[j].abs() + unit)).min(T::one()).max(T::rounding_error().powi(2))
     };
     operator.factor(&(0..x.len()).map(weight).collect::<Vec<_>>())?;
     let mut multipliers = vector::zeros(form.b.len());
     for _ in 0..ROUNDS {
-        operator.refine(&mut x, &mut multipliers, T::one(), &form.b, T::epsilon() * unit)?;
+        operator.refine(&mut x, &mut multipliers, T::one(), &form.b, T::rounding_error() * unit)?;
         x.iter_mut().enumerate().for_each(|(j, value)| *value = inside(j, *value));
     }
     Ok(x)

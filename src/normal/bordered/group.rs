@@ -53,7 +53,8 @@ impl<T: Scalar> GroupFactor<T> {
                     l[(i, j)] = rest / l[(j, j)];
                     continue;
                 }
-                l[(j, j)] = (rest.max(T::zero()) + T::of(REGULARIZATION) * T::epsilon() * entry).sqrt();
+                l[(j, j)] =
+                    (rest.max(T::zero()) + T::of(REGULARIZATION) * T::rounding_error() * entry).sqrt();
                 group.rows.get(j).into_iter().for_each(|&row| diagonal[row] = entry);
             }
         }

@@ -8,7 +8,7 @@ use crate::{DenseBackend, Matrix, Scalar, Triangle};
 const ORDERS: [usize; 7] = [0, 1, 2, 7, 17, 40, 101];
 
 pub(super) fn check<T: Scalar>(backend: &dyn DenseBackend<T>) -> Result<(), Failure> {
-    let ill = T::epsilon().as_f64().max(f64::EPSILON).powf(-0.6);
+    let ill = T::rounding_error().as_f64().max(f64::EPSILON).powf(-0.6);
     for storage in Storage::ALL {
         for n in ORDERS {
             for triangle in [Triangle::Lower, Triangle::Upper, Triangle::UnitLower, Triangle::UnitUpper] {
@@ -41,7 +41,7 @@ fn solve_triangular<T: Scalar>(
     triangle: Triangle,
     storage: [Storage; 2],
 ) -> Result<(), Failure> {
-    let case = Case::new("solve_triangular", &[n, n, width], &storage, T::epsilon());
+    let case = Case::new("solve_triangular", &[n, n, width], &storage, T::rounding_error());
     let is_read = |i: usize, j: usize| match triangle {
         Triangle::Lower => i >= j,
         Triangle::Upper => i <= j,
@@ -67,7 +67,7 @@ fn cholesky<T: Scalar>(
     a: &Matrix<f64>,
     storage: Storage,
 ) -> Result<(), Failure> {
-    let case = Case::new("cholesky", &[a.rows(), a.cols()], &[storage], T::epsilon());
+    let case = Case::new("cholesky", &[a.rows(), a.cols()], &[storage], T::rounding_error());
     let lower = |a: &Matrix<f64>, above: f64| map(a, |i, j, entry| if i >= j { entry } else { above });
     let mut factor = Operand::new(&lower(a, f64::NAN), storage);
     case.succeeds(backend.cholesky(factor.view_mut()))?;
@@ -77,7 +77,7 @@ fn cholesky<T: Scalar>(
 
 fn lu<T: Scalar>(backend: &dyn DenseBackend<T>, a: &Matrix<f64>, storage: Storage) -> Result<(), Failure> {
     let n = a.rows();
-    let case = Case::new("lu", &[n, n], &[storage], T::epsilon());
+    let case = Case::new("lu", &[n, n], &[storage], T::rounding_error());
     let (mut factors, mut pivots) = (Operand::new(a, storage), vec![usize::MAX; n]);
     case.succeeds(backend.lu(factors.view_mut(), &mut pivots))?;
     let mut order: Vec<_> = (0..n).collect();
@@ -99,14 +99,14 @@ fn solve_and_invert<T: Scalar>(
     storage: Storage,
 ) -> Result<(), Failure> {
     let n = a.rows();
-    let case = Case::new("solve", &[n, n, 3], &[storage], T::epsilon());
+    let case = Case::new("solve", &[n, n, 3], &[storage], T::rounding_error());
     let rhs = scattered(n, 3, 2);
     let (mut stored, mut x) = (Operand::new(a, storage), Operand::new(&rhs, storage));
     case.succeeds(backend.solve(stored.view(), x.view_mut()))?;
     let x = case.read(x)?;
     case.agrees(&product(a.view(), x.view()), &rhs, largest(&x))?;
 
-    let case = Case::new("invert", &[n, n], &[storage], T::epsilon());
+    let case = Case::new("invert", &[n, n], &[storage], T::rounding_error());
     case.succeeds(backend.invert(stored.view_mut()))?;
     let inverse = case.read(stored)?;
     // A stable inverse has a small residual on one side, and which one depends on the algorithm.
@@ -118,7 +118,7 @@ fn solve_and_invert<T: Scalar>(
 
 fn qr<T: Scalar>(backend: &dyn DenseBackend<T>, a: &Matrix<f64>, storage: Storage) -> Result<(), Failure> {
     let (m, n) = a.view().shape();
-    let case = Case::new("qr", &[m, n], &[storage], T::epsilon());
+    let case = Case::new("qr", &[m, n], &[storage], T::rounding_error());
     let unset = |rows: usize| Operand::new(&Matrix::from_fn(rows, n, |_, _| f64::NAN), storage);
     let (mut stored, mut q, mut r, mut r_alone) = (Operand::new(a, storage), unset(m), unset(n), unset(n));
     case.succeeds(backend.qr(stored.view(), Some(q.view_mut()), r.view_mut()))?;

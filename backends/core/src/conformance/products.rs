@@ -62,7 +62,8 @@ fn matmul<T: Scalar>(
     accum: Accum,
     lower: bool,
 ) -> Result<(), Failure> {
-    let case = Case::new(if lower { "matmul_lower" } else { "matmul" }, &sizes, &storage, T::epsilon());
+    let case =
+        Case::new(if lower { "matmul_lower" } else { "matmul" }, &sizes, &storage, T::rounding_error());
     let (a, b) = (scattered(m, k, 1), scattered(k, n, 2));
     let (before, after) =
         before_and_after(&map(&product(a.view(), b.view()), |_, _, v| ALPHA * v), accum, lower);
@@ -79,7 +80,7 @@ fn gram<T: Scalar>(
     storage: [Storage; 2],
     accum: Accum,
 ) -> Result<(), Failure> {
-    let case = Case::new("gram", &sizes, &storage, T::epsilon());
+    let case = Case::new("gram", &sizes, &storage, T::rounding_error());
     let a = scattered(d, n, 1);
     let weights = map(&scattered(n, 1, 2), |j, _, weight| if j % 5 == 3 { 0.0 } else { weight + 0.5 });
     let weighted = map(&a, |_, j, entry| entry * weights[(j, 0)]);
@@ -95,7 +96,7 @@ fn normal_product<T: Scalar>(
     sizes @ [d, n]: [usize; 2],
     storage: Storage,
 ) -> Result<(), Failure> {
-    let case = Case::new("normal_product", &sizes, &[storage], T::epsilon());
+    let case = Case::new("normal_product", &sizes, &[storage], T::rounding_error());
     let (a, y, weights, shift) =
         (scattered(d, n, 1), scattered(d, 1, 2), scattered(n, 1, 3), scattered(n, 1, 4));
     let expected_inner = product(a.view().transpose(), y.view());
@@ -120,9 +121,8 @@ fn join<T: Scalar>(backend: &dyn DenseBackend<T>) -> Result<(), Failure> {
     let count = |task: usize| _ = calls[task].fetch_add(1, Ordering::Relaxed);
     backend.join(&mut || count(0), &mut || count(1));
     if backend.threads() == 0 || calls.map(AtomicUsize::into_inner) != [1, 1] {
-        return Err(
-            Case::new("join", &[2], &[], T::epsilon()).fail("it must have a thread and run each task once")
-        );
+        return Err(Case::new("join", &[2], &[], T::rounding_error())
+            .fail("it must have a thread and run each task once"));
     }
     Ok(())
 }

@@ -29,7 +29,7 @@ fn singular<T: Scalar>(
     let a =
         map(&with_condition(n, 10.0), |i, j, entry| if i == n / 2 || j == n / 2 { filler } else { entry });
     let (a, rhs) = (|| Operand::<T>::new(&a, storage), || Matrix::identity(n));
-    let case = |operation| Case::new(operation, &[n, n], &[storage], T::epsilon());
+    let case = |operation| Case::new(operation, &[n, n], &[storage], T::rounding_error());
     case("cholesky").refuses(backend.cholesky(a().view_mut()), input)?;
     case("lu").refuses(backend.lu(a().view_mut(), &mut vec![0; n]), input)?;
     case("solve_triangular")
@@ -63,7 +63,7 @@ fn wrong_shapes<T: Scalar>(backend: &dyn DenseBackend<T>) -> Result<(), Failure>
         ("invert", &|| backend.invert(wide().view_mut())),
     ];
     for (operation, call) in calls {
-        let case = Case::new(operation, &[2, 3], &[Storage::ByColumns], T::epsilon());
+        let case = Case::new(operation, &[2, 3], &[Storage::ByColumns], T::rounding_error());
         let result =
             catch_unwind(AssertUnwindSafe(call)).map_err(|_| case.fail("it panicked on a wrong shape"))?;
         case.refuses(result, "shapes that do not fit")?;

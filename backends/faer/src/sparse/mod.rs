@@ -118,8 +118,8 @@ impl<T: Real> SparseFactor<T> for Factor<T> {
             (&self.symbolic, &mut self.storage, SparseColMatRef::new(self.pattern.as_ref(), &self.values));
         let regularization = LdltRegularization {
             dynamic_regularization_signs: Some(&self.signs),
-            dynamic_regularization_epsilon: T::epsilon() * T::of(0.5),
-            dynamic_regularization_delta: T::epsilon().powi(-4),
+            dynamic_regularization_epsilon: T::rounding_error() * T::of(0.5),
+            dynamic_regularization_delta: T::rounding_error().powi(-4),
         };
         let has_large_blocks = self.flops >= PARALLEL_FROM * symbolic.len_val() as f64;
         let flops = if has_large_blocks { PARALLEL_SHARE * self.flops } else { 0.0 };
