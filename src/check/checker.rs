@@ -1,10 +1,18 @@
 //! From a candidate to a proof, or to a refusal.
 
-use super::{Evaluation, direction_error, evaluate, farkas_error};
+use omega_lp_backend::{BackendError, DenseBackend};
+
+use super::rays::Ray;
+use super::repair::repaired;
+use super::{Evaluation, evaluate};
 use crate::model::{Interval, Problem};
+use crate::prepare::{Axis, Dependence};
 use crate::standard::Answer;
-use crate::support::parallel::Pool;
+use crate::support::parallel::ThreadsOf;
 use crate::support::vector;
+
+/// A point is worth repairing up to this error.
+const REPAIRABLE: f64 = 1e-4;
 
 /// An answer that passed its check.
 pub(crate) enum Proof {
@@ -17,27 +25,44 @@ pub(crate) struct Checker<'a> {
     pub problem: &'a Problem<'a>,
     /// The point that came nearest to passing.
     pub best: Option<Evaluation>,
+    /// The nearly dependent columns and rows, once the problem has been examined for them.
+    dependences: Option<Vec<Dependence>>,
+    near_misses: usize,
     tolerance: f64,
-    pool: &'a dyn Pool,
+    backend: &'a dyn DenseBackend<f64>,
 }
 
 impl<'a> Checker<'a> {
-    pub(crate) fn new(problem: &'a Problem<'a>, tolerance: f64, pool: &'a dyn Pool) -> Self {
-        Self { problem, best: None, tolerance, pool }
+    pub(crate) fn new(problem: &'a Problem<'a>, tolerance: f64, backend: &'a dyn DenseBackend<f64>) -> Self {
+        Self { problem, best: None, dependences: None, near_misses: 0, tolerance, backend }
     }
 
-    /// Moves each entry of `answer` into its range, and checks the result.
+    /// Looks for near dependence, once. `sound` is an axis that a factorisation has already cleared.
+    pub(crate) fn examine(&mut self, sound: Option<Axis>) -> Result<(), BackendError> {
+        if self.dependences.is_none() {
+            let axes = [Axis::Columns, Axis::Rows].into_iter().filter(|&axis| Some(axis) != sound);
+            let found =
+                axes.filter_map(|axis| Dependence::find(self.problem, axis, self.backend).transpose());
+            self.dependences = Some(found.collect::<Result<_, _>>()?);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn dependences(&self) -> &[Dependence] {
+        self.dependences.as_deref().unwrap_or_default()
+    }
+
+    /// Moves each entry of `answer` into its range, and checks the result. What nearly passes is repaired.
     pub(crate) fn check(&mut self, answer: Answer) -> Option<Proof> {
-        let Problem { column_bounds, row_bounds, costs, .. } = self.problem;
+        let Problem { column_bounds, row_bounds, .. } = self.problem;
+        let pool = &ThreadsOf(self.backend);
         match answer {
             Answer::Point { x, y } => {
-                let x = clamped(x, column_bounds, |bounds| bounds);
-                let mut y = clamped(y, row_bounds, Interval::multipliers);
-                // Without costs, zero duals are optimal for every feasible point.
-                if costs.iter().all(|&cost| cost == 0.0) {
-                    y.fill(0.0);
+                self.examine(None).ok()?;
+                let mut point = self.evaluate(x, y);
+                if self.deserves_repair(&point) {
+                    point = self.repair(point);
                 }
-                let point = evaluate(self.problem, x, y, self.pool);
                 let error = point.residuals.largest();
                 if error <= self.tolerance {
                     return Some(Proof::Optimum(point));
@@ -47,13 +72,44 @@ impl<'a> Checker<'a> {
             }
             Answer::Direction(x) => {
                 let x = normalized(clamped(x, column_bounds, Interval::directions));
-                (direction_error(self.problem, &x) <= self.tolerance).then_some(Proof::Direction(x))
+                Ray::direction(self.problem, x, pool).cleaned().map(Proof::Direction)
             }
             Answer::Farkas(y) => {
                 let y = normalized(clamped(y, row_bounds, Interval::multipliers));
-                (farkas_error(self.problem, &y) <= self.tolerance).then_some(Proof::Farkas(y))
+                Ray::farkas(self.problem, y, pool).cleaned().map(Proof::Farkas)
             }
         }
+    }
+
+    fn evaluate(&self, x: Vec<f64>, y: Vec<f64>) -> Evaluation {
+        let x = clamped(x, &self.problem.column_bounds, |bounds| bounds);
+        let mut y = clamped(y, &self.problem.row_bounds, Interval::multipliers);
+        // Without costs, zero duals are optimal for every feasible point.
+        if self.problem.costs.iter().all(|&cost| cost == 0.0) {
+            y.fill(0.0);
+        }
+        evaluate(self.problem, x, y, self.dependences(), &ThreadsOf(self.backend))
+    }
+
+    /// One more iteration is usually enough and costs less, so near misses are repaired ever more seldom.
+    fn deserves_repair(&mut self, point: &Evaluation) -> bool {
+        let error = point.residuals.largest();
+        let is_near_miss = self.tolerance < error && error <= REPAIRABLE;
+        self.near_misses += usize::from(is_near_miss);
+        is_near_miss && self.near_misses > 1 && self.near_misses.is_power_of_two()
+    }
+
+    /// Repairs the point for as long as that halves its error.
+    fn repair(&self, mut point: Evaluation) -> Evaluation {
+        while point.residuals.largest() > self.tolerance {
+            let [x, y] = repaired(self.problem, &point, &ThreadsOf(self.backend));
+            let next = self.evaluate(x, y);
+            if next.residuals.largest() > point.residuals.largest() / 2.0 {
+                break;
+            }
+            point = next;
+        }
+        point
     }
 }
 

@@ -1,15 +1,22 @@
 //! The final check: how well an answer holds on the user's own model.
 
 mod checker;
+mod correction;
+mod gap;
 mod point;
 mod rays;
+mod repair;
+mod sums;
+
+use omega_lp_backend::Portable;
 
 pub(crate) use checker::{Checker, Proof};
 pub use point::Residuals;
-pub(crate) use point::{Evaluation, evaluate};
-pub(crate) use rays::{direction_error, farkas_error};
+pub(crate) use point::{Evaluation, Place, evaluate};
+use rays::Ray;
 
 use crate::model::{Model, ModelError, Problem, require_length};
+use crate::prepare::{Axis, Dependence, leftovers};
 use crate::support::parallel::SERIAL;
 
 /// Checking an answer, from this solver or any other. These are the checks behind every status.
@@ -30,19 +37,22 @@ impl Model {
     pub fn check(&self, values: &[f64], duals: &[f64]) -> Result<Residuals, ModelError> {
         require_length("values", values.len(), self.column_count())?;
         require_length("duals", duals.len(), self.row_count())?;
-        let problem = Problem::new(self)?;
+        let problem = leftovers::uncrossed(Problem::new(self)?);
+        // The portable backend cannot fail on finite numbers.
+        let find = |axis| Dependence::find(&problem, axis, &Portable).ok().flatten();
+        let dependences: Vec<_> = [Axis::Columns, Axis::Rows].into_iter().filter_map(find).collect();
         let y = duals.iter().map(|dual| problem.sign * dual).collect();
-        Ok(evaluate(&problem, values.to_vec(), y, SERIAL).residuals)
+        Ok(evaluate(&problem, values.to_vec(), y, &dependences, SERIAL).residuals)
     }
 
     /// How far `ray`, with an entry for each row, is from proving that the model is infeasible.
     ///
     /// It is a proof when the least of `y'r` over the rows' bounds exceeds the most of `y'Ax` over the
-    /// columns' bounds. The result is the relative change of the coefficients that would make it an
-    /// exact one, and infinite if none would.
+    /// columns' bounds. The result is 0 for a proof, which may be off by rounding error only. Otherwise
+    /// it is above 1: how many times that error the ray is off by, or infinite if the inequality fails.
     pub fn check_infeasibility(&self, ray: &[f64]) -> Result<f64, ModelError> {
         require_length("entries in the ray", ray.len(), self.row_count())?;
-        Ok(farkas_error(&Problem::new(self)?, ray))
+        Ok(Ray::farkas(&leftovers::uncrossed(Problem::new(self)?), ray.to_vec(), SERIAL).error())
     }
 
     /// How far `ray`, with an entry for each column, is from a direction that improves the objective
@@ -51,6 +61,6 @@ impl Model {
     /// The model is unbounded if it also has a feasible point.
     pub fn check_unboundedness(&self, ray: &[f64]) -> Result<f64, ModelError> {
         require_length("entries in the ray", ray.len(), self.column_count())?;
-        Ok(direction_error(&Problem::new(self)?, ray))
+        Ok(Ray::direction(&Problem::new(self)?, ray.to_vec(), SERIAL).error())
     }
 }

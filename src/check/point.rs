@@ -1,26 +1,25 @@
 //! How far values and duals are from optimal.
 
-use std::ops::Range;
-
-use crate::model::{Interval, Problem};
-use crate::support::parallel::{self, Pool};
-use crate::support::vector::{self, larger};
+use super::gap::NEGLIGIBLE;
+use super::sums::{ROUNDING, Sums};
+use crate::model::{Column, Interval, Problem, Row};
+use crate::prepare::Dependence;
+use crate::support::exact::ExactSum;
+use crate::support::parallel::Pool;
+use crate::support::vector;
 
 /// The terms of a sum count towards its scale with this weight, so that at the default tolerance
 /// large values excuse an error of 1e-13 of themselves: a few hundred times their rounding error.
 const TERMS: f64 = 1e-5;
-/// An error of this share of a sum's terms is only the rounding of that sum, and does not count at all.
-/// A bound may be 1e12 away, and would otherwise multiply it by that in the gap.
-const ROUNDING: f64 = 8.0 * f64::EPSILON;
-/// But what rounding could hide of the gap is excused only up to this share of the objective, plus this
-/// many times what rounding the model's own costs and bounds could change. A point far beyond those proves nothing.
-const EXCUSED_SHARE: f64 = 1e-6;
-const EXCUSED_ROUNDINGS: f64 = 100.0;
+/// A row's terms count up to this many times what the model's own bounds explain. A point far beyond
+/// those, where contradicting rows differ only in their last digits, proves nothing.
+const FARTHEST: f64 = 1e10;
 
 /// How far a point is from optimal. Each figure is relative, and infinite if a number is not finite.
 ///
 /// A row's *scale* is the size of its violated bound, plus its largest coefficient up to 1, plus 1e-5
-/// of the sum of its terms. A column's scale is the same, with its cost for the bound.
+/// of the sum of its terms. A column's scale is the same, with its cost for the bound. The manual's page
+/// on the final check has the formulas.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Residuals {
@@ -28,10 +27,9 @@ pub struct Residuals {
     pub primal: f64,
     /// The worst dual or reduced cost that points at an infinite bound, over its own scale.
     pub dual: f64,
-    /// The sum of each dual or reduced cost times the distance from its bound, over `1 + |objective|`.
-    /// The objective's constant counts only if it makes that smaller. The gap bounds the objective's error,
-    /// but for rounding. Where the point is so large that rounding could hide more than 1e-6 of the
-    /// objective, and far more than the costs and bounds explain, the excess is added.
+    /// The objective's error, over `1 + |objective|`: each dual or reduced cost times the distance from its
+    /// bound, plus a hundredth of what rounding and the other two residuals could hide. The objective's
+    /// constant and the fixed columns' costs count only if they make the divisor smaller.
     pub gap: f64,
 }
 
@@ -39,6 +37,28 @@ impl Residuals {
     /// The largest of the three.
     pub fn largest(&self) -> f64 {
         self.primal.max(self.dual).max(self.gap)
+    }
+}
+
+/// A row or a column of the problem.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Place {
+    Row(Row),
+    Column(Column),
+}
+
+/// The largest of some errors, and where it is.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Worst {
+    pub error: f64,
+    pub place: Option<Place>,
+}
+
+impl Worst {
+    pub(super) fn note(&mut self, error: f64, place: Place) {
+        if error > self.error {
+            *self = Self { error, place: Some(place) };
+        }
     }
 }
 
@@ -51,118 +71,137 @@ pub(crate) struct Evaluation {
     pub reduced_costs: Vec<f64>,
     pub objective: f64,
     pub residuals: Residuals,
+    pub primal: Worst,
+    pub dual: Worst,
+    pub gap_place: Option<Place>,
+    /// How many times the objective its terms `y A x` are.
+    pub cancellation: f64,
 }
 
-/// A row's activity or a column's `a'y`, with what sets its scale.
-#[derive(Debug, Clone, Copy, Default)]
-struct Sum {
-    value: f64,
-    terms: f64,
-    largest_coefficient: f64,
+/// Values and duals, with their sums.
+pub(super) struct Point<'a> {
+    pub problem: &'a Problem<'a>,
+    pub x: &'a [f64],
+    pub y: &'a [f64],
+    pub sums: Sums,
+    pub is_exact: bool,
 }
 
-impl Sum {
-    fn floor(self) -> f64 {
-        self.largest_coefficient.min(1.0)
+pub(crate) fn evaluate(
+    problem: &Problem<'_>,
+    x: Vec<f64>,
+    y: Vec<f64>,
+    dependences: &[Dependence],
+    pool: &dyn Pool,
+) -> Evaluation {
+    let objective = ExactSum::dot(&problem.costs, &x).plus(problem.constant).value();
+    let varying = (0..x.len()).filter(|&j| !problem.column_bounds[j].is_point());
+    let size = 1.0 + objective.abs().min(varying.map(|j| problem.costs[j] * x[j]).sum::<f64>().abs());
+
+    let mut sums = Sums::new(problem, &x, &y, pool);
+    let cancellation = sums.rows.iter().zip(&y).map(|(row, y)| y.abs() * row.terms).sum::<f64>() / size;
+    let is_exact = f64::EPSILON * cancellation > NEGLIGIBLE || !dependences.is_empty();
+    if is_exact {
+        sums.make_exact(problem, &x, &y, pool);
     }
-
-    fn relative(self, error: f64, bound: f64) -> f64 {
-        let counted = error.abs() - ROUNDING * self.terms;
-        if counted > 0.0 { counted / (bound.abs() + self.floor() + TERMS * self.terms) } else { 0.0 }
-    }
-}
-
-fn beyond_noise(amount: f64, terms: f64) -> f64 {
-    (amount.abs() - ROUNDING * terms).max(0.0)
-}
-
-/// The size of `value`, up to that of the bound nearest to it.
-fn explained(value: f64, Interval { lower, upper }: Interval) -> f64 {
-    let nearest = if value - lower <= upper - value { lower } else { upper };
-    if nearest.is_finite() { value.abs().min(nearest.abs()) } else { 0.0 }
-}
-
-pub(crate) fn evaluate(problem: &Problem<'_>, x: Vec<f64>, y: Vec<f64>, pool: &dyn Pool) -> Evaluation {
-    let (rows, mut columns) = sums(problem, &x, &y, pool);
-    let (mut primal, mut dual, mut gap) = (0.0_f64, 0.0_f64, 0.0);
-    // The size of values that the bounds explain.
-    let mut reach = 0.0;
-    let y_size = vector::largest(&y).min(1.0);
-    for ((row, &bounds), &y) in rows.iter().zip(problem.row_bounds.iter()).zip(&y) {
-        let nearest = bounds.clamp(row.value);
-        primal = primal.max(if bounds.is_empty() {
-            f64::INFINITY
-        } else {
-            row.relative(row.value - nearest, nearest)
-        });
-        if y != bounds.multipliers().clamp(y) {
-            dual = dual.max(y.abs() * row.largest_coefficient.max(1.0) / y_size);
-        }
-        gap += y.abs() * beyond_noise(distance(row.value, bounds, y), row.floor() + row.terms);
-        reach += explained(row.value, bounds) / row.largest_coefficient.max(f64::MIN_POSITIVE);
-    }
-
-    let reduced_costs: Vec<_> =
-        problem.costs.iter().zip(&columns).map(|(cost, column)| cost - column.value).collect();
-    for (j, (column, &bounds)) in columns.iter_mut().zip(problem.column_bounds.iter()).enumerate() {
-        let (z, nearest) = (reduced_costs[j], bounds.clamp(x[j]));
-        column.terms += problem.costs[j].abs();
-        primal = primal.max(if bounds.is_empty() {
-            f64::INFINITY
-        } else {
-            (x[j] - nearest).abs() / (1.0 + nearest.abs())
-        });
-        dual = dual.max(column.relative(z - bounds.multipliers().clamp(z), problem.costs[j]));
-        gap += beyond_noise(z, column.terms) * distance(x[j], bounds, z).abs();
-        reach += explained(x[j], bounds);
-    }
-
-    let cost = vector::dot(&problem.costs, &x);
-    let terms = vector::reduce(&problem.costs, &x, |c, x| (c * x).abs(), |a, b| a + b);
-    let size = 1.0 + cost.abs().min((cost + problem.constant).abs());
-    let all_terms = rows.iter().zip(&y).fold(terms, |sum, (row, y)| sum + y.abs() * row.terms);
-    let hidden = f64::EPSILON * (all_terms - EXCUSED_ROUNDINGS * vector::largest(&problem.costs) * reach);
-    gap = gap / size + (hidden / size - EXCUSED_SHARE).max(0.0);
-    let is_finite = (terms + gap).is_finite() && rows.iter().chain(&columns).all(|sum| sum.terms.is_finite());
+    let point = Point { problem, x: &x, y: &y, sums, is_exact };
+    let primal = point.primal_error();
+    let dual = point.dual_error();
+    let Worst { error, place: gap_place } = point.objective_error(size, dependences);
+    let gap = error / size;
+    let is_finite = (objective + gap).is_finite() && point.sums.are_finite();
     let residuals = match is_finite && x.iter().chain(&y).all(|value| value.is_finite()) {
-        true => Residuals { primal, dual, gap },
+        true => Residuals { primal: primal.error, dual: dual.error, gap },
         false => Residuals { primal: f64::INFINITY, dual: f64::INFINITY, gap: f64::INFINITY },
     };
-    let activities = rows.iter().map(|row| row.value).collect();
-    Evaluation { x, y, activities, reduced_costs, objective: cost + problem.constant, residuals }
-}
-
-/// From the bound that `multiplier` points at. Without one, the value itself is what it multiplies.
-fn distance(value: f64, bounds: Interval, multiplier: f64) -> f64 {
-    let bound = bounds.cheapest(multiplier);
-    if bound.is_finite() { value - bound } else { value }
-}
-
-/// The sums of the rows and of the columns, in one pass over the matrix.
-fn sums(problem: &Problem<'_>, x: &[f64], y: &[f64], pool: &dyn Pool) -> (Vec<Sum>, Vec<Sum>) {
-    let part = |range: Range<usize>| {
-        let [mut values, mut terms, mut largest] = [(); 3].map(|()| vec![0.0; y.len()]);
-        let column = |j: usize| {
-            let line = problem.columns.line(j);
-            line.add_to(&mut values, x[j]);
-            line.update(&mut terms, |sum, a| sum + (a * x[j]).abs());
-            line.update(&mut largest, |largest, a| larger(largest, a.abs()));
-            let terms = line.reduce(y, |a, y| (a * y).abs(), |a, b| a + b);
-            Sum { value: line.dot(y), terms, largest_coefficient: vector::largest(line.values) }
-        };
-        (range.map(column).collect::<Vec<_>>(), [values, terms, largest])
-    };
-    let (mut rows, mut columns) = (vec![Sum::default(); y.len()], Vec::with_capacity(x.len()));
-    let ranges = parallel::ranges(pool, x.len(), |j| problem.columns.line(j).len());
-    for (more, [values, terms, largest]) in parallel::map(pool, ranges, &part) {
-        columns.extend(more);
-        for (i, row) in rows.iter_mut().enumerate() {
-            *row = Sum {
-                value: row.value + values[i],
-                terms: row.terms + terms[i],
-                largest_coefficient: row.largest_coefficient.max(largest[i]),
-            };
-        }
+    let activities = point.sums.rows.iter().map(|row| row.value()).collect();
+    let reduced_costs = (0..x.len()).map(|j| point.reduced_cost(j)).collect();
+    Evaluation {
+        x,
+        y,
+        activities,
+        reduced_costs,
+        objective,
+        residuals,
+        primal,
+        dual,
+        gap_place,
+        cancellation,
     }
-    (rows, columns)
+}
+
+impl Point<'_> {
+    pub(super) fn reduced_cost(&self, j: usize) -> f64 {
+        0.0 - self.sums.columns[j].minus(self.problem.costs[j])
+    }
+
+    /// The sizes of the terms of a reduced cost.
+    pub(super) fn column_terms(&self, j: usize) -> f64 {
+        self.sums.columns[j].terms + self.problem.costs[j].abs()
+    }
+
+    /// The worst violation of a row or of a column's bound.
+    fn primal_error(&self) -> Worst {
+        let Problem { row_bounds, column_bounds, .. } = self.problem;
+        let reach = self.reach();
+        let mut worst = Worst::default();
+        for (i, (row, bounds)) in self.sums.rows.iter().zip(row_bounds.iter()).enumerate() {
+            let nearest = bounds.clamp(row.value());
+            let violation = if nearest == row.value() { 0.0 } else { row.minus(nearest).abs() };
+            let own = nearest.abs() + row.unit();
+            let terms = row.terms.min(FARTHEST * (own + row.largest_coefficient * reach));
+            let error = if bounds.is_empty() { f64::INFINITY } else { relative(violation, own, terms) };
+            worst.note(error, Place::Row(Row(i)));
+        }
+        for (j, (&x, bounds)) in self.x.iter().zip(column_bounds.iter()).enumerate() {
+            let nearest = bounds.clamp(x);
+            let error =
+                if bounds.is_empty() { f64::INFINITY } else { (x - nearest).abs() / (1.0 + nearest.abs()) };
+            worst.note(error, Place::Column(Column(j)));
+        }
+        worst
+    }
+
+    /// The worst dual or reduced cost that points at an infinite bound.
+    fn dual_error(&self) -> Worst {
+        let Problem { row_bounds, column_bounds, costs, .. } = self.problem;
+        let y_size = vector::largest(self.y).min(1.0);
+        let mut worst = Worst::default();
+        for (i, (&y, bounds)) in self.y.iter().zip(row_bounds.iter()).enumerate() {
+            if y != bounds.multipliers().clamp(y) {
+                worst.note(
+                    y.abs() * self.sums.rows[i].largest_coefficient.max(1.0) / y_size,
+                    Place::Row(Row(i)),
+                );
+            }
+        }
+        for (j, (column, bounds)) in self.sums.columns.iter().zip(column_bounds.iter()).enumerate() {
+            let z = self.reduced_cost(j);
+            let wrong = (z - bounds.multipliers().clamp(z)).abs();
+            worst.note(
+                relative(wrong, costs[j].abs() + column.unit(), self.column_terms(j)),
+                Place::Column(Column(j)),
+            );
+        }
+        worst
+    }
+
+    /// The size of values that the bounds explain.
+    fn reach(&self) -> f64 {
+        let explained =
+            |value: f64, bounds: &Interval| value.abs().min((value - bounds.gap_to_nearest_end(value)).abs());
+        let rows =
+            self.sums.rows.iter().zip(self.problem.row_bounds.iter()).filter(|(row, _)| row.terms > 0.0);
+        let columns =
+            self.x.iter().zip(self.problem.column_bounds.iter()).map(|(&x, bounds)| explained(x, bounds));
+        rows.map(|(row, bounds)| explained(row.value(), bounds) / row.largest_coefficient)
+            .chain(columns)
+            .sum()
+    }
+}
+
+/// What is beyond rounding of `error`, over the scale of its sum.
+fn relative(error: f64, own: f64, terms: f64) -> f64 {
+    let counted = error - ROUNDING * terms;
+    if counted > 0.0 { counted / (own + TERMS * terms) } else { 0.0 }
 }

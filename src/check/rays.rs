@@ -1,80 +1,131 @@
-//! How far a ray is from a tally.
+//! Whether a ray is a proof, and cleaning one that nearly is.
 //!
-//! A computed ray *leaks*: some sum that must not be positive is, slightly. Each leak is judged against
-//! that sum's own terms, so the result does not depend on how rows and columns are scaled, and a model
-//! whose solutions are merely huge has no such ray.
+//! Some sum of a computed ray that must not be positive is, slightly. Only rounding may explain that:
+//! `x - 0.999999999 x >= 1` is feasible. Each such violation is judged against its sum's own terms, so
+//! the result does not depend on how rows and columns are scaled.
 
-use crate::model::Problem;
+use super::correction::Equations;
+use super::sums::{ROUNDING, Sum, Sums};
+use crate::model::{Interval, Problem};
+use crate::prepare::{Axis, leftovers};
+use crate::support::exact::ExactSum;
+use crate::support::parallel::Pool;
+use crate::support::vector;
 
-/// A share of its terms that is only the rounding of a sum.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
-/// The margin of a proof must exceed this share of its own terms, and this many times the largest leak.
-const LEAST_MARGIN: f64 = 1e-13;
-const MARGIN_OVER_LEAK: f64 = 100.0;
+/// A ray is worth cleaning up to this relative violation. A sum within it of zero is held at zero.
+const NEARLY: f64 = 1e-6;
+const CLEANING_ROUNDS: usize = 4;
 
-#[derive(Default)]
-struct Tally {
-    margin: f64,
-    margin_terms: f64,
-    largest_leak: f64,
-    relative_leak: f64,
+/// A direction, whose sums are the rows', or Farkas multipliers, whose sums are the columns'.
+pub(super) struct Ray<'a> {
+    problem: &'a Problem<'a>,
+    pool: &'a dyn Pool,
+    axis: Axis,
+    pub entries: Vec<f64>,
+    sums: Vec<Sum>,
+    /// What stands in for 1 beside each row.
+    row_units: Vec<f64>,
 }
 
-impl Tally {
-    fn add_to_margin(&mut self, term: f64, size: f64) {
-        self.margin += term;
-        self.margin_terms += size.abs();
+impl<'a> Ray<'a> {
+    pub(super) fn direction(problem: &'a Problem<'a>, x: Vec<f64>, pool: &'a dyn Pool) -> Self {
+        Self::new(problem, Axis::Rows, x, pool)
     }
 
-    fn leak(&mut self, amount: f64, terms: f64) {
-        if amount.abs() > ROUNDING * terms {
-            self.largest_leak = self.largest_leak.max(amount.abs());
-            self.relative_leak = self.relative_leak.max(amount.abs() / terms);
+    pub(super) fn farkas(problem: &'a Problem<'a>, y: Vec<f64>, pool: &'a dyn Pool) -> Self {
+        Self::new(problem, Axis::Columns, y, pool)
+    }
+
+    fn new(problem: &'a Problem<'a>, axis: Axis, entries: Vec<f64>, pool: &'a dyn Pool) -> Self {
+        let (m, n) = problem.shape();
+        let zeros = vec![0.0; m.max(n)];
+        let [x, y] = if axis == Axis::Rows { [&entries, &zeros[..m]] } else { [&zeros[..n], &entries] };
+        let mut sums = Sums::new(problem, x, y, pool);
+        let own = |sums: &Sums| if axis == Axis::Rows { sums.rows.clone() } else { sums.columns.clone() };
+        let row_units = sums.rows.iter().map(|row| row.unit()).collect();
+        let mut ray = Self { problem, pool, axis, entries: entries.clone(), sums: own(&sums), row_units };
+        if ray.violation() <= NEARLY {
+            sums.make_exact(problem, x, y, pool);
+            ray.sums = own(&sums);
+        }
+        ray
+    }
+
+    /// Zero for a proof. Otherwise the worst violation in units of what rounding explains, so above 1.
+    pub(super) fn error(&self) -> f64 {
+        match self.violation() / ROUNDING {
+            _ if !self.has_margin() => f64::INFINITY,
+            violation if violation <= 1.0 => 0.0,
+            violation => violation,
         }
     }
 
-    fn error(self) -> f64 {
-        if self.margin > self.margin_terms * (LEAST_MARGIN + MARGIN_OVER_LEAK * self.relative_leak) {
-            self.relative_leak.max(self.largest_leak / self.margin)
-        } else {
-            f64::INFINITY
-        }
-    }
-}
-
-pub(crate) fn farkas_error(problem: &Problem<'_>, y: &[f64]) -> f64 {
-    let mut tally = Tally::default();
-    for (bounds, &y) in problem.row_bounds.iter().zip(y).filter(|&(_, &y)| y != 0.0) {
-        tally.add_to_margin(y * bounds.cheapest(y), y * bounds.cheapest(y));
-    }
-    for (line, bounds) in problem.columns.iter().zip(problem.column_bounds.iter()) {
-        let (z, terms) = (-line.dot(y), line.reduce(y, |a, y| (a * y).abs(), |a, b| a + b));
-        match bounds.cheapest(z) {
-            _ if !terms.is_finite() => return f64::INFINITY,
-            bound if bound.is_finite() && z.abs() > ROUNDING * terms => {
-                tally.add_to_margin(z * bound, z * bound)
+    /// Keeps the ray's zeros, and projects it onto the equations that it nearly meets, until it is a proof.
+    pub(super) fn cleaned(mut self) -> Option<Vec<f64>> {
+        let mut is_held = vec![false; self.sums.len()];
+        for _ in 0..CLEANING_ROUNDS {
+            if !(1.0..=NEARLY / ROUNDING).contains(&self.error()) {
+                break;
             }
-            _ => tally.leak(z, terms),
+            for (k, sum) in self.sums.iter().enumerate() {
+                is_held[k] |= sum.terms > 0.0
+                    && self.allowed(k) != Interval::FREE
+                    && sum.value().abs() <= NEARLY * sum.terms;
+            }
+            let weight = |(sum, &is_held): (&Sum, &bool)| if is_held { sum.terms.recip() } else { 0.0 };
+            let equations = Equations {
+                axis: self.axis,
+                targets: self.sums.iter().map(|sum| -sum.value()).collect(),
+                weights: self.sums.iter().zip(&is_held).map(weight).collect(),
+                scales: self.entries.iter().map(|entry| entry.abs()).collect(),
+            };
+            vector::add_scaled(&mut self.entries, 1.0, &equations.solve(self.problem));
+            self = Self::new(self.problem, self.axis, self.entries, self.pool);
         }
-        tally.add_to_margin(0.0, terms * bounds.clamp(0.0));
+        (self.error() == 0.0).then_some(self.entries)
     }
-    tally.error()
-}
 
-pub(crate) fn direction_error(problem: &Problem<'_>, x: &[f64]) -> f64 {
-    let (mut tally, mut rows) = (Tally::default(), vec![(0.0, 0.0); problem.shape().0]);
-    for (j, &x) in x.iter().enumerate().filter(|&(_, &x)| x != 0.0) {
-        if x != problem.column_bounds[j].directions().clamp(x) {
-            return f64::INFINITY;
+    /// The values that sum `k` may have.
+    fn allowed(&self, k: usize) -> Interval {
+        match self.axis {
+            Axis::Rows => self.problem.row_bounds[k].directions(),
+            Axis::Columns => self.problem.column_bounds[k].multipliers().times(-1.0),
         }
-        tally.add_to_margin(-problem.costs[j] * x, problem.costs[j] * x);
-        problem.columns.line(j).update(&mut rows, |(sum, terms), a| (sum + a * x, terms + (a * x).abs()));
     }
-    for ((activity, terms), bounds) in rows.into_iter().zip(problem.row_bounds.iter()) {
-        if !terms.is_finite() {
-            return f64::INFINITY;
+
+    /// The largest share of a sum's terms by which it has the wrong sign.
+    fn violation(&self) -> f64 {
+        let relative = |(k, sum): (usize, &Sum)| match sum.terms.is_finite() {
+            true => (sum.value() - self.allowed(k).clamp(sum.value())).abs() / sum.terms,
+            false => f64::INFINITY,
+        };
+        self.sums.iter().enumerate().map(relative).fold(0.0, vector::larger)
+    }
+
+    /// Whether the objective falls, or the rows contradict the bounds, by more than arithmetic leaves behind.
+    fn has_margin(&self) -> bool {
+        let Problem { costs, column_bounds, row_bounds, .. } = self.problem;
+        let mut margin = ExactSum::default();
+        let mut noise = 0.0;
+        for (k, &entry) in self.entries.iter().enumerate().filter(|&(_, &entry)| entry != 0.0) {
+            let (gain, unit) = match self.axis {
+                Axis::Rows if entry == column_bounds[k].directions().clamp(entry) => (-costs[k], 0.0),
+                Axis::Rows => return false,
+                Axis::Columns => (row_bounds[k].cheapest(entry), self.row_units[k]),
+            };
+            margin = margin.plus_product(entry, gain);
+            noise += entry.abs() * leftovers::noise(gain, unit);
         }
-        tally.leak(activity - bounds.directions().clamp(activity), terms);
+        for (sum, bounds) in self.sums.iter().zip(column_bounds.iter()).filter(|_| self.axis == Axis::Columns)
+        {
+            let bound = bounds.cheapest(-sum.value());
+            // A loose bound would magnify a sum that is only rounding.
+            if bound.is_finite() && sum.value().abs() > sum.rounding() {
+                margin = margin.plus_product(-sum.value(), bound);
+                noise += leftovers::noise(sum.value() * bound, 0.0);
+            }
+            noise += leftovers::noise(sum.terms * bounds.clamp(0.0), 0.0);
+        }
+        margin.value() > noise
     }
-    tally.error()
 }

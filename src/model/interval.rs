@@ -55,6 +55,12 @@ impl Interval {
         }
     }
 
+    /// `value` less the nearer finite end, or `value` itself if there is none.
+    pub(crate) fn gap_to_nearest_end(self, value: f64) -> f64 {
+        let nearest = if value - self.lower <= self.upper - value { self.lower } else { self.upper };
+        if nearest.is_finite() { value - nearest } else { value }
+    }
+
     /// The end at which `weight * value` is least.
     pub(crate) fn cheapest(self, weight: f64) -> f64 {
         if weight > 0.0 { self.lower } else { self.upper }

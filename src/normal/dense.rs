@@ -19,7 +19,7 @@ use crate::support::vector;
 /// Below this many flops, a Gram matrix costs less than the refinement that an approximate one needs.
 const SINGLE_FROM_FLOPS: f64 = 2e7;
 /// A factor in single precision is given up when a pivot has lost all but this share of its diagonal entry.
-const SMALLEST_SINGLE_PIVOT: f32 = 1e-4;
+const FAIR_PIVOT: f32 = 1e-4;
 /// A column is light up to this many times the weight that ranks just after the number of rows.
 const LIGHT: f64 = 30.0;
 /// A factorisation is about this much faster for starting in single precision.
@@ -82,7 +82,7 @@ impl<'a, T: Scalar> Dense<'a, T> {
         add_sparse_columns(&mut single.gram, &self.a, self.a.sparse_part(weights).iter().map(|&w| w / unit));
         vector::assign(diagonal, |i| unit * T::of(single.gram[(i, i)].into()));
         let factored = is_positive_definite(single.backend.cholesky(single.gram.view_mut()))?;
-        let pivot = |i: usize| T::of(f64::from(single.gram[(i, i)].powi(2) / SMALLEST_SINGLE_PIVOT)) * unit;
+        let pivot = |i: usize| T::of(f64::from(single.gram[(i, i)].powi(2) / FAIR_PIVOT)) * unit;
         Ok(factored && (0..diagonal.len()).all(|i| pivot(i) >= diagonal[i]))
     }
 
@@ -153,7 +153,7 @@ fn single_backend<'a, T: Scalar>(
     let flops = (a.rows() as f64).powi(2) * a.block.cols() as f64;
     backend
         .single_precision()
-        .filter(|_| flops >= SINGLE_FROM_FLOPS && T::epsilon().as_f64() < f32::EPSILON.into())
+        .filter(|_| flops >= SINGLE_FROM_FLOPS && T::rounding_error().as_f64() < f32::EPSILON.into())
 }
 
 fn add_sparse_columns<T: Scalar, U: Scalar>(
@@ -190,7 +190,7 @@ impl<T: Scalar> Factorization<T> for Dense<'_, T> {
             }
             (Precision::Mixed, Some(single)) => {
                 self.form_gram(weights, Some(&mut single.borrow_mut()))?;
-                let share = T::of(REGULARIZATION) * T::epsilon();
+                let share = T::of(REGULARIZATION) * T::rounding_error();
                 is_positive_definite(raised_cholesky(self.backend, &mut self.l, diagonal, share))
             }
             (Precision::Full, _) => loop {
@@ -208,6 +208,11 @@ impl<T: Scalar> Factorization<T> for Dense<'_, T> {
             Some((single, unit)) => single.borrow_mut().solve(rhs, unit),
             None => self.backend.solve_cholesky(&self.l, MatMut::from_column(rhs)),
         }
+    }
+
+    fn has_fair_pivots(&self, diagonal: &[T]) -> bool {
+        let is_fair = |i: usize| self.l[(i, i)].powi(2) >= T::of(FAIR_PIVOT.into()) * diagonal[i];
+        self.single_unit.is_some() || (0..diagonal.len()).all(is_fair)
     }
 
     fn kind(&self) -> NormalEquations {

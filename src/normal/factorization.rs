@@ -50,6 +50,11 @@ pub(super) trait Factorization<T> {
     /// Overwrites `rhs` with about `(A W A')^-1 rhs`.
     fn solve(&mut self, rhs: &mut [T]) -> Done;
 
+    /// Whether it knows that every pivot has kept a fair share of its entry on the diagonal.
+    fn has_fair_pivots(&self, _diagonal: &[T]) -> bool {
+        false
+    }
+
     fn kind(&self) -> NormalEquations;
 }
 

@@ -44,6 +44,9 @@ pub(crate) trait Operator<T> {
     /// precision could explain it.
     fn unavoidable_error(&mut self, dx: &[T], share: T, p: &[T]) -> Result<Option<T>, BackendError>;
 
+    /// Whether the last factor shows that no row nearly depends on the others.
+    fn is_well_conditioned(&self) -> bool;
+
     /// How many solves cost as much as one `factor`.
     fn solves_per_factor(&self) -> f64;
 

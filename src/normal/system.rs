@@ -148,6 +148,10 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         Ok(Some(vector::largest(&self.refinement.residual)))
     }
 
+    fn is_well_conditioned(&self) -> bool {
+        self.matrix.choice.factorization.has_fair_pivots(&self.diagonal)
+    }
+
     fn solves_per_factor(&self) -> f64 {
         self.matrix.choice.solves_per_factor
     }

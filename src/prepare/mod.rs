@@ -2,11 +2,14 @@
 
 mod assemble;
 mod dual;
+pub(crate) mod huge_costs;
+pub(crate) mod leftovers;
 mod loose;
 mod presolve;
 mod primal;
 mod scaling;
 mod singletons;
+mod whitening;
 
 use omega_lp_backend::{DenseBackend, Scalar};
 
@@ -15,6 +18,7 @@ pub(crate) use presolve::{Presolved, presolve};
 pub(crate) use scaling::Balance;
 use scaling::Scaling;
 use singletons::Singletons;
+pub(crate) use whitening::{Axis, Dependence, Whitening};
 
 use crate::model::Problem;
 use crate::standard::{Answer, StandardForm};

@@ -17,6 +17,8 @@ const AFFORDABLE_ROWS: usize = 1000;
 pub(super) struct Plan {
     pub goal: Goal,
     pub origin: Origin,
+    pub whitens: bool,
+    pub avoids_huge_costs: bool,
     pub presolve: bool,
     pub approach: Approach,
     pub method: Kind,
@@ -60,18 +62,33 @@ const REMEDIES: &[Remedy] = &[
     Remedy { name: "usual", symptom: |so_far| !so_far.has_direction, plan: |so_far| so_far.usual },
     // A direction proves nothing without a feasible point.
     Remedy { name: "feasibility", symptom: |so_far| so_far.has_direction, plan: History::feasibility },
+    Remedy {
+        name: "whitened",
+        symptom: |so_far| so_far.is_nearly_dependent,
+        plan: |so_far| Plan { whitens: true, ..so_far.last },
+    },
+    Remedy {
+        name: "huge costs",
+        symptom: |so_far| {
+            so_far.has_huge_costs
+                && so_far.last.goal == Goal::Optimum
+                && !so_far.has_tried(|plan| plan.avoids_huge_costs)
+        },
+        plan: |so_far| Plan { avoids_huge_costs: true, ..so_far.last },
+    },
+    // One LU of a basis squares no condition number, and from a good point it takes few steps.
+    Remedy {
+        name: "simplex",
+        symptom: |so_far| so_far.predictor_corrector_stalled() && so_far.is_nearly_feasible,
+        plan: History::simplex,
+    },
     // The plain model diverges or stalls where there is no optimum.
     Remedy {
         name: "homogeneous",
         symptom: History::predictor_corrector_stalled,
         plan: |so_far| Plan { variant: Variant::Homogeneous, ..so_far.last },
     },
-    // One LU of a basis squares no condition number.
-    Remedy {
-        name: "simplex",
-        symptom: History::predictor_corrector_stalled,
-        plan: |so_far| Plan { origin: Origin::BestPoint, goal: so_far.last.goal, ..so_far.usual },
-    },
+    Remedy { name: "simplex", symptom: History::predictor_corrector_stalled, plan: History::simplex },
     // The embedding always has an optimum, so a path cannot prove that the model has none.
     Remedy {
         name: "ray search",
@@ -111,12 +128,16 @@ const REMEDIES: &[Remedy] = &[
 /// The attempts so far, and how they ended.
 pub(super) struct History {
     pub has_direction: bool,
+    /// Whether the last attempt found columns or rows that it did not whiten.
+    pub is_nearly_dependent: bool,
+    pub has_huge_costs: bool,
+    pub is_nearly_feasible: bool,
     /// What the last path has taught, if the last attempt followed one.
     pub guesses: Guesses,
     has_start: bool,
     tried: Vec<Plan>,
     usual: Plan,
-    /// The last plan that ran, other than a ray search.
+    /// The last plan that ran, other than a ray search or one that avoids huge costs.
     last: Plan,
     /// The approaches that ask for each side, where that is affordable.
     primal: Approach,
@@ -129,6 +150,8 @@ impl History {
         let usual = Plan {
             goal: Goal::Optimum,
             origin: Origin::Nothing,
+            whitens: false,
+            avoids_huge_costs: false,
             presolve: options.presolve,
             // A loose bound would set the scale of a path's whole embedding.
             approach: Approach { drops_loose_bounds: method != Kind::PredictorCorrector, ..Approach::USUAL },
@@ -144,6 +167,9 @@ impl History {
         let dual = on(Side::Dual, prepare::dual_rows(problem), problem.shape().0);
         Self {
             has_direction: false,
+            is_nearly_dependent: false,
+            has_huge_costs: false,
+            is_nearly_feasible: false,
             has_start,
             guesses: Guesses::FIRST,
             tried: Vec::new(),
@@ -160,6 +186,7 @@ impl History {
         let remedy = REMEDIES.iter().filter(|remedy| (remedy.symptom)(self)).find(is_new)?;
         let plan = (remedy.plan)(self);
         self.tried.push(plan);
+        self.is_nearly_dependent = false;
         if plan.goal == Goal::Feasibility && self.last.goal != Goal::Feasibility {
             self.last = plan;
             self.guesses = Guesses::FIRST;
@@ -174,10 +201,14 @@ impl History {
             return false;
         }
         self.tried.push(taken);
-        if taken.goal != Goal::Ray {
+        if taken.goal != Goal::Ray && !taken.avoids_huge_costs {
             self.last = taken;
         }
         true
+    }
+
+    fn has_tried(&self, kind: impl Fn(&Plan) -> bool) -> bool {
+        self.tried.iter().any(kind)
     }
 
     fn predictor_corrector_stalled(&self) -> bool {
@@ -185,7 +216,11 @@ impl History {
     }
 
     fn afresh(&self, approach: Approach) -> Plan {
-        Plan { goal: self.last.goal, method: self.last.method, presolve: false, approach, ..self.usual }
+        Plan { presolve: false, approach, variant: Variant::Plain, guesses: Guesses::FIRST, ..self.last }
+    }
+
+    fn simplex(&self) -> Plan {
+        Plan { origin: Origin::BestPoint, goal: self.last.goal, ..self.usual }
     }
 
     fn feasibility(&self) -> Plan {

@@ -11,7 +11,7 @@ use super::monitor::Monitor;
 use super::pipeline::Pipeline;
 use super::solution::Route;
 use super::{Observer, Options, Solution, SolveError, Start, verdict};
-use crate::model::Problem;
+use crate::model::{Model, Problem};
 use crate::normal::NormalEquations;
 use crate::support::memory::Budget;
 use crate::support::parallel::{self, ThreadsOf};
@@ -22,6 +22,7 @@ pub(super) trait Engine: Send + Sync {
 
     fn solve(
         &self,
+        model: &Model,
         problem: &Problem<'_>,
         options: &Options,
         start: Option<Start<'_>>,
@@ -44,6 +45,7 @@ impl<T: Scalar> Engine for Backends<T> {
 
     fn solve(
         &self,
+        model: &Model,
         problem: &Problem<'_>,
         options: &Options,
         start: Option<Start<'_>>,
@@ -66,7 +68,7 @@ impl<T: Scalar> Engine for Backends<T> {
         };
 
         let in_f64 = (&self.dense as &dyn Any).downcast_ref::<Box<dyn DenseBackend<f64>>>();
-        let simplex_backend = in_f64.map_or(&Portable as &dyn DenseBackend<f64>, Box::as_ref);
+        let backend_in_f64 = in_f64.map_or(&Portable as &dyn DenseBackend<f64>, Box::as_ref);
 
         let mut result = None;
         let mut run = || {
@@ -74,14 +76,14 @@ impl<T: Scalar> Engine for Backends<T> {
             let mut pipeline = Pipeline {
                 resources,
                 monitor: Monitor { options, observer, started, iterations: 0, simplex_iterations: 0 },
-                simplex_backend,
+                backend_in_f64,
                 start,
                 vertex: None,
                 history: History::new(problem, options, start.is_some()),
                 route: Route::default(),
                 attempts: Vec::new(),
             };
-            result = Some(verdict::reach(problem, &mut pipeline).map(|solution| {
+            result = Some(verdict::reach(model, problem, &mut pipeline).map(|solution| {
                 let Pipeline {
                     monitor: Monitor { iterations, simplex_iterations, .. }, route, attempts, ..
                 } = pipeline;

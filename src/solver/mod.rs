@@ -1,6 +1,7 @@
 //! The options of a solve, and its result.
 
 mod attempts;
+mod diagnosis;
 mod engine;
 mod error;
 mod method;
@@ -30,6 +31,7 @@ pub use start::Start;
 use crate::backend;
 use crate::model::{Model, Problem};
 use crate::normal::NormalEquations;
+use crate::prepare::leftovers;
 use crate::support::memory;
 
 /// A backend, a method and limits. One solver can solve many models, and keeps its threads between them.
@@ -111,7 +113,7 @@ impl Solver {
     }
 
     fn from_backends<T: Scalar>(backends: Backends<T>) -> Self {
-        let digits = (-T::epsilon().as_f64().log10() / 2.0).round().min(8.0);
+        let digits = (-T::rounding_error().as_f64().log10() / 2.0).round().min(8.0);
         let options = Options {
             method: Method::default(),
             normal_equations: NormalEquations::Auto,
@@ -284,9 +286,9 @@ impl Solver {
         if let Kind::Stochastic(parameters) | Kind::ShortStep(parameters) = method.0 {
             parameters.rules().into_iter().try_for_each(|(holds, rule)| SolveError::require(holds, rule))?;
         }
-        let problem = Problem::new(model)?;
+        let problem = leftovers::uncrossed(Problem::new(model)?);
         start.map_or(Ok(()), |start| start.require_fit(&problem))?;
-        self.engine.solve(&problem, &self.options, start, observer, started)
+        self.engine.solve(model, &problem, &self.options, start, observer, started)
     }
 }
 

@@ -1,4 +1,4 @@
-//! One attempt: presolve, formulate, iterate, undo and check.
+//! One attempt: whiten, presolve, formulate, iterate, undo and check.
 
 use omega_lp_backend::{DenseBackend, Scalar};
 
@@ -13,7 +13,7 @@ use crate::methods::central_path::{CentralPath, Settings};
 use crate::methods::predictor_corrector::PredictorCorrector;
 use crate::methods::{Outcome, Run};
 use crate::normal;
-use crate::prepare::{self, Formulation, Presolved};
+use crate::prepare::{self, Axis, Formulation, Presolved, Whitening, huge_costs};
 use crate::standard::Answer;
 use crate::support::failure::Failure;
 use crate::support::resources::Resources;
@@ -24,15 +24,15 @@ pub(super) enum Ending {
     /// A limit was reached, or the observer said to stop.
     Stopped(Status),
     Stalled,
-    /// Its plan came to the same as an earlier one, and was not run.
-    Repeated,
+    /// It was not run: its plan came to the same as an earlier one, or a better one showed itself.
+    Skipped,
 }
 
 /// What the attempts of one solve share.
 pub(super) struct Pipeline<'a, T> {
     pub resources: Resources<'a, T>,
     /// The dense backend if it works in `f64`, and otherwise the portable one.
-    pub simplex_backend: &'a dyn DenseBackend<f64>,
+    pub backend_in_f64: &'a dyn DenseBackend<f64>,
     pub start: Option<Start<'a>>,
     /// That of the last optimum, if the simplex method found it.
     pub vertex: Option<Vertex>,
@@ -51,14 +51,22 @@ impl<T: Scalar> Pipeline<'_, T> {
             (Origin::BestPoint, _) => return self.finish_from_best_point(checker),
             _ => {}
         }
-        let problem = checker.problem;
         let mut resources = self.resources;
+        let avoiding = plan.avoids_huge_costs.then(|| huge_costs::avoid(checker.problem)).flatten();
+        let problem = avoiding.as_ref().unwrap_or(checker.problem);
+        let whitening = Whitening::new(
+            problem,
+            checker.dependences().first().filter(|_| plan.whitens),
+            self.backend_in_f64,
+            &mut resources.budget,
+        )?;
+        let problem = whitening.problem();
         let presolved = match plan.presolve.then(|| prepare::presolve(problem, resources.budget)) {
             None => Presolved::unchanged(problem),
             Some(Ok(presolved)) => presolved,
             Some(Err(answer)) => {
                 self.route.settled_by = Some("presolve");
-                return Ok(checker.check(answer).map_or(Ending::Stalled, Ending::Proved));
+                return Ok(checker.check(whitening.undo(answer)).map_or(Ending::Stalled, Ending::Proved));
             }
         };
         resources.budget = resources.budget.claim_early(presolved.bytes() as f64)?;
@@ -70,12 +78,12 @@ impl<T: Scalar> Pipeline<'_, T> {
             approach: formulation.approach,
             ..plan
         }) {
-            return Ok(Ending::Repeated);
+            return Ok(Ending::Skipped);
         }
         self.route.dualized = formulation.is_dual();
         self.route.settled_by = Some(plan.method.name());
 
-        let mut check = |answer: Answer| checker.check(presolved.undo(formulation.undo(answer)));
+        let undo = |answer: Answer| whitening.undo(presolved.undo(formulation.undo(answer)));
         let options = self.monitor.options;
         let tolerance = options.tolerance;
         match plan.method {
@@ -84,18 +92,40 @@ impl<T: Scalar> Pipeline<'_, T> {
                 self.route.normal_equations = Some(operator.kind());
                 let mut run =
                     PredictorCorrector::start(&formulation.form, operator, plan.variant, tolerance)?;
-                self.drive(&mut run, plan.goal, &formulation, &mut check)
+                let rows_of_form = if formulation.is_dual() { Axis::Columns } else { Axis::Rows };
+                if self.needs_whitening(plan, checker, run.is_well_conditioned().then_some(rows_of_form))? {
+                    return Ok(Ending::Skipped);
+                }
+                self.drive(&mut run, plan.goal, &formulation, &mut |answer| checker.check(undo(answer)))
             }
             Kind::Stochastic(parameters) | Kind::ShortStep(parameters) => {
+                if self.needs_whitening(plan, checker, None)? {
+                    return Ok(Ending::Skipped);
+                }
                 let seed = matches!(plan.method, Kind::Stochastic(_)).then_some(options.seed);
                 let is_observed = self.monitor.observer.is_some();
                 let settings = Settings { parameters, seed, guesses: plan.guesses, tolerance, is_observed };
                 let mut run = CentralPath::start(&formulation.form, settings, resources)?;
-                let ending = self.drive(&mut run, plan.goal, &formulation, &mut check);
-                self.history.guesses = run.next_guesses();
+                let ending =
+                    self.drive(&mut run, plan.goal, &formulation, &mut |answer| checker.check(undo(answer)));
+                if !plan.avoids_huge_costs {
+                    self.history.guesses = run.next_guesses();
+                }
                 ending
             }
         }
+    }
+
+    /// Whether to start again in a better basis, before any iteration is spent on this one.
+    fn needs_whitening(
+        &mut self,
+        plan: Plan,
+        checker: &mut Checker<'_>,
+        sound: Option<Axis>,
+    ) -> Result<bool, Failure> {
+        checker.examine(sound)?;
+        self.history.is_nearly_dependent = !plan.whitens && !checker.dependences().is_empty();
+        Ok(self.history.is_nearly_dependent)
     }
 
     /// Iterates to the end. Without a proof by then, the run's best point is checked too.

@@ -116,6 +116,7 @@ pub struct Solution {
     pub(super) route: Route,
     pub(super) attempts: Vec<&'static str>,
     pub(super) warnings: Vec<String>,
+    pub(super) message: Option<String>,
 }
 
 /// How the answer was reached.
@@ -145,6 +146,7 @@ impl Solution {
             route: Route::default(),
             attempts: Vec::new(),
             warnings: Vec::new(),
+            message: None,
         }
     }
 
@@ -281,6 +283,11 @@ impl Solution {
     /// They are for people to read, and the remedies may change between releases.
     pub fn attempts(&self) -> &[&str] {
         &self.attempts
+    }
+
+    /// Why the solve [stalled](Status::Stalled): the worst row or column, the likely cause, and what to try.
+    pub fn message(&self) -> Option<&str> {
+        self.message.as_deref()
     }
 
     /// What the user should know about the model or the answer, in sentences.

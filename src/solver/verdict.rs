@@ -4,17 +4,22 @@ use omega_lp_backend::Scalar;
 
 use super::attempts::Goal;
 use super::pipeline::{Ending, Pipeline, stall_on_breakdown};
-use super::{Certificate, Solution, Status};
-use crate::check::{self, Checker, Proof};
-use crate::model::{Column, Problem, Row};
+use super::{Certificate, Solution, Status, diagnosis};
+use crate::check::{self, Checker, Evaluation, Proof};
+use crate::model::{Column, Model, Problem, Row};
+use crate::prepare::huge_costs;
 use crate::support::failure::Failure;
 use crate::support::parallel::ThreadsOf;
 
 /// The method's vectors, and the copies of the answer, in bytes for each row and column.
 const BYTES_PER_LINE: f64 = 500.0;
 
-/// The solution, but for the figures that the pipeline keeps.
+/// A best point with rows this near to holding is a good start for simplex steps.
+const NEARLY_FEASIBLE: f64 = 1e-3;
+
+/// The solution, but for the figures that the pipeline keeps. `model` gives the names.
 pub(super) fn reach<T: Scalar>(
+    model: &Model,
     problem: &Problem<'_>,
     pipeline: &mut Pipeline<'_, T>,
 ) -> Result<Solution, Failure> {
@@ -27,20 +32,51 @@ pub(super) fn reach<T: Scalar>(
     }
     let (m, n) = problem.shape();
     pipeline.resources.budget = pipeline.resources.budget.claim_early(BYTES_PER_LINE * (m + n) as f64)?;
-    let pool = ThreadsOf(pipeline.resources.dense);
-    let without_objective = problem.without_objective();
-    let mut optimality = Checker::new(problem, pipeline.monitor.options.tolerance, &pool);
-    let mut feasibility = Checker::new(&without_objective, pipeline.monitor.options.tolerance, &pool);
+    let mut checker = Checker::new(problem, pipeline.monitor.options.tolerance, pipeline.backend_in_f64);
+    let mut solution = search(&mut checker, pipeline)?;
 
+    let dependences = checker.dependences();
+    solution
+        .warnings
+        .extend(dependences.iter().map(|found| diagnosis::near_dependence(model, problem, found)));
+    match (solution.status, &checker.best) {
+        (Status::Optimal | Status::Unbounded, _) => {
+            solution.warnings.extend(diagnosis::leftovers(
+                model,
+                problem,
+                &solution.values,
+                &solution.activities,
+            ));
+        }
+        (Status::Stalled, Some(best)) => {
+            solution.message = Some(diagnosis::stall(model, problem, best, dependences.first()))
+        }
+        _ => {}
+    }
+    Ok(solution)
+}
+
+/// Makes attempts until one gives a proof, the solve is stopped, or there is none left.
+fn search<T: Scalar>(
+    optimality: &mut Checker<'_>,
+    pipeline: &mut Pipeline<'_, T>,
+) -> Result<Solution, Failure> {
+    let problem = optimality.problem;
+    let without_objective = problem.without_objective();
+    let mut feasibility =
+        Checker::new(&without_objective, pipeline.monitor.options.tolerance, pipeline.backend_in_f64);
     let mut direction = None;
     let mut status = Status::Stalled;
     while let Some((name, plan)) = pipeline.history.next() {
         let route = pipeline.route;
-        let checker = if plan.goal == Goal::Feasibility { &mut feasibility } else { &mut optimality };
-        let ending = match stall_on_breakdown(pipeline.attempt(plan, checker)) {
-            Ok(Ending::Repeated) => continue,
+        let ending = match plan.goal {
+            Goal::Feasibility => pipeline.attempt(plan, &mut feasibility),
+            Goal::Optimum | Goal::Ray => pipeline.attempt(plan, optimality),
+        };
+        let ending = match stall_on_breakdown(ending) {
+            Ok(Ending::Skipped) => continue,
             // A remedy that does not fit is no reason to lose the point that there is.
-            Err(Failure::Memory(_)) if checker.best.is_some() => continue,
+            Err(Failure::Memory(_)) if optimality.best.is_some() || direction.is_some() => continue,
             ending => ending?,
         };
         pipeline.attempts.push(name);
@@ -51,7 +87,7 @@ pub(super) fn reach<T: Scalar>(
             Ending::Proved(Proof::Farkas(ray)) => return Ok(infeasible(problem, ray)),
             Ending::Proved(Proof::Direction(ray)) => direction = Some(ray),
             Ending::Proved(Proof::Optimum(point)) if plan.goal != Goal::Feasibility => {
-                return pipeline.optimum(point, &mut optimality);
+                return pipeline.optimum(point, optimality);
             }
             Ending::Proved(Proof::Optimum(point)) => {
                 let Some(ray) = direction else {
@@ -66,18 +102,22 @@ pub(super) fn reach<T: Scalar>(
                 status = reason;
                 break;
             }
-            Ending::Stalled | Ending::Repeated => {}
+            Ending::Stalled | Ending::Skipped => {
+                pipeline.history.has_huge_costs = huge_costs::threshold(problem).is_some();
+                let is_near = |best: &Evaluation| best.residuals.primal <= NEARLY_FEASIBLE;
+                pipeline.history.is_nearly_feasible = optimality.best.as_ref().is_some_and(is_near);
+            }
         }
         pipeline.history.has_direction = direction.is_some();
     }
 
     pipeline.route.settled_by = None;
-    let point = optimality.best.unwrap_or_else(|| {
+    let point = optimality.best.get_or_insert_with(|| {
         let nearest_zero = || problem.column_bounds.iter().map(|bounds| bounds.clamp(0.0)).collect();
         let x = feasibility.best.map_or_else(nearest_zero, |feasible| feasible.x);
-        check::evaluate(problem, x, vec![0.0; m], &pool)
+        check::evaluate(problem, x, vec![0.0; problem.shape().0], &[], &ThreadsOf(pipeline.backend_in_f64))
     });
-    Ok(Solution::at(problem, status, point))
+    Ok(Solution::at(problem, status, point.clone()))
 }
 
 fn crossed_bounds(problem: &Problem<'_>) -> Option<Certificate> {

@@ -35,7 +35,7 @@ impl<T: Scalar> Pipeline<'_, T> {
         let problem = checker.problem;
         let mut simplex = match start {
             Start::Basis(basis) => {
-                Simplex::from_basis(problem, basis, self.simplex_backend, self.resources.budget)?
+                Simplex::from_basis(problem, basis, self.backend_in_f64, self.resources.budget)?
             }
             Start::Point { values, duals } => {
                 let (m, n) = problem.shape();
@@ -43,8 +43,8 @@ impl<T: Scalar> Pipeline<'_, T> {
                     |given: &[f64], k: usize| given.get(k).copied().filter(|x| x.is_finite()).unwrap_or(0.0);
                 let x = (0..n).map(|j| finite(values, j)).collect();
                 let y = (0..m).map(|i| problem.sign * finite(duals, i)).collect();
-                let point = check::evaluate(problem, x, y, &ThreadsOf(self.simplex_backend));
-                Simplex::from_point(problem, &point, self.simplex_backend, self.resources.budget)?
+                let point = check::evaluate(problem, x, y, &[], &ThreadsOf(self.backend_in_f64));
+                Simplex::from_point(problem, &point, self.backend_in_f64, self.resources.budget)?
             }
         };
         simplex.be_impatient();
@@ -52,9 +52,9 @@ impl<T: Scalar> Pipeline<'_, T> {
     }
 
     pub(super) fn finish_from_best_point(&mut self, checker: &mut Checker<'_>) -> Result<Ending, Failure> {
-        let Some(point) = &checker.best else { return Ok(Ending::Repeated) };
+        let Some(point) = &checker.best else { return Ok(Ending::Skipped) };
         let simplex =
-            Simplex::from_point(checker.problem, point, self.simplex_backend, self.resources.budget)?;
+            Simplex::from_point(checker.problem, point, self.backend_in_f64, self.resources.budget)?;
         self.run_simplex(simplex, checker)
     }
 
@@ -69,7 +69,7 @@ impl<T: Scalar> Pipeline<'_, T> {
         let mut warning = None;
         if (options.vertex || options.ranging || self.start.is_some()) && self.vertex.is_none() {
             let route = self.route;
-            let simplex = Simplex::from_point(problem, &point, self.simplex_backend, self.resources.budget);
+            let simplex = Simplex::from_point(problem, &point, self.backend_in_f64, self.resources.budget);
             let cause = match simplex.and_then(|simplex| self.run_simplex(simplex, checker)) {
                 Ok(Ending::Proved(Proof::Optimum(vertex))) => {
                     point = vertex;

@@ -189,6 +189,15 @@ impl<'a, T: Scalar> Line<'a, T> {
         self.indices.iter().zip(self.values).map(|(&index, &value)| (index as usize, value))
     }
 
+    #[inline]
+    pub(crate) fn get(self, index: usize) -> T {
+        let place = match self.run_from {
+            Some(first) => index.checked_sub(first),
+            None => self.indices.binary_search(&(index as u32)).ok(),
+        };
+        place.and_then(|place| self.values.get(place)).copied().unwrap_or_else(T::zero)
+    }
+
     /// Combines `term(value, dense[index])` over the entries, starting from zero.
     #[inline(always)]
     pub(crate) fn reduce(self, dense: &[T], term: impl Fn(T, T) -> T, combine: impl Fn(T, T) -> T) -> T {

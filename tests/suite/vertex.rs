@@ -152,6 +152,18 @@ impl DenseBackend<f64> for Largest {
         self.0.fetch_max(out.rows() * out.cols(), Ordering::Relaxed);
         Portable.matmul(out, accum, alpha, a, b)
     }
+
+    // The check's search for nearly dependent rows is no part of the factor.
+    fn gram(
+        &self,
+        out: MatMut<f64>,
+        accum: Accum,
+        a: MatRef<f64>,
+        weights: &[f64],
+        scratch: &mut Vec<f64>,
+    ) -> Result<(), BackendError> {
+        Portable.gram(out, accum, a, weights, scratch)
+    }
 }
 
 fn largest_product_in_factoring(model: &Model) -> usize {

@@ -80,7 +80,7 @@ pub(crate) fn write_summary(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()
     write_line(out, &summary)
 }
 
-/// The certificate in a sentence, with the rows or columns that weigh most.
+/// The certificate in a sentence, with the rows or columns that weigh most, or the reason for a stall.
 pub(crate) fn explanation(Run { model, solution, .. }: &Run<'_>) -> Option<String> {
     const NAMED: usize = 8;
     let list = |names: Vec<Cow<'_, str>>| {
@@ -88,7 +88,8 @@ pub(crate) fn explanation(Run { model, solution, .. }: &Run<'_>) -> Option<Strin
             if names.len() > NAMED { format!(", and {} more", names.len() - NAMED) } else { String::new() };
         names[..names.len().min(NAMED)].join(", ") + &more
     };
-    Some(match solution.certificate()? {
+    let Some(certificate) = solution.certificate() else { return solution.message().map(String::from) };
+    Some(match certificate {
         Certificate::CrossedColumnBounds(column) => {
             format!("no value lies between the bounds of column {}", model.column_name(*column))
         }

@@ -61,6 +61,8 @@ pub(crate) struct Settings {
 
 pub(crate) struct CentralPath<'a, T> {
     settings: Settings,
+    /// The standard form's constant, which must not buy any slack.
+    constant: f64,
     canonical: Canonical<T>,
     path: Path<'a, T>,
     stochastic: Option<Stochastic<'a, T>>,
@@ -142,7 +144,16 @@ impl<'a, T: Scalar> CentralPath<'a, T> {
             .map(|seed| Stochastic::new(&path, a, seed.wrapping_add(guesses.paths), resources))
             .transpose()?;
         let last_step = PathStep { classical: stochastic.is_none(), ..PathStep::default() };
-        Ok(Self { settings, canonical, path, stochastic, last_step, offers: 0, offered_at: f64::INFINITY })
+        Ok(Self {
+            settings,
+            constant: form.constant,
+            canonical,
+            path,
+            stochastic,
+            last_step,
+            offers: 0,
+            offered_at: f64::INFINITY,
+        })
     }
 
     /// Better guesses, from where the path has ended.
@@ -177,7 +188,7 @@ impl<'a, T: Scalar> CentralPath<'a, T> {
         let typical_objective = self.canonical.size * vector::largest(self.canonical.program().c).as_f64();
         let floor = if typical_objective > 0.0 { typical_objective.min(1.0) } else { 1.0 };
         self.path.x.len() as f64 * self.path.t * self.path.embedding.objective_unit()
-            / (objective.abs() + floor)
+            / (objective.abs().min((objective - self.constant).abs()) + floor)
     }
 }
 

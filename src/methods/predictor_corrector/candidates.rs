@@ -49,9 +49,10 @@ impl<T: Scalar> Candidates<T> {
             self.best_x.copy_from_slice(x);
             self.best_y.copy_from_slice(y);
         }
-        if measures.error() <= tolerance {
-            self.pending.push(Candidate::Ready(Answer::point(x, y)));
+        if measures.looks_optimal(tolerance) {
             self.optima += 1;
+            self.pending
+                .extend((measures.primal <= tolerance).then(|| Candidate::Ready(Answer::point(x, y))));
             // A polish costs a factorisation, and one more iteration is usually enough.
             self.pending
                 .extend((self.optima > 1 && self.optima.is_power_of_two()).then_some(Candidate::Polished));

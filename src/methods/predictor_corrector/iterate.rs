@@ -115,7 +115,7 @@ impl<T: Scalar> Infeasibilities<T> {
         at: &Iterate<T>,
     ) -> Done {
         operator.residuals(form, &at.x, &at.y, &mut self.rows, &mut self.columns)?;
-        let rounding = T::of(4.0) * T::epsilon();
+        let rounding = T::of(4.0) * T::rounding_error();
         for ((bound, residual), (&s, &z)) in bounds.iter().zip(&mut self.bounds).zip(at.s.iter().zip(&at.z)) {
             self.columns[bound.column] -= bound.sign * z;
             let x = at.x[bound.column];
@@ -144,7 +144,8 @@ impl<T: Scalar> Infeasibilities<T> {
         let x_size = units.primal + largest(&at.x);
         let y_size = units.dual + largest(&at.y).max(largest(z));
         let objective = cost + form.constant;
-        let objective_size = objective.abs() + (units.primal * units.dual).as_f64().min(1.0);
+        // A constant must not buy any slack.
+        let objective_size = objective.abs().min(cost.abs()) + (units.primal * units.dual).as_f64().min(1.0);
         let ray =
             |improves: bool, data: T, size: T| if improves { (data / size).as_f64() } else { f64::INFINITY };
         Measures {
@@ -168,6 +169,11 @@ impl Measures {
         } else {
             f64::INFINITY
         }
+    }
+
+    /// Whether the point is optimal but for a residual in the rows that a polish can remove.
+    pub(super) fn looks_optimal(&self, tolerance: f64) -> bool {
+        self.error() <= tolerance.sqrt() && self.dual.max(self.gap) <= tolerance
     }
 
     pub(super) fn iteration(&self) -> Iteration {

@@ -105,6 +105,11 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
         Ok(run)
     }
 
+    /// What the factor for the first point has shown.
+    pub(crate) fn is_well_conditioned(&self) -> bool {
+        self.newton.operator.is_well_conditioned()
+    }
+
     fn measure(&mut self) -> Done {
         let Newton { operator, bounds, point, residuals, .. } = &mut self.newton;
         residuals.update(self.form, bounds, &mut **operator, point)?;
@@ -165,7 +170,7 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
 
     fn refine(&mut self) -> Result<Refinement, BackendError> {
         let expected = (self.measures.gap * self.fall_of_mu(&self.direction).as_f64().max(1e-3)).min(1.0);
-        let accuracy = T::of(REFINEMENT * expected).max(T::of(16.0) * T::epsilon());
+        let accuracy = T::of(REFINEMENT * expected).max(T::of(16.0) * T::rounding_error());
         self.newton.refine(&mut self.direction, accuracy)
     }
 

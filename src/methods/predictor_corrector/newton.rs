@@ -92,7 +92,7 @@ impl<'a, T: Scalar> Newton<'a, T> {
         let Iterate { x, s, z, .. } = &self.point;
         let mu = Some(self.point.mu())
             .filter(|&mu| mu > T::zero())
-            .unwrap_or(units.primal * units.dual * T::epsilon().sqrt());
+            .unwrap_or(units.primal * units.dual * T::rounding_error().sqrt());
         self.inverse_s.iter_mut().zip(s).for_each(|(inverse, s)| *inverse = s.recip());
         let weights = &mut self.weights;
         weights.fill(T::zero());

@@ -44,7 +44,7 @@ impl Termination {
             }
         }
         self.iterations += 1;
-        self.looked_optimal += usize::from(now.error() <= self.tolerance);
+        self.looked_optimal += usize::from(now.looks_optimal(self.tolerance));
         let diverges = self.variant == Variant::Plain && now.mu > DIVERGENCE * self.least[0];
         diverges
             || now.error().is_infinite()

@@ -1,0 +1,159 @@
+//! How far the objective may be from the optimum.
+//!
+//! With `r = Ax` and `z = c - A'y`, any other point differs in its objective by
+//!
+//! ```text
+//! c'x - c'x* = y'(r - r*) + z'(x - x*)
+//! ```
+//!
+//! Where y and z point at finite bounds, those limit each term. The rest is estimated, as *doubt*.
+
+use super::correction::Equations;
+use super::point::{Place, Point, Worst};
+use super::sums::ROUNDING;
+use crate::model::{Column, Interval, Problem, Row};
+use crate::prepare::{Axis, Dependence};
+use crate::support::exact::ExactSum;
+use crate::support::vector::{self, larger};
+
+/// Doubt counts with this weight. It is a worst case, and at a point that is rounded to `f64` it cannot vanish.
+const DOUBT: f64 = 0.01;
+/// Below this share of the objective, rounding error decides nothing.
+pub(super) const NEGLIGIBLE: f64 = 1e-11;
+
+/// A part of the objective's error.
+#[derive(Default, Clone, Copy)]
+pub(super) struct Share {
+    pub bound: f64,
+    pub doubt: f64,
+    /// Where the largest term is.
+    pub worst: Worst,
+}
+
+impl Share {
+    pub(super) fn total(self) -> f64 {
+        self.bound + DOUBT * self.doubt
+    }
+}
+
+/// From the bound that `multiplier` points at. Without one, the value itself is what it multiplies.
+fn pressed(bounds: Interval, multiplier: f64) -> f64 {
+    Some(bounds.cheapest(multiplier)).filter(|bound| bound.is_finite()).unwrap_or(0.0)
+}
+
+impl Point<'_> {
+    /// The objective's error, and the place that adds most to it.
+    pub(super) fn objective_error(&self, size: f64, dependences: &[Dependence]) -> Worst {
+        let rows = self.rows_share();
+        let mut columns = self.columns_share();
+        let doubt = DOUBT * columns.doubt;
+        if self.is_exact && doubt > (rows.total() + columns.bound).max(100.0 * NEGLIGIBLE * size) {
+            columns = Some(self.with_unrounded_duals().columns_share())
+                .filter(|unrounded| unrounded.total() < columns.total())
+                .unwrap_or(columns);
+        }
+        let hidden: f64 = dependences.iter().map(|dependence| self.hidden_by(dependence)).sum();
+        let place =
+            if rows.worst.error > columns.worst.error { rows.worst.place } else { columns.worst.place };
+        Worst { error: rows.total() + columns.total() + DOUBT * hidden, place }
+    }
+
+    /// Each dual times its row's distance from the bound. The rounding of x cancels in the signed sum.
+    pub(super) fn rows_share(&self) -> Share {
+        let mut signed = ExactSum::default();
+        let mut share = Share::default();
+        for (i, ((row, &bounds), &y)) in
+            self.sums.rows.iter().zip(self.problem.row_bounds.iter()).zip(self.y).enumerate()
+        {
+            let distance = row.minus(pressed(bounds, y));
+            let rounding = distance.abs().min(row.rounding() + ROUNDING * row.unit());
+            signed = signed.plus_product(y, distance);
+            share.bound += y.abs() * (distance.abs() - rounding);
+            share.doubt += y.abs() * rounding;
+            share.worst.note((y * distance).abs(), Place::Row(Row(i)));
+        }
+        Share { bound: share.bound.max(signed.value().abs()), ..share }
+    }
+
+    /// Each reduced cost times its column's distance from the bound.
+    pub(super) fn columns_share(&self) -> Share {
+        let mut share = Share::default();
+        let mut heaviest = 0.0;
+        let mut most_inviting = 0.0;
+        for (j, &bounds) in
+            self.problem.column_bounds.iter().enumerate().filter(|(_, bounds)| !bounds.is_point())
+        {
+            let z = self.reduced_cost(j);
+            let terms = self.column_terms(j);
+            let distance = (self.x[j] - pressed(bounds, z)).abs();
+            let rounding = z.abs().min(ROUNDING * terms);
+            share.bound += (z.abs() - rounding) * distance;
+            share.worst.note(z.abs() * distance, Place::Column(Column(j)));
+            // A loose bound would magnify what is only rounding.
+            share.doubt += rounding * distance.min(self.x[j].abs());
+            heaviest = larger(heaviest, terms * self.x[j].abs());
+            let unlimited = match bounds.cheapest(z).is_finite() {
+                true if distance <= self.x[j].abs() => 0.0,
+                true => rounding,
+                false => z.abs(),
+            };
+            most_inviting = larger(most_inviting, unlimited / (terms + self.sums.columns[j].unit()));
+        }
+        // A column that the sums above do not limit might grow until it weighs as much as the heaviest in use.
+        Share { doubt: share.doubt + most_inviting * heaviest, ..share }
+    }
+
+    /// Along nearly dependent columns, x can move far without moving the rows, and a tiny reduced cost is
+    /// then worth much. So it is with rows, y and a tiny residual. This measures the residuals in an
+    /// orthonormal basis, and lets the other side move by as much as it now misses its own targets.
+    fn hidden_by(&self, dependence: &Dependence) -> f64 {
+        let Problem { columns, row_bounds, costs, .. } = self.problem;
+        let mut misses;
+        let residuals: Vec<_> = match dependence.axis {
+            Axis::Columns => {
+                misses = vec![0.0; self.y.len()];
+                dependence.members().for_each(|j| columns.line(j).add_to(&mut misses, self.x[j]));
+                misses
+                    .iter_mut()
+                    .zip(row_bounds.iter())
+                    .for_each(|(miss, bounds)| *miss = bounds.gap_to_nearest_end(*miss));
+                dependence.vectors.iter().map(|&j| self.reduced_cost(j)).collect()
+            }
+            Axis::Rows => {
+                let mut own = vec![0.0; self.y.len()];
+                dependence.members().for_each(|i| own[i] = self.y[i]);
+                misses = columns.iter().zip(costs).map(|(line, cost)| cost - line.dot(&own)).collect();
+                dependence.vectors.iter().map(|&i| self.sums.rows[i].minus(row_bounds[i].lower)).collect()
+            }
+        };
+        vector::scale_each(&mut misses, &dependence.weights);
+        vector::norm(&dependence.combine(&residuals)) * vector::norm(&misses)
+    }
+
+    /// The same point with duals of twice the digits, which make the reduced costs vanish that are only
+    /// rounding. One that merely hides among large terms cannot be made to vanish with the others.
+    fn with_unrounded_duals(&self) -> Self {
+        let weight = |j: usize| {
+            let is_rounding = self.reduced_cost(j).abs() <= ROUNDING * self.column_terms(j);
+            let counts =
+                is_rounding && self.column_terms(j) > 0.0 && !self.problem.column_bounds[j].is_point();
+            if counts { self.column_terms(j).recip() } else { 0.0 }
+        };
+        let equations = Equations {
+            axis: Axis::Columns,
+            targets: (0..self.x.len()).map(|j| self.reduced_cost(j)).collect(),
+            weights: (0..self.x.len()).map(weight).collect(),
+            scales: self.y.iter().map(|y| y.abs()).collect(),
+        };
+        let change = equations.solve(self.problem);
+        let mut sums = self.sums.clone();
+        // A larger change would alter the rows' share too.
+        if vector::largest_ratio(&change, self.y) <= 1e-6 {
+            sums.columns
+                .iter_mut()
+                .zip(self.problem.columns.iter())
+                .for_each(|(sum, line)| sum.add(line.dot(&change)));
+        }
+        Self { sums, ..*self }
+    }
+}
