@@ -11,9 +11,11 @@ mod command_vertex;
 mod common;
 mod counting_scalar;
 mod dialects;
+mod double_double;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod exchange;
 mod formats;
+mod ill_scaled;
 mod interface;
 mod model;
 mod paper;
@@ -22,7 +24,9 @@ mod planted;
 mod process;
 mod projection;
 mod projection_model;
+mod routes;
 mod solver;
+mod spy;
 mod strides;
 #[cfg(feature = "faer")]
 mod threads;

@@ -1,6 +1,6 @@
 //! Models built around a known answer, then permuted, rescaled and padded.
 
-use omega_lp::{Method, Model, NormalEquations, Sense, Solver, Status};
+use omega_lp::{Method, Model, NormalEquations, Sense, Solution, Solver, Status};
 use proptest::prelude::*;
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
@@ -37,7 +37,7 @@ fn integer(rng: &mut ChaCha8Rng, size: i32) -> f64 {
     rng.random_range(-size..=size).into()
 }
 
-fn sparse_vector(rng: &mut ChaCha8Rng, len: usize, density: f64) -> Vec<f64> {
+pub(crate) fn sparse_vector(rng: &mut ChaCha8Rng, len: usize, density: f64) -> Vec<f64> {
     (0..len).map(|_| if rng.random_bool(density) { integer(rng, 5) } else { 0.0 }).collect()
 }
 
@@ -56,12 +56,16 @@ fn bounds_around(rng: &mut ChaCha8Rng, value: f64, multiplier: f64, direction: f
     })
 }
 
-fn draft(rng: &mut ChaCha8Rng, kind: Kind) -> (Draft, f64) {
+fn small_matrix(rng: &mut ChaCha8Rng) -> Vec<Vec<f64>> {
     let (m, n) = (rng.random_range(1..=14), rng.random_range(1..=14));
     let density = rng.random_range(0.15..1.0);
-    let mut a: Vec<_> = (0..m).map(|_| sparse_vector(rng, n, density)).collect();
+    (0..m).map(|_| sparse_vector(rng, n, density)).collect()
+}
+
+fn draft(rng: &mut ChaCha8Rng, kind: Kind, mut a: Vec<Vec<f64>>) -> (Draft, f64) {
+    let (m, n) = (a.len(), a[0].len());
     if kind == Kind::RankDeficient {
-        for i in m / 2 + 1..m {
+        for i in (m / 2 + 1).max(m.saturating_sub(7))..m {
             let (first, second, factor) = (rng.random_range(0..i), rng.random_range(0..i), integer(rng, 2));
             a[i] = (0..n).map(|j| a[first][j] + factor * a[second][j]).collect();
         }
@@ -106,10 +110,16 @@ fn pad(rng: &mut ChaCha8Rng, draft: &mut Draft) {
 
 /// Rows and columns are scaled by up to `orders` powers of ten either way.
 pub(crate) fn plant(seed: u64, orders: f64) -> Planted {
+    plant_in(small_matrix, seed, orders)
+}
+
+/// The same around a matrix of small integers, which `matrix` draws row by row.
+pub(crate) fn plant_in(matrix: impl Fn(&mut ChaCha8Rng) -> Vec<Vec<f64>>, seed: u64, orders: f64) -> Planted {
     let rng = &mut rng(seed);
     let kind = [Kind::Optimal, Kind::Degenerate, Kind::RankDeficient, Kind::Infeasible, Kind::Unbounded]
         [rng.random_range(0..5)];
-    let (mut draft, objective) = draft(rng, kind);
+    let a = matrix(rng);
+    let (mut draft, objective) = draft(rng, kind, a);
     pad(rng, &mut draft);
 
     let mut shuffled_scales = |len: usize| {
@@ -144,24 +154,30 @@ pub(crate) fn plant(seed: u64, orders: f64) -> Planted {
     Planted { model, status, objective: sign * objective }
 }
 
+impl Planted {
+    pub(crate) fn assert_found_in(&self, solution: &Solution, label: &str) {
+        let Self { model, status, objective } = self;
+        assert_eq!(solution.status(), *status, "{label}");
+        assert_proved(model, solution);
+        if let Some(found) = solution.objective() {
+            // Rescaling rounds the data, which moves the optimum by a share of its terms.
+            let terms: f64 = model.columns().map(|j| (model.cost(j) * solution.value(j)).abs()).sum();
+            assert!(
+                (found - objective).abs() <= 1e-6 * (1.0 + objective.abs()) + 1e-14 * terms,
+                "{label}: {found}, not {objective}"
+            );
+        }
+    }
+}
+
 /// Returns whether the solver stalled. Any other wrong result panics.
 fn stalls(solver: &Solver, seed: u64, orders: f64) -> bool {
-    let Planted { model, status, objective } = plant(seed, orders);
-    let solution = solver.solve(&model).unwrap();
-    if solution.status() == Status::Stalled {
-        return true;
+    let planted = plant(seed, orders);
+    let solution = solver.solve(&planted.model).unwrap();
+    if solution.status() != Status::Stalled {
+        planted.assert_found_in(&solution, &format!("seed {seed}, {orders} orders"));
     }
-    assert_eq!(solution.status(), status, "seed {seed}, {orders} orders");
-    assert_proved(&model, &solution);
-    if let Some(found) = solution.objective() {
-        // Rescaling rounds the data, which moves the optimum by a share of its terms.
-        let terms: f64 = model.columns().map(|j| (model.cost(j) * solution.value(j)).abs()).sum();
-        assert!(
-            (found - objective).abs() <= 1e-6 * (1.0 + objective.abs()) + 1e-14 * terms,
-            "seed {seed}, {orders} orders: {found}, not {objective}"
-        );
-    }
-    false
+    solution.status() == Status::Stalled
 }
 
 /// `OMEGA_LP_PLANTED=100000` runs that many models.

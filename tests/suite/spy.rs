@@ -1,0 +1,51 @@
+//! A backend that notes the Gram matrices that it is asked for, which shows the way that a solve took.
+
+use std::sync::{Arc, Mutex};
+
+use omega_lp::backend::{Accum, BackendError, Portable, Scalar};
+use omega_lp::{DenseBackend, MatMut, MatRef, Model, Solution, Solver};
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Gram {
+    pub rows: usize,
+    pub is_single: bool,
+}
+
+#[derive(Default, Clone)]
+struct Spy(Arc<Mutex<Vec<Gram>>>);
+
+impl<T: Scalar> DenseBackend<T> for Spy {
+    fn matmul(
+        &self,
+        out: MatMut<'_, T>,
+        accum: Accum,
+        alpha: T,
+        a: MatRef<'_, T>,
+        b: MatRef<'_, T>,
+    ) -> Result<(), BackendError> {
+        Portable.matmul(out, accum, alpha, a, b)
+    }
+
+    fn gram(
+        &self,
+        out: MatMut<'_, T>,
+        accum: Accum,
+        a: MatRef<'_, T>,
+        weights: &[T],
+        scratch: &mut Vec<T>,
+    ) -> Result<(), BackendError> {
+        self.0.lock().unwrap().push(Gram { rows: a.rows(), is_single: size_of::<T>() == 4 });
+        Portable.gram(out, accum, a, weights, scratch)
+    }
+
+    fn single_precision(&self) -> Option<&dyn DenseBackend<f32>> {
+        Some(self)
+    }
+}
+
+/// Solves on the dense backend alone.
+pub(crate) fn solve_watched(model: &Model) -> (Solution, Vec<Gram>) {
+    let spy = Spy::default();
+    let solution = Solver::with_backend(spy.clone()).solve(model).unwrap();
+    (solution, spy.0.lock().unwrap().clone())
+}
