@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use omega_lp::backend::{Accum, BackendError, Portable};
+use omega_lp::backend::{Accum, BackendError, Portable, Triangle};
 use omega_lp::{
     BasisStatus, DenseBackend, Iteration, MatMut, MatRef, Matrix, Method, Model, Sense, Solution, Solver,
     Status,
@@ -163,6 +163,19 @@ impl DenseBackend<f64> for Largest {
         scratch: &mut Vec<f64>,
     ) -> Result<(), BackendError> {
         Portable.gram(out, accum, a, weights, scratch)
+    }
+
+    fn solve_triangular(
+        &self,
+        a: MatRef<f64>,
+        triangle: Triangle,
+        rhs: MatMut<f64>,
+    ) -> Result<(), BackendError> {
+        Portable.solve_triangular(a, triangle, rhs)
+    }
+
+    fn cholesky(&self, a: MatMut<f64>) -> Result<(), BackendError> {
+        Portable.cholesky(a)
     }
 }
 
