@@ -45,7 +45,7 @@ pub use check::Residuals;
 pub use formats::{Parsed, ParsedBasis, ReadError, Reader, Warning, Writer};
 pub use methods::central_path::PathParameters;
 pub use methods::{Iteration, PathStep};
-pub use model::{Basis, BasisStatus, Column, Model, ModelError, Row, Sense};
+pub use model::{Basis, BasisStatus, Coefficients, Column, Model, ModelError, Row, Sense};
 pub use normal::NormalEquations;
 #[doc(no_inline)]
 pub use projection::Projection;

@@ -2,9 +2,9 @@
 
 use std::ops::RangeBounds;
 
-use omega_lp_backend::{MatRef, Matrix};
+use omega_lp_backend::MatRef;
 
-use super::{Interval, Model, ModelError, Row, Sense, require_length};
+use super::{Coefficients, Interval, Model, ModelError, Row, Sense, require_length, stack};
 use crate::support::sparse::Lines;
 
 /// Building a whole model in one call. Rows and columns can still be added afterwards.
@@ -30,17 +30,34 @@ impl Model {
         a: MatRef<'_, f64>,
         row_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
     ) -> Result<Self, ModelError> {
-        // A matrix stored by rows is read a strip at a time, so that each cache line is used whole.
-        const STRIP: usize = 16;
-        require_length("costs", costs.len(), a.cols())?;
+        Self::from_stack(sense, costs, column_bounds, &[Coefficients::Dense(a)], row_bounds)
+    }
+
+    /// The model whose constraint matrix is these parts, dense or sparse, each below the one before.
+    ///
+    /// It fails as [`from_dense`](Self::from_dense) does, and on compressed columns that do not fit together.
+    ///
+    /// ```
+    /// use omega_lp::{Coefficients, MatRef, Model, Sense};
+    ///
+    /// let budget = Coefficients::Dense(MatRef::from_row_major(&[1.0, 1.0], 1, 2)?);
+    /// let cap = Coefficients::Compressed { rows: 1, starts: &[0, 0, 1], indices: &[0], values: &[2.0] };
+    /// let model = Model::from_stack(Sense::Maximize, &[1.0, 3.0], vec![0.0..; 2], &[budget, cap], [..=4.0, ..=6.0])?;
+    /// assert!((model.solve()?.values()[1] - 3.0).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_stack(
+        sense: Sense,
+        costs: &[f64],
+        column_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
+        parts: &[Coefficients<'_>],
+        row_bounds: impl IntoIterator<Item = impl RangeBounds<f64>>,
+    ) -> Result<Self, ModelError> {
+        parts.iter().try_for_each(|part| part.require_columns(costs.len()))?;
         let model = Self::without_entries(sense, costs, column_bounds, row_bounds)?;
-        require_length("row bounds", model.row_count(), a.rows())?;
-        let mut columns = Lines::default();
-        for start in (0..a.cols()).step_by(STRIP) {
-            let strip = Matrix::from_view(a.block(.., start..a.cols().min(start + STRIP)));
-            (0..strip.cols()).for_each(|j| columns.push(strip.column(j).iter().copied().enumerate()));
-        }
-        model.with_columns(columns)
+        let rows = parts.iter().map(Coefficients::rows).fold(0, usize::saturating_add);
+        require_length("row bounds", model.row_count(), rows)?;
+        model.with_columns(stack::columns(parts, costs.len())?)
     }
 
     /// The model whose constraint matrix has the entries `(row, column, coefficient)`, in any order.

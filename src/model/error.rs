@@ -64,6 +64,13 @@ pub enum ModelError {
         /// The length that it has.
         found: usize,
     },
+    /// A compressed column ends before it starts, or after the last entry.
+    #[error("column {column} ends before it starts, or after the last entry")]
+    #[non_exhaustive]
+    ColumnSpan {
+        /// The column.
+        column: usize,
+    },
     /// An iterator of bounds never ends.
     #[error("the {what} never end: use repeat_n in place of repeat")]
     #[non_exhaustive]

@@ -6,6 +6,7 @@ mod error;
 mod interval;
 mod names;
 mod problem;
+mod stack;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -17,6 +18,7 @@ pub(crate) use error::require_length;
 pub(crate) use interval::Interval;
 use names::Names;
 pub(crate) use problem::Problem;
+pub use stack::Coefficients;
 
 use crate::support::sparse::{Line, Lines};
 
@@ -299,6 +301,16 @@ impl Model {
         (0..self.row_count()).map(Row)
     }
 
+    /// The column at this place, counted from 0.
+    pub fn column(&self, index: usize) -> Option<Column> {
+        (index < self.column_count()).then_some(Column(index))
+    }
+
+    /// The row at this place, counted from 0.
+    pub fn row(&self, index: usize) -> Option<Row> {
+        (index < self.row_count()).then_some(Row(index))
+    }
+
     /// A column's coefficient in the objective.
     pub fn cost(&self, column: Column) -> f64 {
         self.costs.get(column.0).copied().unwrap_or(f64::NAN)
@@ -320,6 +332,15 @@ impl Model {
             return f64::NAN;
         }
         self.changed.get(&(column, row)).copied().unwrap_or_else(|| self.first_coefficient(row, column))
+    }
+
+    /// Visits the coefficients that are not zero, column by column and from the top.
+    /// It fails as [`validate`](Self::validate) does.
+    pub fn for_each_coefficient(&self, mut visit: impl FnMut(Row, Column, f64)) -> Result<(), ModelError> {
+        for (j, line) in Problem::new(self)?.columns.iter().enumerate() {
+            line.iter().for_each(|(i, value)| visit(Row(i), Column(j), value));
+        }
+        Ok(())
     }
 
     fn first_coefficient(&self, Row(i): Row, Column(j): Column) -> f64 {

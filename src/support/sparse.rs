@@ -98,11 +98,29 @@ impl<T: Scalar> Lines<T> {
 
     /// Appends a line. Its indices must rise, and its zeros are dropped.
     pub(crate) fn push(&mut self, entries: impl IntoIterator<Item = (usize, T)>) {
-        let at = self.indices.len();
-        for (index, value) in entries.into_iter().filter(|&(_, value)| value != T::zero()) {
-            self.indices.push(index as u32);
+        self.extend_nonzero(entries.into_iter().map(|(index, value)| (index as u32, value)));
+        self.end_line();
+    }
+
+    /// Appends entries to a line that [`end_line`](Self::end_line) will close, as `push` would.
+    pub(crate) fn extend_line(&mut self, indices: impl IntoIterator<Item = u32>, values: &[T]) {
+        if values.contains(&T::zero()) {
+            self.extend_nonzero(indices.into_iter().zip(values.iter().copied()));
+        } else {
+            self.indices.extend(indices);
+            self.values.extend_from_slice(values);
+        }
+    }
+
+    fn extend_nonzero(&mut self, entries: impl Iterator<Item = (u32, T)>) {
+        for (index, value) in entries.filter(|&(_, value)| value != T::zero()) {
+            self.indices.push(index);
             self.values.push(value);
         }
+    }
+
+    pub(crate) fn end_line(&mut self) {
+        let at = self.indices.len() - (self.values.len() - self.starts[self.len()]);
         self.starts.push(self.values.len());
         let listed = &self.indices[at..];
         debug_assert!(listed.is_sorted_by(|a, b| a < b));

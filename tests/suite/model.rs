@@ -1,4 +1,4 @@
-use omega_lp::{Certificate, MatRef, Model, ModelError, Sense, SolveError, Status};
+use omega_lp::{Certificate, Coefficients, MatRef, Model, ModelError, Sense, SolveError, Status};
 
 use crate::common::{assert_optimum, parse};
 
@@ -19,6 +19,44 @@ fn every_way_to_build_gives_the_same_model() {
         assert_eq!(model.nonzero_count(), 3);
         assert_optimum(&model.solve().unwrap(), 36.0, 1e-8);
     }
+}
+
+#[test]
+fn a_stack_holds_the_entries_of_its_parts() {
+    let (m, n) = (20, 37);
+    let entry = |i: usize, j: usize| if (i * j) % 41 == 7 { 0.0 } else { (1 + i * n + j) as f64 };
+    let by_rows: Vec<_> = (0..m * n).map(|k| entry(k / n, k % n)).collect();
+    let dense = Coefficients::Dense(MatRef::from_row_major(&by_rows, m, n).unwrap());
+    // The first column is out of order, repeats a row, and has a pair that cancels.
+    let (indices, values) = ([2, 0, 1, 2, 1, 1], [1.0, 5.0, 4.0, 2.0, -4.0, 7.0]);
+    let starts: Vec<_> = [0, 5].into_iter().chain(vec![6; n - 1]).collect();
+    let sparse = Coefficients::Compressed { rows: 3, starts: &starts, indices: &indices, values: &values };
+    let stack = |parts: &[Coefficients<'_>]| {
+        Model::from_stack(Sense::Minimize, &vec![1.0; n], vec![..; n], parts, vec![..; 2 * m + 3])
+    };
+
+    let model = stack(&[dense, sparse, dense]).unwrap();
+    let mut found = Vec::new();
+    model
+        .for_each_coefficient(|row, column, value| found.push((column.index(), row.index(), value)))
+        .unwrap();
+    let mut expected = vec![(0, m, 5.0), (0, m + 2, 3.0), (1, m + 1, 7.0)];
+    for (i, j) in (0..m * n).map(|k| (k / n, k % n)).filter(|&(i, j)| entry(i, j) != 0.0) {
+        expected.extend([(j, i, entry(i, j)), (j, m + 3 + i, entry(i, j))]);
+    }
+    expected.sort_by_key(|&(j, i, _)| (j, i));
+    assert_eq!(found, expected);
+    assert_eq!(model.coefficient(model.row(m + 1).unwrap(), model.column(1).unwrap()), 7.0);
+    assert_eq!((model.row(2 * m + 3), model.column(n)), (None, None));
+
+    let refusal = |indices, values| {
+        stack(&[dense, Coefficients::Compressed { rows: 3, starts: &starts, indices, values }, dense])
+            .unwrap_err()
+    };
+    assert!(matches!(refusal(&[3; 6], &values), ModelError::NoSuchRow { row: 3, rows: 3, .. }));
+    assert!(matches!(refusal(&indices[..5], &values[..5]), ModelError::ColumnSpan { column: 1, .. }));
+    assert!(matches!(refusal(&indices, &values[..5]), ModelError::Length { .. }));
+    assert!(matches!(stack(&[dense, dense]), Err(ModelError::Length { what: "row bounds", .. })));
 }
 
 #[test]

@@ -1,0 +1,110 @@
+//! Reading matrices that lie one above another into a model's columns, in one copy.
+
+use omega_lp_backend::{MatRef, Matrix};
+
+use super::{ModelError, require_length};
+use crate::support::sparse::Lines;
+
+/// A matrix stored by rows is read this many columns at a time, so that each cache line is used whole.
+const WIDEST_STRIP: usize = 16;
+/// A strip is at most one part in this many of its matrix.
+const FEWEST_STRIPS: usize = 8;
+
+/// Some rows of a constraint matrix, for [`Model::from_stack`](super::Model::from_stack).
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Coefficients<'a> {
+    /// A matrix with any strides.
+    Dense(MatRef<'a, f64>),
+    /// Compressed sparse columns. A column's entries may be in any order, and those in one row are summed.
+    #[doc(alias = "csc")]
+    Compressed {
+        /// The number of rows.
+        rows: usize,
+        /// Where each column starts in `indices` and `values`, and then where the last one ends.
+        starts: &'a [usize],
+        /// Each entry's row.
+        indices: &'a [u32],
+        /// Each entry's coefficient.
+        values: &'a [f64],
+    },
+}
+
+impl Coefficients<'_> {
+    pub(super) fn rows(&self) -> usize {
+        match *self {
+            Self::Dense(a) => a.rows(),
+            Self::Compressed { rows, .. } => rows,
+        }
+    }
+
+    pub(super) fn require_columns(&self, columns: usize) -> Result<(), ModelError> {
+        match *self {
+            Self::Dense(a) => require_length("costs", columns, a.cols()),
+            Self::Compressed { starts, indices, values, .. } => {
+                require_length("column starts", starts.len(), columns + 1)?;
+                require_length("row indices", indices.len(), values.len())?;
+                let broken = starts.windows(2).position(|span| span[0] > span[1] || span[1] > values.len());
+                broken.map_or(Ok(()), |column| Err(ModelError::ColumnSpan { column }))
+            }
+        }
+    }
+}
+
+/// The columns of the whole stack. Each part must have passed `require_columns`.
+pub(super) fn columns(parts: &[Coefficients<'_>], count: usize) -> Result<Lines<f64>, ModelError> {
+    let mut strips: Vec<_> = parts.iter().map(|_| Matrix::zeros(0, 0)).collect();
+    let mut columns = Lines::default();
+    for j in 0..count {
+        let mut first_row = 0;
+        for (part, strip) in parts.iter().zip(&mut strips) {
+            match *part {
+                Coefficients::Dense(a) => {
+                    columns.extend_line(first_row..first_row + a.rows() as u32, dense_column(a, j, strip));
+                }
+                Coefficients::Compressed { rows, starts, indices, values } => {
+                    let span = starts[j]..starts[j + 1];
+                    require_rows(&indices[span.clone()], rows)?;
+                    extend_sparse(&mut columns, first_row, &indices[span.clone()], &values[span]);
+                }
+            }
+            first_row += part.rows() as u32;
+        }
+        columns.end_line();
+    }
+    Ok(columns)
+}
+
+/// Columns must be asked for in order, as `strip` keeps the next few.
+fn dense_column<'a>(a: MatRef<'a, f64>, j: usize, strip: &'a mut Matrix<f64>) -> &'a [f64] {
+    if let Some(column) = a.column_slice(j) {
+        return column;
+    }
+    let width = (a.cols() / FEWEST_STRIPS).clamp(1, WIDEST_STRIP);
+    if j == 0 {
+        *strip = Matrix::zeros(a.rows(), width);
+    }
+    if j.is_multiple_of(width) {
+        let next = a.block(.., j..a.cols().min(j + width));
+        strip.view_mut().block(.., ..next.cols()).copy_from(next);
+    }
+    strip.column(j % width)
+}
+
+fn require_rows(indices: &[u32], rows: usize) -> Result<(), ModelError> {
+    match indices.iter().copied().max() {
+        Some(row) if row as usize >= rows => Err(ModelError::NoSuchRow { row: row as usize, rows }),
+        _ => Ok(()),
+    }
+}
+
+fn extend_sparse(columns: &mut Lines<f64>, first_row: u32, indices: &[u32], values: &[f64]) {
+    if indices.is_sorted_by(|a, b| a < b) {
+        return columns.extend_line(indices.iter().map(|i| first_row + i), values);
+    }
+    let mut entries: Vec<_> = indices.iter().zip(values).collect();
+    entries.sort_by_key(|&(i, _)| i);
+    for same in entries.chunk_by(|a, b| a.0 == b.0) {
+        columns.extend_line([first_row + same[0].0], &[same.iter().map(|&(_, value)| value).sum()]);
+    }
+}
