@@ -81,15 +81,24 @@ impl Solver {
         Self::from_backends(Backends { dense, sparse, may_choose_sparse: true })
     }
 
+    /// [`new`](Self::new) with this many threads. With 0 it has one for each core.
+    #[cfg(feature = "faer")]
+    pub fn with_threads(threads: usize) -> Self {
+        let faer = backend::Faer::with_threads(threads);
+        Self::with_backends::<f64>(faer.clone(), faer)
+    }
+
     /// A solver that sends all its linear algebra to `backend`, even for a sparse model.
     ///
     /// Only if asked for [`NormalEquations::Sparse`] does it use faer's sparse factor beside it.
     pub fn with_backend(backend: impl DenseBackend<f64> + 'static) -> Self {
-        Self::from_backends(Backends {
-            dense: Box::new(backend),
-            sparse: backend::defaults().1,
-            may_choose_sparse: false,
-        })
+        Self::with_boxed_backend(Box::new(backend))
+    }
+
+    // Neither generic nor inlined, so that the caller's crate does not compile the whole solver again.
+    #[inline(never)]
+    fn with_boxed_backend(dense: Box<dyn DenseBackend<f64>>) -> Self {
+        Self::from_backends(Backends { dense, sparse: backend::defaults().1, may_choose_sparse: false })
     }
 
     /// A solver that iterates in another scalar, as in `Solver::with_backend_in::<f32>(backend)`.
