@@ -1,0 +1,42 @@
+"""A linear-programming solver with nearly all of its work in matrix multiplication.
+
+>>> from omega_lp import linprog
+>>> linprog([-3, -5], A_ub=[[3, 2]], b_ub=[18], bounds=[(0, None), (0, 6)]).x
+array([2., 6.])
+
+`linprog` stands in for SciPy's. `Model` and `read` give all that the solver has, and `Projection` keeps a projection
+and an inverse up to date. The modules `omega_lp.cvxpy`, `omega_lp.pulp` and `omega_lp.sklearn` plug into those
+packages, and `omega_lp.cost` has the cost models.
+"""
+
+from omega_lp import cost
+from omega_lp._backend import BACKENDS, ConformanceError, check_backend
+from omega_lp._linprog import linprog
+from omega_lp._model import Model, read
+from omega_lp._native import VERSION as __version__
+from omega_lp._options import Options, PathParameters
+from omega_lp._progress import Iteration, PathStep
+from omega_lp._projection import Projection, Statistics, Update
+from omega_lp._solution import Basis, Certificate, Residuals, Solution
+
+__all__ = [
+    "BACKENDS",
+    "Basis",
+    "Certificate",
+    "ConformanceError",
+    "Iteration",
+    "Model",
+    "Options",
+    "PathParameters",
+    "PathStep",
+    "Projection",
+    "Residuals",
+    "Solution",
+    "Statistics",
+    "Update",
+    "__version__",
+    "check_backend",
+    "cost",
+    "linprog",
+    "read",
+]

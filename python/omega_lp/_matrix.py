@@ -1,0 +1,89 @@
+"""Constraint matrices, dense or sparse, in the form that the compiled half borrows."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from omega_lp import _arguments, _native
+from omega_lp._arguments import Floats
+
+
+class Compressed(NamedTuple):
+    """Compressed sparse columns."""
+
+    rows: int
+    starts: NDArray[np.uintp]
+    indices: NDArray[np.uint32]
+    values: Floats
+
+
+Part = Floats | Compressed
+Bounds = tuple[Floats, Floats]
+
+
+def is_sparse(value: object) -> bool:
+    # Whoever has a sparse matrix has imported SciPy.
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and sparse.issparse(value)
+
+
+def dense(name: str, value: Any) -> Floats:
+    array = _arguments.floats(name, value.toarray() if is_sparse(value) else value)
+    if array.ndim != 2:
+        raise ValueError(f"{name} must have two dimensions, and has the shape {array.shape}")
+    return array
+
+
+def part(name: str, value: Any, columns: int) -> Part:
+    """The matrix, which must have a column for each cost. A float64 array or CSC matrix is not copied."""
+    if value is None or (isinstance(value, (list, tuple)) and not value):
+        return np.empty((0, columns))
+    if isinstance(value, Compressed):
+        return value
+    matrix = value if is_sparse(value) and value.ndim == 2 else dense(name, value)
+    if matrix.shape[1] != columns:
+        raise ValueError(f"{name} must have {columns} columns, as c has {columns} entries, and has {matrix.shape[1]}")
+    if matrix.shape[0] >= 2**31:
+        raise ValueError(f"{name} must have fewer than 2**31 rows, and has {matrix.shape[0]}")
+    return matrix if isinstance(matrix, np.ndarray) else _compressed(name, matrix.tocsc())
+
+
+def row_count(matrix: Part) -> int:
+    return matrix.rows if isinstance(matrix, Compressed) else len(matrix)
+
+
+def times(matrix: Part, x: Floats) -> Floats:
+    if not isinstance(matrix, Compressed):
+        return matrix @ x
+    terms = matrix.values * np.repeat(x, np.diff(matrix.starts).astype(np.intp))
+    return np.bincount(matrix.indices, terms, minlength=matrix.rows).astype(np.float64)
+
+
+def assemble(c: Floats, parts: Mapping[str, Part], row_bounds: Bounds, column_bounds: Bounds) -> _native.Model:
+    """The model with these named parts, one above another. Its vectors must be checked already."""
+    try:
+        return _native.Model(c, list(parts.values()), row_bounds, column_bounds)
+    except ValueError as error:
+        refusal = f"{' or '.join(parts)}: {error}"
+    # The one pass over the entries has found a fault, and only now is it worth finding whose.
+    for name, matrix in parts.items():
+        _require_finite(name, matrix)
+    raise ValueError(refusal)
+
+
+def _compressed(name: str, csc: Any) -> Compressed:
+    indices = csc.indices if csc.indices.dtype == np.int32 else csc.indices.clip(-1, 2**31 - 1).astype(np.int32)
+    indices = np.require(indices, requirements=["C", "A"]).view(np.uint32)
+    return Compressed(csc.shape[0], csc.indptr.astype(np.uintp), indices, _arguments.vector(name, csc.data))
+
+
+def _require_finite(name: str, matrix: Part) -> None:
+    if not isinstance(matrix, Compressed):
+        _arguments.require_finite(name, matrix)
+    elif (broken := np.flatnonzero(~np.isfinite(matrix.values))).size:
+        at = broken[0]
+        column = np.count_nonzero(matrix.starts <= at) - 1
+        raise ValueError(f"{name}[{matrix.indices[at]}, {column}] is {matrix.values[at]}, and must be finite")

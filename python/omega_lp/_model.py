@@ -1,0 +1,351 @@
+"""A linear program: stating it, changing it, solving it, and its files."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omega_lp import _arguments, _files, _matrix, _native, _solve
+from omega_lp._arguments import Floats
+from omega_lp._labels import Key, Labels
+from omega_lp._options import Options
+from omega_lp._progress import Callback
+from omega_lp._solution import Basis, Residuals, Solution
+
+Entries = Mapping[Key, float] | ArrayLike
+
+_PICKLE_VERSION = 1
+
+
+class Model:
+    """Minimise or maximise c'x + constant, subject to row_lower <= ax <= row_upper and lower <= x <= upper.
+
+    `a` is anything that NumPy makes a matrix of, or a SciPy sparse matrix, and the model keeps a copy. A bound is one
+    number for all or one for each; None, or a size of 1e20 or more, is no bound.
+
+    The arrays that the model gives are read-only copies. To change one, assign to it whole, or use a `set_` method,
+    which takes a row or a column by its place or its name. A change that is refused changes nothing.
+
+    >>> model = Model([3, 5], [[3, 2]], row_upper=18, upper=[None, 6], sense="maximize")
+    >>> model.solve(vertex=True).values
+    array([2., 6.])
+    """
+
+    integer_columns: tuple[int, ...] = ()
+    """Those that a file declared integer. They are solved as continuous, and `write` declares them again."""
+
+    def __init__(
+        self,
+        c: ArrayLike = (),
+        a: Any = None,
+        row_lower: Any = None,
+        row_upper: Any = None,
+        lower: Any = 0.0,
+        upper: Any = None,
+        *,
+        sense: str = "minimize",
+        constant: float = 0.0,
+        name: str = "",
+        column_names: Iterable[str] | None = None,
+        row_names: Iterable[str] | None = None,
+    ) -> None:
+        costs = _arguments.finite_vector("c", c)
+        matrix = _matrix.part("a", a, len(costs))
+        row_bounds = _bounds("row_", row_lower, row_upper, _matrix.row_count(matrix))
+        self._model = _matrix.assemble(costs, {"a": matrix}, row_bounds, _bounds("", lower, upper, len(costs)))
+        self._rows = Labels("row", self.shape[0])
+        self._columns = Labels("column", self.shape[1])
+        self.sense = sense
+        self.constant = constant
+        self.name = name
+        if column_names is not None:
+            self.column_names = column_names
+        if row_names is not None:
+            self.row_names = row_names
+
+    def solve(self, *, start: _solve.Start | None = None, callback: Callback | None = None, **options: Any) -> Solution:
+        """Solves the model, with any of the keywords of Options. An infeasible model is a status, not an exception.
+
+        `start` is an earlier Solution, a Basis, or a value for each column. The solve goes from there by simplex
+        steps, and ends at a vertex. Since then any number may have changed, and rows and columns may have been added.
+
+        `callback` is called with each Iteration, on the calling thread. If it returns True or raises StopIteration,
+        the solve ends as "interrupted".
+        """
+        return _solve.solve(self._model, Options(**options), start, callback, self._columns.given, self._rows.given)
+
+    def check(self, values: ArrayLike, duals: ArrayLike) -> Residuals:
+        """How far anyone's answer is from optimal. This is the check behind the status "optimal"."""
+        m, n = self.shape
+        return Residuals(
+            *self._model.check(_arguments.vector("values", values, n), _arguments.vector("duals", duals, m))
+        )
+
+    def check_infeasibility(self, ray: ArrayLike) -> float:
+        """The relative change of `a` at which these multipliers of the rows would prove the model infeasible."""
+        return self._model.check_infeasibility(_arguments.vector("ray", ray, self.shape[0]))
+
+    def check_unboundedness(self, ray: ArrayLike) -> float:
+        """The relative change of `a` at which this direction would improve the objective for ever."""
+        return self._model.check_unboundedness(_arguments.vector("ray", ray, self.shape[1]))
+
+    # The parts, whole.
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of columns."""
+        return self._model.shape
+
+    @property
+    def nonzero_count(self) -> int:
+        """How many coefficients of `a` are not zero."""
+        return self._model.nonzero_count
+
+    @property
+    def name(self) -> str:
+        """The model's name, which may be empty."""
+        return self._model.name
+
+    @name.setter
+    def name(self, name: str) -> None:
+        self._model.name = _arguments.text("name", name)
+
+    @property
+    def sense(self) -> str:
+        """Either "minimize" or "maximize"."""
+        return "maximize" if self._model.maximize else "minimize"
+
+    @sense.setter
+    def sense(self, sense: str) -> None:
+        self._model.maximize = _arguments.choice("sense", sense, ("minimize", "maximize")) == "maximize"
+
+    @property
+    def constant(self) -> float:
+        """The constant term of the objective."""
+        return self._model.constant
+
+    @constant.setter
+    def constant(self, constant: float) -> None:
+        self._model.constant = _arguments.finite_number("constant", constant)
+
+    @property
+    def c(self) -> Floats:
+        """The columns' costs."""
+        return _read_only(self._model.costs())
+
+    @c.setter
+    def c(self, c: ArrayLike) -> None:
+        self._model.set_costs(0, _arguments.finite_vector("c", c, self.shape[1]))
+
+    @property
+    def lower(self) -> Floats:
+        """The columns' lower bounds."""
+        return _read_only(self._model.column_bounds()[0])
+
+    @lower.setter
+    def lower(self, lower: Any) -> None:
+        self._model.set_column_bounds(0, _bounds("", lower, self.upper, self.shape[1]))
+
+    @property
+    def upper(self) -> Floats:
+        """The columns' upper bounds."""
+        return _read_only(self._model.column_bounds()[1])
+
+    @upper.setter
+    def upper(self, upper: Any) -> None:
+        self._model.set_column_bounds(0, _bounds("", self.lower, upper, self.shape[1]))
+
+    @property
+    def row_lower(self) -> Floats:
+        """The rows' lower bounds."""
+        return _read_only(self._model.row_bounds()[0])
+
+    @row_lower.setter
+    def row_lower(self, lower: Any) -> None:
+        self._model.set_row_bounds(0, _bounds("row_", lower, self.row_upper, self.shape[0]))
+
+    @property
+    def row_upper(self) -> Floats:
+        """The rows' upper bounds."""
+        return _read_only(self._model.row_bounds()[1])
+
+    @row_upper.setter
+    def row_upper(self, upper: Any) -> None:
+        self._model.set_row_bounds(0, _bounds("row_", self.row_lower, upper, self.shape[0]))
+
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        """The columns' names. By default they are x1, x2, and so on."""
+        return tuple(self._model.column_names())
+
+    @column_names.setter
+    def column_names(self, names: Iterable[str]) -> None:
+        self._model.set_column_names(0, _arguments.names("column_names", names, self.shape[1]))
+        self._columns = Labels("column", self.shape[1], self._model.column_names())
+
+    @property
+    def row_names(self) -> tuple[str, ...]:
+        """The rows' names. By default they are r1, r2, and so on."""
+        return tuple(self._model.row_names())
+
+    @row_names.setter
+    def row_names(self, names: Iterable[str]) -> None:
+        self._model.set_row_names(0, _arguments.names("row_names", names, self.shape[0]))
+        self._rows = Labels("row", self.shape[0], self._model.row_names())
+
+    def matrix(self, sparse: bool = False) -> Any:
+        """A copy of `a`, as a NumPy array or as SciPy's csc_array."""
+        starts, rows, values = self._model.compressed()
+        if sparse:
+            from scipy.sparse import csc_array
+
+            return csc_array((values, rows.astype(np.intp), starts.astype(np.intp)), shape=self.shape)
+        a = np.zeros(self.shape, order="F")
+        a[rows, np.repeat(np.arange(self.shape[1]), np.diff(starts).astype(np.intp))] = values
+        return a
+
+    # One row or column at a time.
+
+    def coefficient(self, row: Key, column: Key) -> float:
+        """One entry of `a`."""
+        return self._model.coefficient(self._rows.place(row), self._columns.place(column))
+
+    def set_coefficient(self, row: Key, column: Key, value: float) -> None:
+        """Changes one entry of `a`."""
+        value = _arguments.finite_number("value", value)
+        self._model.set_coefficient(self._rows.place(row), self._columns.place(column), value)
+
+    def set_cost(self, column: Key, cost: float) -> None:
+        """Changes one entry of `c`."""
+        self._model.set_costs(self._columns.place(column), _arguments.finite_vector("cost", cost, 1))
+
+    def set_column_bounds(self, column: Key, lower: float | None, upper: float | None) -> None:
+        """Changes a column's bounds."""
+        self._model.set_column_bounds(self._columns.place(column), _bounds("", lower, upper, 1))
+
+    def set_row_bounds(self, row: Key, lower: float | None, upper: float | None) -> None:
+        """Changes a row's bounds."""
+        self._model.set_row_bounds(self._rows.place(row), _bounds("", lower, upper, 1))
+
+    def add_column(
+        self,
+        cost: float,
+        entries: Entries | None = None,
+        lower: float | None = 0.0,
+        upper: float | None = None,
+        name: str = "",
+    ) -> int:
+        """Adds a variable, and returns its place. `entries` is a coefficient for each row, or a dict of some."""
+        cost, name = _arguments.finite_number("cost", cost), _arguments.text("name", name)
+        [low], [high] = _bounds("", lower, upper, 1)
+        place = self._model.add_column(cost, low, high, _entries(entries, self._rows))
+        self._model.set_column_names(place, [name] if name else [])
+        self._columns.append(name)
+        return place
+
+    def add_row(self, entries: Entries, lower: float | None = None, upper: float | None = None, name: str = "") -> int:
+        """Adds a constraint, and returns its place. `entries` is a coefficient for each column, or a dict of some."""
+        name = _arguments.text("name", name)
+        [low], [high] = _bounds("", lower, upper, 1)
+        place = self._model.add_row(low, high, _entries(entries, self._columns))
+        self._model.set_row_names(place, [name] if name else [])
+        self._rows.append(name)
+        return place
+
+    # Files and copies.
+
+    def write(self, path: _files.Path) -> None:
+        """Writes a file whose name ends in .mps, .lp, .mps.gz or .lp.gz. It is replaced whole, or not at all."""
+        path = _files.path_of("path", path)
+        with _files.replacing(path) as draft:
+            doubts = _native.write(self._model, draft, path, self.integer_columns)
+        _warn(doubts)
+
+    def write_basis(self, path: _files.Path, basis: Basis) -> None:
+        """Writes a basis of this model in the MPS basis format."""
+        if not isinstance(basis, Basis):
+            raise TypeError(f"basis must be a Basis, as a solve with vertex=True has, not {basis!r}")
+        with _files.replacing(_files.path_of("path", path)) as draft:
+            _native.write_basis(self._model, basis._codes(), draft)
+
+    def read_basis(self, path: _files.Path) -> Basis:
+        """Reads a file in the MPS basis format. Its names are matched with this model's, and may be missing or new."""
+        path = _files.path_of("path", path)
+        with open(path, "rb") as file:
+            codes, doubts = _native.read_basis(self._model, file.read(), path)
+        _warn(doubts)
+        return Basis._from_codes(codes)
+
+    def copy(self) -> "Model":
+        """An equal model, whose changes do not touch this one."""
+        return self._wrap(self._model.copy(), self._columns.copy(), self._rows.copy(), self.integer_columns)
+
+    def __repr__(self) -> str:
+        (m, n), title = self.shape, f"Model {self.name}".rstrip()
+        return f"<{title}: {self.sense}, {m} rows, {n} columns, {self.nonzero_count} nonzeros>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        parts = ["c", "row_lower", "row_upper", "lower", "upper", "sense", "constant", "name"]
+        arguments = {part: getattr(self, part) for part in parts}
+        arguments |= {"column_names": self._columns.given, "row_names": self._rows.given}
+        arguments["a"] = _matrix.Compressed(self.shape[0], *self._model.compressed())
+        return {"version": _PICKLE_VERSION, "arguments": arguments, "integer_columns": self.integer_columns}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] > _PICKLE_VERSION:
+            raise ValueError("this Model was pickled by a newer omega-lp")
+        Model.__init__(self, **state["arguments"])
+        self.integer_columns = state["integer_columns"]
+
+    @classmethod
+    def _wrap(cls, compiled: _native.Model, columns: Labels, rows: Labels, integer_columns: Iterable[int]) -> "Model":
+        model = cls.__new__(cls)
+        model._model = compiled
+        model._columns = columns
+        model._rows = rows
+        model.integer_columns = tuple(integer_columns)
+        return model
+
+
+def read(source: _files.Source, *, max_memory: int | None = None) -> Model:
+    """Reads MPS or LP text, plain or gzipped, from a path or an open file. The format is told from the contents.
+
+    What the reader doubts becomes a warning, and so do integer columns, which are solved as continuous. Reading may
+    fill `max_memory` bytes, by default 16 GiB.
+    """
+    limit = None if max_memory is None else _arguments.count("max_memory", max_memory)
+    compiled, integer_columns, doubts = _native.read(*_files.source_of(source), limit)
+    _warn(doubts)
+    m, n = compiled.shape
+    columns, rows = Labels("column", n, compiled.column_names()), Labels("row", m, compiled.row_names())
+    return Model._wrap(compiled, columns, rows, integer_columns)
+
+
+def _bounds(prefix: str, lower: object, upper: object, length: int) -> _matrix.Bounds:
+    low = _arguments.bounds(prefix + "lower", lower, length, -math.inf)
+    return low, _arguments.bounds(prefix + "upper", upper, length, math.inf)
+
+
+def _entries(entries: Entries | None, labels: Labels) -> list[tuple[int, float]]:
+    if entries is None:
+        return []
+    if not isinstance(entries, Mapping):
+        return list(enumerate(_arguments.finite_vector("entries", entries, labels.count).tolist()))
+    places = [labels.place(key) for key in entries]
+    if len(set(places)) < len(places):
+        raise ValueError(f"entries has two keys for one {labels.kind}")
+    values = _arguments.finite_vector("entries", list(entries.values()), len(places))
+    return list(zip(places, values.tolist(), strict=True))
+
+
+def _read_only(array: Floats) -> Floats:
+    array.flags.writeable = False
+    return array
+
+
+def _warn(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        warnings.warn(sentence, stacklevel=3)

@@ -1,0 +1,87 @@
+"""Watching a solve: callbacks, and the printed table."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from omega_lp._arguments import Floats
+
+_HEADING = f"{'iteration':>10} {'objective':>16} {'primal':>8} {'dual':>8} {'gap':>8} {'seconds':>8}"
+# The short steps of the central path and of the simplex method are too many to print each.
+_SECONDS_BETWEEN_SHORT_STEPS = 0.5
+
+
+class PathStep(NamedTuple):
+    """One step along the central path. The last three figures are zero for the short-step method."""
+
+    t: float
+    """The path's parameter, which falls from 1."""
+    remaining: int
+    """About how many iterations are still to come."""
+    log_phi: float
+    """The logarithm of the potential Phi, which measures the distance from the path."""
+    deviation: float
+    """The largest |x_i s_i / t - 1|."""
+    classical: bool
+    """Whether the step was a classical one."""
+    psi: float
+    """The projection's potential Psi."""
+    sample_size: int
+    """How many coordinates the step sampled."""
+    batch_rank: int
+    """How many weights the projection refreshed."""
+
+
+class Iteration(NamedTuple):
+    """What a callback sees. The residuals are the method's own estimates, relative and on the scaled model."""
+
+    number: int
+    """How many iterations have been made."""
+    seconds: float
+    objective: float
+    mu: float
+    """The mean of the products of the variables and their reduced costs."""
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    simplex_iterations: int | None
+    """How many simplex steps have been made, if this is one. Only some steps are shown."""
+    path: PathStep | None
+    """More, from the stochastic and short-step methods."""
+    values: Floats | None = None
+    """A value for each column, which need not be feasible yet. A simplex step has none."""
+
+
+Callback = Callable[[Iteration], object]
+
+
+class Watcher:
+    """What the compiled half calls at each iteration. It returns whether to stop."""
+
+    def __init__(self, callback: Callback | None, verbose: bool) -> None:
+        self._callback = callback
+        self._verbose = verbose
+        self._printed_at: float | None = None
+
+    def __call__(self, fields: dict[str, Any]) -> bool:
+        iteration = Iteration(**fields | {"path": fields["path"] and PathStep(*fields["path"])})
+        if self._verbose:
+            self._print(iteration)
+        try:
+            answer = self._callback and self._callback(iteration)
+        except StopIteration:
+            return True
+        return answer is True or answer is np.True_
+
+    def _print(self, iteration: Iteration) -> None:
+        is_simplex = iteration.simplex_iterations is not None
+        if self._printed_at is None:
+            print(_HEADING)
+        elif (is_simplex or iteration.path) and iteration.seconds < self._printed_at + _SECONDS_BETWEEN_SHORT_STEPS:
+            return
+        self._printed_at = iteration.seconds
+        number = f"{iteration.number}+{iteration.simplex_iterations}" if is_simplex else iteration.number
+        residuals = f"{iteration.primal_residual:8.1e} {iteration.dual_residual:8.1e} {iteration.gap:8.1e}"
+        to_come = f"  about {iteration.path.remaining} to go" if iteration.path else ""
+        print(f"{number:>10} {iteration.objective:16.8e} {residuals} {iteration.seconds:8.2f}{to_come}", flush=True)

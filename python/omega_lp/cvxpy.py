@@ -1,0 +1,115 @@
+"""omega-lp as a solver for CVXPY.
+
+>>> import cvxpy
+>>> x = cvxpy.Variable()
+>>> float(cvxpy.Problem(cvxpy.Minimize(x), [x >= 2]).solve(solver=OmegaLP(), vertex=True))
+2.0
+"""
+
+from typing import Any
+
+import numpy as np
+from cvxpy import settings
+from cvxpy.reductions.solution import Solution as CvxpySolution
+from cvxpy.reductions.solution import failure_solution
+from cvxpy.reductions.solvers import utilities
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+
+from omega_lp._arguments import Floats
+from omega_lp._model import Model
+from omega_lp._options import Options
+from omega_lp._solution import Solution
+
+__all__ = ["OmegaLP"]
+
+_STATUSES = {
+    "optimal": settings.OPTIMAL,
+    "infeasible": settings.INFEASIBLE,
+    "unbounded": settings.UNBOUNDED,
+    "iteration_limit": settings.USER_LIMIT,
+    "time_limit": settings.USER_LIMIT,
+    "interrupted": settings.USER_LIMIT,
+    "stalled": settings.SOLVER_ERROR,
+}
+
+
+class OmegaLP(ConicSolver):
+    """Solves CVXPY's linear programs, as in `problem.solve(solver=OmegaLP())`.
+
+    It takes the keywords of Options, and so does `problem.solve`, but for `method`, which CVXPY keeps for itself. With
+    `vertex=True`, a problem that is solved again starts from its last basis unless `warm_start=False`. The whole
+    Solution is in `problem.solver_stats.extra_stats`. For an infeasible problem the duals are the certificate.
+    """
+
+    MIP_CAPABLE = False
+    BOUNDED_VARIABLES = True
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__()
+        Options(**options)
+        self._options = options
+
+    # CVXPY keeps a problem's compiled form, and our basis, for as long as it is given an equal solver.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, OmegaLP) and type(other) is type(self) and other._options == self._options
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def name(self) -> str:
+        return "OMEGA_LP"
+
+    def import_solver(self) -> None:
+        """It is imported already."""
+
+    def cite(self, data: dict[str, Any]) -> str:
+        return (
+            "@inproceedings{cohen2019solving,\n"
+            "  title = {Solving Linear Programs in the Current Matrix Multiplication Time},\n"
+            "  author = {Cohen, Michael B. and Lee, Yin Tat and Song, Zhao},\n"
+            "  booktitle = {STOC},\n"
+            "  year = {2019}\n"
+            "}"
+        )
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: dict[str, Any] | None = None,
+    ) -> Solution:
+        """Solves Ax + s = b, where s is zero in the first rows and non-negative in the others."""
+        b = data[settings.B]
+        row_lower = np.where(np.arange(len(b)) < data[self.DIMS].zero, b, -np.inf)
+        lower, upper = data[settings.LOWER_BOUNDS], data[settings.UPPER_BOUNDS]
+        model = Model(data[settings.C], data[settings.A], row_lower, b, lower, upper)
+
+        cache = {} if solver_cache is None else solver_cache
+        basis = cache.get(self.name()) if warm_start else None
+        options: dict[str, Any] = {"verbose": verbose, "start": basis} | self._options | solver_opts
+        # CVXPY's own, which it passes on to every solver.
+        options.pop("use_quad_obj", None)
+        solution = model.solve(**options)
+        cache[self.name()] = solution.basis
+        return solution
+
+    def invert(self, solution: Solution, inverse_data: Any) -> Any:
+        """The solution in CVXPY's terms."""
+        status = _STATUSES[solution.status]
+        statistics = {
+            settings.SOLVE_TIME: solution.seconds,
+            settings.NUM_ITERS: solution.iterations + solution.simplex_iterations,
+            settings.EXTRA_STATS: solution,
+        }
+        if status in settings.SOLUTION_PRESENT:
+            objective = solution.objective + inverse_data[settings.OFFSET]
+            values = {inverse_data[self.VAR_ID]: solution.values}
+            return CvxpySolution(status, objective, values, self._duals(solution.duals, inverse_data), statistics)
+        ray = solution.certificate.ray if solution.certificate and solution.status == "infeasible" else None
+        return failure_solution(status, statistics, None if ray is None else self._duals(ray, inverse_data))
+
+    def _duals(self, multipliers: Floats, inverse_data: Any) -> Any:
+        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+        return utilities.get_dual_values(0.0 - multipliers, utilities.extract_dual_value, constraints)

@@ -1,0 +1,105 @@
+"""omega-lp as a solver for PuLP.
+
+>>> problem = pulp.LpProblem("plan", pulp.LpMaximize)
+>>> problem += problem.add_variable("x", 0, 4)
+>>> pulp.LpStatus[problem.solve(OmegaLP())]
+'Optimal'
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import pulp
+
+from omega_lp import _matrix
+from omega_lp._model import Model
+from omega_lp._options import Options
+from omega_lp._solution import Solution
+
+__all__ = ["OmegaLP"]
+
+_STATUSES = {
+    "optimal": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
+    "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
+    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
+}
+_NOT_SOLVED = (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+
+
+class OmegaLP(pulp.LpSolver):
+    """Solves PuLP's continuous problems, as in `problem.solve(OmegaLP())`.
+
+    A problem with integer variables is a PulpSolverError, unless `mip=False` asks for its relaxation. `msg` prints the
+    progress, and `timeLimit` is in seconds. Other keywords are those of Options, but `vertex` is True by default.
+
+    A constraint's `pi` is the change of the objective per unit of its right-hand side, and its `slack` is that side
+    less its activity. The whole Solution is in `problem.solverModel`.
+    """
+
+    name = "OMEGA_LP"
+
+    def __init__(self, mip: bool = True, msg: bool = False, timeLimit: float | None = None, **options: Any) -> None:
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
+        Options(**self._options())
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> "OmegaLP":
+        return type(self)(self.mip, self.msg, self.timeLimit, **self.optionsDict)
+
+    def actualSolve(self, lp: Any) -> int:
+        """Solves the problem, and sets its status, values, duals and slacks."""
+        if self.mip and lp.isMIP():
+            raise pulp.PulpSolverError("omega-lp solves only continuous problems: for the relaxation, give mip=False")
+        variables, constraints = lp.variables(), lp.constraints()
+        solution = _model(lp, variables, constraints).solve(**self._options())
+        _assign(solution, variables, constraints)
+        lp.solverModel = solution
+        lp.assignStatus(*_STATUSES.get(solution.status, _NOT_SOLVED))
+        return lp.status
+
+    def actualResolve(self, lp: Any, **kwargs: Any) -> int:
+        return self.actualSolve(lp)
+
+    def _options(self) -> dict[str, Any]:
+        return {"vertex": True, "verbose": bool(self.msg), "time_limit": self.timeLimit} | self.optionsDict
+
+
+def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
+    places = {variable: place for place, variable in enumerate(variables)}
+    rows = np.repeat(np.arange(len(constraints), dtype=np.uint32), [len(row) for row in constraints])
+    columns = np.array([places[variable] for row in constraints for variable in row.keys()], np.intp)  # noqa: SIM118
+    values = np.array([value for row in constraints for value in row.values()], np.float64)
+    order = np.argsort(columns, kind="stable")
+    starts = np.searchsorted(columns[order], np.arange(len(variables) + 1)).astype(np.uintp)
+    objective = lp.objective or pulp.LpAffineExpression()
+    return Model(
+        [objective.get(variable, 0.0) for variable in variables],
+        _matrix.Compressed(len(constraints), starts, rows[order], values[order]),
+        [row.getLb() for row in constraints],
+        [row.getUb() for row in constraints],
+        [variable.lowBound for variable in variables],
+        [variable.upBound for variable in variables],
+        sense="maximize" if lp.sense == pulp.LpMaximize else "minimize",
+        constant=objective.constant,
+        column_names=[variable.name for variable in variables],
+        row_names=[row.name or "" for row in constraints],
+    )
+
+
+def _assign(solution: Solution, variables: list[Any], constraints: list[Any]) -> None:
+    def held(number: float) -> float | None:
+        return None if math.isnan(number) else float(number)
+
+    for variable, value, reduced_cost in zip(variables, solution.values, solution.reduced_costs, strict=True):
+        variable.varValue = held(value)
+        variable.dj = held(reduced_cost)
+    for constraint, activity, dual in zip(constraints, solution.activities, solution.duals, strict=True):
+        constraint.slack = held(-float(constraint.constant) - activity)
+        constraint.pi = held(dual)
+
+
+# This list is how PuLP finds a solver by its name, as getSolver and getSolverFromJson do.
+pulp.apis._all_solvers.append(OmegaLP)

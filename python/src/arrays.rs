@@ -1,0 +1,48 @@
+//! Between NumPy's arrays and the library's.
+
+use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
+use omega_lp::backend::{from_ndarray, to_ndarray};
+use omega_lp::{Coefficients, MatRef};
+use pyo3::prelude::*;
+
+/// A contiguous vector that Python lends.
+pub(crate) type VectorIn<'py, T = f64> = PyReadonlyArray1<'py, T>;
+/// An aligned matrix with any strides that Python lends.
+pub(crate) type MatrixIn<'py> = PyReadonlyArray2<'py, f64>;
+pub(crate) type VectorOut<'py, T = f64> = Bound<'py, PyArray1<T>>;
+pub(crate) type MatrixOut<'py> = Bound<'py, PyArray2<f64>>;
+
+pub(crate) fn view<'a>(matrix: &'a MatrixIn<'_>) -> MatRef<'a, f64> {
+    from_ndarray(matrix.as_array())
+}
+
+/// A copy that lies in memory the same way round, which is the fast way to make it.
+pub(crate) fn copy<'py>(py: Python<'py>, matrix: MatRef<'_, f64>) -> PyResult<MatrixOut<'py>> {
+    let (row_stride, column_stride) = matrix.strides();
+    if row_stride.abs() < column_stride.abs() {
+        to_ndarray(matrix.transpose()).to_pyarray(py).transpose()
+    } else {
+        Ok(to_ndarray(matrix).to_pyarray(py))
+    }
+}
+
+/// A dense matrix, or the row count, starts, indices and values of compressed columns.
+#[derive(FromPyObject)]
+pub(crate) enum Part<'py> {
+    Dense(MatrixIn<'py>),
+    Compressed(usize, VectorIn<'py, usize>, VectorIn<'py, u32>, VectorIn<'py>),
+}
+
+impl Part<'_> {
+    pub(crate) fn coefficients(&self) -> PyResult<Coefficients<'_>> {
+        Ok(match self {
+            Self::Dense(matrix) => Coefficients::Dense(view(matrix)),
+            Self::Compressed(rows, starts, indices, values) => Coefficients::Compressed {
+                rows: *rows,
+                starts: starts.as_slice()?,
+                indices: indices.as_slice()?,
+                values: values.as_slice()?,
+            },
+        })
+    }
+}

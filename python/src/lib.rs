@@ -1,0 +1,37 @@
+//! `omega_lp._native`: the library's calls, on NumPy arrays.
+//!
+//! The Python half converts and checks arguments, and holds the documentation. `_native.pyi` has the signatures.
+
+mod arrays;
+mod backend;
+mod cost;
+mod error;
+mod files;
+mod function;
+mod model;
+mod options;
+mod projection;
+mod solution;
+mod solve;
+mod watch;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::backend::Backend;
+    #[pymodule_export]
+    use crate::cost::{Cost, Schedule};
+    #[pymodule_export]
+    use crate::files::{read, read_basis, write, write_basis};
+    #[pymodule_export]
+    use crate::model::Model;
+    #[pymodule_export]
+    use crate::projection::Projection;
+    #[pymodule_export]
+    use crate::solve::solve;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,89 @@
+//! A solution as the fields of Python's dataclass.
+
+use std::ops::RangeInclusive;
+
+use numpy::ndarray::Array2;
+use numpy::{IntoPyArray, PyArray1, ToPyArray};
+use omega_lp::{Basis, BasisStatus, Certificate, Model, Solution};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::error::invalid;
+
+/// A basis as a byte for each column and for each row: a place in `STATUSES`.
+pub(crate) type Codes = (Vec<u8>, Vec<u8>);
+
+const STATUSES: [BasisStatus; 4] =
+    [BasisStatus::Basic, BasisStatus::Lower, BasisStatus::Upper, BasisStatus::Zero];
+
+pub(crate) fn encode(basis: &Basis) -> Codes {
+    let code = |status| STATUSES.iter().take_while(|&other| other != status).count() as u8;
+    (basis.columns().iter().map(code).collect(), basis.rows().iter().map(code).collect())
+}
+
+pub(crate) fn decode((columns, rows): &Codes) -> PyResult<Basis> {
+    let status =
+        |&code: &u8| STATUSES.get(usize::from(code)).copied().ok_or_else(|| invalid("no such status"));
+    Ok(Basis::new(
+        columns.iter().map(status).collect::<PyResult<_>>()?,
+        rows.iter().map(status).collect::<PyResult<_>>()?,
+    ))
+}
+
+pub(crate) fn fields<'py>(
+    py: Python<'py>,
+    solution: &Solution,
+    model: &Model,
+) -> PyResult<Bound<'py, PyDict>> {
+    let fields = PyDict::new(py);
+    fields.set_item("status", solution.status().to_string())?;
+    fields.set_item("objective", solution.objective())?;
+    fields.set_item("values", solution.values().to_pyarray(py))?;
+    fields.set_item("reduced_costs", solution.reduced_costs().to_pyarray(py))?;
+    fields.set_item("activities", solution.activities().to_pyarray(py))?;
+    fields.set_item("duals", solution.duals().to_pyarray(py))?;
+    fields.set_item("residuals", solution.residuals().map(|all| (all.primal, all.dual, all.gap)))?;
+    fields
+        .set_item("certificate", solution.certificate().map(|proof| certificate(py, proof)).transpose()?)?;
+    fields.set_item("basis", solution.basis().map(encode))?;
+    let costs = ranges(model.columns().map(|column| solution.cost_range(column)));
+    let bounds = ranges(model.rows().map(|row| solution.bound_range(row)));
+    let (costs, bounds) = costs.zip(bounds).filter(|_| solution.basis().is_some()).unzip();
+    fields.set_item("cost_ranges", costs.map(|ranges| ranges.into_pyarray(py)))?;
+    fields.set_item("bound_ranges", bounds.map(|ranges| ranges.into_pyarray(py)))?;
+    fields.set_item("iterations", solution.iterations())?;
+    fields.set_item("simplex_iterations", solution.simplex_iterations())?;
+    fields.set_item("seconds", solution.time().as_secs_f64())?;
+    fields.set_item("settled_by", solution.settled_by())?;
+    fields.set_item("normal_equations", solution.normal_equations().map(|kind| kind.to_string()))?;
+    fields.set_item("dualized", solution.is_dualized())?;
+    fields.set_item("attempts", solution.attempts())?;
+    fields.set_item("warnings", solution.warnings())?;
+    fields.set_item("message", solution.message())?;
+    Ok(fields)
+}
+
+fn certificate<'py>(py: Python<'py>, certificate: &Certificate) -> PyResult<Bound<'py, PyDict>> {
+    let indices = |indices: &[usize]| PyArray1::from_iter(py, indices.iter().map(|&index| index as isize));
+    let (kind, ray, rows, columns) = match certificate {
+        Certificate::Infeasibility { ray, rows, .. } => {
+            ("infeasibility", Some(ray), rows.iter().map(|row| row.index()).collect(), vec![])
+        }
+        Certificate::Unboundedness { ray, .. } => ("unboundedness", Some(ray), vec![], vec![]),
+        Certificate::CrossedColumnBounds(column) => ("crossed_bounds", None, vec![], vec![column.index()]),
+        Certificate::CrossedRowBounds(row) => ("crossed_bounds", None, vec![row.index()], vec![]),
+        other => return Err(invalid(format!("the bindings do not know the certificate {other:?}"))),
+    };
+    let fields = PyDict::new(py);
+    fields.set_item("kind", kind)?;
+    fields.set_item("ray", ray.map(|ray| ray.to_pyarray(py)))?;
+    fields.set_item("rows", indices(&rows))?;
+    fields.set_item("columns", indices(&columns))?;
+    Ok(fields)
+}
+
+/// A row `[low, high]` for each, unless one is missing.
+fn ranges(ranges: impl Iterator<Item = Option<RangeInclusive<f64>>>) -> Option<Array2<f64>> {
+    let ends = ranges.map(|range| range.map(|range| [*range.start(), *range.end()]));
+    ends.collect::<Option<Vec<_>>>().map(Array2::from)
+}

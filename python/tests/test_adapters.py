@@ -1,0 +1,108 @@
+import cvxpy as cp
+import numpy as np
+import pulp
+import pytest
+import scipy.sparse as sp
+import sklearn.linear_model
+from numpy.testing import assert_allclose
+from sklearn.exceptions import ConvergenceWarning
+
+import omega_lp.cvxpy
+import omega_lp.pulp
+from omega_lp.sklearn import QuantileRegressor
+
+
+def test_cvxpy_values_and_duals_are_its_own_solvers(planted):
+    c, a, b, _ = planted(6, 15)
+    x = cp.Variable(15, bounds=[0, 1.5])
+    constraints = [a[:3] @ x == b[:3], a[3:] @ x >= b[3:]]
+    problem = cp.Problem(cp.Maximize(7 - c @ x - cp.norm1(x - 0.5)), constraints)
+
+    def answer(solver):
+        return np.r_[problem.solve(solver=solver), x.value, constraints[0].dual_value, constraints[1].dual_value]
+
+    assert_allclose(answer(omega_lp.cvxpy.OmegaLP()), answer(cp.CLARABEL), atol=1e-5)
+
+
+def test_cvxpy_statuses(planted):
+    solver, x = omega_lp.cvxpy.OmegaLP(), cp.Variable(2)
+    low, high = cp.sum(x) >= 2, cp.sum(x) <= 1
+    problem = cp.Problem(cp.Minimize(x[0]), [low, high])
+    assert (problem.solve(solver=solver), problem.status) == (np.inf, cp.INFEASIBLE)
+    assert low.dual_value == pytest.approx(high.dual_value) and low.dual_value > 0
+    assert cp.Problem(cp.Minimize(x[0]), [low]).solve(solver=solver) == -np.inf
+    assert cp.Problem(cp.Minimize(cp.Variable(bounds=[2, 3]))).solve(solver=solver) == 2
+    for unfit in (cp.norm2(x), cp.abs(cp.Variable(integer=True))):
+        with pytest.raises(cp.SolverError):
+            cp.Problem(cp.Minimize(unfit)).solve(solver=solver)
+
+    c, a, b, _ = planted(6, 15)
+    y = cp.Variable(15, nonneg=True)
+    problem = cp.Problem(cp.Minimize(c @ y), [a @ y == b])
+    with pytest.warns(UserWarning, match="inaccurate"):
+        problem.solve(solver=solver, max_iterations=1)
+    assert (problem.status, problem.solver_stats.num_iters) == (cp.USER_LIMIT, 1)
+
+
+def test_cvxpy_starts_from_the_last_basis(planted):
+    c, a, b, best = planted(6, 15)
+    x, scale = cp.Variable(15, nonneg=True), cp.Parameter(value=1.0)
+    problem = cp.Problem(cp.Minimize(c @ x), [a @ x == scale * b])
+    problem.solve(solver=omega_lp.cvxpy.OmegaLP(vertex=True))
+    scale.value = 2.0
+    for warm_start in (True, False):
+        problem.solve(solver=omega_lp.cvxpy.OmegaLP(vertex=True), warm_start=warm_start)
+        assert (problem.solver_stats.extra_stats.iterations == 0) == warm_start
+        assert_allclose(x.value, 2 * best, atol=1e-9)
+
+
+@pytest.mark.parametrize(("sense", "sign"), [(pulp.LpMaximize, 1), (pulp.LpMinimize, -1)])
+def test_pulp_duals_and_slacks(sense, sign):
+    problem = pulp.LpProblem("plan", sense)
+    chairs, tables = problem.add_variable("chairs", 0), problem.add_variable("tables", 0, 6)
+    problem += sign * (3 * chairs + 5 * tables + 1)
+    problem += 3 * chairs + 2 * tables <= 18
+    problem += chairs + tables <= 10
+    problem += chairs >= 0.5
+    assert problem.solve(omega_lp.pulp.OmegaLP(threads=1).copy()) == pulp.LpStatusOptimal
+    assert_allclose([chairs.value(), tables.dj, problem.solverModel.objective], [2, 3 * sign, 37 * sign])
+    assert_allclose([(row.pi, row.slack) for row in problem.constraints()], [(sign, 0), (0, 2), (0, -1.5)])
+    assert problem.solve(omega_lp.pulp.OmegaLP(timeLimit=0)) == pulp.LpStatusNotSolved
+
+
+def test_pulp_refuses_integers_unless_told_to_relax():
+    problem = pulp.LpProblem("whole", pulp.LpMaximize)
+    problem += (x := problem.add_variable("x", 0, 1.5, pulp.LpInteger))
+    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
+        problem.solve(omega_lp.pulp.OmegaLP())
+    problem.solve(omega_lp.pulp.OmegaLP(mip=False))
+    assert x.value() == 1.5
+
+
+@pytest.fixture
+def samples():
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((200, 6))
+    return x, x @ [3, -2, 0, 0, 0, 0] + 5 + rng.standard_t(3, 200), rng.integers(0, 4, 200) * rng.random(200)
+
+
+@pytest.mark.parametrize("form", [np.asarray, sp.csc_array])
+@pytest.mark.parametrize("fit_intercept", [True, False])
+@pytest.mark.parametrize("alpha", [0, 0.05])
+def test_the_regressor_agrees_with_scikit_learns(samples, alpha, fit_intercept, form):
+    x, y, weights = samples
+    settings = {"quantile": 0.8, "alpha": alpha, "fit_intercept": fit_intercept}
+    ours = QuantileRegressor(**settings).fit(form(x), y, weights)
+    theirs = sklearn.linear_model.QuantileRegressor(**settings).fit(x, y, weights)
+    assert_allclose(np.r_[ours.coef_, ours.intercept_], np.r_[theirs.coef_, theirs.intercept_], rtol=1e-7)
+
+
+def test_the_regressor_says_when_it_falls_short(samples):
+    with pytest.warns(ConvergenceWarning, match="iteration_limit"):
+        QuantileRegressor(alpha=0, solver_options={"maxiter": 1}).fit(*samples)
+
+
+@pytest.mark.parametrize("setting", [{"quantile": 1}, {"alpha": -1}, {"solver": "newton"}, {"fit_intercept": "no"}])
+def test_the_regressor_names_a_bad_setting(samples, setting):
+    with pytest.raises((ValueError, TypeError), match=next(iter(setting))):
+        QuantileRegressor(**setting).fit(*samples)

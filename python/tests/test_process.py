@@ -1,0 +1,94 @@
+"""Callbacks, signals, threads and fork. A large model is solved beside the calling thread, and a small one on it."""
+
+import multiprocessing
+import signal
+import sys
+import threading
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from numpy.testing import assert_array_equal
+
+from omega_lp import Model, PathParameters, linprog
+
+# The proof's constants take hours. The limit only keeps a broken test from hanging.
+ENDLESS = {"method": "stochastic", "parameters": PathParameters("paper"), "time_limit": 30, "threads": 2}
+
+
+@pytest.fixture(params=[(10, 30), (100, 2500)], ids=["small", "large"])
+def model(request, planted):
+    c, a, b, _ = planted(*request.param)
+    return Model(c, a, b, b)
+
+
+def test_the_callback_sees_each_iteration_on_the_calling_thread(model):
+    seen = []
+    solution = model.solve(threads=2, callback=lambda iteration: seen.append((iteration, threading.get_ident())))
+    assert [iteration.number for iteration, _ in seen] == list(range(solution.iterations + 1))
+    assert {thread for _, thread in seen} == {threading.get_ident()}
+    assert seen[-1][0].objective == pytest.approx(solution.objective, rel=1e-6)
+
+
+def test_the_callback_can_stop_or_raise(model):
+    stopped = model.solve(threads=2, callback=lambda iteration: iteration.number == 2)
+    assert (stopped.status, stopped.iterations) == ("interrupted", 2)
+    assert model.solve(threads=2, callback=lambda _: next(iter([]))).status == "interrupted"
+    with pytest.raises(ZeroDivisionError):
+        model.solve(threads=2, callback=lambda _: 1 / 0)
+
+
+def test_ctrl_c_ends_the_solve_from_inside(model):
+    """The timer's thread runs only if the interpreter is released."""
+    stopped_by_the_limit = threading.Event()
+    watchdog = threading.Timer(ENDLESS["time_limit"] - 1, stopped_by_the_limit.set)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        watchdog.start()
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+        with pytest.raises(KeyboardInterrupt):
+            model.solve(**ENDLESS)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        watchdog.cancel()
+        watchdog.join()
+    assert not stopped_by_the_limit.is_set()
+    assert model.solve().status == "optimal"
+
+
+def test_threads_get_the_same_bits(model):
+    alone = model.solve(threads=2)
+    with ThreadPoolExecutor(4) as pool:
+        for solution in pool.map(lambda _: model.solve(threads=2), range(4)):
+            assert_array_equal(solution.values, alone.values)
+
+
+def test_a_change_during_a_solve_waits_for_the_next(plan):
+    assert plan.solve(callback=lambda _: plan.set_cost("tables", 0)).objective == pytest.approx(36)
+    assert plan.solve().objective == pytest.approx(18)
+
+
+def solve_on_two_threads(model):
+    return model.solve(threads=2)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_the_child_of_a_fork_solves(model):
+    here = solve_on_two_threads(model)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert_array_equal(pool.apply_async(solve_on_two_threads, [model]).get(120).values, here.values)
+
+
+@pytest.mark.parametrize("form", [np.ascontiguousarray, np.asfortranarray, lambda a: a[::-1], sp.csc_array])
+def test_numpy_makes_no_copy_of_a_float64_matrix(planted, form):
+    c, a, b, _ = planted(300, 600)
+    upper, equal = form(a[:150]), form(a[150:])
+    linprog([1])
+    tracemalloc.start()
+    linprog(c, upper, b[:150], equal, b[150:], options={"maxiter": 0})
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < a.nbytes / 8
