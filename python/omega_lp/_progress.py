@@ -49,8 +49,8 @@ class Iteration(NamedTuple):
     """How many simplex steps have been made, if this is one. Only some steps are shown."""
     path: PathStep | None
     """More, from the stochastic and short-step methods."""
-    values: Floats | None = None
-    """A value for each column, which need not be feasible yet. A simplex step has none."""
+    values: Floats | None
+    """The method's best value so far for each column, which need not be feasible. A simplex step has none."""
 
 
 Callback = Callable[[Iteration], object]

@@ -28,7 +28,7 @@ def solve(
     watcher = Watcher(callback, options.verbose) if callback is not None or options.verbose else None
     m, n = model.shape
     columns, rows = Labels("column", n, column_names).copy(), Labels("row", m, row_names).copy()
-    fields = _native.solve(model, backend, options, _start(start), watcher)
+    fields = _native.solve(model, backend, options, _start(start), watcher, wants_values=callback is not None)
     solution = Solution._from_fields(fields, columns, rows)
     if options.verbose:
         print(*solution._sentences(), sep="\n", flush=True)

@@ -29,6 +29,7 @@ pub(crate) fn solve<'py>(
     options: SolverOptions,
     start: Option<StartIn<'py>>,
     callback: Option<Py<PyAny>>,
+    wants_values: bool,
 ) -> PyResult<Bound<'py, PyDict>> {
     let py = model.py();
     let model = Model::snapshot(model)?;
@@ -50,7 +51,7 @@ pub(crate) fn solve<'py>(
     };
 
     let stays_here = model.nonzero_count() < SMALL || backend.dense.threads() == 1;
-    let mut watch = Watch::new(callback);
+    let mut watch = Watch::new(callback, wants_values);
     let outcome = py.detach(|| if stays_here { Ok(run(&mut watch)) } else { watch.beside(run) })?;
     backend.reraise()?;
     watch.reraise()?;

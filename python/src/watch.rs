@@ -9,6 +9,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 use std::{io, panic, thread};
 
+use numpy::IntoPyArray;
 use omega_lp::{Iteration, Observer};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -20,13 +21,16 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 pub(crate) struct Watch {
     /// It takes an iteration's fields, and returns whether to stop.
     callback: Option<Py<PyAny>>,
+    wants_values: bool,
+    /// Those of the iteration that is about to be observed.
+    values: Option<Vec<f64>>,
     exception: Option<PyErr>,
     signals_checked: Instant,
 }
 
 impl Watch {
-    pub(crate) fn new(callback: Option<Py<PyAny>>) -> Self {
-        Self { callback, exception: None, signals_checked: Instant::now() }
+    pub(crate) fn new(callback: Option<Py<PyAny>>, wants_values: bool) -> Self {
+        Self { callback, wants_values, values: None, exception: None, signals_checked: Instant::now() }
     }
 
     /// Fails with what the callback or a signal's handler raised.
@@ -42,13 +46,22 @@ impl Watch {
         let (sender, iterations) = mpsc::channel();
         let (replier, replies) = mpsc::channel();
         let interrupted = AtomicBool::new(false);
-        let mut relay =
-            Relay { sender, replies, interrupted: &interrupted, has_callback: self.callback.is_some() };
+        let mut relay = Relay {
+            sender,
+            replies,
+            interrupted: &interrupted,
+            has_callback: self.callback.is_some(),
+            wants_values: self.wants_values,
+            values: None,
+        };
         thread::scope(|scope| {
             let worker = thread::Builder::new().spawn_scoped(scope, move || solve(&mut relay))?;
             loop {
                 match iterations.recv_timeout(SIGNAL_INTERVAL) {
-                    Ok(iteration) => _ = replier.send(self.observe(&iteration)),
+                    Ok((iteration, values)) => {
+                        self.values = values;
+                        _ = replier.send(self.observe(&iteration));
+                    }
                     Err(RecvTimeoutError::Timeout) => {
                         interrupted.store(self.check_signals().is_break(), Ordering::Relaxed)
                     }
@@ -72,28 +85,48 @@ impl Observer for Watch {
     fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()> {
         self.check_signals()?;
         let Some(callback) = &self.callback else { return ControlFlow::Continue(()) };
-        let stops = Python::attach(|py| callback.bind(py).call1((fields(py, iteration)?,))?.is_truthy());
+        let values = self.values.take();
+        let stops =
+            Python::attach(|py| callback.bind(py).call1((fields(py, iteration, values)?,))?.is_truthy());
         stop_if(stops.unwrap_or_else(|exception| {
             self.exception = Some(exception);
             true
         }))
     }
+
+    fn wants_values(&self) -> bool {
+        self.wants_values
+    }
+
+    fn observe_values(&mut self, values: &[f64]) {
+        self.values = Some(values.to_vec());
+    }
 }
 
 /// The observer on any other thread.
 struct Relay<'a> {
-    sender: Sender<Iteration>,
+    sender: Sender<(Iteration, Option<Vec<f64>>)>,
     replies: Receiver<ControlFlow<()>>,
     interrupted: &'a AtomicBool,
     has_callback: bool,
+    wants_values: bool,
+    values: Option<Vec<f64>>,
 }
 
 impl Observer for Relay<'_> {
     fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()> {
-        if self.has_callback && self.sender.send(*iteration).is_ok() {
+        if self.has_callback && self.sender.send((*iteration, self.values.take())).is_ok() {
             return self.replies.recv().unwrap_or(ControlFlow::Break(()));
         }
         stop_if(self.interrupted.load(Ordering::Relaxed))
+    }
+
+    fn wants_values(&self) -> bool {
+        self.wants_values
+    }
+
+    fn observe_values(&mut self, values: &[f64]) {
+        self.values = Some(values.to_vec());
     }
 }
 
@@ -101,7 +134,11 @@ fn stop_if(condition: bool) -> ControlFlow<()> {
     if condition { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
 
-fn fields<'py>(py: Python<'py>, iteration: &Iteration) -> PyResult<Bound<'py, PyDict>> {
+fn fields<'py>(
+    py: Python<'py>,
+    iteration: &Iteration,
+    values: Option<Vec<f64>>,
+) -> PyResult<Bound<'py, PyDict>> {
     let path = iteration.path.map(|step| {
         (
             step.t,
@@ -124,5 +161,6 @@ fn fields<'py>(py: Python<'py>, iteration: &Iteration) -> PyResult<Bound<'py, Py
     fields.set_item("gap", iteration.gap)?;
     fields.set_item("simplex_iterations", iteration.simplex_iterations)?;
     fields.set_item("path", path)?;
+    fields.set_item("values", values.map(|values| values.into_pyarray(py)))?;
     Ok(fields)
 }

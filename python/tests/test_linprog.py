@@ -95,6 +95,21 @@ def test_a_bad_argument_is_named(arguments, error, text):
         linprog(**{"c": [1, 2], "A_ub": [[1, 1]], "b_ub": [1]} | arguments)
 
 
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array])
+def test_the_callback_gets_each_point(planted, form):
+    c, a, b, _ = planted(10, 30)
+    seen = []
+    result = linprog(c, form(-a[:4]), -b[:4], form(a[4:]), b[4:], bounds=(0, 5), callback=seen.append)
+    assert [(step.nit, step.complete) for step in seen] == [
+        *((k, False) for k in range(result.nit + 1)),
+        (result.nit, True),
+    ]
+    for step in seen:
+        expected = np.r_[c @ step.x, a[:4] @ step.x - b[:4], b[4:] - a[4:] @ step.x]
+        assert_allclose(np.r_[step.fun, step.slack, step.con], expected, atol=1e-9)
+    assert linprog(c, A_eq=a, b_eq=b, callback=lambda _: next(iter([]))).status == 1
+
+
 def test_a_result_prints_and_pickles():
     result = pickle.loads(pickle.dumps(linprog([1, 2], bounds=(1, 3))))
     assert "fun: 3.0" in repr(result)

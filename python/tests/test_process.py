@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from omega_lp import Model, PathParameters, linprog
 
@@ -30,6 +30,16 @@ def test_the_callback_sees_each_iteration_on_the_calling_thread(model):
     assert [iteration.number for iteration, _ in seen] == list(range(solution.iterations + 1))
     assert {thread for _, thread in seen} == {threading.get_ident()}
     assert seen[-1][0].objective == pytest.approx(solution.objective, rel=1e-6)
+    assert_allclose(seen[-1][0].values, solution.values, atol=1e-5)
+    assert not np.allclose(seen[0][0].values, solution.values, atol=1e-2)
+
+
+@pytest.mark.parametrize("method", ["predictor-corrector", "stochastic"])
+def test_watching_does_not_change_the_answer(plan, method):
+    seen = []
+    assert_array_equal(plan.solve(method=method, callback=seen.append).values, plan.solve(method=method).values)
+    assert_allclose(seen[-1].values, [2, 6], atol=1e-5)
+    assert (seen[-1].path is not None) == (method == "stochastic")
 
 
 def test_the_callback_can_stop_or_raise(model):

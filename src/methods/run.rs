@@ -11,6 +11,11 @@ pub(crate) trait Run {
     /// Something that the current point may prove. Each call gives another, the cheapest first.
     fn next_candidate(&mut self) -> Result<Option<Answer>, Failure>;
 
+    /// A point to show. Asking for it does not change the run.
+    fn shown_point(&mut self) -> Result<Answer, Failure> {
+        self.best_point()
+    }
+
     /// Makes one iteration, unless that has stopped being of use.
     fn iterate(&mut self) -> Result<Outcome, Failure>;
 

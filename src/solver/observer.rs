@@ -19,6 +19,18 @@ pub trait Observer: Send {
     /// Sees the first point and each iteration, possibly on one of the backend's threads.
     /// `Break` ends the solve with [`Status::Interrupted`](crate::Status::Interrupted).
     fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()>;
+
+    /// Whether to call [`observe_values`](Self::observe_values). By default it is not, as taking a point back
+    /// to the model's columns costs time.
+    fn wants_values(&self) -> bool {
+        false
+    }
+
+    /// Sees a value for each column just before each iteration of an interior method is observed.
+    /// They are the method's best so far, and need not be feasible.
+    fn observe_values(&mut self, values: &[f64]) {
+        _ = values;
+    }
 }
 
 impl<F: FnMut(&Iteration) -> ControlFlow<()> + Send> Observer for F {

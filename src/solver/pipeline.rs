@@ -96,7 +96,7 @@ impl<T: Scalar> Pipeline<'_, T> {
                 if self.needs_whitening(plan, checker, run.is_well_conditioned().then_some(rows_of_form))? {
                     return Ok(Ending::Skipped);
                 }
-                self.drive(&mut run, plan.goal, &formulation, &mut |answer| checker.check(undo(answer)))
+                self.drive(&mut run, plan.goal, &formulation, &undo, checker)
             }
             Kind::Stochastic(parameters) | Kind::ShortStep(parameters) => {
                 if self.needs_whitening(plan, checker, None)? {
@@ -106,8 +106,7 @@ impl<T: Scalar> Pipeline<'_, T> {
                 let is_observed = self.monitor.observer.is_some();
                 let settings = Settings { parameters, seed, guesses: plan.guesses, tolerance, is_observed };
                 let mut run = CentralPath::start(&formulation.form, settings, resources)?;
-                let ending =
-                    self.drive(&mut run, plan.goal, &formulation, &mut |answer| checker.check(undo(answer)));
+                let ending = self.drive(&mut run, plan.goal, &formulation, &undo, checker);
                 if !plan.avoids_huge_costs {
                     self.history.guesses = run.next_guesses();
                 }
@@ -134,15 +133,16 @@ impl<T: Scalar> Pipeline<'_, T> {
         run: &mut dyn Run,
         goal: Goal,
         formulation: &Formulation<'_, T>,
-        check: &mut dyn FnMut(Answer) -> Option<Proof>,
+        undo: &dyn Fn(Answer) -> Answer,
+        checker: &mut Checker<'_>,
     ) -> Result<Ending, Failure> {
-        let ending = stall_on_breakdown(self.iterate(run, goal, formulation, check))?;
+        let ending = stall_on_breakdown(self.iterate(run, goal, formulation, undo, checker))?;
         if matches!(ending, Ending::Proved(_)) || goal == Goal::Ray {
             return Ok(ending);
         }
         match run.best_point() {
             Err(failure) if failure.is_numerical() => Ok(ending),
-            best => Ok(check(best?).map_or(ending, Ending::Proved)),
+            best => Ok(checker.check(undo(best?)).map_or(ending, Ending::Proved)),
         }
     }
 
@@ -151,7 +151,8 @@ impl<T: Scalar> Pipeline<'_, T> {
         run: &mut dyn Run,
         goal: Goal,
         formulation: &Formulation<'_, T>,
-        check: &mut dyn FnMut(Answer) -> Option<Proof>,
+        undo: &dyn Fn(Answer) -> Answer,
+        checker: &mut Checker<'_>,
     ) -> Result<Ending, Failure> {
         loop {
             let mut iteration = run.iteration();
@@ -159,12 +160,17 @@ impl<T: Scalar> Pipeline<'_, T> {
             if formulation.is_dual() {
                 std::mem::swap(&mut iteration.primal_residual, &mut iteration.dual_residual);
             }
+            if let Some(observer) = self.monitor.observer.as_mut().filter(|observer| observer.wants_values())
+                && let Answer::Point { x, .. } = undo(run.shown_point()?)
+            {
+                observer.observe_values(&x);
+            }
             let stop = self.monitor.report(iteration);
             while let Some(candidate) = run.next_candidate()? {
                 if goal == Goal::Ray && matches!(candidate, Answer::Point { .. }) {
                     return Ok(stop.map_or(Ending::Stalled, Ending::Stopped));
                 }
-                if let Some(proof) = check(candidate) {
+                if let Some(proof) = checker.check(undo(candidate)) {
                     return Ok(Ending::Proved(proof));
                 }
             }

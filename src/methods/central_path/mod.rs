@@ -122,6 +122,10 @@ impl<T: Scalar> Run for CentralPath<'_, T> {
 
     fn best_point(&mut self) -> Result<Answer, Failure> {
         self.path.correct_residuals()?;
+        self.shown_point()
+    }
+
+    fn shown_point(&mut self) -> Result<Answer, Failure> {
         let Path { embedding, x, y, .. } = &self.path;
         Ok(self.canonical.undo(&embedding.values(x), &embedding.duals(y)))
     }
