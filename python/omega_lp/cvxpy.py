@@ -6,10 +6,12 @@
 2.0
 """
 
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 from cvxpy import settings
+from cvxpy.atoms.affine.affine_atom import AffAtom
 from cvxpy.reductions.solution import Solution as CvxpySolution
 from cvxpy.reductions.solution import failure_solution
 from cvxpy.reductions.solvers import utilities
@@ -32,6 +34,9 @@ _STATUSES = {
     "stalled": settings.SOLVER_ERROR,
 }
 
+# Whether the problem that this thread is compiling has only affine atoms.
+_IS_AFFINE = ContextVar("is_affine", default=False)
+
 
 class OmegaLP(ConicSolver):
     """Solves CVXPY's linear programs, as in `problem.solve(solver=OmegaLP())`.
@@ -42,7 +47,6 @@ class OmegaLP(ConicSolver):
     """
 
     MIP_CAPABLE = False
-    BOUNDED_VARIABLES = True
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
@@ -55,6 +59,20 @@ class OmegaLP(ConicSolver):
 
     def __hash__(self) -> int:
         return hash(type(self))
+
+    def can_solve(self, problem_form: Any) -> bool:
+        """CVXPY asks this just before it compiles a problem."""
+        _IS_AFFINE.set(all(issubclass(atom, AffAtom) for atom in problem_form._problem.atoms()))
+        return super().can_solve(problem_form)
+
+    @property
+    def BOUNDED_VARIABLES(self) -> bool:
+        """Whether to be given bounds as such, and not as rows that presolve has to take out.
+
+        For a solver that takes them, CVXPY 1.9 also derives bounds for the variables behind other atoms. Those of
+        `pos(2 * (a @ x))` with a free x are wrong, and so is the answer.
+        """
+        return _IS_AFFINE.get()
 
     def name(self) -> str:
         return "OMEGA_LP"

@@ -97,6 +97,17 @@ def test_the_regressor_agrees_with_scikit_learns(samples, alpha, fit_intercept, 
     assert_allclose(np.r_[ours.coef_, ours.intercept_], np.r_[theirs.coef_, theirs.intercept_], rtol=1e-7)
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_pinball_loss_in_cvxpy_is_the_regressors(samples):
+    x, y, _ = samples
+    slope = cp.Variable(6)
+    miss = y - x @ slope
+    cp.Problem(cp.Minimize(cp.sum(cp.maximum(0.8 * miss, -0.2 * miss)))).solve(solver=omega_lp.cvxpy.OmegaLP())
+    assert_allclose(
+        slope.value, QuantileRegressor(quantile=0.8, alpha=0, fit_intercept=False).fit(x, y).coef_, atol=1e-5
+    )
+
+
 def test_the_regressor_says_when_it_falls_short(samples):
     with pytest.warns(ConvergenceWarning, match="iteration_limit"):
         QuantileRegressor(alpha=0, solver_options={"maxiter": 1}).fit(*samples)
