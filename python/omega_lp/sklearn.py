@@ -1,7 +1,7 @@
 """A quantile regressor for scikit-learn.
 
->>> QuantileRegressor(quantile=0.5, alpha=0).fit([[0], [1], [2], [3]], [1, 3, 5, 100]).coef_.shape
-(1,)
+>>> QuantileRegressor(quantile=0.5, alpha=0).fit([[0], [1], [2], [3]], [1, 3, 100, 7]).coef_.round(6)
+array([2.])
 """
 
 import warnings
