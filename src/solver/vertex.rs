@@ -1,6 +1,7 @@
 //! The three uses of the simplex code: a warm start, a remedy for a stall, and a vertex after an interior optimum.
 
 use std::ops::ControlFlow;
+use std::time::Duration;
 
 use omega_lp_backend::Scalar;
 
@@ -16,7 +17,9 @@ use crate::support::parallel::ThreadsOf;
 
 /// The observer sees one step in this many, and fewer on a large model, as each report takes a pass over it.
 const STEPS_PER_REPORT: usize = 16;
-const VARIABLES_PER_STEP: usize = 200;
+const VARIABLES_PER_STEP: usize = 20;
+/// Where steps are slow it sees more, so that it can stop them soon.
+const LONGEST_SILENCE: Duration = Duration::from_millis(200);
 
 /// What the simplex method knows of an optimum, beyond its point.
 #[derive(Debug, Clone)]
@@ -164,13 +167,14 @@ struct StepWatch<'w, 'a> {
     monitor: &'w mut Monitor<'a>,
     problem: &'w Problem<'w>,
     calls: usize,
+    last_report: Duration,
     /// Why it last said to stop.
     stop: Status,
 }
 
 impl<'w, 'a> StepWatch<'w, 'a> {
     fn new(monitor: &'w mut Monitor<'a>, problem: &'w Problem<'w>) -> Self {
-        Self { monitor, problem, calls: 0, stop: Status::Stalled }
+        Self { monitor, problem, calls: 0, last_report: Duration::ZERO, stop: Status::Stalled }
     }
 
     fn step(&mut self, simplex: &Simplex<'_>) -> ControlFlow<()> {
@@ -182,10 +186,12 @@ impl<'w, 'a> StepWatch<'w, 'a> {
 
     fn keep_time(&mut self, simplex: &Simplex<'_>) -> ControlFlow<()> {
         let (m, n) = self.problem.shape();
-        let is_due = self.calls.is_multiple_of(STEPS_PER_REPORT + (m + n) / VARIABLES_PER_STEP);
-        self.calls += 1;
         let elapsed = self.monitor.started.elapsed();
+        let is_due = self.calls.is_multiple_of(STEPS_PER_REPORT.max((m + n) / VARIABLES_PER_STEP))
+            || elapsed > self.last_report + LONGEST_SILENCE;
+        self.calls += 1;
         if let Some(observer) = self.monitor.observer.as_mut().filter(|_| is_due) {
+            self.last_report = elapsed;
             let progress = simplex.progress();
             let iteration = Iteration {
                 number: self.monitor.iterations,
