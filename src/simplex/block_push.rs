@@ -58,28 +58,20 @@ impl Simplex<'_> {
         tight: &[usize],
         movable: &[usize],
     ) -> Result<Matrix<f64>, Failure> {
-        let places = places_in(&[leaving, tight].concat(), self.form.variables());
-        let places = &places[self.form.columns()..];
-        let mut rows = Matrix::zeros(movable.len(), leaving.len() + tight.len());
-        for (k, &j) in movable.iter().enumerate() {
-            self.form.for_each(j, |i, entry| {
-                if places[i] < rows.cols() {
-                    rows[(k, places[i])] = entry;
-                }
-            });
-        }
+        let rows_of =
+            |logicals: &[usize]| logicals.iter().map(|j| j - self.form.columns()).collect::<Vec<_>>();
+        let tight = rows_of(tight);
+        let mut rows = self.form.gather_transposed(&rows_of(leaving), movable);
+        let places = places_in(&tight, self.form.rows());
         let mut inverse = Matrix::zeros(tight.len(), leaving.len());
         for (k, &j) in leaving.iter().enumerate() {
             self.factor.solve_leaving(&self.form, j, &mut self.inverse_row);
-            for &(i, entry) in
-                self.inverse_row.iter().filter(|&&(i, _)| (leaving.len()..rows.cols()).contains(&places[i]))
-            {
-                inverse[(places[i] - leaving.len(), k)] = entry;
+            for &(i, entry) in self.inverse_row.iter().filter(|&&(i, _)| places[i] < tight.len()) {
+                inverse[(places[i], k)] = entry;
             }
         }
-        let (own, others) = rows.view_mut().split_cols(leaving.len());
-        self.backend.matmul(own, Accum::Add, -1.0, others.view(), inverse.view())?;
-        rows.resize_cols(leaving.len());
+        let others = self.form.gather(&tight, movable);
+        self.backend.matmul(rows.view_mut(), Accum::Add, -1.0, others.view().transpose(), inverse.view())?;
         Ok(rows)
     }
 }

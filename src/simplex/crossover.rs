@@ -20,6 +20,8 @@ use crate::support::memory::Budget;
 const LEAST_FIRST_PIVOT: f64 = 1e-5;
 /// A push ignores smaller entries of the tableau, and leaves what that violates to the simplex methods.
 const LEAST_PUSH_PIVOT: f64 = 1e-7;
+/// Rounding error does not make a pivot of this size.
+const SAFE_PIVOT: f64 = 1e-3;
 
 /// A variable's place at the point.
 #[derive(Clone, Copy)]
@@ -74,7 +76,7 @@ impl<'a> Simplex<'a> {
         budget: Budget,
     ) -> Result<Self, Failure> {
         let budget = claim_memory(problem, budget)?;
-        let form = Form::new(problem);
+        let form = Form::new(problem, backend);
         let finite = |number: f64| if number.is_finite() { number } else { 0.0 };
         let values = point.x.iter().chain(&point.activities).zip(&form.scales).zip(&form.bounds);
         let mut values: Vec<_> =
@@ -114,11 +116,23 @@ impl<'a> Simplex<'a> {
 
     /// Takes every basic reduced cost to zero, and then every nonbasic value to a bound.
     pub(super) fn push(&mut self, watch: &mut Watch<'_>) -> Result<(), Stop> {
+        if self.factor.is_padded() {
+            self.refactor()?;
+        }
         self.push_equations_together(watch)?;
-        let priced: Vec<_> = self.factor.variables().filter(|&j| self.reduced_costs[j] != 0.0).collect();
-        self.push_each(priced, Self::push_reduced_cost, watch)?;
+        let priced = self.factor.variables().filter(|&j| self.reduced_costs[j] != 0.0).collect();
+        self.push_reduced_costs(priced, watch)?;
         let inside: Vec<_> = self.nonbasic().filter(|&j| self.statuses[j] == BasisStatus::Zero).collect();
         self.push_each(inside, Self::push_value, watch)
+    }
+
+    pub(super) fn push_reduced_costs(
+        &mut self,
+        mut priced: Vec<usize>,
+        watch: &mut Watch<'_>,
+    ) -> Result<(), Stop> {
+        self.push_in_windows(&mut priced, watch)?;
+        self.push_each(priced, Self::push_reduced_cost, watch)
     }
 
     /// `push` says whether it could trust its pivot. A variable for which it twice cannot is left as it is.
@@ -147,6 +161,13 @@ impl<'a> Simplex<'a> {
         }
         self.compute_row(leaving);
         let Some(entering) = self.push_along_row(leaving) else { return true };
+        // No value moves, so the column would only confirm the pivot. In a tall model it takes a pass over the matrix.
+        let pivot = entry_at(&self.row, entering);
+        if pivot.abs() >= SAFE_PIVOT && !self.is_careful {
+            self.factor.prepare_entering(&self.form, entering);
+            self.exchange(leaving, entering, pivot);
+            return true;
+        }
         self.compute_column(entering);
         let Some(pivot) = self.agreed_pivot(leaving, entering) else { return false };
         self.exchange(leaving, entering, pivot);

@@ -88,7 +88,7 @@ impl DenseLu {
             let (column, later) =
                 self.matrix.as_mut_slice()[j * height..columns.end * height].split_at_mut(height);
             let pivot = column[top];
-            column[top + 1..].iter_mut().for_each(|entry| *entry /= pivot);
+            vector::scale(&mut column[top + 1..], pivot.recip());
             for other in later.chunks_exact_mut(height) {
                 let factor = -other[top];
                 vector::add_scaled(&mut other[top + 1..], factor, &column[top + 1..]);

@@ -3,15 +3,16 @@
 //! The *variables* are the n columns and then a *logical* for each row, which is its activity. So a logical's
 //! reduced cost is its row's dual. All is scaled by powers of two as it is read: the matrix is not copied.
 
+use omega_lp_backend::{DenseBackend, MatMut, Matrix};
+
+use super::scaling::Scaling;
 use super::scattered::{Entry, Scattered};
 use crate::model::{Interval, Problem};
 use crate::support::exact::ExactSum;
+use crate::support::parallel::{self, ThreadsOf};
 use crate::support::sparse::Lines;
-use crate::support::vector::{self, larger};
+use crate::support::vector;
 
-/// Geometric means take two passes a round, which only a matrix of fewer entries than this can spare.
-const FEW_ENTRIES: usize = 250_000;
-const GEOMETRIC_ROUNDS: usize = 2;
 /// A copy of the matrix by rows costs about as much as this many passes, so it is made after as many.
 const PASSES_PER_COPY: usize = 6;
 /// The product by rows is the faster while it takes less than this share of them.
@@ -19,6 +20,7 @@ const FEW_ROWS: f64 = 0.4;
 
 pub(super) struct Form<'a> {
     matrix: &'a Lines<f64>,
+    pool: ThreadsOf<'a, f64>,
     /// Those of the problem, as scaling may round a tiny one.
     pub column_bounds: &'a [Interval],
     by_rows: Option<Lines<f64>>,
@@ -33,18 +35,26 @@ pub(super) struct Form<'a> {
 }
 
 impl<'a> Form<'a> {
-    pub(super) fn new(problem: &'a Problem<'_>) -> Self {
+    pub(super) fn new(problem: &'a Problem<'_>, backend: &'a dyn DenseBackend<f64>) -> Self {
+        let scaling = Scaling::of(&problem.columns, problem.shape().0, &ThreadsOf(backend));
+        Self::scaled(problem, scaling, backend)
+    }
+
+    pub(super) fn scaled(
+        problem: &'a Problem<'_>,
+        scaling: Scaling,
+        backend: &'a dyn DenseBackend<f64>,
+    ) -> Self {
         let (m, n) = problem.shape();
-        let matrix = &*problem.columns;
-        let row_scales = row_scales(matrix, m);
-        let largest = matrix.iter().map(|line| line.reduce(&row_scales, |a, r| (a * r).abs(), larger));
-        let scales: Vec<_> = largest.chain(row_scales.iter().copied()).map(inverse_power_of_two).collect();
+        let Scaling { rows: row_scales, columns: mut scales } = scaling;
+        scales.extend(row_scales.iter().map(|scale| scale.recip()));
         let costs = problem.costs.iter().chain(std::iter::repeat_n(&0.0, m));
         let bounds = problem.column_bounds.iter().chain(problem.row_bounds.iter());
         Self {
             costs: costs.zip(&scales).map(|(cost, scale)| cost * scale).collect(),
             bounds: bounds.zip(&scales).map(|(bounds, scale)| bounds.times(scale.recip())).collect(),
-            matrix,
+            matrix: &problem.columns,
+            pool: ThreadsOf(backend),
             column_bounds: &problem.column_bounds,
             by_rows: None,
             entries_read: 0,
@@ -88,29 +98,82 @@ impl<'a> Form<'a> {
         }
     }
 
-    /// Writes the entries that a column has in `rows`, which rise, to the same places of `out`.
-    pub(super) fn gather(&self, column: usize, rows: &[usize], out: &mut [f64]) {
-        let line = self.matrix.line(column);
+    /// How many of some columns each thread takes in a pass, if `typical` is one of them.
+    fn share(&self, columns: usize, typical: usize) -> usize {
+        columns.div_ceil(parallel::share(&self.pool, columns * self.len(typical)))
+    }
+
+    /// The entries of some columns in some rows, which rise.
+    pub(super) fn gather(&self, rows: &[usize], columns: &[usize]) -> Matrix<f64> {
+        let mut matrix = Matrix::zeros(rows.len(), columns.len());
+        if !matrix.as_slice().is_empty() {
+            let share = columns.len().div_ceil(parallel::share(&self.pool, matrix.as_slice().len()));
+            let parts = columns.chunks(share).zip(matrix.as_mut_slice().chunks_mut(share * rows.len()));
+            parallel::map(&self.pool, parts.collect(), &|(columns, out): (&[usize], &mut [f64])| {
+                for (&j, out) in columns.iter().zip(out.chunks_mut(rows.len())) {
+                    self.gather_column(j, rows, out);
+                }
+            });
+        }
+        matrix
+    }
+
+    /// The transpose of [`gather`](Self::gather).
+    pub(super) fn gather_transposed(&self, rows: &[usize], columns: &[usize]) -> Matrix<f64> {
+        /// This many columns stay in the cache while they are turned.
+        const BLOCK: usize = 32;
+        let mut matrix = Matrix::zeros(columns.len(), rows.len());
+        let mut rest = matrix.view_mut();
+        let mut blocks = Vec::new();
+        for columns in columns.chunks(BLOCK) {
+            let block;
+            (block, rest) = rest.split_rows(columns.len());
+            blocks.push((columns, block));
+        }
+        parallel::map(&self.pool, blocks, &|(columns, mut block): (&[usize], MatMut<'_, f64>)| {
+            block.copy_from(self.gather(rows, columns).view().transpose());
+        });
+        matrix
+    }
+
+    /// Writes the entries that a variable's column has in `rows`, which rise, to the same places of `out`.
+    fn gather_column(&self, variable: usize, rows: &[usize], out: &mut [f64]) {
+        if self.len(variable) <= rows.len() / 4 || variable >= self.columns() {
+            return self.for_each(variable, |i, entry| _ = rows.binary_search(&i).map(|k| out[k] = entry));
+        }
+        let line = self.matrix.line(variable);
+        let scale = self.scales[variable];
         let gaps = self.rows() - line.len();
+        if gaps == 0 {
+            return vector::assign(out, |k| line.values[rows[k]] * self.row_scales[rows[k]] * scale);
+        }
         for (&i, out) in rows.iter().zip(out) {
             // The entry is no later than place i, and no more places earlier than the column has gaps.
             let first = i.saturating_sub(gaps);
             if let Ok(at) = line.indices[first..line.len().min(i + 1)].binary_search(&(i as u32)) {
-                *out = line.values[first + at] * self.row_scales[i] * self.scales[column];
+                *out = line.values[first + at] * self.row_scales[i] * scale;
             }
         }
     }
 
     /// The sum of the variables' columns, each times its weight.
     pub(super) fn combine(&self, weights: impl Iterator<Item = Entry>) -> Vec<f64> {
-        let mut sums = vec![0.0; self.rows()];
-        for (variable, weight) in weights.filter(|&(_, weight)| weight != 0.0) {
-            let weight = weight * self.scales[variable];
-            match variable.checked_sub(self.columns()) {
-                Some(row) => sums[row] -= weight,
-                None => self.matrix.line(variable).add_to(&mut sums, weight),
+        let weights: Vec<_> = weights.filter(|&(_, weight)| weight != 0.0).collect();
+        let Some(&(typical, _)) = weights.get(weights.len() / 2) else { return vec![0.0; self.rows()] };
+        let parts = weights.chunks(self.share(weights.len(), typical)).collect();
+        let mut parts = parallel::map(&self.pool, parts, &|weights: &[Entry]| {
+            let mut sums = vec![0.0; self.rows()];
+            for &(variable, weight) in weights {
+                let weight = weight * self.scales[variable];
+                match variable.checked_sub(self.columns()) {
+                    Some(row) => sums[row] -= weight,
+                    None => self.matrix.line(variable).add_to(&mut sums, weight),
+                }
             }
-        }
+            sums
+        });
+        let mut sums = parts.swap_remove(0);
+        parts.iter().for_each(|part| vector::add_scaled(&mut sums, 1.0, part));
         vector::scale_each(&mut sums, &self.row_scales);
         sums
     }
@@ -124,13 +187,21 @@ impl<'a> Form<'a> {
         sums.into_iter().map(ExactSum::value).collect()
     }
 
-    /// The function from a variable to its column's product with `y`.
-    pub(super) fn products(&self, mut y: Vec<f64>) -> impl Fn(usize) -> f64 {
+    /// Each of `variables`, with its column's product with `y`.
+    pub(super) fn products(&self, mut y: Vec<f64>, variables: impl Iterator<Item = usize>) -> Vec<Entry> {
+        let mut products: Vec<_> = variables.map(|variable| (variable, 0.0)).collect();
+        let Some(&(typical, _)) = products.get(products.len() / 2) else { return products };
         vector::scale_each(&mut y, &self.row_scales);
-        move |variable| match variable.checked_sub(self.columns()) {
-            Some(row) => -y[row] * self.scales[variable],
-            None => self.matrix.line(variable).dot(&y) * self.scales[variable],
-        }
+        let share = self.share(products.len(), typical);
+        parallel::map(&self.pool, products.chunks_mut(share).collect(), &|products: &mut [Entry]| {
+            for (variable, product) in products {
+                *product = match variable.checked_sub(self.columns()) {
+                    Some(row) => -y[row],
+                    None => self.matrix.line(*variable).dot(&y),
+                } * self.scales[*variable];
+            }
+        });
+        products
     }
 
     /// `cost` less the product of a variable's column with `y`, rounded only at the end.
@@ -155,70 +226,11 @@ impl<'a> Form<'a> {
             self.product.drain(|j, sum| row.extend(wanted(j).then(|| (j, sum * self.scales[j]))));
         } else {
             let mut full = vec![0.0; m];
-            y.iter().for_each(|&(i, y)| full[i] = y * self.row_scales[i]);
-            for (j, line) in self.matrix.iter().enumerate().filter(|&(j, _)| wanted(j)) {
-                self.entries_read += line.len() + 1;
-                row.extend(Some((j, line.dot(&full) * self.scales[j])).filter(|&(_, sum)| sum != 0.0));
-            }
+            y.iter().for_each(|&(i, y)| full[i] = y);
+            *row = self.products(full, (0..n).filter(|&j| wanted(j)));
+            self.entries_read += n + row.iter().map(|&(j, _)| self.len(j)).sum::<usize>();
+            row.retain(|&(_, product)| product != 0.0);
         }
         row.extend(y.iter().map(|&(i, y)| (n + i, -y)).filter(|&(logical, _)| wanted(logical)));
-    }
-}
-
-/// Factors that bring each row's entries near 1. A column of one entry can be scaled to anything, so it has no say.
-fn row_scales(matrix: &Lines<f64>, rows: usize) -> Vec<f64> {
-    let columns = || matrix.iter().filter(|line| line.len() > 1);
-    let mut scales = vec![1.0; rows];
-    if matrix.entries() >= FEW_ENTRIES {
-        scales.fill(0.0);
-        for line in columns() {
-            let scale = vector::largest(line.values).recip();
-            line.update(&mut scales, |largest, a| larger(largest, (a * scale).abs()));
-        }
-        return scales.into_iter().map(inverse_power_of_two).collect();
-    }
-    for _ in 0..GEOMETRIC_ROUNDS {
-        let mut spans = vec![Span::EMPTY; rows];
-        for line in columns() {
-            let scale = line.iter().fold(Span::EMPTY, |span, (i, a)| span.with(a * scales[i])).scale();
-            line.update(&mut spans, |span, a| span.with(a * scale));
-        }
-        scales = spans.into_iter().map(Span::scale).collect();
-    }
-    scales
-}
-
-/// The least and the greatest size of some entries.
-#[derive(Clone, Copy)]
-struct Span {
-    least: f64,
-    greatest: f64,
-}
-
-impl Span {
-    const EMPTY: Self = Self { least: f64::INFINITY, greatest: 0.0 };
-    /// An entry this far below the greatest is more likely noise than a sign of the line's scale.
-    const WIDEST: f64 = 1e-10;
-
-    fn with(self, entry: f64) -> Self {
-        let size = entry.abs();
-        Self {
-            least: if size < self.least { size } else { self.least },
-            greatest: larger(self.greatest, size),
-        }
-    }
-
-    fn scale(self) -> f64 {
-        inverse_power_of_two((larger(self.least, Self::WIDEST * self.greatest) * self.greatest).sqrt())
-    }
-}
-
-/// The power of two that takes `size` into [1, 2), or 1 if there is none. It is not so extreme that a bound overflows.
-fn inverse_power_of_two(size: f64) -> f64 {
-    const EXPONENT: u64 = f64::INFINITY.to_bits();
-    if size.is_normal() {
-        f64::from_bits(size.clamp(1e-150, 1e150).to_bits() & EXPONENT).recip()
-    } else {
-        1.0
     }
 }

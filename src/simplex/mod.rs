@@ -13,9 +13,11 @@ mod pricing;
 mod primal;
 mod ranging;
 mod ratio;
+mod scaling;
 mod scattered;
 mod start;
 mod values;
+mod window;
 
 use std::ops::{ControlFlow, Range};
 
@@ -115,10 +117,11 @@ pub(crate) struct Simplex<'a> {
 impl Simplex<'_> {
     /// Steps to an optimal vertex, or to a ray.
     pub(crate) fn solve(&mut self, accuracy: Accuracy, watch: &mut Watch<'_>) -> Result<Answer, Stop> {
-        if std::mem::take(&mut self.needs_pushes) {
+        if self.needs_pushes {
             // There is at most one push for each variable, and a solve from nothing would need them too.
             let allowed = std::mem::replace(&mut self.step_limit, u64::MAX);
             self.push(watch)?;
+            self.needs_pushes = false;
             self.step_limit = self.steps + allowed;
         }
         self.accuracy = accuracy;

@@ -36,9 +36,9 @@ impl Simplex<'_> {
             let mut full = vec![0.0; self.form.rows()];
             self.inverse_row.iter().for_each(|&(i, value)| full[i] = value);
             let correction = self.refine_transposed(&mut full, |_, j| f64::from(j == leaving));
-            let product = self.form.products(correction.clone());
             let movable = self.nonbasic().filter(|&j| !self.is_fixed[j]);
-            let row = movable.map(|j| (j, product(j) - self.form.reduce_exactly(0.0, j, &full)));
+            let products = self.form.products(correction.clone(), movable).into_iter();
+            let row = products.map(|(j, product)| (j, product - self.form.reduce_exactly(0.0, j, &full)));
             self.row = row.filter(|&(_, value)| value != 0.0).collect();
             vector::add_scaled(&mut full, 1.0, &correction);
             self.inverse_row = nonzeros(full);
@@ -62,11 +62,17 @@ impl Simplex<'_> {
 
     /// Factors the basis afresh if that is due, and says whether it was.
     pub(super) fn renew_factor(&mut self) -> Result<bool, Stop> {
-        let is_due = self.factor.is_stale() || self.is_careful && self.factor.is_updated();
+        let is_due = self.is_factor_stale() || self.is_careful && self.factor.is_updated();
         if is_due {
             self.refactor()?;
         }
         Ok(is_due)
+    }
+
+    pub(super) fn is_factor_stale(&self) -> bool {
+        // The simplex methods compute their values afresh with each factor, and the pushes do not.
+        let recomputing = self.form.entries() + 5 * self.form.variables();
+        self.factor.is_stale(if self.needs_pushes { self.form.variables() / 4 } else { recomputing })
     }
 
     /// Moves the variable of the column, and the basic ones with it.

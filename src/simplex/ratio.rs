@@ -1,7 +1,8 @@
 //! Ratio tests: what ends a move.
 
 use super::Simplex;
-use crate::model::BasisStatus;
+use crate::model::{BasisStatus, Interval};
+use crate::support::vector::larger;
 
 /// A value or a reduced cost that a move takes towards its bound.
 #[derive(Debug, Clone, Copy)]
@@ -20,26 +21,37 @@ impl Limit {
     }
 }
 
-/// Each gives a limit for every entry, with infinite room where there is none: a branch would be a coin's toss.
+/// Each gives a limit for every entry, with infinite room where there is none. They choose by arithmetic, as a
+/// branch would be a coin's toss.
 impl Simplex<'_> {
     /// The limits on moving the variable of the column up, or down if `direction` is -1.
     pub(super) fn primal_limits(&self, direction: f64, least_pivot: f64) -> impl Iterator<Item = Limit> {
         self.column.iter().filter(move |entry| entry.1.abs() > least_pivot).map(move |&(variable, entry)| {
-            let bounds = self.bounds[variable];
+            let Interval { lower, upper } = self.bounds[variable];
+            let rise = 1.0_f64.copysign(-direction * entry);
             let value = self.values[variable];
-            let rooms = [bounds.upper - value, value - bounds.lower];
-            Limit { variable, room: rooms[usize::from(direction * entry > 0.0)], rate: entry.abs() }
+            let room = larger(rise * (upper - value), rise * (lower - value));
+            Limit { variable, room, rate: entry.abs() }
         })
     }
 
     /// The limits on lowering the reduced cost of the variable of the row, or raising it if `direction` is -1.
     pub(super) fn dual_limits(&self, direction: f64, least_pivot: f64) -> impl Iterator<Item = Limit> {
         self.row.iter().filter(move |entry| entry.1.abs() > least_pivot).map(move |&(variable, entry)| {
-            let falls = usize::from(direction * entry > 0.0);
-            let is_unlimited = self.statuses[variable] == [BasisStatus::Lower, BasisStatus::Upper][falls];
-            let rooms = [[-1.0, 1.0][falls] * self.reduced_costs[variable], f64::INFINITY];
-            Limit { variable, room: rooms[usize::from(is_unlimited)], rate: entry.abs() }
+            let fall = 1.0_f64.copysign(direction * entry);
+            let room = larger(fall * self.reduced_costs[variable], fall * open_end(self.statuses[variable]));
+            Limit { variable, room, rate: entry.abs() }
         })
+    }
+}
+
+/// The infinity that a reduced cost may go towards, negated, or NaN if it must stay at zero.
+#[inline]
+fn open_end(status: BasisStatus) -> f64 {
+    match status {
+        BasisStatus::Lower => f64::NEG_INFINITY,
+        BasisStatus::Upper => f64::INFINITY,
+        BasisStatus::Basic | BasisStatus::Zero => f64::NAN,
     }
 }
 

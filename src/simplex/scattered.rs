@@ -54,6 +54,12 @@ impl IndexSet {
         Some(at * WORD + word.trailing_zeros() as usize).filter(|&index| index < range.end)
     }
 
+    /// The members of `range`, in order.
+    pub(super) fn iter_in(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
+        let end = range.end;
+        std::iter::successors(self.first_in(range), move |&last| self.first_in(last + 1..end))
+    }
+
     /// The greatest member below `end`.
     #[inline]
     pub(super) fn last_below(&self, end: usize) -> Option<usize> {

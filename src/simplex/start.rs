@@ -11,7 +11,7 @@ use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 
 /// A basic column with no pivot above this depends on the others.
-const LEAST_PIVOT: f64 = 1e-14;
+pub(super) const LEAST_PIVOT: f64 = 1e-14;
 /// The vectors, in bytes for each variable, and the factors and copies, in multiples of the matrix.
 const BYTES_PER_VARIABLE: f64 = 250.0;
 const MATRIX_COPIES: f64 = 2.0;
@@ -31,7 +31,7 @@ impl<'a> Simplex<'a> {
         statuses.extend(basis.rows());
         statuses.resize(n + m, BasisStatus::Basic);
 
-        let form = Form::new(problem);
+        let form = Form::new(problem, backend);
         let basic: Vec<_> = (0..n + m).filter(|&j| statuses[j] == BasisStatus::Basic).collect();
         let factor = Factor::new(&form, &basic, LEAST_PIVOT, backend, budget)?;
         let mut simplex = Self::new(form, factor, statuses, backend, budget);
@@ -95,7 +95,7 @@ impl<'a> Simplex<'a> {
         Ok(())
     }
 
-    fn adopt_factor(&mut self, candidates: &[usize]) {
+    pub(super) fn adopt_factor(&mut self, candidates: &[usize]) {
         candidates.iter().for_each(|&j| self.statuses[j] = nearest_side(self.bounds[j], self.values[j]));
         self.factor.variables().for_each(|j| self.statuses[j] = BasisStatus::Basic);
     }

@@ -34,7 +34,7 @@ impl Simplex<'_> {
                 *status = nearest_side(bounds, 0.0);
             }
         }
-        if self.factor.is_stale() || self.accuracy.is_exact && self.factor.is_updated() {
+        if self.is_factor_stale() || self.accuracy.is_exact && self.factor.is_updated() {
             self.refactor()?;
         }
         self.recompute();
@@ -61,13 +61,11 @@ impl Simplex<'_> {
         self.factor.solve(&self.form, &sums, |j, value| self.values[j] = -value);
 
         let basic_costs: Vec<_> = self.factor.variables().map(|j| (j, self.costs[j])).collect();
-        let product = self.form.products(self.factor.solve_transposed(&self.form, &basic_costs));
-        let is_basic = |j: usize| self.statuses[j] == BasisStatus::Basic;
-        vector::assign(
-            &mut self.reduced_costs,
-            |j| if is_basic(j) { 0.0 } else { self.costs[j] - product(j) },
-        );
-        drop(product);
+        let y = self.factor.solve_transposed(&self.form, &basic_costs);
+        self.reduced_costs.fill(0.0);
+        for (j, product) in self.form.products(y, self.nonbasic()) {
+            self.reduced_costs[j] = self.costs[j] - product;
+        }
         if self.accuracy.is_exact {
             self.refine();
         }
@@ -97,11 +95,9 @@ impl Simplex<'_> {
         let mut y: Vec<_> = (n..self.costs.len()).map(|j| self.reduced_costs[j] - self.costs[j]).collect();
         let correction = self.refine_transposed(&mut y, |simplex, j| simplex.costs[j]);
         // The last correction is kept apart, as the digits of y that its rounding would lose.
-        let product = self.form.products(correction);
-        vector::assign(&mut self.reduced_costs, |j| match self.statuses[j] {
-            BasisStatus::Basic => 0.0,
-            _ => self.form.reduce_exactly(self.costs[j], j, &y) - product(j),
-        });
+        for (j, product) in self.form.products(correction, self.nonbasic()) {
+            self.reduced_costs[j] = self.form.reduce_exactly(self.costs[j], j, &y) - product;
+        }
     }
 
     /// Improves a solution of `B' y = c`, and returns the correction that it still needs.

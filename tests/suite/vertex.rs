@@ -205,6 +205,36 @@ fn a_dense_basis_is_factored_on_the_backend_and_a_tall_one_only_where_it_is_dens
 }
 
 #[test]
+fn regressions_on_tied_data_end_at_a_vertex_by_pushes_alone() {
+    // The second has enough entries for the passes to be shared among threads.
+    for (samples, features, has_equations) in [(1500, 4, false), (9000, 30, true)] {
+        let rng = &mut rng(7);
+        let mut model = Model::minimize();
+        let coefficients: Vec<_> = (0..features).map(|_| model.add_column(0.0, ..)).collect();
+        let mut exact = 0;
+        for _ in 0..samples {
+            let x: Vec<_> = coefficients.iter().map(|&j| (j, f64::from(rng.random_range(-3..=3)))).collect();
+            let noise = f64::from(rng.random_range(-1..=1));
+            exact += u64::from(noise == 0.0);
+            let y = x.iter().map(|entry| entry.1).sum::<f64>() + noise;
+            let [over, under] = [(); 2].map(|()| model.add_column(1.0, 0.0..));
+            let with = |parts: &[(_, f64)]| [&x, parts].concat();
+            if has_equations {
+                model.add_row(y..=y, with(&[(over, -1.0), (under, 1.0)]));
+            } else {
+                model.add_row(..=y, with(&[(over, -1.0)]));
+                model.add_row(y.., with(&[(over, 1.0)]));
+            }
+        }
+        let solution = to_vertex().solve(&model).unwrap();
+        assert_vertex(&model, &solution);
+        assert!(coefficients.iter().all(|&j| (solution.value(j) - 1.0).abs() < 1e-12));
+        let steps = solution.simplex_iterations();
+        assert!((exact / 2..=2 * exact).contains(&steps), "{steps} steps for {exact} ties");
+    }
+}
+
+#[test]
 fn a_solver_in_single_precision_gives_a_vertex_in_double() {
     let model = standard_model(3, 20, 40);
     let solution = Solver::with_backend_in::<f32>(Portable).vertex(true).solve(&model).unwrap();

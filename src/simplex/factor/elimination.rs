@@ -10,16 +10,20 @@ use super::lu::{Lu, Triangle};
 use super::markowitz::Active;
 use crate::simplex::dense_lu::{DenseLu, largest_pivot, places_in};
 use crate::simplex::form::Form;
-use crate::simplex::scattered::Entry;
+use crate::simplex::scattered::{Entry, Scattered};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::sparse::Lines;
 
 /// How many flops of a dense LU take as long as one entry of a sparse solve.
 const DENSE_FLOPS_PER_ENTRY: usize = 30;
+/// A column is long if it has this many entries, and one in every few rows that are left.
+const LONG_COLUMN: usize = 100;
+const FEW_ROWS: usize = 8;
 const NONE: usize = usize::MAX;
 
 struct Pivot {
+    row: usize,
     variable: usize,
     value: f64,
     /// The entries of L and of U that elimination has changed, by their rows in the form.
@@ -58,9 +62,11 @@ impl<'a> Elimination<'a> {
         let mut dense = if reads_form {
             this.dense_from_form(rest, budget)?
         } else {
-            let mut active = this.take_singletons(&mut rest);
+            let (mut active, long) = this.take_singletons(&mut rest);
             singletons = this.pivots.len();
             this.take_sparse_pivots(&mut active, &rest);
+            long.iter().for_each(|&j| this.catch_up(j, singletons, &mut active));
+            rest.extend(long);
             let dense = this.dense_from_active(&active, &rest, budget)?;
             upper.extend(rest.into_iter().zip(active.upper));
             dense
@@ -83,7 +89,7 @@ impl<'a> Elimination<'a> {
 
     fn take(&mut self, row: usize, variable: usize, value: f64) -> &mut Pivot {
         self.positions[row] = self.pivots.len();
-        self.pivots.push(Pivot { variable, value, lower: Vec::new(), upper: Vec::new() });
+        self.pivots.push(Pivot { row, variable, value, lower: Vec::new(), upper: Vec::new() });
         &mut self.pivots[self.positions[row]]
     }
 
@@ -101,12 +107,9 @@ impl<'a> Elimination<'a> {
     }
 
     fn dense_from_form(&self, variables: Vec<usize>, budget: Budget) -> Result<DenseLu, Failure> {
-        let rows = (0..self.form.rows()).filter(|&i| self.is_open(i)).collect();
-        let mut dense = dense_zeros(rows, variables, budget)?;
-        for (k, &j) in dense.variables.iter().enumerate() {
-            self.form.gather(j, &dense.rows, dense.matrix.column_mut(k));
-        }
-        Ok(dense)
+        let rows: Vec<_> = (0..self.form.rows()).filter(|&i| self.is_open(i)).collect();
+        budget.claim(8.0 * rows.len() as f64 * variables.len() as f64)?;
+        Ok(DenseLu::new(self.form.gather(&rows, &variables), rows, variables))
     }
 
     fn dense_from_active(
@@ -116,17 +119,22 @@ impl<'a> Elimination<'a> {
         budget: Budget,
     ) -> Result<DenseLu, Failure> {
         let left = || active.columns.iter().zip(variables).filter(|(column, _)| !column.is_empty());
-        let mut dense = dense_zeros(active.rows_left(), left().map(|(_, &j)| j).collect(), budget)?;
-        let places = places_in(&dense.rows, self.form.rows());
+        let mut is_used = vec![false; self.form.rows()];
+        active.columns.iter().flatten().for_each(|&(i, _)| is_used[i] = true);
+        let rows: Vec<_> = (0..is_used.len()).filter(|&i| is_used[i]).collect();
+        let variables: Vec<_> = left().map(|(_, &j)| j).collect();
+        budget.claim(8.0 * rows.len() as f64 * variables.len() as f64)?;
+        let mut matrix = Matrix::zeros(rows.len(), variables.len());
+        let places = places_in(&rows, self.form.rows());
         for (k, (column, _)) in left().enumerate() {
-            column.iter().for_each(|&(i, value)| dense.matrix[(places[i], k)] = value);
+            column.iter().for_each(|&(i, value)| matrix[(places[i], k)] = value);
         }
-        Ok(dense)
+        Ok(DenseLu::new(matrix, rows, variables))
     }
 
-    /// Pivots on columns and rows of one entry, which changes no other. Returns the columns that then remain
-    /// in `variables`.
-    fn take_singletons(&mut self, variables: &mut Vec<usize>) -> Active {
+    /// Pivots on columns and rows of one entry, which changes no other. Returns the short columns that then
+    /// remain in `variables`, and the long ones apart: each sparse pivot would have to read all of those.
+    fn take_singletons(&mut self, variables: &mut Vec<usize>) -> (Active, Vec<usize>) {
         let mut columns = Lines::default();
         let mut entries = Vec::new();
         for &j in variables.iter() {
@@ -159,14 +167,17 @@ impl<'a> Elimination<'a> {
             count_down(&mut row_counts, columns.line(column).indices, &mut single_rows);
         }
 
-        let remaining = || (0..counts.len()).filter(|&j| counts[j] > 0);
+        let rows_left = row_counts.iter().filter(|&&count| count > 0).count();
+        let short = 1..LONG_COLUMN.max(rows_left / FEW_ROWS);
+        let long = (0..counts.len()).filter(|&j| counts[j] >= short.end).map(|j| variables[j]).collect();
+        let remaining = || (0..counts.len()).filter(|&j| short.contains(&counts[j]));
         *variables = remaining().map(|j| variables[j]).collect();
         let open_entries = |j: usize| {
             let mut entries = Vec::with_capacity(2 * counts[j]);
             entries.extend(columns.line(j).iter().filter(|&(i, _)| self.is_open(i)));
             entries
         };
-        Active::new(remaining().map(open_entries).collect(), &row_counts, self.least_pivot)
+        (Active::new(remaining().map(open_entries).collect(), &row_counts, self.least_pivot), long)
     }
 
     fn take_sparse_pivots(&mut self, active: &mut Active, variables: &[usize]) {
@@ -178,6 +189,24 @@ impl<'a> Elimination<'a> {
             pivot.upper = std::mem::take(&mut active.upper[choice.column]);
         }
         self.work += 3 * active.work;
+    }
+
+    /// Applies the pivots from `first` on to a long column, and adds it to those that are left.
+    fn catch_up(&mut self, variable: usize, first: usize, active: &mut Active) {
+        let mut column = vec![0.0; self.form.rows()];
+        self.form.for_each(variable, |i, value| column[i] = value);
+        let mut upper = Vec::new();
+        for pivot in &self.pivots[first..] {
+            let entry = column[pivot.row];
+            if entry != 0.0 {
+                upper.push((pivot.row, entry));
+                pivot.lower.iter().for_each(|&(i, multiplier)| column[i] -= multiplier * entry);
+                self.work += pivot.lower.len();
+            }
+        }
+        let open = column.into_iter().enumerate().filter(|&(i, entry)| entry != 0.0 && self.is_open(i));
+        active.columns.push(open.collect());
+        active.upper.push(upper);
     }
 
     /// `upper` has what sparse pivots left above the dense columns, in their first order.
@@ -204,6 +233,7 @@ impl<'a> Elimination<'a> {
         let mut upper = Lines::default();
         let mut below = Vec::new();
         let mut above = Vec::new();
+        let mut sorter = Scattered::zeros(self.positions.len());
         let placed = |&(i, value): &Entry| (self.positions[i], value);
         for (k, pivot) in self.pivots.iter().enumerate() {
             if singletons > 0 {
@@ -216,11 +246,17 @@ impl<'a> Elimination<'a> {
             below.extend(pivot.lower.iter().map(placed));
             above.extend(pivot.upper.iter().map(placed));
             for (lines, entries) in [(&mut lower, &mut below), (&mut upper, &mut above)] {
-                entries.sort_unstable_by_key(|&(position, _)| position);
+                if entries.len() < LONG_COLUMN {
+                    entries.sort_unstable_by_key(|&(position, _)| position);
+                } else {
+                    entries.drain(..).for_each(|(position, value)| sorter.add(position, value));
+                    sorter.drain(|position, value| entries.push((position, value)));
+                }
                 lines.push(entries.drain(..));
             }
         }
         Lu {
+            rows: self.pivots.iter().map(|pivot| pivot.row).collect(),
             work: self.work + 30 * (self.pivots.len() + lower.entries() + upper.entries()),
             variables: self.pivots.iter().map(|pivot| pivot.variable).collect(),
             diagonal: self.pivots.iter().map(|pivot| pivot.value).collect(),
@@ -232,11 +268,6 @@ impl<'a> Elimination<'a> {
             reads_form: false,
         }
     }
-}
-
-fn dense_zeros(rows: Vec<usize>, variables: Vec<usize>, budget: Budget) -> Result<DenseLu, Failure> {
-    budget.claim(8.0 * rows.len() as f64 * variables.len() as f64)?;
-    Ok(DenseLu::new(Matrix::zeros(rows.len(), variables.len()), rows, variables))
 }
 
 /// Takes one from the count of each of `lines` that is left, and notes those that come to one.

@@ -12,6 +12,8 @@ use crate::support::vector;
 
 /// A copy by rows lets a transposed solve skip zeros. It is made once this many solves could have used it.
 const SOLVES_PER_COPY: usize = 8;
+/// Picking an entry out of a column of the form takes as long as reading this many in a row.
+const ENTRIES_PER_PICK: usize = 64;
 
 /// The entries off the diagonal, but for those in the dense block.
 pub(super) struct Triangle {
@@ -40,7 +42,8 @@ impl Triangle {
 pub(super) struct Lu {
     /// For each row of the form, the place of its pivot.
     pub positions: Vec<usize>,
-    /// The variable of each pivot.
+    /// The row of the form and the variable of each pivot.
+    pub rows: Vec<usize>,
     pub variables: Vec<usize>,
     /// That of U. An infinite entry takes its row and column out of every solve.
     pub diagonal: Vec<f64>,
@@ -115,12 +118,31 @@ impl Lu {
     pub(super) fn solve_upper_transposed(&self, form: &Form<'_>, x: &mut Scattered) {
         let rows = self.upper.rows_for(x);
         self.substitute_forward(rows, x, 0..self.dense_start);
-        if self.reads_form && x.values[..self.dense_start].iter().any(|&value| value != 0.0) {
-            let known = |&k: &usize| if k < self.dense_start { x.values[k] } else { 0.0 };
-            let product = form.products(self.positions.iter().map(known).collect());
-            self.dense_pivots().for_each(|k| x.add(k, -product(self.variables[k])));
+        if self.reads_form {
+            self.subtract_rows_of_form(form, x);
         }
         self.substitute_forward(rows, x, self.dense_start..self.order());
+    }
+
+    /// Takes from the dense pivots' entries what the rows above them contribute.
+    fn subtract_rows_of_form(&self, form: &Form<'_>, x: &mut Scattered) {
+        let few = self.order() / ENTRIES_PER_PICK;
+        let above = x.support.iter_in(0..self.dense_start).filter(|&k| x.values[k] != 0.0);
+        let above: Vec<_> = above.take(few + 1).collect();
+        let variables = &self.variables[self.dense_pivots()];
+        if above.len() <= few {
+            let rows: Vec<_> = above.iter().map(|&k| self.rows[k]).collect();
+            let weights: Vec<_> = above.iter().map(|&k| x.values[k]).collect();
+            let entries = form.gather(&rows, variables);
+            for (column, k) in self.dense_pivots().enumerate() {
+                x.add(k, -vector::dot(entries.column(column), &weights));
+            }
+        } else {
+            let known = |&k: &usize| if k < self.dense_start { x.values[k] } else { 0.0 };
+            let products =
+                form.products(self.positions.iter().map(known).collect(), variables.iter().copied());
+            self.dense_pivots().zip(products).for_each(|(k, (_, product))| x.add(k, -product));
+        }
     }
 
     fn substitute_forward(&self, rows: Option<&Lines<f64>>, x: &mut Scattered, pivots: Range<usize>) {

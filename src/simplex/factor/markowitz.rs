@@ -65,10 +65,6 @@ impl Active {
         super::is_dense(self.entries, self.rows_by_count.filed, self.columns_by_count.filed)
     }
 
-    pub(super) fn rows_left(&self) -> Vec<usize> {
-        (0..self.rows.len()).filter(|&i| !self.rows[i].is_empty()).collect()
-    }
-
     /// The stable pivot of least fill in the shortest few lines.
     pub(super) fn choose(&mut self) -> Option<Choice> {
         let mut best: Option<Choice> = None;

@@ -30,8 +30,7 @@ fn is_dense(entries: usize, rows: usize, columns: usize) -> bool {
 
 pub(super) struct Factor {
     lu: Lu,
-    /// The row of the form at each pivot, and the pivot of each basic variable.
-    rows: Vec<usize>,
+    /// The pivot of each basic variable.
     pivots: Vec<usize>,
     /// For each update: the pivot that it retired, the rows whose sum replaced that one's, and its column of U.
     retired: Vec<usize>,
@@ -55,16 +54,11 @@ impl Factor {
         backend: &dyn DenseBackend<f64>,
         budget: Budget,
     ) -> Result<Self, Failure> {
-        let mut lu = Elimination::run(form, candidates, least_pivot, backend, budget)?;
-        // The values are computed afresh with each factor.
-        lu.work += form.entries() + 5 * form.variables();
-        let mut rows = vec![0; form.rows()];
-        lu.positions.iter().enumerate().for_each(|(i, &k)| rows[k] = i);
+        let lu = Elimination::run(form, candidates, least_pivot, backend, budget)?;
         let mut pivots = vec![0; form.variables()];
         lu.variables.iter().enumerate().for_each(|(k, &j)| pivots[j] = k);
         Ok(Self {
             lu,
-            rows,
             pivots,
             retired: Vec::new(),
             row_sums: Lines::default(),
@@ -87,9 +81,15 @@ impl Factor {
         !self.retired.is_empty()
     }
 
-    /// Whether a new factor is due: the updates have failed, or have cost as much as it would.
-    pub(super) fn is_stale(&self) -> bool {
-        self.is_unstable || self.retired.len() == MOST_UPDATES || self.update_work > self.lu.work
+    /// Whether a new factor is due: the updates have failed, or have cost as much as it and `other_work` would.
+    pub(super) fn is_stale(&self, other_work: usize) -> bool {
+        self.is_unstable || self.retired.len() == MOST_UPDATES || self.update_work > self.lu.work + other_work
+    }
+
+    /// Whether logicals had to fill most rows of the dense block. Every solve reads those rows, and with a new
+    /// factor none would.
+    pub(super) fn is_padded(&self) -> bool {
+        self.lu.dense.rows() > 2 * self.lu.dense.cols()
     }
 
     /// Solves `B x = b`, and hands over each basic variable's nonzero.
@@ -105,19 +105,29 @@ impl Factor {
         self.x.negligible = 0.0;
         c.iter().for_each(|&(variable, value)| _ = self.x.set(self.pivots[variable], value));
         self.solve_upper_transposed(form);
-        let mut y = vec![0.0; self.rows.len()];
+        let mut y = vec![0.0; self.lu.order()];
         self.solve_lower_transposed(|i, value| y[i] = value);
         y
     }
 
     /// Replaces `column` with the solution of `B x = a`, for the column `a` of a nonbasic variable.
     pub(super) fn solve_entering(&mut self, form: &Form<'_>, entering: usize, column: &mut Vec<Entry>) {
+        self.find_spike(form, entering);
+        column.clear();
+        self.solve_upper(form, |variable, value| column.push((variable, value)));
+    }
+
+    /// Stands in for [`solve_entering`](Self::solve_entering) where the column is not needed.
+    pub(super) fn prepare_entering(&mut self, form: &Form<'_>, entering: usize) {
+        self.find_spike(form, entering);
+        self.x.drain(|_, _| {});
+    }
+
+    fn find_spike(&mut self, form: &Form<'_>, entering: usize) {
         self.x.negligible = NEGLIGIBLE;
         form.for_each(entering, |i, value| self.x.add(self.lu.positions[i], value));
         self.solve_lower();
         self.x.copy_to(&mut self.spike);
-        column.clear();
-        self.solve_upper(form, |variable, value| column.push((variable, value)));
     }
 
     /// Replaces `row` with a basic variable's row of the inverse.
@@ -203,6 +213,42 @@ impl Factor {
             }
         }
         self.lu.solve_lower_transposed(&mut self.x);
-        self.x.drain(|k, value| take(self.rows[k], value));
+        self.x.drain(|k, value| take(self.lu.rows[k], value));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use omega_lp_backend::Portable;
+
+    use super::*;
+    use crate::model::{Model, Problem};
+    use crate::support::vector::scatter;
+
+    #[test]
+    fn long_columns_beside_short_ones_are_factored_in_linear_time() {
+        // Four full columns, and a chain of columns that join each row to the next.
+        const ROWS: usize = 2000;
+        let mut model = Model::minimize();
+        let rows: Vec<_> = (0..ROWS).map(|_| model.add_row(.., [])).collect();
+        for k in 0..4 {
+            model.add_column_with_entries(
+                0.0,
+                ..,
+                rows.iter().map(|&i| (i, scatter(4 * i.index() + k) - 1.5)),
+            );
+        }
+        for pair in rows.chunks(ROWS / 4).flat_map(|chain| chain.windows(2)) {
+            model.add_column_with_entries(0.0, .., [(pair[0], 1.0), (pair[1], -1.0)]);
+        }
+        let problem = Problem::new(&model).unwrap();
+        let form = Form::new(&problem, &Portable);
+        let basic: Vec<_> = (0..ROWS).collect();
+        let mut factor = Factor::new(&form, &basic, 1e-9, &Portable, Budget::new(1 << 30, 0)).unwrap();
+        assert!(factor.lu.work < 50 * form.entries(), "{}", factor.lu.work);
+
+        let mut errors: Vec<_> = (0..ROWS).map(scatter).collect();
+        factor.solve(&form, &form.combine(errors.iter().copied().enumerate()), |j, value| errors[j] -= value);
+        assert!(errors.iter().all(|error| error.abs() < 1e-8));
     }
 }
