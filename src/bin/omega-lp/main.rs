@@ -1,5 +1,7 @@
 //! The `omega-lp` command.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod arguments;
 mod backends;
 mod calibrate;
