@@ -20,6 +20,7 @@ impl ExactSum {
     }
 
     #[must_use]
+    #[inline]
     pub(crate) fn plus(self, term: f64) -> Self {
         let rounded = self.rounded + term;
         let term_kept = rounded - self.rounded;
@@ -28,10 +29,11 @@ impl ExactSum {
     }
 
     #[must_use]
+    #[inline]
     pub(crate) fn plus_product(self, a: f64, b: f64) -> Self {
         let product = a * b;
         let mut sum = self.plus(product);
-        sum.error += a.mul_add(b, -product);
+        sum.error += product_error(a, b, product);
         sum
     }
 
@@ -41,9 +43,26 @@ impl ExactSum {
     }
 }
 
+/// What rounding took from `product`. By Dekker's halves, since `mul_add` is a slow call on a baseline x86-64.
+#[inline]
+fn product_error(a: f64, b: f64, product: f64) -> f64 {
+    let upper_half = |value: f64| f64::from_bits(value.to_bits() & (u64::MAX << 27));
+    let [a_upper, b_upper] = [a, b].map(upper_half);
+    let [a_lower, b_lower] = [a - a_upper, b - b_upper];
+    a_upper * b_upper - product + a_upper * b_lower + a_lower * b_upper + a_lower * b_lower
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_products_error_is_that_of_a_fused_one() {
+        for k in 0..1000 {
+            let [a, b] = [k, k + 1000].map(crate::support::vector::scatter);
+            assert!((product_error(a, -b, -a * b) - a.mul_add(-b, a * b)).abs() <= 1e-30);
+        }
+    }
 
     #[test]
     fn what_a_plain_sum_loses_is_kept() {
