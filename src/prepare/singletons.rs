@@ -31,25 +31,23 @@ pub(super) struct Segment {
 impl Singletons {
     /// Nothing if the offers of some row alone make the dual infeasible.
     pub(super) fn new(problem: &Problem<'_>) -> Option<Self> {
-        let slack = |(i, bounds): (usize, &Interval)| {
-            (i, Offer { column: None, price: 0.0, amounts: bounds.times(-1.0) })
-        };
-        let mut offers: Vec<_> = problem.row_bounds.iter().enumerate().map(slack).collect();
-        for (j, line) in problem.columns.iter().enumerate().filter(|(_, line)| line.len() == 1) {
-            let (i, a) = (line.indices[0] as usize, line.values[0]);
-            offers.push((
-                i,
-                Offer {
-                    column: Some((j, a)),
-                    price: problem.costs[j] / a,
-                    amounts: problem.column_bounds[j].times(a),
-                },
-            ));
-        }
-        offers.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.price.total_cmp(&b.1.price)));
+        let counts = problem.columns.count_by_index(problem.shape().0, |line| line.len() == 1);
         let mut starts = vec![0];
-        offers.chunk_by(|a, b| a.0 == b.0).for_each(|row| starts.push(starts[starts.len() - 1] + row.len()));
-        let singletons = Self { offers: offers.into_iter().map(|(_, offer)| offer).collect(), starts };
+        counts.iter().for_each(|&count| starts.push(starts[starts.len() - 1] + 1 + count as usize));
+        let mut offers = Vec::with_capacity(starts[counts.len()]);
+        for (bounds, &count) in problem.row_bounds.iter().zip(&counts) {
+            let slack = Offer { column: None, price: 0.0, amounts: bounds.times(-1.0) };
+            offers.extend(std::iter::repeat_n(slack, 1 + count as usize));
+        }
+        let mut last = starts.clone();
+        for (j, line) in problem.columns.iter().enumerate() {
+            let (&[i], &[a]) = (line.indices, line.values) else { continue };
+            last[i as usize] += 1;
+            let amounts = problem.column_bounds[j].times(a);
+            offers[last[i as usize]] = Offer { column: Some((j, a)), price: problem.costs[j] / a, amounts };
+        }
+        starts.windows(2).for_each(|row| offers[row[0]..row[1]].sort_by(|a, b| a.price.total_cmp(&b.price)));
+        let singletons = Self { offers, starts };
         (0..problem.shape().0).all(|i| !singletons.duals(i).is_empty()).then_some(singletons)
     }
 

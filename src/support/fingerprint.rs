@@ -17,11 +17,11 @@ pub(crate) fn merge_alike(
     rounding: f64,
     mut merge: impl FnMut(usize, usize) -> bool,
 ) {
+    let rounding = rounding.max(ROUNDING);
+    drop_lonely(&mut prints, rounding);
     prints.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let mut kept = Vec::new();
-    for alike in
-        prints.chunk_by_mut(|a, b| b.0 - a.0 <= rounding.max(ROUNDING)).filter(|alike| alike.len() > 1)
-    {
+    for alike in prints.chunk_by_mut(|a, b| b.0 - a.0 <= rounding).filter(|alike| alike.len() > 1) {
         alike.sort_unstable_by_key(|&(_, index)| index);
         kept.clear();
         for &(_, index) in &*alike {
@@ -30,6 +30,20 @@ pub(crate) fn merge_alike(
             }
         }
     }
+}
+
+/// Most fingerprints are like no other, and hashing shows that for a fraction of the cost of sorting them.
+fn drop_lonely(prints: &mut Vec<(f64, usize)>, rounding: f64) {
+    const SLOTS_PER_PRINT: usize = 16;
+    // Alike ones share a cell this wide, unless one is near its edge.
+    let width = 1024.0 * rounding;
+    let mut counts = vec![0_u8; (SLOTS_PER_PRINT * prints.len()).next_power_of_two()];
+    let mask = counts.len() - 1;
+    let slot = |print: f64| {
+        (((print / width + 1e15) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize & mask
+    };
+    prints.iter().for_each(|&(print, _)| counts[slot(print)] = counts[slot(print)].saturating_add(1));
+    prints.retain(|&(print, _)| counts[slot(print)] > 1 || slot(print - rounding) != slot(print + rounding));
 }
 
 /// The multiple of `a` that `b` is, to within `epsilon` in each entry.
