@@ -10,7 +10,9 @@ use crate::support::vector;
 
 /// The errors are to fall to this share. Whoever needs more measures them again, and comes back.
 const REDUCTION: f64 = 1e-7;
-const MOST_STEPS: usize = 400;
+/// It takes as many steps as read this many entries, within these limits.
+const MOST_READ: usize = 30_000_000;
+const STEPS: [usize; 2] = [10, 400];
 
 /// Equations for the change of x in some rows, or for that of y in some columns.
 pub(super) struct Equations {
@@ -32,8 +34,9 @@ impl Equations {
         let mut method = ConjugateGradients::new(unknowns);
         system.gradient(&mut method.residual);
         let count = self.weights.iter().filter(|&&weight| weight != 0.0).count();
+        let affordable = (MOST_READ / problem.columns.entries().max(1)).clamp(STEPS[0], STEPS[1]);
         // Nothing in this system can fail.
-        _ = method.run(&mut system, Goal::Reduction(REDUCTION), MOST_STEPS.min(4 * count));
+        _ = method.run(&mut system, Goal::Reduction(REDUCTION), affordable.min(4 * count));
         vector::scale_each(&mut system.change, &self.scales);
         system.change
     }

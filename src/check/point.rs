@@ -15,6 +15,9 @@ const TERMS: f64 = 1e-5;
 /// those, where contradicting rows differ only in their last digits, proves nothing.
 const FARTHEST: f64 = 1e10;
 
+/// A dependence this near magnifies the rounding of plain sums to 1e-10 of their terms.
+const MAGNIFYING: f64 = 2e-6;
+
 /// How far a point is from optimal. Each figure is relative, and infinite if a number is not finite.
 ///
 /// A row's *scale* is the size of its violated bound, plus its largest coefficient up to 1, plus 1e-5
@@ -100,7 +103,8 @@ pub(crate) fn evaluate(
 
     let mut sums = Sums::new(problem, &x, &y, pool);
     let cancellation = sums.rows.iter().zip(&y).map(|(row, y)| y.abs() * row.terms).sum::<f64>() / size;
-    let is_exact = f64::EPSILON * cancellation > NEGLIGIBLE || !dependences.is_empty();
+    let magnifies_rounding = |dependence: &Dependence| dependence.nearness() < MAGNIFYING;
+    let is_exact = f64::EPSILON * cancellation > NEGLIGIBLE || dependences.iter().any(magnifies_rounding);
     if is_exact {
         sums.make_exact(problem, &x, &y, pool);
     }

@@ -23,6 +23,8 @@ pub(super) struct Choice<'a, T> {
     pub factorization: Box<dyn Factorization<T> + 'a>,
     pub products: Box<dyn Products<T> + 'a>,
     pub solves_per_factor: f64,
+    pub gram_rows: usize,
+    pub bytes: f64,
 }
 
 struct Candidate<'a, T> {
@@ -125,21 +127,24 @@ fn build<'a, T: Scalar>(
     let backend = resources.dense;
     let block = |single| Box::new(BlockProducts::new(backend, a, single));
     let solves_per_factor = candidate.factor_cost / candidate.solve_cost;
+    let choice = |factorization: Box<dyn Factorization<T> + 'a>, products: Box<dyn Products<T> + 'a>| {
+        Choice { factorization, products, solves_per_factor, gram_rows: 0, bytes: candidate.bytes }
+    };
     match candidate.kind {
         Kind::Dense => {
             let dense = Box::new(Dense::new(backend, a));
-            Choice { products: block(dense.single.clone()), factorization: dense, solves_per_factor }
+            let products = block(dense.single.clone());
+            Choice { gram_rows: a.rows(), ..choice(dense, products) }
         }
         Kind::Bordered(layout) => {
+            let gram_rows = layout.shape().0;
             let split = Rc::new(Split::new(backend, a, layout));
-            let factorization = Box::new(Bordered::new(Rc::clone(&split)));
-            Choice { factorization, products: Box::new(split), solves_per_factor }
+            Choice { gram_rows, ..choice(Box::new(Bordered::new(Rc::clone(&split))), Box::new(split)) }
         }
         Kind::Maintained => Choice {
-            factorization: Box::new(Maintained::new(backend, a)),
-            products: block(None),
             solves_per_factor: Maintained::<T>::SOLVES_PER_FACTOR,
+            ..choice(Box::new(Maintained::new(backend, a)), block(None))
         },
-        Kind::Sparse(factorization) => Choice { factorization, products: block(None), solves_per_factor },
+        Kind::Sparse(factorization) => choice(factorization, block(None)),
     }
 }

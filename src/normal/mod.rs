@@ -16,4 +16,5 @@ mod system;
 
 pub use factorization::NormalEquations;
 pub(crate) use operator::{Operator, Refinement};
+pub(crate) use products::BlockProducts;
 pub(crate) use system::operator;

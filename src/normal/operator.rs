@@ -50,6 +50,12 @@ pub(crate) trait Operator<T> {
     /// How many solves cost as much as one `factor`.
     fn solves_per_factor(&self) -> f64;
 
+    /// How many rows its dense Gram matrix has, if it forms one.
+    fn gram_rows(&self) -> usize;
+
+    /// The memory that it holds beside A.
+    fn bytes(&self) -> f64;
+
     fn kind(&self) -> NormalEquations;
 }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use omega_lp_backend::{DenseBackend, Scalar};
+use omega_lp_backend::{BackendError, DenseBackend, Scalar};
 
 use super::factorization::Products;
 use super::precision::Precision;
@@ -11,7 +11,7 @@ use crate::standard::Constraints;
 use crate::support::dense::{Done, Shorthand};
 use crate::support::vector;
 
-pub(super) struct BlockProducts<'a, T> {
+pub(crate) struct BlockProducts<'a, T> {
     backend: &'a dyn DenseBackend<T>,
     a: Rc<Constraints<'a, T>>,
     single: Option<SharedSingle<'a>>,
@@ -88,6 +88,30 @@ impl<'a, T: Scalar> BlockProducts<'a, T> {
             weights: zeros(),
             scaled_y: vector::zeros(a.rows()),
         }
+    }
+
+    pub(crate) fn exact(backend: &'a dyn DenseBackend<T>, a: &Rc<Constraints<'a, T>>) -> Self {
+        Self::new(backend, a, None)
+    }
+
+    /// `b - A x`
+    pub(crate) fn remainders(&mut self, b: &[T], x: &[T]) -> Result<Vec<T>, BackendError> {
+        let mut out = vector::zeros(b.len());
+        if vector::largest(x) > T::zero() {
+            self.multiply(&mut out, x, Precision::Full)?;
+        }
+        out.iter_mut().zip(b).for_each(|(out, &b)| *out = b - *out);
+        Ok(out)
+    }
+
+    /// `c - A'y`
+    pub(crate) fn reduced_costs(&mut self, c: &[T], y: &[T]) -> Result<Vec<T>, BackendError> {
+        let mut out = vector::zeros(c.len());
+        if vector::largest(y) > T::zero() {
+            self.multiply_transposed(&mut out, y, Precision::Full)?;
+        }
+        out.iter_mut().zip(c).for_each(|(out, &c)| *out = c - *out);
+        Ok(out)
     }
 
     /// Both products in one pass. A sparse column is added with `factor(its entry of sparse, its product with y)`.

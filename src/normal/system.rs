@@ -156,6 +156,14 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         self.matrix.choice.solves_per_factor
     }
 
+    fn gram_rows(&self) -> usize {
+        self.matrix.choice.gram_rows
+    }
+
+    fn bytes(&self) -> f64 {
+        self.matrix.choice.bytes
+    }
+
     fn kind(&self) -> NormalEquations {
         self.matrix.choice.factorization.kind()
     }

@@ -95,7 +95,7 @@ pub(super) fn assemble<'a, T: Scalar>(
     let a = Constraints { block, members, sparse };
     let c = order.iter().map(|&index| T::of(variables[index].cost)).collect();
     let bounds = order.iter().map(|&index| variables[index].bounds).collect();
-    Ok((StandardForm { a: Rc::new(a), b: vector::convert(b), c, bounds, constant }, order))
+    Ok((StandardForm { a: Rc::new(a), b: vector::convert(b), c, bounds, constant, settled_cost: 0.0 }, order))
 }
 
 /// Columns that are multiples of each other, such as the two halves of a split variable, are stored once.
@@ -104,21 +104,12 @@ fn merge_parallel_columns<'a, T: Scalar>(
     members: &mut [(usize, T)],
     backend: &dyn DenseBackend<T>,
 ) -> Result<Block<'a, T>, Failure> {
-    // A few rows tell most columns apart, at a fraction of the cost of all of them.
-    const SAMPLED_ROWS: usize = 32;
     let (rows, cols) = block.unscaled().shape();
     let epsilon = T::rounding_error().as_f64();
-    let is_full = |j: usize| block.column(j).take(SAMPLED_ROWS).all(|entry| entry != T::zero());
-    let sampled = if (0..cols).all(is_full) { rows.min(SAMPLED_ROWS) } else { rows };
+    let probes = Matrix::from_fn(rows, 2, |i, k| T::of(vector::scatter(2 * i + k)) * block.row_scales[i]);
     let mut products = Matrix::zeros(cols, 2);
     for k in 0..2 {
-        let probe: Vec<_> =
-            (0..sampled).map(|i| T::of(vector::scatter(2 * i + k)) * block.row_scales[i]).collect();
-        backend.multiply(
-            products.column_mut(k),
-            block.unscaled().block(..sampled, ..).transpose(),
-            &probe,
-        )?;
+        backend.multiply(products.column_mut(k), block.unscaled().transpose(), probes.column(k))?;
     }
     let print =
         |j: usize| (fingerprint::fingerprint(products[(j, 0)].as_f64(), products[(j, 1)].as_f64()), j);

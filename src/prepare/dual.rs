@@ -181,21 +181,20 @@ impl<'a> Vectors<'a> for Rows<'a, '_> {
         const STRIP: usize = 64;
         let (places, height) = (self.places(rows), self.kept.len());
         let lines: Vec<_> = self.kept.iter().map(|&j| self.matrix.line(j)).collect();
+        let row_scales = vector::pick(&self.scaling.rows, rows);
         let first = rows.first().map_or(0, |&i| i as u32);
         let mut cursors: Vec<_> =
             lines.iter().map(|line| line.indices.partition_point(|&i| i < first)).collect();
         for last in rows.chunks(STRIP).map(|strip| strip[strip.len() - 1] as u32) {
             for (k, (line, cursor)) in lines.iter().zip(&mut cursors).enumerate() {
-                for (&i, &a) in line.indices[*cursor..]
-                    .iter()
-                    .zip(&line.values[*cursor..])
-                    .take_while(|&(&i, _)| i <= last)
-                {
+                let scale = self.scaling.columns[self.kept[k]];
+                let count = line.indices[*cursor..].iter().take_while(|&&i| i <= last).count();
+                for (&i, &a) in line.indices[*cursor..][..count].iter().zip(&line.values[*cursor..]) {
                     if let Some(place) = places[i as usize] {
-                        out[place as usize * height + k] = self.scaled(i as usize, self.kept[k], a);
+                        out[place as usize * height + k] = T::of(a * row_scales[place as usize] * scale);
                     }
-                    *cursor += 1;
                 }
+                *cursor += count;
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod dual;
+mod folding;
 pub(crate) mod huge_costs;
 pub(crate) mod leftovers;
 mod loose;
@@ -11,14 +12,17 @@ mod scaling;
 mod singletons;
 mod whitening;
 
+use std::rc::Rc;
+
 use omega_lp_backend::{DenseBackend, Scalar};
 
 pub(crate) use dual::rows as dual_rows;
+pub(crate) use folding::Folding;
 pub(crate) use presolve::{Presolved, presolve};
 pub(crate) use scaling::Balance;
 use scaling::Scaling;
 use singletons::Singletons;
-pub(crate) use whitening::{Axis, Dependence, Whitening};
+pub(crate) use whitening::{Axis, Dependence, Whitening, is_tall};
 
 use crate::model::Problem;
 use crate::standard::{Answer, StandardForm};
@@ -28,7 +32,7 @@ use crate::support::parallel::ThreadsOf;
 
 /// A problem's standard form, and the way back from it.
 pub(crate) struct Formulation<'a, T> {
-    pub form: StandardForm<'a, T>,
+    pub form: Rc<StandardForm<'a, T>>,
     /// The approach that was taken, without the options that made no difference.
     pub approach: Approach,
     problem: &'a Problem<'a>,
@@ -82,7 +86,7 @@ pub(crate) fn formulate<'a, T: Scalar>(
             .map(|(form, back)| (form, Recovery::Primal(back)))?,
     };
     let approach = Approach { side, drops_loose_bounds: relaxed.is_some(), ..approach };
-    Ok(Formulation { form, approach, problem, recovery })
+    Ok(Formulation { form: Rc::new(form), approach, problem, recovery })
 }
 
 impl<T> Formulation<'_, T> {

@@ -5,9 +5,9 @@
 
 use omega_lp_backend::{Accum, Matrix};
 
-use super::dense_lu::{DenseLu, places_in};
 use super::{Simplex, Stop, Watch};
 use crate::model::BasisStatus;
+use crate::support::dense_lu::{DenseLu, places_in};
 use crate::support::failure::Failure;
 
 /// Fewer pushes than this do not pay for the copy of the matrix and the new factor.

@@ -4,7 +4,6 @@
 
 mod block_push;
 mod crossover;
-mod dense_lu;
 mod dual;
 mod factor;
 mod form;

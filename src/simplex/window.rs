@@ -5,13 +5,13 @@
 
 use std::borrow::Cow;
 
-use super::dense_lu::places_in;
 use super::factor::Factor;
 use super::form::Form;
 use super::scaling::Scaling;
 use super::start::LEAST_PIVOT;
 use super::{Simplex, Stop, Watch};
 use crate::model::{BasisStatus, Problem};
+use crate::support::dense_lu::places_in;
 use crate::support::sparse::Lines;
 
 /// Making a window takes a pass over the matrix. So there are at most this many, with windows of their own.

@@ -10,10 +10,10 @@ use super::vertex::Vertex;
 use super::{Start, Status};
 use crate::check::{Checker, Proof};
 use crate::methods::central_path::{CentralPath, Settings};
-use crate::methods::predictor_corrector::PredictorCorrector;
+use crate::methods::predictor_corrector::{PredictorCorrector, WorkingSet};
 use crate::methods::{Outcome, Run};
 use crate::normal;
-use crate::prepare::{self, Axis, Formulation, Presolved, Whitening, huge_costs};
+use crate::prepare::{self, Axis, Folding, Formulation, Presolved, Whitening, huge_costs};
 use crate::standard::Answer;
 use crate::support::failure::Failure;
 use crate::support::resources::Resources;
@@ -51,6 +51,9 @@ impl<T: Scalar> Pipeline<'_, T> {
             (Origin::BestPoint, _) => return self.finish_from_best_point(checker),
             _ => {}
         }
+        if prepare::is_tall(checker.problem) && self.needs_whitening(plan, checker, None)? {
+            return Ok(Ending::Skipped);
+        }
         let mut resources = self.resources;
         let avoiding = plan.avoids_huge_costs.then(|| huge_costs::avoid(checker.problem)).flatten();
         let problem = avoiding.as_ref().unwrap_or(checker.problem);
@@ -60,13 +63,16 @@ impl<T: Scalar> Pipeline<'_, T> {
             self.backend_in_f64,
             &mut resources.budget,
         )?;
-        let problem = whitening.problem();
+        let folding = Folding::new(whitening.problem(), plan.presolve, &mut resources.budget);
+        let problem = folding.problem();
         let presolved = match plan.presolve.then(|| prepare::presolve(problem, resources.budget)) {
             None => Presolved::unchanged(problem),
             Some(Ok(presolved)) => presolved,
             Some(Err(answer)) => {
                 self.route.settled_by = Some("presolve");
-                return Ok(checker.check(whitening.undo(answer)).map_or(Ending::Stalled, Ending::Proved));
+                return Ok(checker
+                    .check(whitening.undo(folding.undo(answer)))
+                    .map_or(Ending::Stalled, Ending::Proved));
             }
         };
         resources.budget = resources.budget.claim_early(presolved.bytes() as f64)?;
@@ -74,7 +80,7 @@ impl<T: Scalar> Pipeline<'_, T> {
         let formulation =
             prepare::formulate(presolved.problem(), plan.approach, resources.dense, &mut resources.budget)?;
         if !self.history.admit(Plan {
-            presolve: presolved.is_reduced(),
+            presolve: presolved.is_reduced() || folding.is_reduced(),
             approach: formulation.approach,
             ..plan
         }) {
@@ -83,19 +89,19 @@ impl<T: Scalar> Pipeline<'_, T> {
         self.route.dualized = formulation.is_dual();
         self.route.settled_by = Some(plan.method.name());
 
-        let undo = |answer: Answer| whitening.undo(presolved.undo(formulation.undo(answer)));
+        let undo = |answer: Answer| whitening.undo(folding.undo(presolved.undo(formulation.undo(answer))));
         let options = self.monitor.options;
         let tolerance = options.tolerance;
         match plan.method {
             Kind::PredictorCorrector => {
                 let operator = normal::operator(&formulation.form.a, options.normal_equations, resources)?;
                 self.route.normal_equations = Some(operator.kind());
-                let mut run =
-                    PredictorCorrector::start(&formulation.form, operator, plan.variant, tolerance)?;
+                let run = PredictorCorrector::start(&formulation.form, operator, plan.variant, tolerance)?;
                 let rows_of_form = if formulation.is_dual() { Axis::Columns } else { Axis::Rows };
                 if self.needs_whitening(plan, checker, run.is_well_conditioned().then_some(rows_of_form))? {
                     return Ok(Ending::Skipped);
                 }
+                let mut run = WorkingSet::new(run, options.normal_equations, resources);
                 self.drive(&mut run, plan.goal, &formulation, &undo, checker)
             }
             Kind::Stochastic(parameters) | Kind::ShortStep(parameters) => {

@@ -26,6 +26,7 @@ impl<'a, T: Scalar> Block<'a, T> {
         Self { entries: Entries::Owned(matrix), row_scales, column_scales }
     }
 
+    /// `unscaled` lies column by column, or row by row.
     pub(crate) fn borrowed(unscaled: MatRef<'a, T>, row_scales: Vec<T>, column_scales: Vec<T>) -> Self {
         Self { entries: Entries::Borrowed(unscaled), row_scales, column_scales }
     }
@@ -58,19 +59,48 @@ impl<'a, T: Scalar> Block<'a, T> {
         pool: &dyn Pool,
         convert: impl Fn(T) -> U + Sync,
     ) -> Matrix<U> {
-        filled(self.rows(), columns, pool, |columns, out| {
-            let unscaled = self.unscaled();
-            for (&k, out) in columns.iter().zip(out.chunks_mut(self.rows().max(1))) {
-                let scale = self.column_scales[k];
-                let Some(column) = unscaled.column_slice(k) else {
-                    out.iter_mut().zip(self.column(k)).for_each(|(out, entry)| *out = convert(entry));
-                    continue;
-                };
-                let entries =
-                    column.iter().zip(&self.row_scales).map(|(&entry, &row_scale)| entry * row_scale * scale);
-                out.iter_mut().zip(entries).for_each(|(out, entry)| *out = convert(entry));
+        let rows = Vec::from_iter(0..self.rows());
+        filled(self.rows(), columns, pool, |columns, out| self.write(&rows, columns, out, &convert))
+    }
+
+    /// Writes these rows of these columns to `out`, one column after another.
+    pub(super) fn write<U>(
+        &self,
+        rows: &[usize],
+        columns: &[usize],
+        out: &mut [U],
+        convert: impl Fn(T) -> U,
+    ) {
+        // Where the entries lie row by row, a strip of columns at a time keeps the output in cache.
+        const STRIP: usize = 16;
+        let unscaled = self.unscaled();
+        let height = rows.len().max(1);
+        let is_whole = rows.iter().copied().eq(0..self.rows());
+        for (strip, out) in columns.chunks(STRIP).zip(out.chunks_mut(STRIP * height)) {
+            if unscaled.column_slice(strip[0]).is_none() {
+                for (place, &i) in rows.iter().enumerate() {
+                    let row = unscaled.transpose().column_slice(i).unwrap_or_default();
+                    for (&k, out) in strip.iter().zip(out[place..].iter_mut().step_by(height)) {
+                        *out = convert(row[k] * self.row_scales[i] * self.column_scales[k]);
+                    }
+                }
+                continue;
             }
-        })
+            for (&k, out) in strip.iter().zip(out.chunks_mut(height)) {
+                let column = unscaled.column_slice(k).unwrap_or_default();
+                let scale = self.column_scales[k];
+                let scaled = |(&entry, &row_scale): (&T, &T)| convert(entry * row_scale * scale);
+                if is_whole {
+                    out.iter_mut()
+                        .zip(column.iter().zip(&self.row_scales))
+                        .for_each(|(out, pair)| *out = scaled(pair));
+                } else {
+                    out.iter_mut()
+                        .zip(rows)
+                        .for_each(|(out, &i)| *out = scaled((&column[i], &self.row_scales[i])));
+                }
+            }
+        }
     }
 
     /// Only the columns `kept`, which rise.

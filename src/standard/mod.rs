@@ -10,7 +10,8 @@ pub(crate) use block::{Block, filled};
 
 use crate::model::Interval;
 use crate::support::dense::gather;
-use crate::support::sparse::Lines;
+use crate::support::parallel::Pool;
+use crate::support::sparse::{Line, Lines};
 use crate::support::vector;
 
 /// Minimise `c'x + constant` subject to `Ax = b` and bounds on x. No column is fixed.
@@ -21,6 +22,8 @@ pub(crate) struct StandardForm<'a, T> {
     pub c: Vec<T>,
     pub bounds: Vec<Interval>,
     pub constant: f64,
+    /// What columns that a method has set aside add to `c'x`. Unlike the constant, it counts towards its size.
+    pub settled_cost: f64,
 }
 
 /// A matrix whose first columns are multiples of the columns of a dense block, and whose others are sparse.
@@ -61,6 +64,31 @@ impl<T: Scalar> Constraints<'_, T> {
 
     pub(crate) fn cols(&self) -> usize {
         self.members.len() + self.sparse.len()
+    }
+
+    /// Column `j`, unless it is in the block.
+    pub(crate) fn sparse_column(&self, j: usize) -> Option<Line<'_, T>> {
+        j.checked_sub(self.members.len()).map(|k| self.sparse.line(k))
+    }
+
+    pub(crate) fn is_singleton(&self, j: usize) -> bool {
+        self.sparse_column(j).is_some_and(|line| line.len() == 1)
+    }
+
+    /// A dense copy of these rows of these columns, which rise.
+    pub(crate) fn gather(&self, rows: &[usize], columns: &[usize], pool: &dyn Pool) -> Matrix<T> {
+        let Self { block, members, sparse } = self;
+        filled(rows.len(), columns, pool, |columns, out| {
+            let in_block: Vec<_> = columns.iter().filter_map(|&j| Some(members.get(j)?.0)).collect();
+            block.write(rows, &in_block, &mut out[..in_block.len() * rows.len()], |entry| entry);
+            for (&j, out) in columns.iter().zip(out.chunks_mut(rows.len().max(1))) {
+                match members.get(j) {
+                    Some(&(_, multiple)) if multiple == T::one() => {}
+                    Some(&(_, multiple)) => vector::scale(out, multiple),
+                    None => vector::assign(out, |place| sparse.line(j - members.len()).get(rows[place])),
+                }
+            }
+        })
     }
 
     /// `out += factor * column j`

@@ -61,6 +61,11 @@ impl<T: Scalar> Lines<T> {
         size_of_val(&*self.values) + size_of_val(&*self.indices) + self.len() * (8 + size_of::<Place>())
     }
 
+    /// Makes room for this many more entries, which saves moving them as the lines grow.
+    pub(crate) fn reserve(&mut self, entries: usize) {
+        self.values.reserve(entries);
+    }
+
     /// Gives back what growing has reserved.
     pub(crate) fn shrink_to_fit(&mut self) {
         self.values.shrink_to_fit();
@@ -136,6 +141,22 @@ impl<T: Scalar> Lines<T> {
         }
     }
 
+    /// Appends a line of another matrix as it is.
+    pub(crate) fn push_line(&mut self, line: Line<'_, T>) {
+        self.values.extend_from_slice(line.values);
+        self.starts.push(self.values.len());
+        match line.run_from {
+            Some(first) => {
+                self.counting.extend(self.counting.len() as u32..(first + line.len()) as u32);
+                self.places.push(Place::RunFrom(first));
+            }
+            None => {
+                self.places.push(Place::ListedAt(self.indices.len()));
+                self.indices.extend_from_slice(line.indices);
+            }
+        }
+    }
+
     /// Appends a line given in any order. Entries with the same index are summed.
     pub(crate) fn push_unsorted(&mut self, entries: &mut [(usize, T)]) {
         entries.sort_by_key(|&(index, _)| index);
@@ -205,6 +226,12 @@ impl<'a, T: Scalar> Line<'a, T> {
     #[inline]
     pub(crate) fn iter(self) -> impl Iterator<Item = (usize, T)> + Clone + 'a {
         self.indices.iter().zip(self.values).map(|(&index, &value)| (index as usize, value))
+    }
+
+    /// At most `count` entries, spread evenly. Neighbours are often alike: data comes sorted or in groups.
+    pub(crate) fn sample(self, count: usize) -> impl Iterator<Item = (usize, T)> + Clone + 'a {
+        let places = (0..self.len()).step_by(self.len().div_ceil(count).max(1));
+        places.map(move |place| (self.indices[place] as usize, self.values[place]))
     }
 
     #[inline]

@@ -73,6 +73,10 @@ pub(crate) fn assign<T>(out: &mut [T], entry: impl Fn(usize) -> T) {
     out.iter_mut().enumerate().for_each(|(i, out)| *out = entry(i));
 }
 
+pub(crate) fn pick<T: Copy>(values: &[T], places: &[usize]) -> Vec<T> {
+    places.iter().map(|&place| values[place]).collect()
+}
+
 pub(crate) fn zeros<T: Scalar>(len: usize) -> Vec<T> {
     vec![T::zero(); len]
 }

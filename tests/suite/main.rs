@@ -14,6 +14,7 @@ mod dialects;
 mod double_double;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod exchange;
+mod folding;
 mod formats;
 mod ill_scaled;
 mod interface;
@@ -32,4 +33,5 @@ mod strides;
 mod threads;
 mod vertex;
 mod warm;
+mod working_set;
 mod writing;

@@ -8,6 +8,7 @@ use omega_lp::{DenseBackend, MatMut, MatRef, Model, Solution, Solver};
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Gram {
     pub rows: usize,
+    pub columns: usize,
     pub is_single: bool,
 }
 
@@ -34,7 +35,11 @@ impl<T: Scalar> DenseBackend<T> for Spy {
         weights: &[T],
         scratch: &mut Vec<T>,
     ) -> Result<(), BackendError> {
-        self.0.lock().unwrap().push(Gram { rows: a.rows(), is_single: size_of::<T>() == 4 });
+        self.0.lock().unwrap().push(Gram {
+            rows: a.rows(),
+            columns: a.cols(),
+            is_single: size_of::<T>() == 4,
+        });
         Portable.gram(out, accum, a, weights, scratch)
     }
 

@@ -56,7 +56,7 @@ impl<T: Scalar> Embedding<'_, T> {
         order.iter().enumerate().for_each(|(place, &j)| places[j] = place);
         let c = order.iter().map(|&j| c[j]).collect();
         let bounds = vec![Interval::NON_NEGATIVE; n + 2];
-        let form = StandardForm { a: constraints.into(), b, c, bounds, constant: 0.0 };
+        let form = StandardForm { a: constraints.into(), b, c, bounds, constant: 0.0, settled_cost: 0.0 };
         (Self { form, places, radius, cost_scale }, gather(a.view(), &order))
     }
 

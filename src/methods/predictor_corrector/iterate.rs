@@ -3,6 +3,7 @@
 use omega_lp_backend::Scalar;
 
 use crate::methods::Iteration;
+use crate::model::Interval;
 use crate::normal::Operator;
 use crate::standard::StandardForm;
 use crate::support::dense::Done;
@@ -17,13 +18,16 @@ pub(super) struct Bound<T> {
 }
 
 pub(super) fn finite_bounds<T: Scalar>(form: &StandardForm<'_, T>) -> Vec<Bound<T>> {
-    let ends = form
-        .bounds
-        .iter()
-        .enumerate()
-        .flat_map(|(j, bounds)| [(j, 1.0, bounds.lower), (j, -1.0, bounds.upper)]);
-    let bounds = ends.map(|(column, sign, value)| Bound { column, sign: T::of(sign), value: T::of(value) });
-    bounds.filter(|bound| bound.value.is_finite()).collect()
+    let count = |ends: &Interval| usize::from(ends.lower.is_finite()) + usize::from(ends.upper.is_finite());
+    let mut bounds = Vec::with_capacity(form.bounds.iter().map(count).sum());
+    for (column, ends) in form.bounds.iter().enumerate() {
+        for (sign, value) in [(T::one(), T::of(ends.lower)), (-T::one(), T::of(ends.upper))] {
+            if value.is_finite() {
+                bounds.push(Bound { column, sign, value });
+            }
+        }
+    }
+    bounds
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -134,7 +138,7 @@ impl<T: Scalar> Infeasibilities<T> {
         at: &Iterate<T>,
     ) -> Measures {
         let Iterate { s, z, .. } = at;
-        let cost = dot(&form.c, &at.x).as_f64();
+        let cost = dot(&form.c, &at.x).as_f64() + form.settled_cost;
         let complementarity = dot(s, z).as_f64();
         let bound_terms =
             bounds.iter().zip(z).fold(T::zero(), |sum, (bound, &z)| sum + bound.sign * bound.value * z);

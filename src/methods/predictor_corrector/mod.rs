@@ -9,15 +9,19 @@ mod polish;
 mod regularization;
 mod start;
 mod termination;
+mod working_set;
+
+use std::rc::Rc;
 
 use omega_lp_backend::{BackendError, Scalar};
 
 use candidates::Candidates;
 pub(crate) use iterate::Variant;
-use iterate::{Measures, Units};
+use iterate::{Iterate, Measures, Units};
 use lengths::Lengths;
 use newton::{Direction, Newton};
 use termination::Termination;
+pub(crate) use working_set::WorkingSet;
 
 use super::{Iteration, Outcome, Run};
 use crate::normal::{Operator, Refinement};
@@ -35,7 +39,7 @@ const CORRECTOR_GAIN: f64 = 0.01;
 const NEIGHBORHOOD: f64 = 5.0;
 
 pub(crate) struct PredictorCorrector<'a, T> {
-    form: &'a StandardForm<'a, T>,
+    form: Rc<StandardForm<'a, T>>,
     newton: Newton<'a, T>,
     units: Units<T>,
     tolerance: f64,
@@ -44,11 +48,13 @@ pub(crate) struct PredictorCorrector<'a, T> {
     candidates: Candidates<T>,
     direction: Direction<T>,
     trial: Direction<T>,
+    /// Those of the last step.
+    lengths: Lengths<T>,
 }
 
 impl<T: Scalar> Run for PredictorCorrector<'_, T> {
     fn iterate(&mut self) -> Result<Outcome, Failure> {
-        if self.termination.has_stalled(&self.measures) {
+        if self.termination.has_stalled(&self.measures, self.lengths.primal.max(self.lengths.dual).as_f64()) {
             return Ok(Outcome::Stalled);
         }
         self.newton.factor(self.units)?;
@@ -63,7 +69,8 @@ impl<T: Scalar> Run for PredictorCorrector<'_, T> {
         }
         self.regularize()?;
         let step = &self.direction.step;
-        self.newton.advance(step, Lengths::to_take(&self.newton.point, step));
+        self.lengths = Lengths::to_take(&self.newton.point, step);
+        self.newton.advance(step, self.lengths);
         self.measure()?;
         Ok(Outcome::Advanced)
     }
@@ -73,7 +80,7 @@ impl<T: Scalar> Run for PredictorCorrector<'_, T> {
     }
 
     fn next_candidate(&mut self) -> Result<Option<Answer>, Failure> {
-        Ok(self.candidates.next(self.form, &mut self.newton, self.units)?)
+        Ok(self.candidates.next(&self.form, &mut self.newton, self.units)?)
     }
 
     fn best_point(&mut self) -> Result<Answer, Failure> {
@@ -83,23 +90,33 @@ impl<T: Scalar> Run for PredictorCorrector<'_, T> {
 
 impl<'a, T: Scalar> PredictorCorrector<'a, T> {
     pub(crate) fn start(
-        form: &'a StandardForm<'a, T>,
+        form: &Rc<StandardForm<'a, T>>,
         mut operator: Box<dyn Operator<T> + 'a>,
         variant: Variant,
         tolerance: f64,
     ) -> Result<Self, BackendError> {
-        let bounds = iterate::finite_bounds(form);
-        let (point, units) = start::starting_point(form, &bounds, &mut *operator, variant)?;
+        let (point, units) = start::starting_point(form, &mut *operator, variant)?;
+        Self::at(Rc::clone(form), operator, point, units, tolerance)
+    }
+
+    fn at(
+        form: Rc<StandardForm<'a, T>>,
+        operator: Box<dyn Operator<T> + 'a>,
+        point: Iterate<T>,
+        units: Units<T>,
+        tolerance: f64,
+    ) -> Result<Self, BackendError> {
         let mut run = Self {
-            form,
             units,
             tolerance,
             measures: Measures::default(),
-            termination: Termination::new(variant, tolerance),
+            termination: Termination::new(point.variant(), tolerance),
             candidates: Candidates::new(&point),
             direction: Direction::like(&point),
             trial: Direction::like(&point),
-            newton: Newton::new(operator, bounds, point),
+            lengths: Lengths { primal: T::one(), dual: T::one() },
+            newton: Newton::new(operator, iterate::finite_bounds(&form), point),
+            form,
         };
         run.measure()?;
         Ok(run)
@@ -112,8 +129,8 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
 
     fn measure(&mut self) -> Done {
         let Newton { operator, bounds, point, residuals, .. } = &mut self.newton;
-        residuals.update(self.form, bounds, &mut **operator, point)?;
-        self.measures = residuals.measure(self.form, bounds, self.units, point);
+        residuals.update(&self.form, bounds, &mut **operator, point)?;
+        self.measures = residuals.measure(&self.form, bounds, self.units, point);
         self.candidates.consider(point, &self.measures, self.tolerance);
         Ok(())
     }
@@ -194,7 +211,8 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
 
 /// The dearer a factorisation is in solves, the more correctors it pays for.
 fn corrector_count(solves_per_factor: f64) -> usize {
-    const PER_DOUBLING: f64 = 1.3;
+    const PER_DOUBLING: f64 = 2.0;
+    const AT_PAR: f64 = 1.3;
     const MOST: usize = 6;
-    ((PER_DOUBLING * (1.0 + solves_per_factor.log2())) as usize).clamp(1, MOST)
+    ((AT_PAR + PER_DOUBLING * solves_per_factor.log2()) as usize).clamp(1, MOST)
 }

@@ -53,7 +53,14 @@ mod tests {
         }));
         let bounds =
             vec![Interval::FREE, Interval::NON_NEGATIVE, Interval::NON_NEGATIVE, Interval::new(0.0, 1.0)];
-        let form = StandardForm { a: a.into(), b: vec![8.0, 3.0], c: vec![0.0; 4], bounds, constant: 0.0 };
+        let form = StandardForm {
+            a: a.into(),
+            b: vec![8.0, 3.0],
+            c: vec![0.0; 4],
+            bounds,
+            constant: 0.0,
+            settled_cost: 0.0,
+        };
         let cost = DenseBackend::<f64>::cost_model(&Portable);
         let resources =
             Resources { dense: &Portable, sparse: None, cost: &cost, budget: Budget::new(1 << 20, 0) };

@@ -2,7 +2,7 @@
 
 use omega_lp_backend::{BackendError, Scalar};
 
-use super::iterate::{Bound, Iterate, Units, Variant};
+use super::iterate::{Bound, Iterate, Units, Variant, finite_bounds};
 use crate::normal::Operator;
 use crate::standard::StandardForm;
 use crate::support::vector::{self, largest};
@@ -14,11 +14,11 @@ const LEAST_SHIFT: f64 = 1e-3;
 
 pub(super) fn starting_point<T: Scalar>(
     form: &StandardForm<'_, T>,
-    bounds: &[Bound<T>],
     operator: &mut dyn Operator<T>,
     variant: Variant,
 ) -> Result<(Iterate<T>, Units<T>), BackendError> {
     let n = form.c.len();
+    let bounds = finite_bounds(form);
     operator.factor(&vec![T::one(); n])?;
     // The solution of Ax = b that is nearest to the bounds' own point nearest to zero.
     let origin: Vec<_> = form.bounds.iter().map(|bounds| T::of(-bounds.clamp(0.0))).collect();

@@ -8,6 +8,9 @@ const MOST_ITERATIONS: usize = 300;
 const IMPROVEMENT: f64 = 0.8;
 /// The plain model is left when mu has grown by this factor, which is how it fails without an optimum.
 const DIVERGENCE: f64 = 1e6;
+/// It is left too after more than this many steps in a row that are this short on both sides.
+const MOST_BLOCKED: usize = 3;
+const BLOCKED: f64 = 0.01;
 /// A run ends this many iterations after it first looked optimal, as rounding error then has the upper hand.
 const FINAL_ITERATIONS: usize = 12;
 
@@ -17,15 +20,24 @@ pub(super) struct Termination {
     least: [f64; 5],
     iterations: usize,
     idle: usize,
+    blocked: usize,
     looked_optimal: usize,
 }
 
 impl Termination {
     pub(super) fn new(variant: Variant, tolerance: f64) -> Self {
-        Self { variant, tolerance, least: [f64::INFINITY; 5], iterations: 0, idle: 0, looked_optimal: 0 }
+        Self {
+            variant,
+            tolerance,
+            least: [f64::INFINITY; 5],
+            iterations: 0,
+            idle: 0,
+            blocked: 0,
+            looked_optimal: 0,
+        }
     }
 
-    pub(super) fn has_stalled(&mut self, now: &Measures) -> bool {
+    pub(super) fn has_stalled(&mut self, now: &Measures, last_length: f64) -> bool {
         // A residual that is already small enough does not count, or its noise would look like progress.
         let open = |size: f64, relative: f64| if relative > self.tolerance { size } else { f64::INFINITY };
         let figures = [
@@ -46,7 +58,9 @@ impl Termination {
         self.iterations += 1;
         self.looked_optimal += usize::from(now.looks_optimal(self.tolerance));
         let diverges = self.variant == Variant::Plain && now.mu > DIVERGENCE * self.least[0];
+        self.blocked = if last_length < BLOCKED { self.blocked + 1 } else { 0 };
         diverges
+            || (self.variant == Variant::Plain && self.blocked > MOST_BLOCKED)
             || now.error().is_infinite()
             || self.idle >= patience
             || self.looked_optimal > FINAL_ITERATIONS

@@ -12,7 +12,13 @@ const SAMPLED: usize = 16;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     let print = |j: usize| {
-        let entries = work.column(j).take(SAMPLED).chain([(work.row_bounds.len(), work.costs[j])]);
+        let entries = work
+            .problem
+            .columns
+            .line(j)
+            .sample(SAMPLED)
+            .filter(|&(i, _)| work.row_length(i).is_some())
+            .chain([(work.row_bounds.len(), work.costs[j])]);
         let sums = entries.fold([0.0; 2], |sums, (i, a)| {
             [sums[0] + a * vector::scatter(2 * i), sums[1] + a * vector::scatter(2 * i + 1)]
         });

@@ -128,10 +128,16 @@ impl Dependence {
         const NOTABLE: f64 = 0.03;
         let worst = (0..self.growth.len())
             .fold(0, |worst, k| if self.growth[k] > self.growth[worst] { k } else { worst });
-        let size = |v: usize| {
-            (0..self.weights.len())
-                .map(|at| (self.weights[at] * entry(problem, self.axis, v, at)).abs())
-                .sum::<f64>()
+        let size = |v: usize| match self.axis {
+            Axis::Columns => {
+                problem.columns.line(v).reduce(&self.weights, |a, weight| (a * weight).abs(), |a, b| a + b)
+            }
+            Axis::Rows => problem
+                .columns
+                .iter()
+                .zip(&self.weights)
+                .map(|(line, weight)| (line.get(v) * weight).abs())
+                .sum(),
         };
         let shares: Vec<_> = self
             .vectors
@@ -146,6 +152,14 @@ impl Dependence {
             .filter(|&(_, &share)| share >= NOTABLE * vector::largest(&shares));
         notable.map(|(&v, _)| v).collect()
     }
+}
+
+/// Whether the dense columns are so few beside the rows that examining them costs less than a first factor.
+pub(crate) fn is_tall(problem: &Problem<'_>) -> bool {
+    const ROWS_PER_COLUMN: usize = 10;
+    let m = problem.shape().0;
+    let dense = problem.columns.iter().filter(|line| is_dense(line.len(), m)).count();
+    (1..=m / ROWS_PER_COLUMN).contains(&dense)
 }
 
 fn entry(problem: &Problem<'_>, axis: Axis, vector: usize, place: usize) -> f64 {
@@ -167,9 +181,12 @@ pub(super) fn entries(
     let height = places.len();
     filled(height, vectors, &ThreadsOf(backend), |vectors, out| {
         for (&vector, out) in vectors.iter().zip(out.chunks_mut(height)) {
-            out.iter_mut()
-                .zip(places)
-                .for_each(|(out, &at)| *out = weights[at] * entry(problem, axis, vector, at));
+            if axis == Axis::Columns && height == weights.len() {
+                problem.columns.line(vector).add_to(out, 1.0);
+                vector::scale_each(out, weights);
+            } else {
+                vector::assign(out, |k| weights[places[k]] * entry(problem, axis, vector, places[k]));
+            }
         }
     })
 }
@@ -195,12 +212,11 @@ fn free_columns(problem: &Problem<'_>, halves: &[[usize; 2]]) -> Vec<usize> {
 
 /// Dense columns from zero up that are each other's negatives, in their costs too.
 fn split_variables(problem: &Problem<'_>) -> Vec<[usize; 2]> {
-    const SAMPLED: usize = 8;
+    const SAMPLED: usize = 16;
     let (m, n) = problem.shape();
     let column = |j: usize| problem.columns.line(j);
     let print = |j: usize| {
-        let probe =
-            |k: usize| column(j).iter().take(SAMPLED).map(|(i, a)| a * vector::scatter(2 * i + k)).sum();
+        let probe = |k: usize| column(j).sample(SAMPLED).map(|(i, a)| a * vector::scatter(2 * i + k)).sum();
         (fingerprint::fingerprint(probe(0), probe(1) + problem.costs[j]), j)
     };
     let may_be_half =
@@ -208,7 +224,13 @@ fn split_variables(problem: &Problem<'_>) -> Vec<[usize; 2]> {
     let mut halves: Vec<[usize; 2]> = Vec::new();
     fingerprint::merge_alike((0..n).filter(may_be_half).map(print).collect(), 0.0, |first, second| {
         let are_opposite = problem.costs[first] == -problem.costs[second]
-            && column(first).iter().eq(column(second).iter().map(|(i, a)| (i, -a)))
+            && column(first).indices == column(second).indices
+            && vector::reduce(
+                column(first).values,
+                column(second).values,
+                |a, b| (a + b).abs(),
+                vector::larger,
+            ) == 0.0
             && halves.iter().all(|pair| pair[0] != first);
         halves.extend(are_opposite.then_some([first, second]));
         are_opposite

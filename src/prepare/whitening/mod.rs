@@ -10,18 +10,20 @@ use std::borrow::Cow;
 
 use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix};
 
-pub(crate) use dependence::{Axis, Dependence};
+pub(crate) use dependence::{Axis, Dependence, is_tall};
 
 use crate::model::{Interval, Problem};
-use crate::standard::Answer;
+use crate::standard::{Answer, filled};
 use crate::support::exact::ExactSum;
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
+use crate::support::parallel::ThreadsOf;
 use crate::support::sparse::Lines;
 use crate::support::vector;
 
-/// From this growth on, the rounding of a combination's terms would show in the objective.
-const EXACT_FROM: f64 = 1e6;
+/// The rounding of a combination's terms is magnified by its own growth, and then by values as large as the
+/// greatest growth. From this product on, it would show in the objective.
+const EXACT_FROM: f64 = 1e10;
 
 /// A problem in a better basis if it needs one, and the way back from its answers.
 pub(crate) struct Whitening<'a> {
@@ -126,17 +128,17 @@ impl Dependence {
         );
         let mut combined = Matrix::zeros(len, self.replaced.len());
         backend.matmul(combined.view_mut(), Accum::Replace, 1.0, a.view(), self.combinations.view())?;
-        for k in (0..self.replaced.len()).filter(|&k| self.growth[k] >= EXACT_FROM) {
-            let mut sums = vec![ExactSum::default(); len];
-            for (place, &factor) in
-                self.combinations.column(k).iter().enumerate().filter(|&(_, &factor)| factor != 0.0)
-            {
-                sums.iter_mut()
-                    .zip(a.column(place))
-                    .for_each(|(sum, &entry)| *sum = sum.plus_product(entry, factor));
+        let cancelling: Vec<_> =
+            (0..self.replaced.len()).filter(|&k| self.growth[k] >= EXACT_FROM * self.nearness()).collect();
+        let exact = filled(len, &cancelling, &ThreadsOf(backend), |part, out| {
+            for (&k, out) in part.iter().zip(out.chunks_mut(len)) {
+                exact_product(out, &a, self.combinations.column(k));
             }
-            vector::assign(combined.column_mut(k), |i| sums[i].value());
-        }
+        });
+        cancelling
+            .iter()
+            .enumerate()
+            .for_each(|(place, &k)| combined.column_mut(k).copy_from_slice(exact.column(place)));
         Ok(combined)
     }
 
@@ -147,10 +149,12 @@ impl Dependence {
         let mut is_second_half = vec![false; n];
         self.halves.iter().for_each(|pair| is_second_half[pair[1]] = true);
         let mut columns = Lines::default();
+        columns.reserve(problem.columns.entries());
         for (j, line) in problem.columns.iter().enumerate() {
             match (self.axis, replacement[j]) {
                 (Axis::Columns, Some(k)) => columns.push(combined.column(k).iter().copied().enumerate()),
-                (Axis::Columns, None) => columns.push(line.iter().filter(|_| !is_second_half[j])),
+                (Axis::Columns, None) if is_second_half[j] => columns.push([]),
+                (Axis::Columns, None) => columns.push_line(line),
                 (Axis::Rows, _) => {
                     let new = self
                         .replaced
@@ -165,4 +169,13 @@ impl Dependence {
         }
         columns
     }
+}
+
+/// `out = a * factors`, rounded once.
+fn exact_product(out: &mut [f64], a: &Matrix<f64>, factors: &[f64]) {
+    let mut sums = vec![ExactSum::default(); out.len()];
+    for (place, &factor) in factors.iter().enumerate().filter(|&(_, &factor)| factor != 0.0) {
+        sums.iter_mut().zip(a.column(place)).for_each(|(sum, &entry)| *sum = sum.plus_product(entry, factor));
+    }
+    vector::assign(out, |i| sums[i].value());
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix, Triangle};
+use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix, Scalar, Triangle};
 
 use crate::support::vector;
 
@@ -11,12 +11,12 @@ const LEAF: usize = 8;
 
 /// Is given a column's variable, and the rows that have no pivot yet with its entries in them. Returns the place
 /// of the pivot among those, or none to skip the column.
-type Rule<'r, E> = dyn FnMut(usize, &[usize], &[f64]) -> Result<Option<usize>, E> + 'r;
+type Rule<'r, T, E> = dyn FnMut(usize, &[usize], &[T]) -> Result<Option<usize>, E> + 'r;
 
 /// A matrix under elimination. Its columns are taken in order.
-pub(super) struct DenseLu {
+pub(crate) struct DenseLu<T = f64> {
     /// In the end U and, below the diagonal, the unit lower trapezoid L.
-    pub matrix: Matrix<f64>,
+    pub matrix: Matrix<T>,
     /// What each row and each column of `matrix` stands for.
     pub rows: Vec<usize>,
     pub variables: Vec<usize>,
@@ -24,16 +24,16 @@ pub(super) struct DenseLu {
     exchanges: Vec<usize>,
 }
 
-impl DenseLu {
-    pub(super) fn new(matrix: Matrix<f64>, rows: Vec<usize>, variables: Vec<usize>) -> Self {
+impl<T: Scalar> DenseLu<T> {
+    pub(crate) fn new(matrix: Matrix<T>, rows: Vec<usize>, variables: Vec<usize>) -> Self {
         Self { matrix, rows, variables, exchanges: Vec::new() }
     }
 
     /// Leaves only the columns that have a pivot.
-    pub(super) fn factor<E: From<BackendError>>(
+    pub(crate) fn factor<E: From<BackendError>>(
         &mut self,
-        backend: &dyn DenseBackend<f64>,
-        rule: &mut Rule<'_, E>,
+        backend: &dyn DenseBackend<T>,
+        rule: &mut Rule<'_, T, E>,
     ) -> Result<(), E> {
         let rank = self.by_halves(backend, rule, 0..self.variables.len())?;
         self.matrix.resize_cols(rank);
@@ -44,8 +44,8 @@ impl DenseLu {
     /// Returns how many of `columns` have a pivot, and moves those to its front.
     fn by_halves<E: From<BackendError>>(
         &mut self,
-        backend: &dyn DenseBackend<f64>,
-        rule: &mut Rule<'_, E>,
+        backend: &dyn DenseBackend<T>,
+        rule: &mut Rule<'_, T, E>,
         columns: Range<usize>,
     ) -> Result<usize, E> {
         let top = self.exchanges.len();
@@ -64,7 +64,7 @@ impl DenseLu {
         let lower = done.view().block(.., ..left);
         let (mut upper, rest) = rest.split_rows(left);
         backend.solve_triangular(lower.block(..left, ..), Triangle::UnitLower, upper.reborrow())?;
-        backend.matmul(rest, Accum::Add, -1.0, lower.block(left.., ..), upper.view())?;
+        backend.matmul(rest, Accum::Add, -T::one(), lower.block(left.., ..), upper.view())?;
 
         let right = self.by_halves(backend, rule, middle..end)?;
         self.exchange_rows(start..start + left, top + left);
@@ -72,7 +72,7 @@ impl DenseLu {
         Ok(left + right)
     }
 
-    fn one_by_one<E>(&mut self, rule: &mut Rule<'_, E>, columns: Range<usize>) -> Result<usize, E> {
+    fn one_by_one<E>(&mut self, rule: &mut Rule<'_, T, E>, columns: Range<usize>) -> Result<usize, E> {
         let height = self.rows.len();
         let mut next = columns.start;
         for j in columns.clone() {
@@ -117,13 +117,13 @@ impl DenseLu {
 }
 
 /// Partial pivoting: the place of the largest entry, if that is above `least`.
-pub(super) fn largest_pivot(entries: &[f64], least: f64) -> Option<usize> {
+pub(crate) fn largest_pivot<T: Scalar>(entries: &[T], least: T) -> Option<usize> {
     let largest = vector::largest(entries);
     entries.iter().position(|entry| entry.abs() == largest).filter(|_| largest > least)
 }
 
 /// For each index below `len`, its place in `list`, or `usize::MAX`.
-pub(super) fn places_in(list: &[usize], len: usize) -> Vec<usize> {
+pub(crate) fn places_in(list: &[usize], len: usize) -> Vec<usize> {
     let mut places = vec![usize::MAX; len];
     list.iter().enumerate().for_each(|(place, &index)| places[index] = place);
     places

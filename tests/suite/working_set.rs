@@ -1,0 +1,100 @@
+//! The working set: that it shrinks the work, and that its wrong guesses cost no answer.
+
+use omega_lp::{Model, Solution, Solver};
+use rand::RngExt;
+
+use crate::common::{assert_optimum, assert_proved, random_matrix, rng, standard_model};
+use crate::spy::{Gram, solve_watched};
+
+/// The optimum is proved, by the first attempt.
+fn solve(model: &Model) -> (Solution, Vec<Gram>) {
+    let (solution, grams) = solve_watched(model);
+    assert_proved(model, &solution);
+    assert_eq!(solution.attempts(), ["usual"]);
+    (solution, grams)
+}
+
+/// The least largest error of a fit of `targets` to these rows of features.
+fn minimax(features: &[Vec<f64>], targets: &[f64]) -> Model {
+    let mut model = Model::minimize();
+    let coefficients: Vec<_> = features[0].iter().map(|_| model.add_column(0.0, ..)).collect();
+    let error = model.add_column(1.0, ..);
+    for (row, &target) in features.iter().zip(targets) {
+        let terms = || coefficients.iter().copied().zip(row.iter().copied());
+        model.add_row(..=target, terms().chain([(error, -1.0)]));
+        model.add_row(target.., terms().chain([(error, 1.0)]));
+    }
+    model
+}
+
+#[test]
+fn a_wide_model_ends_on_few_of_its_columns() {
+    for seed in 0..3 {
+        let (solution, grams) = solve(&standard_model(seed, 30, 6000));
+        assert!(solution.iterations() < 20);
+        assert!(grams.iter().filter(|gram| gram.columns > 3000).count() <= 6, "{grams:?}");
+        assert!(grams.last().unwrap().columns < 1000, "{grams:?}");
+        assert!(solution.values().iter().filter(|&&value| value == 0.0).count() > 5000);
+    }
+}
+
+#[test]
+fn a_square_model_ends_on_few_of_its_rows() {
+    let (solution, grams) = solve(&standard_model(0, 250, 500));
+    assert!(solution.iterations() < 20);
+    assert!(grams.last().unwrap().rows < 150, "{grams:?}");
+}
+
+#[test]
+fn rows_whose_slacks_are_basic_leave() {
+    let rng = &mut rng(0);
+    let a = random_matrix(rng, 250, 260);
+    let mut model = Model::maximize();
+    let columns: Vec<_> = (0..260).map(|_| model.add_column(1.0, 0.0..)).collect();
+    for i in 0..250 {
+        // Every other row has room to spare.
+        let capacity = if i % 2 == 0 { 1.0 } else { 3.0 };
+        model.add_row(..=capacity, columns.iter().map(|&j| (j, 1.0 + a[(i, j.index())])));
+    }
+    let (_, grams) = solve(&model);
+    assert!(grams[0].rows == 250 && grams.last().unwrap().rows < 170, "{grams:?}");
+}
+
+#[test]
+fn many_sparse_columns_are_dropped_too() {
+    let (rng, n) = (&mut rng(0), 70);
+    let mut model = Model::minimize();
+    // Matching each point of a line to its own costs nothing, and any other match costs more.
+    let places: Vec<_> = (0..n).map(|k| f64::from(k) + rng.random_range(0.0..0.5)).collect();
+    let routes: Vec<Vec<_>> = places
+        .iter()
+        .map(|from| places.iter().map(|to| model.add_column(1.0 + (from - to).abs(), 0.0..)).collect())
+        .collect();
+    for k in 0..n as usize {
+        model.add_row(1.0..=1.0, routes[k].iter().map(|&route| (route, 1.0)));
+        model.add_row(1.0..=1.0, routes.iter().map(|from| (from[k], 1.0)));
+    }
+    let solution = Solver::new().solve(&model).unwrap();
+    assert_optimum(&solution, f64::from(n), 1e-8);
+    assert!(solution.values().iter().filter(|&&value| value == 0.0).count() > 2000);
+}
+
+#[test]
+fn wrong_guesses_are_taken_back() {
+    let mut widened = 0;
+    let mut stepped_back = 0;
+    for seed in 0..12 {
+        // Heavy tails give a few samples a say in directions of their own.
+        let rng = &mut rng(seed);
+        let mut draw = || rng.random_range(-1.0..1.0_f64) / rng.random_range(0.01..1.0_f64);
+        let features: Vec<Vec<_>> = (0..2500).map(|_| (0..20).map(|_| draw().powi(3)).collect()).collect();
+        let targets: Vec<_> = (0..2500).map(|_| draw()).collect();
+        let (_, grams) = solve(&minimax(&features, &targets));
+        let sizes: Vec<_> =
+            grams.iter().map(|gram| gram.columns).skip_while(|&columns| columns < 5000).collect();
+        for k in (1..sizes.len()).filter(|&k| sizes[k] > sizes[k - 1]) {
+            *(if sizes[..k].contains(&sizes[k]) { &mut stepped_back } else { &mut widened }) += 1;
+        }
+    }
+    assert!(widened > 0 && stepped_back > 0, "{widened} widened, {stepped_back} stepped back");
+}
