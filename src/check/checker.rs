@@ -104,10 +104,13 @@ impl<'a> Checker<'a> {
         while point.residuals.largest() > self.tolerance {
             let [x, y] = repaired(self.problem, &point, &ThreadsOf(self.backend));
             let next = self.evaluate(x, y);
-            if next.residuals.largest() > point.residuals.largest() / 2.0 {
+            let fall = next.residuals.largest() / point.residuals.largest();
+            if fall < 1.0 {
+                point = next;
+            }
+            if !(..=0.5).contains(&fall) {
                 break;
             }
-            point = next;
         }
         point
     }
