@@ -14,7 +14,9 @@ mod write;
 
 use std::fs::File;
 use std::io::Read;
+use std::num::NonZero;
 use std::path::Path;
+use std::thread::available_parallelism;
 
 pub use basis::ParsedBasis;
 pub use error::{ReadError, Warning};
@@ -26,6 +28,9 @@ use crate::support::memory;
 
 /// The most text that a file may hold or unpack to, unless the user sets another limit: 64 GiB.
 const DEFAULT_MAX_TEXT: u64 = 64 << 30;
+
+/// With more, the one thread that stores the entries would set the pace.
+const MOST_THREADS: usize = 8;
 
 /// Reads a model from MPS (free or fixed) or CPLEX LP text, plain or gzipped.
 ///
@@ -45,6 +50,7 @@ const DEFAULT_MAX_TEXT: u64 = 64 << 30;
 pub struct Reader {
     max_text: u64,
     max_memory: u64,
+    threads: Option<NonZero<usize>>,
 }
 
 /// A model that was read.
@@ -62,7 +68,7 @@ pub struct Parsed {
 impl Reader {
     /// A reader with the default limits.
     pub fn new() -> Self {
-        Self { max_text: DEFAULT_MAX_TEXT, max_memory: memory::DEFAULT_LIMIT }
+        Self { max_text: DEFAULT_MAX_TEXT, max_memory: memory::DEFAULT_LIMIT, threads: None }
     }
 
     /// The most bytes of text to take, after unpacking. The default is 64 GiB.
@@ -77,6 +83,13 @@ impl Reader {
     #[must_use]
     pub fn max_memory(self, bytes: u64) -> Self {
         Self { max_memory: bytes, ..self }
+    }
+
+    /// How many threads may share the entries of a long MPS file. The default, or 0, is one for each core.
+    /// At most eight are used.
+    #[must_use]
+    pub fn threads(self, count: usize) -> Self {
+        Self { threads: NonZero::new(count), ..self }
     }
 
     /// [`read`](Self::read) for the file at `path`.
@@ -99,8 +112,12 @@ impl Reader {
 
     fn parse(&self, source: &mut Source<'_>) -> Result<Parsed, error::Fault> {
         let first = source.peek_nonblank()?.ok_or("the file is empty")?;
-        let parse = if mps::begins_with(first) { mps::parse } else { lp::parse };
-        let mut parsed = parse(source)?;
+        let threads = self.threads.or_else(|| available_parallelism().ok()).map_or(1, NonZero::get);
+        let mut parsed = if mps::begins_with(first) {
+            mps::parse(source, threads.min(MOST_THREADS))
+        } else {
+            lp::parse(source)
+        }?;
         // The rest is read too, as only the end of a gzip file shows whether it is intact.
         let mut ignored = None;
         while let Some((number, line)) = source.next_nonblank()? {

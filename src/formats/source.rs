@@ -124,6 +124,25 @@ impl<'a> Source<'a> {
         Ok(self.peeked.clone().map(|line| &self.buffer[line]))
     }
 
+    /// About `length` bytes of the lines to come, up to an LF, and the number of the first. None is consumed.
+    pub(super) fn whole_lines(&mut self, length: usize) -> Result<(usize, &[u8]), Fault> {
+        self.buffer.resize(self.buffer.len().max(length + CHUNK), 0);
+        while self.pending.len() < length && self.refill()? {}
+        let text = &self.buffer[self.pending.clone()];
+        if std::mem::take(&mut self.after_carriage_return) && text.first() == Some(&b'\n') {
+            self.pending.start += 1;
+        }
+        let text = &self.buffer[self.pending.clone()];
+        let end = memchr::memrchr(b'\n', text).map_or(0, |at| at + 1);
+        Ok((self.line_number + 1, &text[..end]))
+    }
+
+    /// Consumes the first of those lines.
+    pub(super) fn skip(&mut self, lines: usize, bytes: usize) {
+        self.line_number += lines;
+        self.pending.start += bytes;
+    }
+
     #[inline]
     fn advance(&mut self) -> Result<Option<Range<usize>>, Fault> {
         let mut searched = 0;

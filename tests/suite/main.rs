@@ -18,6 +18,7 @@ mod folding;
 mod formats;
 mod ill_scaled;
 mod interface;
+mod long_files;
 mod model;
 mod paper;
 mod planted;

@@ -42,7 +42,7 @@ struct Verdict {
 
 pub(crate) fn run(arguments: &Check) -> Result<ExitCode, Failure> {
     let file = SolutionFile::read(&arguments.solution)?;
-    let parsed = arguments.input.read(Limits::new(None, None).reading)?;
+    let parsed = arguments.input.read(&Limits::new(None, None))?;
     let model = &parsed.model;
     let columns = file.arrange(&file.columns, model.columns().map(|column| model.column_name(column)));
     let rows = file.arrange(&file.rows, model.rows().map(|row| model.row_name(row)));

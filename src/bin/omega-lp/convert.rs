@@ -16,7 +16,7 @@ pub(crate) fn run(Convert { input, out }: &Convert) -> Result<(), Failure> {
         ))
     })?;
     let destination = Files::with_inputs([input.path()]).claim(out)?;
-    let Parsed { model, integer_columns, warnings, .. } = input.read(Limits::new(None, None).reading)?;
+    let Parsed { model, integer_columns, warnings, .. } = input.read(&Limits::new(None, None))?;
     warnings.iter().for_each(output::warn);
     let writer = writer.integer_columns(integer_columns);
     destination.write(|out| writer.write(&model, out).map(|warnings| warnings.iter().for_each(output::warn)))

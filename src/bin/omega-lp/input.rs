@@ -7,6 +7,7 @@ use omega_lp::{Parsed, Reader, Sense};
 
 use crate::arguments::Input;
 use crate::failure::Failure;
+use crate::memory::Limits;
 
 impl Input {
     fn is_standard_input(&self) -> bool {
@@ -18,8 +19,8 @@ impl Input {
         if self.is_standard_input() { Path::new("/dev/stdin") } else { &self.file }
     }
 
-    pub(crate) fn read(&self, max_memory: u64) -> Result<Parsed, Failure> {
-        let reader = Reader::new().max_memory(max_memory);
+    pub(crate) fn read(&self, limits: &Limits) -> Result<Parsed, Failure> {
+        let reader = Reader::new().max_memory(limits.reading).threads(limits.threads.map_or(0, usize::from));
         let parsed = if self.is_standard_input() {
             reader.read(io::stdin().lock(), "standard input")
         } else {

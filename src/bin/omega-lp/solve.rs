@@ -37,7 +37,7 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
     let plot_file = files.claim_if(arguments.plot.as_deref())?;
 
     let started = Instant::now();
-    let Parsed { model, warnings: doubts, .. } = arguments.input.read(limits.reading)?;
+    let Parsed { model, warnings: doubts, .. } = arguments.input.read(&limits)?;
     let read_time = started.elapsed();
     warnings.extend(doubts.iter().map(Warning::to_string));
     let start =

@@ -3,6 +3,7 @@
 use super::Section;
 use super::fields::Fields;
 use super::objective::Objective;
+use super::plain::Record;
 use crate::formats::Parsed;
 use crate::formats::columns::Columns;
 use crate::formats::error::{Fault, Warning};
@@ -85,6 +86,11 @@ impl Builder {
         self.columns.names.find(name, 0).is_some()
     }
 
+    #[inline]
+    pub(super) fn find_row(&self, name: &[u8], guess: usize) -> Option<usize> {
+        self.row_names.find(name, guess)
+    }
+
     pub(super) fn choose_objective(&mut self, name: &[u8]) -> Result<(), Fault> {
         self.objective_name = Some(name.to_vec());
         if self.rows.is_empty() { Ok(()) } else { Err("OBJNAME must come before ROWS".into()) }
@@ -145,7 +151,7 @@ impl Builder {
             if name.is_empty() {
                 return Ok(None);
             }
-            let row = self.row_names.find(name, self.next_row + k);
+            let row = self.find_row(name, self.next_row + k);
             Ok(Some((
                 row.ok_or_else(|| format!("the row {} is not declared in ROWS", quote(name)))?,
                 number(value)?,
@@ -165,29 +171,38 @@ impl Builder {
         }
         let pairs = self.pairs(fields, text::coefficient)?;
         let column = self.column(fields.name)?;
-        for (declared, value) in pairs.into_iter().flatten() {
-            self.next_row = declared + 1;
-            let row = &mut self.rows[declared];
-            let repeated = match row.kind {
-                Kind::Dropped => false,
-                Kind::Objective => {
-                    self.columns.declared[column].cost = value;
-                    std::mem::replace(&mut self.has_cost[column], true)
-                }
-                _ if column < self.matrix.len() => {
-                    self.late.push(LateEntry { column, row: row.index, value, line });
-                    false
-                }
-                _ => {
-                    self.open.push((row.index, value));
-                    row.last_column.replace(column) == Some(column)
-                }
-            };
-            if repeated {
-                return Err(self.repeated(declared, column));
+        pairs
+            .into_iter()
+            .flatten()
+            .try_for_each(|(declared, value)| self.entry(column, declared, value, line))
+    }
+
+    #[inline]
+    pub(super) fn plain_entry(&mut self, record: &Record<'_>, line: usize) -> Result<(), Fault> {
+        let column = self.column(record.column)?;
+        self.entry(column, record.row as usize, record.value, line)
+    }
+
+    #[inline]
+    fn entry(&mut self, column: usize, declared: usize, value: f64, line: usize) -> Result<(), Fault> {
+        self.next_row = declared + 1;
+        let row = &mut self.rows[declared];
+        let repeated = match row.kind {
+            Kind::Dropped => false,
+            Kind::Objective => {
+                self.columns.declared[column].cost = value;
+                std::mem::replace(&mut self.has_cost[column], true)
             }
-        }
-        Ok(())
+            _ if column < self.matrix.len() => {
+                self.late.push(LateEntry { column, row: row.index, value, line });
+                false
+            }
+            _ => {
+                self.open.push((row.index, value));
+                row.last_column.replace(column) == Some(column)
+            }
+        };
+        if repeated { Err(self.repeated(declared, column)) } else { Ok(()) }
     }
 
     fn repeated(&self, declared_row: usize, column: usize) -> Fault {

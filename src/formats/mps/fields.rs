@@ -20,7 +20,11 @@ impl<'a> Words<'a> {
     #[inline]
     pub(super) fn new(line: &'a [u8]) -> Self {
         let (mut words, mut len) = ([&line[..0]; MAX_WORDS], 0);
-        for word in line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).take(MAX_WORDS) {
+        let mut rest = line.trim_ascii_start();
+        while !rest.is_empty() && len < MAX_WORDS {
+            let word;
+            (word, rest) = rest.split_at(word_length(rest));
+            rest = rest.trim_ascii_start();
             if word == b"$" && len > 1 {
                 break;
             }
@@ -29,6 +33,22 @@ impl<'a> Words<'a> {
         }
         Self { words, len }
     }
+}
+
+/// It skips eight bytes at a time up to the first that is as low as a space.
+#[inline]
+fn word_length(text: &[u8]) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let mut skipped = 0;
+    for &chunk in text.as_chunks::<8>().0 {
+        let bytes = u64::from_le_bytes(chunk);
+        let low = bytes.wrapping_sub(ONES * u64::from(b'!')) & !bytes & (ONES << 7);
+        skipped += low.trailing_zeros() as usize / 8;
+        if low != 0 {
+            break;
+        }
+    }
+    text[skipped..].iter().position(u8::is_ascii_whitespace).map_or(text.len(), |at| skipped + at)
 }
 
 impl<'a> Deref for Words<'a> {

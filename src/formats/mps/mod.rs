@@ -3,9 +3,11 @@
 mod builder;
 mod fields;
 mod objective;
+mod plain;
 
 use builder::Builder;
 use fields::{Fields, Words};
+use plain::PlainReader;
 
 use super::Parsed;
 use super::error::Fault;
@@ -92,9 +94,10 @@ enum Layout {
     Fixed,
 }
 
-pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
+pub(super) fn parse(source: &mut Source<'_>, threads: usize) -> Result<Parsed, Fault> {
     let (mut builder, mut section, mut layout) = (Builder::default(), Section::Name, Layout::Either);
     let mut unsupported = Ok(());
+    let mut plain = PlainReader::new(threads);
     while let Some((number, line)) = source.next_nonblank()? {
         let line = fields::without_card_number(line, section);
         if line.is_empty() {
@@ -127,6 +130,9 @@ pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
             _ => layout = read_record(&mut builder, section, layout, number, line, &words)?,
         }
         source.hold(builder.bytes())?;
+        if section == Section::Columns {
+            plain.take_over(source, &mut builder, layout)?;
+        }
     }
     Err("the file ends without ENDATA: it may have been cut short".into())
 }
