@@ -4,12 +4,15 @@
 //! by itself. This works in the check's own terms, with each value moving in proportion to its room.
 
 use super::correction::Equations;
-use super::point::Evaluation;
+use super::point::{Evaluation, Place, Residuals};
 use super::sums::{Sum, Sums};
 use crate::model::{Interval, Problem};
 use crate::prepare::Axis;
 use crate::support::parallel::Pool;
 use crate::support::vector;
+
+/// A side is left alone if its error is under this share of the other's.
+const BLAMELESS: f64 = 1e-3;
 
 /// The nearest values whose rows hold, and the nearest duals whose reduced costs have their signs.
 pub(super) fn repaired(problem: &Problem<'_>, point: &Evaluation, pool: &dyn Pool) -> [Vec<f64>; 2] {
@@ -38,10 +41,16 @@ pub(super) fn repaired(problem: &Problem<'_>, point: &Evaluation, pool: &dyn Poo
     let price_targets = columns
         .map(|((&z, bounds), sum)| change_into(bounds.multipliers(), z, sum).map(|change| -change))
         .collect();
-    [
-        moved(Axis::Rows, &point.x, x_scales, &movable.rows, row_targets),
-        moved(Axis::Columns, &point.y, y_scales, &movable.columns, price_targets),
-    ]
+    // Each side costs many passes over the matrix, so one that is hardly to blame stays as it is.
+    let Residuals { primal, dual, gap } = point.residuals;
+    let gap_is_in_rows = matches!(point.gap_place, Some(Place::Row(_)));
+    let rows_blame = primal.max(if gap_is_in_rows { gap } else { 0.0 });
+    let columns_blame = dual.max(if gap_is_in_rows { 0.0 } else { gap });
+    let x = (rows_blame >= BLAMELESS * columns_blame)
+        .then(|| moved(Axis::Rows, &point.x, x_scales, &movable.rows, row_targets));
+    let y = (columns_blame >= BLAMELESS * rows_blame)
+        .then(|| moved(Axis::Columns, &point.y, y_scales, &movable.columns, price_targets));
+    [x.unwrap_or_else(|| point.x.clone()), y.unwrap_or_else(|| point.y.clone())]
 }
 
 /// What takes `value` into `allowed`. Nothing if it is so far inside that no repair will bring it out.

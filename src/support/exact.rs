@@ -1,5 +1,7 @@
 //! Sums that keep their rounding errors, for the places where terms cancel.
 
+use omega_lp_backend::Matrix;
+
 /// A sum of numbers and products, held as its rounded value and all that rounding has taken from it.
 ///
 /// The result is as good as one in twice the precision (Ogita, Rump and Oishi, 2005): n terms are off by
@@ -41,6 +43,21 @@ impl ExactSum {
         // Past an infinite term, the error is NaN.
         if self.rounded.is_finite() { self.rounded + self.error } else { self.rounded }
     }
+}
+
+/// `out = a * factors`, with each entry rounded once.
+pub(crate) fn exact_product(out: &mut [f64], a: &Matrix<f64>, factors: &[f64]) {
+    // The two parts of the sums lie apart, so that the loop vectorises.
+    let mut errors = vec![0.0; out.len()];
+    out.fill(0.0);
+    for (k, &factor) in factors.iter().enumerate().filter(|&(_, &factor)| factor != 0.0) {
+        for ((rounded, error), &entry) in out.iter_mut().zip(&mut errors).zip(a.column(k)) {
+            let sum = ExactSum { rounded: *rounded, error: *error }.plus_product(entry, factor);
+            *rounded = sum.rounded;
+            *error = sum.error;
+        }
+    }
+    out.iter_mut().zip(errors).for_each(|(rounded, error)| *rounded += error);
 }
 
 /// What rounding took from `product`. By Dekker's halves, since `mul_add` is a slow call on a baseline x86-64.

@@ -14,12 +14,11 @@ pub(crate) use dependence::{Axis, Dependence, is_tall};
 
 use crate::model::{Interval, Problem};
 use crate::standard::{Answer, filled};
-use crate::support::exact::ExactSum;
+use crate::support::exact::{ExactSum, exact_product};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::parallel::ThreadsOf;
 use crate::support::sparse::Lines;
-use crate::support::vector;
 
 /// The rounding of a combination's terms is magnified by its own growth, and then by values as large as the
 /// greatest growth. From this product on, it would show in the objective.
@@ -169,13 +168,4 @@ impl Dependence {
         }
         columns
     }
-}
-
-/// `out = a * factors`, rounded once.
-fn exact_product(out: &mut [f64], a: &Matrix<f64>, factors: &[f64]) {
-    let mut sums = vec![ExactSum::default(); out.len()];
-    for (place, &factor) in factors.iter().enumerate().filter(|&(_, &factor)| factor != 0.0) {
-        sums.iter_mut().zip(a.column(place)).for_each(|(sum, &entry)| *sum = sum.plus_product(entry, factor));
-    }
-    vector::assign(out, |i| sums[i].value());
 }
