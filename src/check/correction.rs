@@ -12,7 +12,7 @@ use crate::support::vector;
 const REDUCTION: f64 = 1e-7;
 /// It takes as many steps as read this many entries, within these limits.
 const MOST_READ: usize = 30_000_000;
-const STEPS: [usize; 2] = [40, 400];
+const STEPS: [usize; 2] = [20, 400];
 
 /// Equations for the change of x in some rows, or for that of y in some columns.
 pub(super) struct Equations {

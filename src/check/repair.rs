@@ -23,10 +23,13 @@ pub(super) fn repaired(problem: &Problem<'_>, point: &Evaluation, pool: &dyn Poo
     let movable = Sums::new(problem, &x_scales, &y_scales, pool);
 
     let moved = |axis: Axis, own: &[f64], scales: Vec<f64>, sums: &[Sum], targets: Vec<Option<f64>>| {
-        let weight = |(target, sum): (&Option<f64>, &Sum)| {
-            if target.is_some() && sum.terms > 0.0 { sum.terms.recip() } else { 0.0 }
+        // An error counts beside its own terms, or in the gap, where the other side's value multiplies it.
+        let partners = if axis == Axis::Rows { &point.y } else { &point.x };
+        let weight = |k: usize| match targets[k].is_some() && sums[k].terms > 0.0 {
+            true => sums[k].terms.recip().max(partners[k].abs() / (1.0 + point.objective.abs())),
+            false => 0.0,
         };
-        let weights = targets.iter().zip(sums).map(weight).collect();
+        let weights = (0..sums.len()).map(weight).collect();
         // What is beyond the room of a sum's terms cannot be had, and must not pull at the others.
         let within_room =
             |(target, sum): (&Option<f64>, &Sum)| target.unwrap_or(0.0).clamp(-sum.terms, sum.terms);

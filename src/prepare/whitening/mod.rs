@@ -20,9 +20,8 @@ use crate::support::memory::Budget;
 use crate::support::parallel::ThreadsOf;
 use crate::support::sparse::Lines;
 
-/// The rounding of a combination's terms is magnified by its own growth, and then by values as large as the
-/// greatest growth. From this product on, it would show in the objective.
-const EXACT_FROM: f64 = 1e10;
+/// From this growth on, the rounding of a combination's terms would show in the objective.
+const EXACT_FROM: f64 = 1e6;
 
 /// A problem in a better basis if it needs one, and the way back from its answers.
 pub(crate) struct Whitening<'a> {
@@ -127,8 +126,7 @@ impl Dependence {
         );
         let mut combined = Matrix::zeros(len, self.replaced.len());
         backend.matmul(combined.view_mut(), Accum::Replace, 1.0, a.view(), self.combinations.view())?;
-        let cancelling: Vec<_> =
-            (0..self.replaced.len()).filter(|&k| self.growth[k] >= EXACT_FROM * self.nearness()).collect();
+        let cancelling: Vec<_> = (0..self.replaced.len()).filter(|&k| self.growth[k] >= EXACT_FROM).collect();
         let exact = filled(len, &cancelling, &ThreadsOf(backend), |part, out| {
             for (&k, out) in part.iter().zip(out.chunks_mut(len)) {
                 exact_product(out, &a, self.combinations.column(k));
