@@ -1,5 +1,6 @@
 //! A method as the solver drives it. Only the solver knows the user's model and limits.
 
+use crate::normal::NormalEquations;
 use crate::standard::Answer;
 use crate::support::failure::Failure;
 
@@ -21,6 +22,11 @@ pub(crate) trait Run {
 
     /// The best point so far, for when the run ends without a proof.
     fn best_point(&mut self) -> Result<Answer, Failure>;
+
+    /// What the last iteration solved with, if the method leaves that to its user's choice.
+    fn normal_equations(&self) -> Option<NormalEquations> {
+        None
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

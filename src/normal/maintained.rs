@@ -154,6 +154,9 @@ impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
     }
 
     fn kind(&self) -> NormalEquations {
-        NormalEquations::Maintained
+        match &self.state {
+            State::GivenUp(fresh) => fresh.kind(),
+            _ => NormalEquations::Maintained,
+        }
     }
 }

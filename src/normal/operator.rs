@@ -56,6 +56,7 @@ pub(crate) trait Operator<T> {
     /// The memory that it holds beside A.
     fn bytes(&self) -> f64;
 
+    /// What is in use now.
     fn kind(&self) -> NormalEquations;
 }
 

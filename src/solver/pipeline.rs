@@ -12,7 +12,7 @@ use crate::check::{Checker, Proof};
 use crate::methods::central_path::{CentralPath, Settings};
 use crate::methods::predictor_corrector::{PredictorCorrector, WorkingSet};
 use crate::methods::{Outcome, Run};
-use crate::normal;
+use crate::normal::{self, NormalEquations};
 use crate::prepare::{self, Axis, Folding, Formulation, Presolved, Whitening, huge_costs};
 use crate::standard::Answer;
 use crate::support::failure::Failure;
@@ -95,7 +95,6 @@ impl<T: Scalar> Pipeline<'_, T> {
         match plan.method {
             Kind::PredictorCorrector => {
                 let operator = normal::operator(&formulation.form.a, options.normal_equations, resources)?;
-                self.route.normal_equations = Some(operator.kind());
                 let run = PredictorCorrector::start(&formulation.form, operator, plan.variant, tolerance)?;
                 let rows_of_form = if formulation.is_dual() { Axis::Columns } else { Axis::Rows };
                 if self.needs_whitening(plan, checker, run.is_well_conditioned().then_some(rows_of_form))? {
@@ -161,6 +160,7 @@ impl<T: Scalar> Pipeline<'_, T> {
         checker: &mut Checker<'_>,
     ) -> Result<Ending, Failure> {
         loop {
+            self.route.normal_equations = run.normal_equations().or(self.route.normal_equations);
             let mut iteration = run.iteration();
             iteration.objective = formulation.objective(iteration.objective);
             if formulation.is_dual() {
@@ -187,6 +187,8 @@ impl<T: Scalar> Pipeline<'_, T> {
                 Outcome::Advanced => self.monitor.iterations += 1,
                 Outcome::Stalled => return Ok(Ending::Stalled),
             }
+            self.route.maintained_iterations +=
+                u64::from(run.normal_equations() == Some(NormalEquations::Maintained));
         }
     }
 }

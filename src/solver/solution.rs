@@ -123,7 +123,9 @@ pub struct Solution {
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Route {
     pub settled_by: Option<&'static str>,
+    /// What was in use last.
     pub normal_equations: Option<NormalEquations>,
+    pub maintained_iterations: u64,
     pub dualized: bool,
 }
 
@@ -295,9 +297,16 @@ impl Solution {
         &self.warnings
     }
 
-    /// How predictor-corrector solved its linear systems, if it ran.
+    /// How predictor-corrector solved its linear systems, if it ran. Where a fresh factor took over from
+    /// a maintained one, it is the one that made most of the iterations.
     pub fn normal_equations(&self) -> Option<NormalEquations> {
-        self.route.normal_equations
+        let mostly_maintained = 2 * self.route.maintained_iterations > self.iterations;
+        if mostly_maintained { Some(NormalEquations::Maintained) } else { self.route.normal_equations }
+    }
+
+    /// How many of the iterations used [`NormalEquations::Maintained`], before any fresh factor took over.
+    pub fn maintained_iterations(&self) -> u64 {
+        self.route.maintained_iterations
     }
 
     /// Whether the method worked on the dual, as the smaller problem. Results are in the user's terms either way.

@@ -258,7 +258,22 @@ fn every_kind_of_normal_equations_gives_the_same_optimum() {
         let solution = Solver::new().normal_equations(kind).solve(&model).unwrap();
         assert_optimum(&solution, expected, 1e-7);
         assert_eq!(solution.normal_equations(), Some(kind));
+        let maintained = if kind == NormalEquations::Maintained { solution.iterations() } else { 0 };
+        assert_eq!(solution.maintained_iterations(), maintained);
     }
+}
+
+#[test]
+fn a_maintained_inverse_that_never_ran_is_not_reported() {
+    // The rows are dependent, which a projection refuses.
+    let model = parse("min\n x + 2 y + 3 z\nst\n x + y = 1\n y + z = 1\n x + 2 y + z = 2\nend").model;
+    let solver = Solver::new().presolve(false).normal_equations(NormalEquations::Maintained);
+    let solution = solver.solve(&model).unwrap();
+    assert_optimum(&solution, 2.0, 1e-7);
+    assert_eq!(
+        (solution.normal_equations(), solution.maintained_iterations()),
+        (Some(NormalEquations::Dense), 0)
+    );
 }
 
 #[test]

@@ -53,6 +53,10 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     }
     let mut route = format!("{method} on {backend}");
     route.extend(solution.normal_equations().map(|kind| format!(", {kind} normal equations")));
+    let maintained = solution.maintained_iterations();
+    if (1..solution.iterations()).contains(&maintained) {
+        route += &format!(" (maintained for {maintained} of {} iterations)", solution.iterations());
+    }
     route.extend(solution.is_dualized().then_some(", through the dual"));
     route.extend(
         solution.settled_by().filter(|&by| by != method.to_string()).map(|by| format!("; settled by {by}")),

@@ -24,7 +24,7 @@ use termination::Termination;
 pub(crate) use working_set::WorkingSet;
 
 use super::{Iteration, Outcome, Run};
-use crate::normal::{Operator, Refinement};
+use crate::normal::{NormalEquations, Operator, Refinement};
 use crate::standard::{Answer, StandardForm};
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
@@ -81,6 +81,10 @@ impl<T: Scalar> Run for PredictorCorrector<'_, T> {
 
     fn next_candidate(&mut self) -> Result<Option<Answer>, Failure> {
         Ok(self.candidates.next(&self.form, &mut self.newton, self.units)?)
+    }
+
+    fn normal_equations(&self) -> Option<NormalEquations> {
+        Some(self.newton.operator.kind())
     }
 
     fn best_point(&mut self) -> Result<Answer, Failure> {

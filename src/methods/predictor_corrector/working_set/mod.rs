@@ -96,6 +96,10 @@ impl<T: Scalar> Run for WorkingSet<'_, T> {
         let best = self.run.best_point()?;
         Ok(self.lift(best)?)
     }
+
+    fn normal_equations(&self) -> Option<NormalEquations> {
+        self.run.normal_equations()
+    }
 }
 
 impl<'a, T: Scalar> WorkingSet<'a, T> {
