@@ -87,7 +87,7 @@ pub(super) fn well_conditioned_cholesky<T: Scalar>(
     gram: &Matrix<T>,
     limit: f64,
 ) -> Option<Matrix<T>> {
-    if (0..gram.rows()).any(|i| gram[(i, i)] * T::epsilon() < T::min_positive_value()) {
+    if (0..gram.rows()).any(|i| gram[(i, i)] * T::rounding_error() < T::min_positive_value()) {
         // Underflow has taken its digits.
         return None;
     }
@@ -134,6 +134,6 @@ pub(super) fn has_full_rank<T: Scalar>(
         vector::scale(a.column_mut(j), column_scale);
     }
     let l = by_qr(backend, &a, &vec![T::one(); a.cols()], false, f64::INFINITY)?.l;
-    let noise = 8.0 * T::epsilon().as_f64() * (a.cols() as f64).sqrt();
+    let noise = 8.0 * T::rounding_error().as_f64() * (a.cols() as f64).sqrt();
     Ok(inverse_norm(backend, &l, &row_norms(&a)).sqrt() * noise < 1.0)
 }

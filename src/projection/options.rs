@@ -139,7 +139,7 @@ impl ProjectionOptions {
     }
 
     pub(super) fn accuracy_for<T: Scalar>(&self) -> f64 {
-        self.accuracy.unwrap_or_else(|| T::epsilon().as_f64().powf(0.75))
+        self.accuracy.unwrap_or_else(|| T::rounding_error().as_f64().powf(0.75))
     }
 
     /// `order` is that of the matrix that a batch updates, so it is what k* depends on.

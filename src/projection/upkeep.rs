@@ -58,7 +58,7 @@ impl<T: Scalar, B: DenseBackend<T>> Data<T, B> {
             backend: &self.backend,
             a: &self.a,
             v: &self.v,
-            limit: self.accuracy / T::epsilon().as_f64(),
+            limit: self.accuracy / T::rounding_error().as_f64(),
         }
     }
 

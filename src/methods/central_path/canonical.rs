@@ -114,10 +114,10 @@ fn independent_rows<T: Scalar>(
         });
         backend.cholesky(l.view_mut()).map(|()| l)
     };
-    let mut raise = T::of(RATIO) * T::epsilon();
+    let mut raise = T::of(RATIO) * T::rounding_error();
     let low = loop {
         match factor(raise) {
-            Err(BackendError::NotPositiveDefinite { .. }) if raise < T::epsilon().sqrt() => {
+            Err(BackendError::NotPositiveDefinite { .. }) if raise < T::rounding_error().sqrt() => {
                 raise *= T::of(RATIO)
             }
             result => break result?,
