@@ -3,7 +3,7 @@
 //!     cargo bench --bench paths [-- N...]
 //!
 //! Short-step runs whole up to n = 1600. Beyond that its first 200 iterations are timed, which are its
-//! cheapest, and scaled to the stochastic method's count: both take the same steps in t.
+//! cheapest, and scaled to the count that takes it to the t where the stochastic method ended.
 
 pub mod common;
 
@@ -36,7 +36,7 @@ fn main() {
         let short_step = if n <= WHOLE_SHORT_STEP_UP_TO {
             whole(&model, methods[1])
         } else {
-            scaled_up(&model, stochastic.1)
+            scaled_up(&model, last_t(&model))
         };
         for (k, (seconds, iterations)) in
             [stochastic, short_step, whole(&model, methods[2])].into_iter().enumerate()
@@ -64,10 +64,13 @@ fn whole(model: &Model, method: Method) -> (f64, u64) {
     (solution.time().as_secs_f64(), solution.iterations())
 }
 
-fn scaled_up(model: &Model, iterations: u64) -> (f64, u64) {
+/// The same for short-step, from the first part of a path that ends at `last_t`.
+fn scaled_up(model: &Model, last_t: f64) -> (f64, u64) {
     let mut times = Vec::new();
+    let mut t = 1.0;
     let mut observer = |iteration: &Iteration| {
         times.push(iteration.seconds);
+        t = iteration.path.map_or(t, |step| step.t);
         ControlFlow::Continue(())
     };
     Solver::new()
@@ -75,7 +78,19 @@ fn scaled_up(model: &Model, iterations: u64) -> (f64, u64) {
         .max_iterations(PART)
         .solve_observed(model, &mut observer)
         .expect("a solve");
-    (times[0] + (times[PART as usize] - times[0]) * iterations as f64 / PART as f64, iterations)
+    let parts = last_t.ln() / t.ln();
+    (times[0] + (times[PART as usize] - times[0]) * parts, (parts * PART as f64) as u64)
+}
+
+/// Observing costs time, so this is a solve of its own.
+fn last_t(model: &Model) -> f64 {
+    let mut t = 1.0;
+    let mut observer = |iteration: &Iteration| {
+        t = iteration.path.map_or(t, |step| step.t);
+        ControlFlow::Continue(())
+    };
+    Solver::new().method(Method::stochastic()).solve_observed(model, &mut observer).expect("a solve");
+    t
 }
 
 /// Of the least-squares line.

@@ -10,7 +10,7 @@ use omega_lp_backend::Scalar;
 /// The share of the tolerance that a drifting weight uses. The rest is for rounding error.
 const USED: f64 = 0.99;
 /// A tolerance near 1 would let a weight fall to almost nothing. It may fall this many times as far as it may rise.
-const MOST_LOPSIDED: f64 = 1.3;
+const MOST_LOPSIDED: f64 = 3.0;
 
 /// How a weight had moved when it was last refreshed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -102,7 +102,7 @@ const REMEDIES: &[Remedy] = &[
     },
     Remedy {
         name: "another path",
-        symptom: |so_far| (1..MOST_PATHS).contains(&so_far.guesses.paths),
+        symptom: |so_far| (1..MOST_PATHS).contains(&so_far.guesses.paths) && !so_far.guesses.is_futile,
         plan: |so_far| Plan { guesses: so_far.guesses, ..so_far.last },
     },
     Remedy {

@@ -73,7 +73,6 @@ fn the_corpus_is_right() {
         PathBuf::from(std::env::var_os("OMEGA_LP_CORPUS").expect("OMEGA_LP_CORPUS must name a folder"));
     // cplex2 is infeasible by 1e-9, which is within the tolerance.
     assert!(check_folder(&folder, &Solver::new(), |file, _| !file.contains("cplex2")) > 0);
-    let small =
-        |file: &str, rows| file.starts_with("netlib") && (50..=150).contains(&rows) && !file.contains("scsd");
+    let small = |file: &str, rows| file.starts_with("netlib") && (50..=150).contains(&rows);
     assert!(check_folder(&folder, &Solver::new().method(Method::stochastic()), small) > 0);
 }

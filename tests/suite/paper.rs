@@ -2,12 +2,15 @@
 
 use std::ops::ControlFlow;
 
-use omega_lp::backend::Portable;
+use omega_lp::backend::{Accum, BackendError, Portable};
 use omega_lp::paper::{Approximation, Main};
-use omega_lp::{Iteration, Matrix, Method, Model, PathParameters, Sense, Solver};
+use omega_lp::{
+    DenseBackend, Iteration, MatMut, MatRef, Matrix, Method, Model, PathParameters, PathStep, Sense, Solver,
+    Status,
+};
 use proptest::prelude::*;
 
-use crate::common::{assert_optimum, random_matrix, rng, seeded, standard_model, times, uniform};
+use crate::common::{assert_optimum, parse, random_matrix, rng, seeded, standard_model, times, uniform};
 
 /// Runs Main on a random program whose first row makes the 1-norm of every point R, and checks both bounds.
 fn run_main(seed: u64, (d, n): (usize, usize), delta: f64, parameters: PathParameters) -> Approximation<f64> {
@@ -39,11 +42,7 @@ fn run_main(seed: u64, (d, n): (usize, usize), delta: f64, parameters: PathParam
 }
 
 /// The steps of a solve that is stopped after `limit` iterations.
-fn watch(
-    model: &Model,
-    parameters: PathParameters,
-    limit: u64,
-) -> (omega_lp::Solution, Vec<omega_lp::PathStep>) {
+fn watch(model: &Model, parameters: PathParameters, limit: u64) -> (omega_lp::Solution, Vec<PathStep>) {
     let mut steps = Vec::new();
     let mut observer = |iteration: &Iteration| {
         steps.extend(iteration.path.filter(|_| iteration.number > 0));
@@ -91,16 +90,112 @@ fn ultra_short_steps_sample_few_coordinates() {
     );
 }
 
+/// The steps of a whole solve of a model of 400 columns.
+fn whole_path(parameters: PathParameters) -> Vec<PathStep> {
+    let model = standard_model(5, 40, 398);
+    let (solution, steps) = watch(&model, parameters, 5000);
+    assert_optimum(&solution, model.solve().unwrap().objective().unwrap(), 1e-7);
+    assert_eq!(solution.attempts(), ["usual"]);
+    steps
+}
+
+fn mean(steps: &[PathStep], figure: impl Fn(&PathStep) -> f64) -> f64 {
+    steps.iter().map(figure).sum::<f64>() / steps.len() as f64
+}
+
+#[test]
+fn sampled_steps_stay_near_the_path_and_most_updates_are_lazy() {
+    let steps = whole_path(PathParameters::practical().step(1.0).batch_threshold(40));
+    // At most 2k coordinates, with k = 4 sqrt(n).
+    assert!(mean(&steps, |step| step.sample_size as f64) <= 1.05 * 160.0);
+    // Without the centring term the samples' errors would add up, until classical steps removed them.
+    assert!(steps.iter().all(|step| step.deviation < 0.25 && !step.classical));
+    assert!((0.001..0.1).contains(&mean(&steps, |step| f64::from(step.batch_rank > 0))));
+}
+
+#[test]
+fn a_step_that_follows_phi_halves_the_iterations_and_still_samples() {
+    let fixed = whole_path(PathParameters::practical().step(1.0));
+    let steps = whole_path(PathParameters::practical());
+    assert!(2 * steps.len() < fixed.len(), "{} and {}", steps.len(), fixed.len());
+    assert!(mean(&steps, |step| step.sample_size as f64) < 200.0);
+    assert!(steps.iter().all(|step| step.log_phi < (20.0 * 400.0_f64).ln() && !step.classical));
+}
+
 #[test]
 fn a_forced_classical_step_recovers() {
-    let model = standard_model(4, 20, 98);
-    let unforced = watch(&model, PathParameters::practical(), u64::MAX).1;
-    let limit = (100.0 + unforced.iter().fold(0.0, |most, step| step.log_phi.exp().max(most))) / 2.0;
-    let (solution, steps) = watch(&model, PathParameters::practical().potential_limit(limit), u64::MAX);
-    assert_optimum(&solution, model.solve().unwrap().objective().unwrap(), 1e-7);
+    let limit = 1.5 * 400.0_f64;
+    let steps = whole_path(PathParameters::practical().potential_limit(limit));
     let classical: Vec<_> = steps.iter().filter(|step| step.classical).collect();
-    assert!(!classical.is_empty() && classical.len() < steps.len());
-    assert!(classical.iter().all(|step| step.log_phi <= limit.ln() && step.psi == 0.0));
+    assert!(!classical.is_empty() && classical.len() < steps.len() / 2);
+    assert!(classical.iter().all(|step| step.deviation <= 0.05 && step.psi == 0.0));
+    assert!(steps.iter().all(|step| step.log_phi <= limit.ln()));
+}
+
+#[test]
+fn a_path_that_cannot_end_at_an_optimum_is_left_early() {
+    let mut model = standard_model(6, 10, 40);
+    let columns: Vec<_> = model.columns().map(|column| (column, 1.0)).collect();
+    model.add_row(..=1e-2, columns);
+    let (solution, steps) = watch(&model, PathParameters::practical(), u64::MAX);
+    assert_eq!(solution.status(), Status::Infeasible);
+    assert!(steps.last().is_some_and(|step| step.remaining > 20), "{:?}", steps.last());
+}
+
+/// Makes the projection of a small, wide model a million times too large, so that steps are cut to nothing.
+struct Inflating;
+
+impl DenseBackend<f64> for Inflating {
+    fn matmul(
+        &self,
+        out: MatMut<f64>,
+        accum: Accum,
+        alpha: f64,
+        a: MatRef<f64>,
+        b: MatRef<f64>,
+    ) -> Result<(), BackendError> {
+        Portable.matmul(out, accum, alpha, a, b)
+    }
+
+    fn matmul_lower(
+        &self,
+        out: MatMut<f64>,
+        accum: Accum,
+        alpha: f64,
+        a: MatRef<f64>,
+        b: MatRef<f64>,
+    ) -> Result<(), BackendError> {
+        let is_projection = out.rows() > 20;
+        Portable.matmul_lower(out, accum, if is_projection { 1e6 * alpha } else { alpha }, a, b)
+    }
+}
+
+#[test]
+fn a_run_that_gets_nowhere_says_so() {
+    let mut ts = Vec::new();
+    let mut observer = |iteration: &Iteration| {
+        ts.extend(iteration.path.map(|step| step.t));
+        ControlFlow::Continue(())
+    };
+    let solver = Solver::with_backend(Inflating).method(Method::stochastic()).max_iterations(5000);
+    let solution = solver.solve_observed(&standard_model(7, 5, 30), &mut observer).unwrap();
+    assert_eq!(solution.status(), Status::Stalled);
+    // The first path is given up near its start, and the same guesses are not tried twice.
+    let first_path = ts.chunk_by(|t, next| next <= t).next().unwrap();
+    assert!(first_path.len() > 100 && first_path.iter().all(|&t| t > 0.1), "{first_path:?}");
+    assert_eq!(solution.attempts().iter().filter(|&&name| name == "another path").count(), 1);
+}
+
+#[test]
+fn dependent_rows_get_small_duals() {
+    // Supply just meets demand, so all rows hold with equality, and any constant may be added to the duals.
+    let text = "min\n 9 a1 + 17 a2 + 6 a3 + 11 b1 + 8 b2 + 19 b3\nst\n a1 + a2 + a3 <= 50\n b1 + b2 + b3 <= 70\n \
+                a1 + b1 >= 30\n a2 + b2 >= 55\n a3 + b3 >= 35\nend";
+    for method in [Method::stochastic(), Method::short_step()] {
+        let solution = Solver::new().method(method).solve(&parse(text).model).unwrap();
+        assert_optimum(&solution, 950.0, 1e-7);
+        assert!(solution.duals().iter().all(|dual| dual.abs() < 20.0), "{:?}", solution.duals());
+    }
 }
 
 #[test]
@@ -110,8 +205,7 @@ fn a_radius_or_delta_that_does_not_do_is_changed() {
         ("max\n x\nst\n x - y <= 1\n y - 0.99999 x <= 0\nend", 1e5),
         ("min\n z\nst\n x - y >= 1e-6\n 1e-7 z + y - x >= 0\n x + y + z <= 100\nend", 10.0),
     ] {
-        let solution =
-            Solver::new().method(Method::stochastic()).solve(&crate::common::parse(text).model).unwrap();
+        let solution = Solver::new().method(Method::stochastic()).solve(&parse(text).model).unwrap();
         assert_optimum(&solution, optimum, 1e-6);
         assert_eq!(solution.settled_by(), Some("stochastic"));
     }

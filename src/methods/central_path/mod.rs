@@ -5,20 +5,24 @@
 
 mod canonical;
 mod embedding;
+mod pace;
 mod parameters;
 mod path;
 mod potential;
+mod progress;
+mod small_duals;
 mod step;
 mod stochastic;
 pub(crate) mod theorem;
 
-use omega_lp_backend::Scalar;
+use omega_lp_backend::{DenseBackend, Scalar};
 
 use canonical::Canonical;
 use embedding::Embedding;
 pub(crate) use embedding::Program;
 pub use parameters::PathParameters;
 use path::Path;
+use small_duals::small_duals;
 use stochastic::Stochastic;
 
 use super::{Iteration, Outcome, PathStep, Run};
@@ -29,11 +33,15 @@ use crate::support::vector;
 
 /// The factor by which a guess that did not do is changed.
 const CORRECTION: f64 = 300.0;
+/// With more, times n, the lemma's first point would not be near the path.
+const LARGEST_DELTA: f64 = 1.0;
 /// Once the gap is within tolerance, the point is offered each time that t falls by this factor.
 const FALL_BETWEEN_OFFERS: f64 = 4.0;
 const MOST_OFFERS: usize = 8;
 /// At the end of the path, a spare column or an artificial column's reduced cost below this has vanished.
 const VANISHED: f64 = 1e-4;
+/// Below this they will not come back, and the rest of the path is not worth following.
+const GONE: f64 = 1e-8;
 
 /// The paper's R, in units of the least-norm solution, and its delta times n.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,10 +50,12 @@ pub(crate) struct Guesses {
     delta: f64,
     /// How many paths have been followed to make them.
     pub paths: u64,
+    /// Whether the last path left nothing to correct, so that another would fail as it did.
+    pub is_futile: bool,
 }
 
 impl Guesses {
-    pub(crate) const FIRST: Self = Self { radius: 10.0, delta: 1e-4, paths: 0 };
+    pub(crate) const FIRST: Self = Self { radius: 10.0, delta: 1e-2, paths: 0, is_futile: false };
 }
 
 #[derive(Clone, Copy)]
@@ -61,20 +71,21 @@ pub(crate) struct Settings {
 
 pub(crate) struct CentralPath<'a, T> {
     settings: Settings,
-    /// The standard form's constant, which must not buy any slack.
-    constant: f64,
+    form: &'a StandardForm<'a, T>,
+    backend: &'a dyn DenseBackend<T>,
     canonical: Canonical<T>,
     path: Path<'a, T>,
     stochastic: Option<Stochastic<'a, T>>,
     last_step: PathStep,
     offers: usize,
     offered_at: f64,
+    /// What is left of the last offer, from the last candidate to the first.
+    candidates: Vec<Answer>,
 }
 
 impl<T: Scalar> Run for CentralPath<'_, T> {
     fn iterate(&mut self) -> Result<Outcome, Failure> {
-        let misfits = self.offers > 1 && (self.is_radius_tight() || self.uses_artificial_column());
-        if misfits || self.offers >= MOST_OFFERS || !self.gap(self.objective()).is_finite() {
+        if self.has_stalled() {
             return Ok(Outcome::Stalled);
         }
         match &mut self.stochastic {
@@ -84,6 +95,7 @@ impl<T: Scalar> Run for CentralPath<'_, T> {
             }
             None => self.path.short_step()?,
         }
+        self.path.progress.note_step(self.path.t);
         Ok(Outcome::Advanced)
     }
 
@@ -91,7 +103,10 @@ impl<T: Scalar> Run for CentralPath<'_, T> {
         let Path { t, ref potential, constants, .. } = self.path;
         let objective = self.objective();
         let gap = self.gap(objective);
-        let remaining = ((gap / self.settings.tolerance).ln() / -(-constants.fall).ln_1p()).ceil() as u64;
+        let epsilon =
+            self.stochastic.as_ref().map_or(constants.epsilon, |stochastic| stochastic.pace.epsilon);
+        let remaining =
+            ((gap / self.settings.tolerance).ln() / -(-constants.fall(epsilon)).ln_1p()).ceil() as u64;
         let step = PathStep {
             t,
             remaining,
@@ -112,12 +127,14 @@ impl<T: Scalar> Run for CentralPath<'_, T> {
 
     fn next_candidate(&mut self) -> Result<Option<Answer>, Failure> {
         let is_due = self.path.t * FALL_BETWEEN_OFFERS <= self.offered_at;
-        if !(is_due && self.gap(self.objective()) <= self.settings.tolerance) {
-            return Ok(None);
+        if is_due && self.gap(self.objective()) <= self.settings.tolerance {
+            self.offers += 1;
+            self.offered_at = self.path.t;
+            let point = self.best_point()?;
+            let smaller = self.with_small_duals(&point)?;
+            self.candidates = [point].into_iter().chain(smaller).collect();
         }
-        self.offers += 1;
-        self.offered_at = self.path.t;
-        self.best_point().map(Some)
+        Ok(self.candidates.pop())
     }
 
     fn best_point(&mut self) -> Result<Answer, Failure> {
@@ -133,7 +150,7 @@ impl<T: Scalar> Run for CentralPath<'_, T> {
 
 impl<'a, T: Scalar> CentralPath<'a, T> {
     pub(crate) fn start(
-        form: &StandardForm<'_, T>,
+        form: &'a StandardForm<'a, T>,
         settings: Settings,
         mut resources: Resources<'a, T>,
     ) -> Result<Self, Failure> {
@@ -150,13 +167,15 @@ impl<'a, T: Scalar> CentralPath<'a, T> {
         let last_step = PathStep { classical: stochastic.is_none(), ..PathStep::default() };
         Ok(Self {
             settings,
-            constant: form.constant,
+            form,
+            backend: resources.dense,
             canonical,
             path,
             stochastic,
             last_step,
             offers: 0,
             offered_at: f64::INFINITY,
+            candidates: Vec::new(),
         })
     }
 
@@ -164,24 +183,45 @@ impl<'a, T: Scalar> CentralPath<'a, T> {
     pub(crate) fn next_guesses(&self) -> Guesses {
         let mut next = self.settings.guesses;
         next.paths += 1;
-        if self.is_radius_tight() {
+        let uses_artificial_column = self.artificial_reduced_cost() < VANISHED;
+        // Too small an R keeps the artificial column in use too, and the spare one shows that only late.
+        let is_radius_tight = self.spare() < VANISHED || (uses_artificial_column && self.offers == 0);
+        if is_radius_tight {
             next.radius *= CORRECTION;
         }
-        if self.uses_artificial_column() {
+        if uses_artificial_column {
             next.delta /= CORRECTION;
-        } else if !self.is_radius_tight() {
+        } else if !is_radius_tight {
             // Rounding error is to blame, and a larger delta leaves the costs more digits.
-            next.delta = (next.delta * CORRECTION).min(1.0);
+            next.is_futile = next.delta == LARGEST_DELTA;
+            next.delta = (next.delta * CORRECTION).min(LARGEST_DELTA);
         }
         next
     }
 
-    fn is_radius_tight(&self) -> bool {
-        self.path.x[self.path.embedding.spare()].as_f64() < VANISHED
+    fn has_stalled(&self) -> bool {
+        let gap = self.gap(self.objective());
+        let room = self.spare().min(self.artificial_reduced_cost());
+        let misfits = (self.offers > 1 && room < VANISHED) || (self.offers == 0 && room < GONE);
+        misfits || self.offers >= MOST_OFFERS || !gap.is_finite() || self.path.progress.has_stalled()
     }
 
-    fn uses_artificial_column(&self) -> bool {
-        self.path.s[self.path.embedding.artificial()].as_f64() < VANISHED
+    /// It vanishes if R is too small.
+    fn spare(&self) -> f64 {
+        self.path.x[self.path.embedding.spare()].as_f64()
+    }
+
+    /// It vanishes if the artificial column stays in use.
+    fn artificial_reduced_cost(&self) -> f64 {
+        self.path.s[self.path.embedding.artificial()].as_f64()
+    }
+
+    fn with_small_duals(&self, point: &Answer) -> Result<Option<Answer>, Failure> {
+        let Answer::Point { x, y } = point else { return Ok(None) };
+        match small_duals(self.form, self.backend, y).map_err(Failure::from) {
+            Err(failure) if failure.is_numerical() => Ok(None),
+            smaller => Ok(smaller?.map(|y| Answer::Point { x: x.clone(), y })),
+        }
     }
 
     fn objective(&self) -> f64 {
@@ -191,8 +231,9 @@ impl<'a, T: Scalar> CentralPath<'a, T> {
     fn gap(&self, objective: f64) -> f64 {
         let typical_objective = self.canonical.size * vector::largest(self.canonical.program().c).as_f64();
         let floor = if typical_objective > 0.0 { typical_objective.min(1.0) } else { 1.0 };
-        self.path.x.len() as f64 * self.path.t * self.path.embedding.objective_unit()
-            / (objective.abs().min((objective - self.constant).abs()) + floor)
+        // The form's constant must not buy any slack.
+        let size = objective.abs().min((objective - self.form.constant).abs());
+        self.path.x.len() as f64 * self.path.t * self.path.embedding.objective_unit() / (size + floor)
     }
 }
 

@@ -4,6 +4,8 @@
 const ALPHA: f64 = 0.31389;
 /// A much shorter step would be lost in the rounding of t, and the path would never end.
 const SHORTEST: f64 = 1e-8;
+/// A step that follows Phi lowers t by at most this share.
+const STEEPEST_FALL: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 enum Set {
@@ -35,10 +37,13 @@ pub struct PathParameters {
     batch_threshold: Option<usize>,
 }
 
-/// The parameters for one n.
+/// The parameters for n columns.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Constants {
+    pub n: f64,
+    /// The first and shortest step, and the longest.
     pub epsilon: f64,
+    pub longest_epsilon: f64,
     pub lambda: f64,
     pub sample_size: f64,
     pub step_limit: f64,
@@ -46,12 +51,20 @@ pub(super) struct Constants {
     pub projection_tolerance: f64,
     /// Nothing leaves it to the cost model.
     pub batch_threshold: Option<usize>,
-    /// The share by which t falls in a step: `epsilon / (3 sqrt(n))`.
-    pub fall: f64,
+    /// Whether the projection is kept as the proof has it, and not as is fastest.
+    pub is_literal: bool,
+}
+
+impl Constants {
+    /// The share by which t falls in a step of this length.
+    pub(super) fn fall(&self, epsilon: f64) -> f64 {
+        epsilon / (3.0 * self.n.sqrt())
+    }
 }
 
 impl PathParameters {
-    /// The paper's structure with constants that solve real models in thousands of iterations. The default.
+    /// The paper's structure with constants that solve real models in about a thousand iterations, and a
+    /// step that grows while the potential Phi stays low. The default.
     pub fn practical() -> Self {
         Self::default()
     }
@@ -67,6 +80,7 @@ impl PathParameters {
     }
 
     /// The length of a step, from 1e-8 to 2: t falls by the share `step / (3 sqrt(n))`.
+    /// Once it is set, it does not follow Phi.
     #[doc(alias = "epsilon")]
     #[must_use]
     pub fn step(self, step: f64) -> Self {
@@ -154,15 +168,18 @@ impl PathParameters {
             Set::UltraShort => log * log,
             Set::Paper => 1000.0 * epsilon * root * log * log / tolerance,
         };
+        let follows_phi = self.set == Set::Practical && self.step.is_none();
         Constants {
+            n,
             epsilon,
+            longest_epsilon: if follows_phi { epsilon.max(3.0 * root * STEEPEST_FALL) } else { epsilon },
             lambda: self.sharpness.unwrap_or(lambda),
             sample_size: self.sample_size.unwrap_or(sample_size),
             step_limit: self.step_limit.unwrap_or(step_limit),
             log_potential_limit: self.potential_limit.map_or(3.0 * log, f64::ln),
             projection_tolerance: tolerance,
             batch_threshold: self.batch_threshold.or(batch_threshold),
-            fall: epsilon / (3.0 * root),
+            is_literal: self.set == Set::Paper,
         }
     }
 }

@@ -5,6 +5,7 @@ use omega_lp_backend::{BackendError, Scalar};
 use super::embedding::Embedding;
 use super::parameters::Constants;
 use super::potential::Potential;
+use super::progress::Progress;
 use crate::normal::{self, NormalEquations, Operator, Refinement};
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
@@ -32,6 +33,7 @@ pub(super) struct Path<'a, T> {
     pub primal_error: f64,
     pub dual_error: f64,
     pub potential: Potential,
+    pub progress: Progress,
     corrected_at: f64,
     operator: Box<dyn Operator<T> + 'a>,
     weights: Vec<T>,
@@ -64,6 +66,7 @@ impl<'a, T: Scalar> Path<'a, T> {
             primal_error: 0.0,
             dual_error: 0.0,
             potential,
+            progress: Progress::new(&constants),
             corrected_at: 1.0,
             operator: normal::operator(&embedding.form.a, NormalEquations::Dense, resources)?,
             weights: per_column(),
@@ -83,7 +86,7 @@ impl<'a, T: Scalar> Path<'a, T> {
 
     /// The baseline: the paper's fall of t, by the classical method.
     pub(super) fn short_step(&mut self) -> Done {
-        self.newton_step((1.0 - self.constants.fall) * self.t)?;
+        self.newton_step((1.0 - self.constants.fall(self.constants.epsilon)) * self.t)?;
         self.correct_residuals_if_due()?;
         self.evaluate_potential();
         Ok(())
@@ -102,13 +105,18 @@ impl<'a, T: Scalar> Path<'a, T> {
 
     /// The paper's ClassicalStep: Newton steps until the point is close to the path at `t`.
     pub(super) fn classical_step(&mut self, t: f64) -> Done {
+        let is_centered = |path: &Self| {
+            let square = |x: T, s: T| (x * s / T::of(t) - T::one()).powi(2);
+            vector::reduce(&path.x, &path.s, square, T::add).sqrt() <= T::of(CENTERED)
+        };
         for _ in 0..MOST_CENTERING_STEPS {
             self.newton_step(t)?;
-            let distance =
-                vector::reduce(&self.x, &self.s, |x, s| (x * s / T::of(t) - T::one()).powi(2), T::add).sqrt();
-            if distance <= T::of(CENTERED) {
+            if is_centered(self) {
                 break;
             }
+        }
+        if !is_centered(self) {
+            self.progress.note_failed_centering();
         }
         self.t = t;
         Ok(())
@@ -171,7 +179,7 @@ impl<'a, T: Scalar> Path<'a, T> {
 
     /// Solves for g and this share of the primal residual, as accurately as the distance to the end needs.
     fn solve(&mut self, share: T) -> Done {
-        let accuracy = T::of(self.t.min(1e-6)).max(T::of(16.0) * T::epsilon()) * T::of(self.t.sqrt());
+        let accuracy = T::of(self.t.min(1e-6)).max(T::of(16.0) * T::rounding_error()) * T::of(self.t.sqrt());
         let Self { operator, dx, dy, g, primal_residual, .. } = self;
         loop {
             operator.solve(dx, dy, g, share, primal_residual)?;

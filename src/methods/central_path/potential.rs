@@ -37,11 +37,11 @@ impl Potential {
     }
 
     /// The factor that gives the gradient the 2-norm `length`, or less if that would move a coordinate
-    /// by more than the largest deviation. On the path itself, where the paper has 0 / 0, it is 0.
-    pub(super) fn centering_factor(&self, length: f64) -> f64 {
+    /// by more than the largest deviation or than `most`. On the path itself, where the paper has 0 / 0, it is 0.
+    pub(super) fn centering_factor(&self, length: f64, most: f64) -> f64 {
         match vector::largest(&self.gradient) {
             0.0 => 0.0,
-            largest => (length / vector::norm(&self.gradient)).min(self.deviation / largest),
+            largest => (length / vector::norm(&self.gradient)).min(self.deviation.min(most) / largest),
         }
     }
 }
@@ -67,6 +67,6 @@ mod tests {
         assert!((potential.log_phi - (4000.0 - 2.0_f64.ln())).abs() < 1e-9);
         assert_eq!(potential.gradient, [1.0, 0.0]);
         potential.evaluate(&[1.0; 2], &[1.0; 2], 1.0);
-        assert_eq!(potential.centering_factor(0.5), 0.0);
+        assert_eq!(potential.centering_factor(0.5, 1.0), 0.0);
     }
 }

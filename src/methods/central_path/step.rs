@@ -8,6 +8,9 @@ use super::parameters::Constants;
 use crate::projection::{Projection, ProjectionError};
 use crate::support::vector;
 
+/// x and s themselves may be far from `x_bar` and `s_bar`. No step changes them by more than this share.
+const STEEPEST: f64 = 0.75;
+
 /// The vectors of a step, kept so that none is allocated in the loop.
 pub(super) struct Step<T> {
     /// The change of `x s` that is asked for.
@@ -19,6 +22,8 @@ pub(super) struct Step<T> {
     unit: T,
     x_bar: Vec<T>,
     s_bar: Vec<T>,
+    /// `sqrt(x_bar / s_bar)`
+    roots: Vec<T>,
     /// The sparse, unbiased sample of `delta_mu`.
     sample: Vec<(usize, f64)>,
     h: Vec<(usize, T)>,
@@ -29,6 +34,8 @@ pub(super) struct Found {
     /// The share of the step that may be taken. It is 1 unless even the whole of `delta_mu` goes too far.
     pub length: f64,
     pub sample_size: usize,
+    /// Whether the first sample made too long a step.
+    pub was_resampled: bool,
     pub batch_rank: usize,
 }
 
@@ -44,6 +51,7 @@ impl<T: Scalar> Step<T> {
             unit: T::one(),
             x_bar: zeros(),
             s_bar: zeros(),
+            roots: zeros(),
             sample,
             h,
             p_mu: zeros(),
@@ -63,6 +71,19 @@ impl<T: Scalar> Step<T> {
         self.unit *= drift;
     }
 
+    /// Sets `x_bar` and `s_bar`: the same products `x s`, at the weights that the projection answers for.
+    /// Their common factor is the one that moves x and s least.
+    fn approximate(&mut self, v_tilde: &[T], x: &[T], s: &[T]) {
+        let common =
+            (vector::largest_ratio(&self.w, v_tilde) / vector::largest_ratio(v_tilde, &self.w)).sqrt();
+        for i in 0..x.len() {
+            let ratio = (common * v_tilde[i] / self.w[i]).sqrt();
+            self.x_bar[i] = x[i] * ratio;
+            self.s_bar[i] = s[i] / ratio;
+            self.roots[i] = (common * v_tilde[i] * self.unit).sqrt();
+        }
+    }
+
     /// Finds `delta_x` and `delta_s` for `delta_mu`.
     pub(super) fn find<B: DenseBackend<T>>(
         &mut self,
@@ -75,11 +96,7 @@ impl<T: Scalar> Step<T> {
         let n = x.len();
         self.weigh(x, s);
         let batch_rank = mp.update(&self.w)?.batch_rank;
-        // The same products x s, at the weights that the projection answers for.
-        for (i, &v_tilde) in mp.approximate_weights().iter().enumerate() {
-            let ratio = (v_tilde / self.w[i]).sqrt();
-            (self.x_bar[i], self.s_bar[i]) = (x[i] * ratio, s[i] / ratio);
-        }
+        self.approximate(mp.approximate_weights(), x, s);
 
         let mut k = constants.sample_size;
         loop {
@@ -87,19 +104,19 @@ impl<T: Scalar> Step<T> {
             self.h.clear();
             self.h.extend(self.sample.iter().map(|&(i, delta)| (i, T::of(delta) / (x[i] * s[i]).sqrt())));
             mp.query_projection_sparse_into(&self.h, &mut self.p_mu)?;
-            for (i, (&v_tilde, &p_mu)) in mp.approximate_weights().iter().zip(&self.p_mu).enumerate() {
-                // The root of x_bar / s_bar.
-                let root = (v_tilde * self.unit).sqrt();
-                (self.delta_x[i], self.delta_s[i]) = (-root * p_mu, p_mu / root);
-            }
+            vector::assign(&mut self.delta_x, |i| -self.roots[i] * self.p_mu[i]);
+            vector::assign(&mut self.delta_s, |i| self.p_mu[i] / self.roots[i]);
             self.sample.iter().for_each(|&(i, delta)| self.delta_x[i] += T::of(delta) / self.s_bar[i]);
 
             let longest = vector::largest_ratio(&self.delta_x, &self.x_bar)
                 .max(vector::largest_ratio(&self.delta_s, &self.s_bar));
-            let length = (constants.step_limit / longest.as_f64()).min(1.0);
+            let steepest =
+                vector::largest_ratio(&self.delta_x, x).max(vector::largest_ratio(&self.delta_s, s));
+            let length = (constants.step_limit / longest.as_f64()).min(STEEPEST / steepest.as_f64()).min(1.0);
             // From k = n on every coordinate is in the sample, so another one would be the same.
             if length == 1.0 || k >= n as f64 {
-                return Ok(Found { length, sample_size: self.sample.len(), batch_rank });
+                let was_resampled = length < 1.0 || k > constants.sample_size;
+                return Ok(Found { length, was_resampled, sample_size: self.sample.len(), batch_rank });
             }
             k *= 2.0;
         }

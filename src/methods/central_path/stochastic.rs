@@ -4,6 +4,7 @@ use omega_lp_backend::{DenseBackend, Matrix, Scalar};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
+use super::pace::Pace;
 use super::parameters::Constants;
 use super::path::Path;
 use super::step::Step;
@@ -15,6 +16,7 @@ use crate::support::vector;
 
 pub(super) struct Stochastic<'a, T> {
     mp: Projection<T, &'a dyn DenseBackend<T>>,
+    pub pace: Pace,
     step: Step<T>,
     rng: ChaCha8Rng,
 }
@@ -31,14 +33,16 @@ impl<'a, T: Scalar> Stochastic<'a, T> {
         step.weigh(&path.x, &path.s);
         let options = projection_options(&path.constants, resources);
         let mp = Projection::initialize(&options, resources.dense, a, &step.w)?;
-        Ok(Self { mp, step, rng: ChaCha8Rng::seed_from_u64(seed) })
+        let pace = Pace { epsilon: path.constants.epsilon };
+        Ok(Self { mp, pace, step, rng: ChaCha8Rng::seed_from_u64(seed) })
     }
 
     pub(super) fn step(&mut self, path: &mut Path<'_, T>) -> Result<PathStep, Failure> {
-        let Self { mp, step, rng } = self;
+        let Self { mp, pace, step, rng } = self;
         let Path { constants, t, .. } = *path;
-        let t_new = (1.0 - constants.fall) * t;
-        let centering = t_new * path.potential.centering_factor(constants.epsilon / 2.0);
+        let t_new = (1.0 - constants.fall(pace.epsilon)) * t;
+        let centering =
+            t_new * path.potential.centering_factor(pace.epsilon / 2.0, constants.step_limit / 2.0);
         let mu = |i: usize| path.x[i].as_f64() * path.s[i].as_f64();
         vector::assign(&mut step.delta_mu, |i| {
             (t_new / t - 1.0) * mu(i) - centering * path.potential.gradient[i]
@@ -52,6 +56,7 @@ impl<'a, T: Scalar> Stochastic<'a, T> {
         advance(path, found.length);
         path.t = t + found.length * (t_new - t);
         path.evaluate_potential();
+        pace.adapt(&constants, path.potential.log_phi, found.was_resampled);
 
         let classical = path.potential.log_phi > constants.log_potential_limit;
         if classical {
@@ -77,12 +82,17 @@ impl<'a, T: Scalar> Stochastic<'a, T> {
     }
 }
 
-fn projection_options<T>(constants: &Constants, resources: Resources<'_, T>) -> ProjectionOptions {
-    let options = ProjectionOptions::new()
+fn projection_options<T: Scalar>(constants: &Constants, resources: Resources<'_, T>) -> ProjectionOptions {
+    let mut options = ProjectionOptions::new()
         .tolerance(constants.projection_tolerance)
-        .movement(constants.epsilon / constants.projection_tolerance)
+        .movement(constants.longest_epsilon / constants.projection_tolerance)
+        .anticipate_drift(!constants.is_literal)
         .storage(Storage::Explicit)
         .cost_model(resources.cost.clone());
+    if !constants.is_literal {
+        // The path corrects its residuals, so half of the digits will do, and spare it most QR factorisations.
+        options = options.accuracy(T::rounding_error().sqrt().as_f64());
+    }
     constants.batch_threshold.into_iter().fold(options, ProjectionOptions::batch_threshold)
 }
 
