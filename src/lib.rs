@@ -21,6 +21,7 @@
 //! | choose a method, a backend or limits | [`Solver`] |
 //! | read or check an answer | [`Solution`], [`Model::check`] |
 //! | end at a vertex, or solve again after a change | [`Solver::vertex`], [`Solver::solve_from`] |
+//! | fit more rows than memory holds | [`rows`] |
 //! | keep a projection or an inverse up to date | [`Projection`] |
 //! | plug in a multiplication of your own | [`DenseBackend`] |
 //! | run the algorithm of Cohen, Lee and Song as it is stated | [`paper`] |
@@ -34,6 +35,8 @@ mod normal;
 pub mod paper;
 mod prepare;
 pub mod projection;
+pub mod rows;
+mod scan;
 mod simplex;
 mod solver;
 mod standard;
@@ -64,6 +67,8 @@ mod manual {
     struct Modelling;
     #[doc = include_str!("../docs/projection.md")]
     struct Projection;
+    #[doc = include_str!("../docs/rows.md")]
+    struct Rows;
     #[doc = include_str!("../docs/vertex.md")]
     struct Vertex;
 }

@@ -17,9 +17,9 @@ use crate::support::exact::ExactSum;
 use crate::support::vector::{self, larger};
 
 /// Doubt counts with this weight. It is a worst case, and at a point that is rounded to `f64` it cannot vanish.
-const DOUBT: f64 = 0.01;
+pub(crate) const DOUBT: f64 = 0.01;
 /// Below this share of the objective, rounding error decides nothing.
-pub(super) const NEGLIGIBLE: f64 = 1e-11;
+pub(crate) const NEGLIGIBLE: f64 = 1e-11;
 
 /// A part of the objective's error.
 #[derive(Default, Clone, Copy)]

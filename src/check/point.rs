@@ -90,6 +90,14 @@ pub(super) struct Point<'a> {
     pub is_exact: bool,
 }
 
+/// The objective with the `loss` of rows that are not in the problem, and the divisor of its error.
+pub(crate) fn objective_size(problem: &Problem<'_>, x: &[f64], loss: f64) -> (f64, f64) {
+    let objective = ExactSum::dot(&problem.costs, x).plus(problem.constant).plus(loss).value();
+    let varying = (0..x.len()).filter(|&j| !problem.column_bounds[j].is_point());
+    let varying = loss + varying.map(|j| problem.costs[j] * x[j]).sum::<f64>();
+    (objective, 1.0 + objective.abs().min(varying.abs()))
+}
+
 pub(crate) fn evaluate(
     problem: &Problem<'_>,
     x: Vec<f64>,
@@ -97,10 +105,7 @@ pub(crate) fn evaluate(
     dependences: &[Dependence],
     pool: &dyn Pool,
 ) -> Evaluation {
-    let objective = ExactSum::dot(&problem.costs, &x).plus(problem.constant).value();
-    let varying = (0..x.len()).filter(|&j| !problem.column_bounds[j].is_point());
-    let size = 1.0 + objective.abs().min(varying.map(|j| problem.costs[j] * x[j]).sum::<f64>().abs());
-
+    let (objective, size) = objective_size(problem, &x, 0.0);
     let mut sums = Sums::new(problem, &x, &y, pool);
     let cancellation = sums.rows.iter().zip(&y).map(|(row, y)| y.abs() * row.terms).sum::<f64>() / size;
     let magnifies_rounding = |dependence: &Dependence| dependence.nearness() < MAGNIFYING;
@@ -204,8 +209,13 @@ impl Point<'_> {
     }
 }
 
+/// The error of a row that is judged alone, where no other bound explains a large term.
+pub(crate) fn row_error(violation: f64, own: f64, terms: f64) -> f64 {
+    relative(violation, own, terms.min(FARTHEST * own))
+}
+
 /// What is beyond rounding of `error`, over the scale of its sum.
-fn relative(error: f64, own: f64, terms: f64) -> f64 {
+pub(crate) fn relative(error: f64, own: f64, terms: f64) -> f64 {
     let counted = error - ROUNDING * terms;
     if counted > 0.0 { counted / (own + TERMS * terms) } else { 0.0 }
 }

@@ -8,7 +8,7 @@ use crate::support::parallel::{self, Pool};
 use crate::support::vector::{self, larger};
 
 /// Rounding the factors of a sum's terms explains an error of this share of them.
-pub(super) const ROUNDING: f64 = 8.0 * f64::EPSILON;
+pub(crate) const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Sum {

@@ -113,6 +113,19 @@ impl Model {
         model.validate().map(|()| model)
     }
 
+    /// A model to minimise, from bounds that are known to be numbers.
+    pub(crate) fn from_parts(
+        costs: Vec<f64>,
+        column_bounds: Vec<Interval>,
+        columns: Lines<f64>,
+        row_bounds: Vec<Interval>,
+    ) -> Result<Self, ModelError> {
+        match costs.iter().position(|cost| !cost.is_finite()) {
+            Some(column) => Err(ModelError::Cost { column }),
+            None => Self { costs, column_bounds, row_bounds, ..Self::default() }.with_columns(columns),
+        }
+    }
+
     pub(crate) fn with_columns(self, columns: Lines<f64>) -> Result<Self, ModelError> {
         for (column, line) in columns.iter().enumerate() {
             if let Some((row, _)) = line.iter().find(|(_, value)| !value.is_finite()) {

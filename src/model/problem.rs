@@ -41,6 +41,17 @@ impl<'a> Problem<'a> {
         }
     }
 
+    pub(crate) fn into_owned(self) -> Problem<'static> {
+        Problem {
+            sign: self.sign,
+            constant: self.constant,
+            costs: self.costs,
+            columns: Cow::Owned(self.columns.into_owned()),
+            column_bounds: Cow::Owned(self.column_bounds.into_owned()),
+            row_bounds: Cow::Owned(self.row_bounds.into_owned()),
+        }
+    }
+
     /// The numbers of rows and of columns.
     pub(crate) fn shape(&self) -> (usize, usize) {
         (self.row_bounds.len(), self.costs.len())

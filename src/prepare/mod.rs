@@ -21,7 +21,7 @@ pub(crate) use folding::Folding;
 pub(crate) use presolve::{Presolved, presolve};
 pub(crate) use scaling::Balance;
 use scaling::Scaling;
-use singletons::Singletons;
+pub(crate) use singletons::Singletons;
 pub(crate) use whitening::{Axis, Dependence, Whitening, is_tall};
 
 use crate::model::Problem;

@@ -15,7 +15,7 @@ struct Offer {
 }
 
 #[derive(Debug)]
-pub(super) struct Singletons {
+pub(crate) struct Singletons {
     /// Row by row, and within a row from the cheapest up.
     offers: Vec<Offer>,
     starts: Vec<usize>,
@@ -23,14 +23,14 @@ pub(super) struct Singletons {
 
 /// The dual of a row as a sum of variables: the first is the dual itself, up to the first change of
 /// slope, and each later one is an increment.
-pub(super) struct Segment {
+pub(crate) struct Segment {
     pub slope: f64,
     pub bounds: Interval,
 }
 
 impl Singletons {
     /// Nothing if the offers of some row alone make the dual infeasible.
-    pub(super) fn new(problem: &Problem<'_>) -> Option<Self> {
+    pub(crate) fn new(problem: &Problem<'_>) -> Option<Self> {
         let counts = problem.columns.count_by_index(problem.shape().0, |line| line.len() == 1);
         let mut starts = vec![0];
         counts.iter().for_each(|&count| starts.push(starts[starts.len() - 1] + 1 + count as usize));
@@ -56,14 +56,14 @@ impl Singletons {
     }
 
     /// The duals at which no offer is taken without limit.
-    pub(super) fn duals(&self, row: usize) -> Interval {
+    pub(crate) fn duals(&self, row: usize) -> Interval {
         let allowed = |offer: &Offer| offer.amounts.multipliers().times(-1.0).shifted(offer.price);
         self.of(row).iter().map(allowed).fold(Interval::FREE, Interval::intersect)
     }
 
     /// Appends the segments of a row's dual, and returns the constant of its cost. A dual that is fixed
     /// has no segments.
-    pub(super) fn segments(&self, row: usize, segments: &mut Vec<Segment>) -> f64 {
+    pub(crate) fn segments(&self, row: usize, segments: &mut Vec<Segment>) -> f64 {
         let (offers, duals) = (self.of(row), self.duals(row));
         if duals.is_point() {
             let taken = |offer: &Offer| offer.amounts.cheapest(offer.price - duals.lower);
@@ -90,7 +90,7 @@ impl Singletons {
     }
 
     /// Sets the row's one-entry columns in `x` so that they balance `activity` at the least cost.
-    pub(super) fn balance(
+    pub(crate) fn balance(
         &self,
         row: usize,
         activity: f64,

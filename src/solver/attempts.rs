@@ -1,10 +1,11 @@
 //! What is tried first, and what is tried next when an attempt ends without a proof.
 
-use super::Options;
 use super::method::Kind;
+use super::{Options, rows};
 use crate::methods::central_path::Guesses;
 use crate::methods::predictor_corrector::Variant;
 use crate::model::Problem;
+use crate::normal::NormalEquations;
 use crate::prepare::{self, Approach, Balance, Side};
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
@@ -17,6 +18,8 @@ const AFFORDABLE_ROWS: usize = 1000;
 pub(super) struct Plan {
     pub goal: Goal,
     pub origin: Origin,
+    /// Whether to scan the rows, and solve only some of them.
+    pub scans: bool,
     pub whitens: bool,
     pub avoids_huge_costs: bool,
     pub presolve: bool,
@@ -58,6 +61,11 @@ const REMEDIES: &[Remedy] = &[
         name: "warm start",
         symptom: |so_far| so_far.has_start,
         plan: |so_far| Plan { origin: Origin::Start, ..so_far.usual },
+    },
+    Remedy {
+        name: "scans",
+        symptom: |so_far| so_far.is_long,
+        plan: |so_far| Plan { scans: true, ..so_far.usual },
     },
     Remedy { name: "usual", symptom: |so_far| !so_far.has_direction, plan: |so_far| so_far.usual },
     // A direction proves nothing without a feasible point.
@@ -135,6 +143,8 @@ pub(super) struct History {
     /// What the last path has taught, if the last attempt followed one.
     pub guesses: Guesses,
     has_start: bool,
+    /// Whether there are rows or columns enough for scans to be worth a closer look.
+    is_long: bool,
     tried: Vec<Plan>,
     usual: Plan,
     /// The last plan that ran, other than a ray search or one that avoids huge costs.
@@ -150,6 +160,7 @@ impl History {
         let usual = Plan {
             goal: Goal::Optimum,
             origin: Origin::Nothing,
+            scans: false,
             whitens: false,
             avoids_huge_costs: false,
             presolve: options.presolve,
@@ -171,6 +182,10 @@ impl History {
             has_huge_costs: false,
             is_nearly_feasible: false,
             has_start,
+            is_long: options.may_scan
+                && method == Kind::PredictorCorrector
+                && options.normal_equations == NormalEquations::Auto
+                && problem.shape().0.max(problem.shape().1) >= rows::FEWEST_ROWS,
             guesses: Guesses::FIRST,
             tried: Vec::new(),
             usual,

@@ -10,7 +10,7 @@ use super::attempts::History;
 use super::monitor::Monitor;
 use super::pipeline::Pipeline;
 use super::solution::Route;
-use super::{Observer, Options, Solution, SolveError, Start, verdict};
+use super::{Observer, Solution, SolveError, Solver, Start, verdict};
 use crate::model::{Model, Problem};
 use crate::normal::NormalEquations;
 use crate::support::memory::Budget;
@@ -20,11 +20,14 @@ use crate::support::resources::Resources;
 pub(super) trait Engine: Send + Sync {
     fn backend_name(&self) -> &str;
 
+    /// The dense backend if it works in `f64`, and otherwise the portable one.
+    fn backend_in_f64(&self) -> &dyn DenseBackend<f64>;
+
     fn solve(
         &self,
         model: &Model,
         problem: &Problem<'_>,
-        options: &Options,
+        solver: &Solver,
         start: Option<Start<'_>>,
         observer: Option<&mut (dyn Observer + '_)>,
         started: Instant,
@@ -43,15 +46,21 @@ impl<T: Scalar> Engine for Backends<T> {
         self.dense.name()
     }
 
+    fn backend_in_f64(&self) -> &dyn DenseBackend<f64> {
+        let in_f64 = (&self.dense as &dyn Any).downcast_ref::<Box<dyn DenseBackend<f64>>>();
+        in_f64.map_or(&Portable as &dyn DenseBackend<f64>, Box::as_ref)
+    }
+
     fn solve(
         &self,
         model: &Model,
         problem: &Problem<'_>,
-        options: &Options,
+        solver: &Solver,
         start: Option<Start<'_>>,
         mut observer: Option<&mut (dyn Observer + '_)>,
         started: Instant,
     ) -> Result<Solution, SolveError> {
+        let options = &solver.options;
         let demands_sparse = options.normal_equations == NormalEquations::Sparse;
         SolveError::require(
             !demands_sparse || self.sparse.is_some(),
@@ -67,16 +76,14 @@ impl<T: Scalar> Engine for Backends<T> {
             budget: Budget::new(options.max_memory, problem.columns.bytes()),
         };
 
-        let in_f64 = (&self.dense as &dyn Any).downcast_ref::<Box<dyn DenseBackend<f64>>>();
-        let backend_in_f64 = in_f64.map_or(&Portable as &dyn DenseBackend<f64>, Box::as_ref);
-
         let mut result = None;
         let mut run = || {
             let observer = observer.as_deref_mut().map(|observer| observer as &mut dyn Observer);
             let mut pipeline = Pipeline {
+                solver,
                 resources,
                 monitor: Monitor { options, observer, started, iterations: 0, simplex_iterations: 0 },
-                backend_in_f64,
+                backend_in_f64: self.backend_in_f64(),
                 start,
                 vertex: None,
                 history: History::new(problem, options, start.is_some()),

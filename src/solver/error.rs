@@ -1,6 +1,7 @@
 use omega_lp_backend::BackendError;
 
 use crate::model::ModelError;
+use crate::scan::RowError;
 use crate::support::failure::Failure;
 use crate::support::memory::Bytes;
 
@@ -27,6 +28,9 @@ pub enum SolveError {
     /// The backend failed.
     #[error("the backend failed: {0}")]
     Backend(#[from] BackendError),
+    /// A source of rows could not be read, has a mistake, or has changed.
+    #[error(transparent)]
+    Rows(#[from] RowError),
 }
 
 impl SolveError {

@@ -8,6 +8,7 @@ mod method;
 mod monitor;
 mod observer;
 mod pipeline;
+pub(crate) mod rows;
 mod solution;
 mod start;
 mod verdict;
@@ -69,7 +70,19 @@ struct Options {
     presolve: bool,
     vertex: bool,
     ranging: bool,
+    may_scan: bool,
     cost_model: Option<Arc<dyn CostModel>>,
+}
+
+impl Options {
+    fn validate(&self) -> Result<(), SolveError> {
+        let Self { tolerance, method, .. } = *self;
+        SolveError::require(0.0 < tolerance && tolerance < 1.0, "the tolerance must lie between 0 and 1")?;
+        if let Kind::Stochastic(parameters) | Kind::ShortStep(parameters) = method.0 {
+            parameters.rules().into_iter().try_for_each(|(holds, rule)| SolveError::require(holds, rule))?;
+        }
+        Ok(())
+    }
 }
 
 /// Choosing the backend.
@@ -134,6 +147,7 @@ impl Solver {
             presolve: true,
             vertex: false,
             ranging: false,
+            may_scan: true,
             cost_model: None,
         };
         Self { engine: Arc::new(backends), options }
@@ -201,6 +215,14 @@ impl Solver {
     #[must_use]
     pub fn presolve(mut self, presolve: bool) -> Self {
         self.options.presolve = presolve;
+        self
+    }
+
+    /// Whether a model with very many more rows than dense columns, or the dual of one, may be solved by scans, as
+    /// in [`rows`](crate::rows), where that is faster. The default is that it may.
+    #[must_use]
+    pub fn scans(mut self, scans: bool) -> Self {
+        self.options.may_scan = scans;
         self
     }
 
@@ -290,14 +312,10 @@ impl Solver {
         observer: Option<&mut (dyn Observer + '_)>,
     ) -> Result<Solution, SolveError> {
         let started = Instant::now();
-        let Options { tolerance, method, .. } = self.options;
-        SolveError::require(0.0 < tolerance && tolerance < 1.0, "the tolerance must lie between 0 and 1")?;
-        if let Kind::Stochastic(parameters) | Kind::ShortStep(parameters) = method.0 {
-            parameters.rules().into_iter().try_for_each(|(holds, rule)| SolveError::require(holds, rule))?;
-        }
+        self.options.validate()?;
         let problem = leftovers::uncrossed(Problem::new(model)?);
         start.map_or(Ok(()), |start| start.require_fit(&problem))?;
-        self.engine.solve(model, &problem, &self.options, start, observer, started)
+        self.engine.solve(model, &problem, self, start, observer, started)
     }
 }
 

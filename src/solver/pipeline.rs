@@ -7,7 +7,7 @@ use super::method::Kind;
 use super::monitor::Monitor;
 use super::solution::Route;
 use super::vertex::Vertex;
-use super::{Start, Status};
+use super::{Solver, Start, Status};
 use crate::check::{Checker, Proof};
 use crate::methods::central_path::{CentralPath, Settings};
 use crate::methods::predictor_corrector::{PredictorCorrector, WorkingSet};
@@ -30,6 +30,7 @@ pub(super) enum Ending {
 
 /// What the attempts of one solve share.
 pub(super) struct Pipeline<'a, T> {
+    pub solver: &'a Solver,
     pub resources: Resources<'a, T>,
     /// The dense backend if it works in `f64`, and otherwise the portable one.
     pub backend_in_f64: &'a dyn DenseBackend<f64>,
@@ -65,6 +66,10 @@ impl<T: Scalar> Pipeline<'_, T> {
         )?;
         let folding = Folding::new(whitening.problem(), plan.presolve, &mut resources.budget);
         let problem = folding.problem();
+        if plan.scans {
+            return self
+                .solve_by_scans(problem, &mut |answer| checker.check(whitening.undo(folding.undo(answer))));
+        }
         let presolved = match plan.presolve.then(|| prepare::presolve(problem, resources.budget)) {
             None => Presolved::unchanged(problem),
             Some(Ok(presolved)) => presolved,

@@ -281,7 +281,7 @@ impl Solution {
         self.route.settled_by
     }
 
-    /// The attempts that ran, in order: `"warm start"` or `"usual"`, and then each remedy that was tried.
+    /// The attempts that ran, in order: `"warm start"`, `"scans"` or `"usual"`, then each remedy that was tried.
     /// They are for people to read, and the remedies may change between releases.
     pub fn attempts(&self) -> &[&str] {
         &self.attempts

@@ -39,6 +39,18 @@ impl ExactSum {
         sum
     }
 
+    #[must_use]
+    pub(crate) fn plus_sum(self, other: Self) -> Self {
+        let mut sum = self.plus(other.rounded);
+        sum.error += other.error;
+        sum
+    }
+
+    /// Two numbers whose exact sum this is.
+    pub(crate) fn parts(self) -> [f64; 2] {
+        [self.rounded, if self.rounded.is_finite() { self.error } else { 0.0 }]
+    }
+
     pub(crate) fn value(self) -> f64 {
         // Past an infinite term, the error is NaN.
         if self.rounded.is_finite() { self.rounded + self.error } else { self.rounded }

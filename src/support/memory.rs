@@ -64,6 +64,11 @@ impl Budget {
         if is_safe { Ok(Self { claimed, ..self }) } else { Err(self.shortfall(bytes)) }
     }
 
+    /// The bytes that are not spoken for.
+    pub(crate) fn left(self) -> u64 {
+        self.limit.saturating_sub(self.claimed as u64)
+    }
+
     /// The refusal of `bytes` more.
     pub(crate) fn shortfall(self, bytes: f64) -> Shortfall {
         Shortfall { needed: (self.claimed + bytes) as u64, limit: self.limit }

@@ -31,6 +31,12 @@ pub(crate) fn larger<T: PartialOrd>(a: T, b: T) -> T {
     if b > a { b } else { a }
 }
 
+/// As [`larger`].
+#[inline]
+pub(crate) fn smaller<T: PartialOrd>(a: T, b: T) -> T {
+    if b < a { b } else { a }
+}
+
 pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
     reduce(a, b, |a, b| a * b, T::add)
 }
