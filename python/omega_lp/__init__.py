@@ -6,7 +6,7 @@ array([2., 6.])
 
 `linprog` stands in for SciPy's. `Model` and `read` give all that the solver has, and `Projection` keeps a projection
 and an inverse up to date. The modules `omega_lp.cvxpy`, `omega_lp.pulp` and `omega_lp.sklearn` plug into those
-packages, and `omega_lp.cost` has the cost models.
+packages, and `omega_lp.cost` has the cost models. `solve_rows` takes more rows than memory holds.
 """
 
 from omega_lp import cost
@@ -17,12 +17,14 @@ from omega_lp._native import VERSION as __version__
 from omega_lp._options import Options, PathParameters
 from omega_lp._progress import Iteration, PathStep
 from omega_lp._projection import Projection, Statistics, Update
+from omega_lp._rows import Conflict, RowSolution, solve_rows
 from omega_lp._solution import Basis, Certificate, Residuals, Solution
 
 __all__ = [
     "BACKENDS",
     "Basis",
     "Certificate",
+    "Conflict",
     "ConformanceError",
     "Iteration",
     "Model",
@@ -31,6 +33,7 @@ __all__ = [
     "PathStep",
     "Projection",
     "Residuals",
+    "RowSolution",
     "Solution",
     "Statistics",
     "Update",
@@ -39,4 +42,5 @@ __all__ = [
     "cost",
     "linprog",
     "read",
+    "solve_rows",
 ]

@@ -10,9 +10,12 @@ __all__ = [
     "Cost",
     "Model",
     "Projection",
+    "RowSearch",
     "Schedule",
+    "merge_summaries",
     "read",
     "read_basis",
+    "scan_block",
     "solve",
     "write",
     "write_basis",
@@ -114,6 +117,23 @@ class Projection:
     def potential(self) -> float: ...
     def statistics(self) -> tuple[int, int, int, int, int, int]: ...
 
+@final
+class RowSearch:
+    def __new__(
+        cls,
+        model: Model,
+        backend: Backend,
+        options: object,
+        shape: tuple[int, int],
+        held_rows: int | None,
+        max_scans: int | None,
+    ) -> RowSearch: ...
+    def scan(self) -> bytes | None: ...
+    def advance(self, summaries: Sequence[bytes]) -> None: ...
+    def solution(self) -> dict[str, Any]: ...
+
+def scan_block(scan: bytes, index: int, block: object, backend: Backend) -> bytes: ...
+def merge_summaries(scan: bytes, summaries: Sequence[bytes]) -> bytes: ...
 def solve(
     model: Model,
     backend: Backend,

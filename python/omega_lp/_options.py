@@ -63,9 +63,11 @@ class Options:
     max_memory: int | None = None
     """Raises MemoryError in place of a solve that would need more bytes. The default is 16 GiB."""
     seed: int = 0
-    """The seed of the stochastic method."""
+    """The seed of the stochastic method, and of the samples that scans take."""
     presolve: bool = True
     """Whether to remove the rows and columns whose part is plain."""
+    scans: bool = True
+    """Whether a very tall model, or its dual, may be solved by scans as in solve_rows, where that is faster."""
     vertex: bool = False
     """Whether to go on from the interior optimum to a vertex, which has exact zeros and a basis."""
     ranging: bool = False
@@ -86,7 +88,7 @@ class Options:
         for name in ("max_iterations", "max_memory"):
             if (value := getattr(self, name)) is not None:
                 setattr(self, name, count(name, value))
-        for name in ("presolve", "vertex", "ranging", "verbose"):
+        for name in ("presolve", "scans", "vertex", "ranging", "verbose"):
             setattr(self, name, flag(name, getattr(self, name)))
         self.seed = count("seed", self.seed, most=2**64 - 1)
 

@@ -4,6 +4,7 @@
 array([2.])
 """
 
+import operator
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -14,13 +15,18 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from omega_lp import _arguments, _matrix, _solve
+from omega_lp import _arguments, _blocks, _matrix, _rows, _solve
 from omega_lp._arguments import Floats
 from omega_lp._linprog import translate_options
+from omega_lp._model import Model
 from omega_lp._options import Options
 from omega_lp._solution import Solution
 
 __all__ = ["QuantileRegressor"]
+
+# From so many samples on, scans beat a solve of them all.
+_FEWEST_SAMPLES = 20_000
+_SAMPLES_PER_FEATURE = 500
 
 
 class QuantileRegressor(RegressorMixin, BaseEstimator):
@@ -46,6 +52,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
     intercept_ : float
     n_iter_ : int
         The solver's interior iterations and simplex steps.
+    n_scans_ : int
+        How many times the samples were scanned, or 0 if they were solved whole.
     """
 
     def __init__(
@@ -64,28 +72,72 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         self.solver_options = solver_options
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> "QuantileRegressor":
-        """Fits the model to dense or sparse X. A solve that ends short of the optimum gives a ConvergenceWarning."""
+        """Fits the model. A solve that ends short of the optimum gives a ConvergenceWarning.
+
+        X is dense or sparse, a memory map, or a Dask array or frame. Very many samples are scanned as by
+        omega_lp.solve_rows, and never copied whole.
+        """
         if not 0 < _arguments.number("quantile", self.quantile) < 1:
             raise ValueError(f"quantile must lie between 0 and 1, not {self.quantile!r}")
         _arguments.finite_number("alpha", _arguments.number("alpha", self.alpha, least=0))
         _arguments.flag("fit_intercept", self.fit_intercept)
         options = translate_options(self.solver, self.solver_options, names=("solver", "solver_options"))
-        X, y = validate_data(self, X, y, accept_sparse="csr", y_numeric=True)
+        if _is_too_large(X) or _blocks.is_dask(y) or _blocks.is_dask(sample_weight):
+            # The scans check each row as they read it. An empty Dask frame has the names of the whole.
+            validate_data(self, getattr(X, "_meta", X) if hasattr(X, "columns") else X, y, skip_check_array=True)
+            failure = self._fit_by_scans(X, y, sample_weight, options)
+        else:
+            X, y = validate_data(self, X, y, accept_sparse="csr", y_numeric=True)
+            is_tall = isinstance(X, np.ndarray) and len(X) >= max(_FEWEST_SAMPLES, _SAMPLES_PER_FEATURE * X.shape[1])
+            fit = self._fit_by_scans if is_tall and options.scans else self._fit_whole
+            failure = fit(X, y, sample_weight, options)
+        if failure:
+            warnings.warn(f"QuantileRegressor did not reach the optimum: {failure}", ConvergenceWarning, stacklevel=2)
+        return self
 
+    def predict(self, X: Any) -> Any:
+        """The fitted quantile at each row of X. For a Dask array or frame, it is a Dask array or series."""
+        check_is_fitted(self)
+        if _blocks.is_dask(X):
+            validate_data(self, X._meta if hasattr(X, "columns") else X, skip_check_array=True, reset=False)
+            product = X.map_partitions(operator.matmul, self.coef_) if hasattr(X, "columns") else X @ self.coef_
+            return product + self.intercept_
+        X = validate_data(self, X, accept_sparse=["csr", "csc", "coo"], reset=False)
+        return X @ self.coef_ + self.intercept_
+
+    def _fit_whole(self, X: Any, y: Any, sample_weight: Any, options: Options) -> str | None:
+        """Returns why the optimum was not reached, if it was not."""
         solution = self._solve_dual(X, _arguments.vector("y", y), _weights(sample_weight, X.shape[0]), options)
-        if solution.status != "optimal":
-            reason = solution.message or solution.status
-            warnings.warn(f"QuantileRegressor did not reach the optimum: {reason}", ConvergenceWarning, stacklevel=2)
         self.coef_ = solution.duals[: X.shape[1]]
         self.intercept_ = float(solution.duals[-1]) if self.fit_intercept else 0.0
         self.n_iter_ = solution.iterations + solution.simplex_iterations
-        return self
+        self.n_scans_ = 0
+        return None if solution.status == "optimal" else solution.message or solution.status
 
-    def predict(self, X: Any) -> Floats:
-        """The fitted quantile at each row of X."""
-        check_is_fitted(self)
-        X = validate_data(self, X, accept_sparse=["csr", "csc", "coo"], reset=False)
-        return X @ self.coef_ + self.intercept_
+    def _fit_by_scans(self, X: Any, y: Any, sample_weight: Any, options: Options) -> str | None:
+        """With a penalty, each coefficient is the difference of two columns from zero up, which bear it."""
+        weights, largest, total = _weights_of_many(sample_weight)
+        slopes = {"lower": (self.quantile - 1) / largest, "upper": self.quantile / largest}
+        source = _blocks.source(X, {"targets": y, "weights": weights, **slopes}, self.fit_intercept)
+        penalized = self.n_features_in_ if self.alpha else 0
+        penalty = self.alpha * (total or len(X)) if penalized else 0
+        halves = np.eye(penalized)
+        model = Model(
+            np.r_[np.zeros(source.width), np.full(2 * penalized, penalty)],
+            np.c_[np.eye(penalized, source.width), -halves, halves],
+            row_lower=0,
+            row_upper=0,
+            lower=np.r_[np.full(source.width, -np.inf), np.zeros(2 * penalized)],
+        )
+        solution = _rows.solve(model, source, options)
+        if solution.scans and not solution.rows:
+            raise ValueError("X has no samples")
+        coefficients, positive, negative = np.split(solution.values, [source.width, source.width + penalized])
+        self.coef_ = positive - negative if penalized else coefficients[: self.n_features_in_]
+        self.intercept_ = float(coefficients[-1]) if self.fit_intercept else 0.0
+        self.n_iter_ = solution.iterations
+        self.n_scans_ = solution.scans
+        return None if solution.status == "optimal" else solution.status
 
     def _solve_dual(self, X: Any, y: Floats, weights: Floats, options: Options) -> Solution:
         """The regression's dual needs no matrix but X', and the coefficients are the duals of its rows.
@@ -117,3 +169,25 @@ def _weights(sample_weight: ArrayLike | None, samples: int) -> Floats:
     if weights.min() < 0 or weights.max() == 0:
         raise ValueError("sample_weight must have no negative weight, and at least one that is not zero")
     return weights / weights.max()
+
+
+def _is_too_large(X: Any) -> bool:
+    """Whether X may be more than memory holds."""
+    return _blocks.is_dask(X) or (isinstance(X, np.memmap) and X.ndim == 2 and len(X) >= _FEWEST_SAMPLES)
+
+
+def _weights_of_many(sample_weight: Any) -> tuple[Any, float, float | None]:
+    """The weights as they are, the largest, and their sum over it. Equal ones are left out, and have no sum."""
+    weights = _blocks.shaped("sample_weight", 1.0 if sample_weight is None else sample_weight)
+    figures = (weights.min(), weights.max(), weights.sum())
+    if _blocks.is_dask(weights):
+        import dask
+
+        figures = dask.compute(*figures)
+    least, largest, total = map(float, figures)
+    if least < 0 or largest == 0 or (weights.ndim == 0 and not np.isfinite(largest)):
+        raise ValueError("sample_weight must have no negative weight, and at least one that is not zero")
+    if weights.ndim == 0:
+        return None, 1.0, None
+    # The scan names the row of a weight that is not finite.
+    return (weights, largest, total / largest) if np.isfinite(total) else (weights, 1.0, None)

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io;
 
 use omega_lp::projection::ProjectionError;
+use omega_lp::rows::RowError;
 use omega_lp::{ReadError, SolveError};
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -15,7 +16,9 @@ pub(crate) fn invalid(error: impl Display) -> PyErr {
 pub(crate) fn of_solve(error: SolveError) -> PyErr {
     match error {
         SolveError::Memory { .. } => PyMemoryError::new_err(error.to_string()),
-        SolveError::Backend(_) => PyRuntimeError::new_err(error.to_string()),
+        SolveError::Backend(_) | SolveError::Rows(RowError::Backend(_)) => {
+            PyRuntimeError::new_err(error.to_string())
+        }
         _ => invalid(error),
     }
 }

@@ -11,6 +11,7 @@ mod function;
 mod model;
 mod options;
 mod projection;
+mod rows;
 mod solution;
 mod solve;
 mod watch;
@@ -29,6 +30,8 @@ mod _native {
     use crate::model::Model;
     #[pymodule_export]
     use crate::projection::Projection;
+    #[pymodule_export]
+    use crate::rows::{RowSearch, merge_summaries, scan_block};
     #[pymodule_export]
     use crate::solve::solve;
 

@@ -31,6 +31,7 @@ pub(crate) struct SolverOptions {
     max_memory: Option<u64>,
     seed: u64,
     presolve: bool,
+    scans: bool,
     vertex: bool,
     ranging: bool,
     #[pyo3(attribute("_native_cost"))]
@@ -54,6 +55,7 @@ impl SolverOptions {
             .maybe(Solver::cost_model, self.cost.map(|cost| cost.0))
             .seed(self.seed)
             .presolve(self.presolve)
+            .scans(self.scans)
             .vertex(self.vertex)
             .ranging(self.ranging))
     }

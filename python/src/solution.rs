@@ -63,7 +63,7 @@ pub(crate) fn fields<'py>(
     Ok(fields)
 }
 
-fn certificate<'py>(py: Python<'py>, certificate: &Certificate) -> PyResult<Bound<'py, PyDict>> {
+pub(crate) fn certificate<'py>(py: Python<'py>, certificate: &Certificate) -> PyResult<Bound<'py, PyDict>> {
     let indices = |indices: &[usize]| PyArray1::from_iter(py, indices.iter().map(|&index| index as isize));
     let (kind, ray, rows, columns) = match certificate {
         Certificate::Infeasibility { ray, rows, .. } => {

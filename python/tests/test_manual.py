@@ -18,11 +18,12 @@ class BesideTheEffort(doctest.OutputChecker):
         return super().check_output(want.replace("<BLANKLINE>", ""), got, flags)
 
 
-def test_the_manual(checkout, monkeypatch):
+@pytest.mark.parametrize("page", ["docs/python.md", "docs/rows.md"])
+def test_the_manual(checkout, monkeypatch, page):
     monkeypatch.chdir(checkout)
-    blocks = re.findall(r"```pycon\n(.*?)```", (checkout / "docs/python.md").read_text("utf-8"), re.DOTALL)
+    blocks = re.findall(r"```pycon\n(.*?)```", (checkout / page).read_text("utf-8"), re.DOTALL)
     text = "\n".join(block.replace("\n\n", "\n<BLANKLINE>\n") for block in blocks)
-    examples = doctest.DocTestParser().get_doctest(text, {}, "docs/python.md", None, 0)
+    examples = doctest.DocTestParser().get_doctest(text, {}, page, None, 0)
     failed, attempted = doctest.DocTestRunner(BesideTheEffort(), verbose=False).run(examples)
     assert failed == 0 < attempted
 
