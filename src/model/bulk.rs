@@ -6,6 +6,7 @@ use omega_lp_backend::MatRef;
 
 use super::{Coefficients, Interval, Model, ModelError, Row, Sense, require_length, stack};
 use crate::support::sparse::Lines;
+use crate::support::vector;
 
 /// Building a whole model in one call. Rows and columns can still be added afterwards.
 impl Model {
@@ -128,7 +129,10 @@ impl Model {
 
     pub(crate) fn with_columns(self, columns: Lines<f64>) -> Result<Self, ModelError> {
         for (column, line) in columns.iter().enumerate() {
-            if let Some((row, _)) = line.iter().find(|(_, value)| !value.is_finite()) {
+            // A sum is quick, and is finite only if its terms are.
+            if !vector::sum(line.values).is_finite()
+                && let Some((row, _)) = line.iter().find(|(_, value)| !value.is_finite())
+            {
                 return Err(ModelError::Coefficient { row, column });
             }
         }

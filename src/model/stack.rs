@@ -1,12 +1,16 @@
 //! Reading matrices that lie one above another into a model's columns, in one copy.
 
+use std::array;
+
 use omega_lp_backend::{MatRef, Matrix};
 
 use super::{ModelError, require_length};
 use crate::support::sparse::Lines;
 
-/// A matrix stored by rows is read this many columns at a time, so that each cache line is used whole.
-const WIDEST_STRIP: usize = 16;
+/// A matrix stored by rows is read a strip of columns at a time. A strip has this many entries, which stay in cache,
+const STRIP_ENTRIES: usize = 1 << 16;
+/// or this many columns if that is more, since short pieces of rows are slow to fetch.
+const STRIP_COLUMNS: usize = 32;
 /// A strip is at most one part in this many of its matrix.
 const FEWEST_STRIPS: usize = 8;
 
@@ -38,6 +42,13 @@ impl Coefficients<'_> {
         }
     }
 
+    fn entries(&self) -> usize {
+        match *self {
+            Self::Dense(a) => a.rows().saturating_mul(a.cols()),
+            Self::Compressed { values, .. } => values.len(),
+        }
+    }
+
     pub(super) fn require_columns(&self, columns: usize) -> Result<(), ModelError> {
         match *self {
             Self::Dense(a) => require_length("costs", columns, a.cols()),
@@ -55,6 +66,7 @@ impl Coefficients<'_> {
 pub(super) fn columns(parts: &[Coefficients<'_>], count: usize) -> Result<Lines<f64>, ModelError> {
     let mut strips: Vec<_> = parts.iter().map(|_| Matrix::zeros(0, 0)).collect();
     let mut columns = Lines::default();
+    columns.reserve(parts.iter().map(Coefficients::entries).fold(0, usize::saturating_add));
     for j in 0..count {
         let mut first_row = 0;
         for (part, strip) in parts.iter().zip(&mut strips) {
@@ -72,6 +84,7 @@ pub(super) fn columns(parts: &[Coefficients<'_>], count: usize) -> Result<Lines<
         }
         columns.end_line();
     }
+    columns.shrink_to_fit();
     Ok(columns)
 }
 
@@ -80,15 +93,30 @@ fn dense_column<'a>(a: MatRef<'a, f64>, j: usize, strip: &'a mut Matrix<f64>) ->
     if let Some(column) = a.column_slice(j) {
         return column;
     }
-    let width = (a.cols() / FEWEST_STRIPS).clamp(1, WIDEST_STRIP);
+    let width = (a.cols() / FEWEST_STRIPS).clamp(1, STRIP_COLUMNS.max(STRIP_ENTRIES / a.rows()));
     if j == 0 {
         *strip = Matrix::zeros(a.rows(), width);
     }
     if j.is_multiple_of(width) {
         let next = a.block(.., j..a.cols().min(j + width));
-        strip.view_mut().block(.., ..next.cols()).copy_from(next);
+        copy_strip(strip, next);
     }
     strip.column(j % width)
+}
+
+/// Fills the first columns of `strip`, a cache line at a time where the rows of `from` are contiguous.
+fn copy_strip(strip: &mut Matrix<f64>, from: MatRef<'_, f64>) {
+    const LINE: usize = 8;
+    let (rows, columns) = from.shape();
+    let tiled = if from.strides().1 == 1 { rows - rows % LINE } else { 0 };
+    for first in (0..tiled).step_by(LINE) {
+        let tile: [_; LINE] =
+            array::from_fn(|k| from.transpose().column_slice(first + k).unwrap_or_default());
+        for (j, column) in strip.as_mut_slice().chunks_exact_mut(rows).take(columns).enumerate() {
+            column[first..first + LINE].copy_from_slice(&tile.map(|row| row[j]));
+        }
+    }
+    strip.view_mut().block(tiled.., ..columns).copy_from(from.block(tiled.., ..));
 }
 
 fn require_rows(indices: &[u32], rows: usize) -> Result<(), ModelError> {

@@ -62,8 +62,9 @@ impl<T: Scalar> Lines<T> {
     }
 
     /// Makes room for this many more entries, which saves moving them as the lines grow.
+    /// Far fewer may come, so it is no failure if the system refuses.
     pub(crate) fn reserve(&mut self, entries: usize) {
-        self.values.reserve(entries);
+        _ = self.values.try_reserve(entries);
     }
 
     /// Gives back what growing has reserved.
@@ -109,7 +110,8 @@ impl<T: Scalar> Lines<T> {
 
     /// Appends entries to a line that [`end_line`](Self::end_line) will close, as `push` would.
     pub(crate) fn extend_line(&mut self, indices: impl IntoIterator<Item = u32>, values: &[T]) {
-        if values.contains(&T::zero()) {
+        // Unlike `contains`, this does not stop early, and so it is vectorised.
+        if values.iter().fold(false, |found, &value| found | (value == T::zero())) {
             self.extend_nonzero(indices.into_iter().zip(values.iter().copied()));
         } else {
             self.indices.extend(indices);
