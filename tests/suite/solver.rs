@@ -3,7 +3,8 @@ use std::time::Duration;
 
 use omega_lp::backend::Portable;
 use omega_lp::{
-    Iteration, Matrix, Method, Model, NormalEquations, PathParameters, Sense, SolveError, Solver, Status,
+    Iteration, Matrix, Method, Model, NormalEquations, Observer, PathParameters, Sense, SolveError, Solver,
+    Status,
 };
 use rand::RngExt;
 
@@ -336,4 +337,32 @@ fn a_users_backend_gets_all_the_work_unless_sparse_is_asked_for() {
         own.normal_equations(NormalEquations::Sparse).solve(&model).unwrap().normal_equations(),
         Some(NormalEquations::Sparse)
     );
+}
+
+#[test]
+fn an_observer_that_asks_sees_the_values() {
+    struct Points(Vec<Vec<f64>>);
+    impl Observer for Points {
+        fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()> {
+            assert!(self.0.len() as u64 > iteration.number);
+            ControlFlow::Continue(())
+        }
+        fn wants_values(&self) -> bool {
+            true
+        }
+        fn observe_values(&mut self, values: &[f64]) {
+            self.0.push(values.to_vec());
+        }
+    }
+    let model = parse(
+        "Maximize\n 3 x + 5 y + z\nSubject To\n 3 x + 2 y <= 18\n x + y <= 10\nBounds\n y <= 6\n z = 1\nEnd",
+    )
+    .model;
+    for method in methods() {
+        let (solver, mut points) = (Solver::with_backend(Portable).method(method), Points(Vec::new()));
+        let solution = solver.solve_observed(&model, &mut points).unwrap();
+        assert_eq!(solution.values(), solver.solve(&model).unwrap().values());
+        let is_optimal = |x: &[f64]| x.iter().zip([2.0, 6.0, 1.0]).all(|(x, best)| (x - best).abs() < 1e-5);
+        assert!(!is_optimal(&points.0[0]) && is_optimal(points.0.last().unwrap()), "{method}");
+    }
 }
