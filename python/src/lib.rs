@@ -2,6 +2,10 @@
 //!
 //! The Python half converts and checks arguments, and holds the documentation. `_native.pyi` has the signatures.
 
+// The command's, so that a solve is as fast here as there.
+#[cfg(target_os = "linux")]
+#[path = "../../src/bin/omega-lp/allocator.rs"]
+mod allocator;
 mod arrays;
 mod backend;
 mod cost;
