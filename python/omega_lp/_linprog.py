@@ -125,8 +125,8 @@ class _Program:
             raise ValueError("c must have at least one entry")
         self.A_ub = _matrix.part("A_ub", A_ub, len(self.c))
         self.A_eq = _matrix.part("A_eq", A_eq, len(self.c))
-        self.b_ub = _arguments.finite_vector("b_ub", () if b_ub is None else b_ub, _matrix.row_count(self.A_ub))
-        self.b_eq = _arguments.finite_vector("b_eq", () if b_eq is None else b_eq, _matrix.row_count(self.A_eq))
+        self.b_ub = _right_hand_side("b_ub", b_ub, "A_ub", self.A_ub)
+        self.b_eq = _right_hand_side("b_eq", b_eq, "A_eq", self.A_eq)
         self.lower, self.upper = _column_bounds(bounds, len(self.c))
 
     def assemble(self) -> _native.Model:
@@ -165,6 +165,13 @@ class _Program:
             upper=Result(residual=self.upper - x, marginals=at_upper),
         )
         return result
+
+
+def _right_hand_side(name: str, value: Any, matrix_name: str, matrix: _matrix.Part) -> Floats:
+    side, rows = _arguments.finite_vector(name, () if value is None else value), _matrix.row_count(matrix)
+    if len(side) != rows:
+        raise ValueError(f"{name} must have {rows} entries, one for each row of {matrix_name}, and has {len(side)}")
+    return side
 
 
 def _column_bounds(bounds: Any, n: int) -> _matrix.Bounds:

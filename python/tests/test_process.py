@@ -31,6 +31,7 @@ def test_the_callback_sees_each_iteration_on_the_calling_thread(model):
     assert {thread for _, thread in seen} == {threading.get_ident()}
     assert seen[-1][0].objective == pytest.approx(solution.objective, rel=1e-6)
     assert_allclose(seen[-1][0].values, solution.values, atol=1e-5)
+    assert_array_equal(solution.values, model.solve(threads=2).values)
     assert not np.allclose(seen[0][0].values, solution.values, atol=1e-2)
 
 
