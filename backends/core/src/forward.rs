@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::cost::CostModel;
 use crate::{
-    Accum, BackendError, DenseBackend, MatMut, MatRef, Scalar, SparseBackend, SparseFactor, SymmetricPattern,
-    Triangle,
+    Accum, Analysis, BackendError, DenseBackend, MatMut, MatRef, Proceed, Scalar, SparseBackend,
+    SparseFactor, SymmetricPattern, Triangle,
 };
 
 type Done = Result<(), BackendError>;
@@ -47,6 +47,8 @@ macro_rules! forward_through {
         impl<T: Scalar, B: SparseBackend<T> + ?Sized> SparseBackend<T> for $pointer {
             forward! {
                 analyze(pattern: &SymmetricPattern) -> Result<Box<dyn SparseFactor<T>>, BackendError>;
+                analyze_within(pattern: &SymmetricPattern, most_entries: usize, proceed: Proceed<'_>)
+                    -> Result<Analysis<T>, BackendError>;
             }
         }
 

@@ -32,5 +32,5 @@ pub use matrix::Matrix;
 pub use num_traits;
 pub use portable::Portable;
 pub use scalar::Scalar;
-pub use sparse::{SparseBackend, SparseFactor, SymmetricPattern};
+pub use sparse::{Analysis, Proceed, SparseBackend, SparseFactor, SymmetricPattern};
 pub use view::{MatMut, MatRef};

@@ -1,3 +1,6 @@
+use std::fmt;
+use std::ops::ControlFlow;
+
 use crate::{BackendError, Scalar};
 
 /// Where the lower triangle of a sparse, symmetric, quasi-definite matrix has entries.
@@ -69,6 +72,45 @@ impl SymmetricPattern {
 pub trait SparseBackend<T: Scalar>: Send + Sync {
     /// Orders the pattern and finds the structure of its factor, without allocating the factor's values.
     fn analyze(&self, pattern: &SymmetricPattern) -> Result<Box<dyn SparseFactor<T>>, BackendError>;
+
+    /// An [`analyze`](Self::analyze) that the caller can stop, and that may give up on a factor of more
+    /// than `most_entries`. The solver calls it for each pattern that it weighs, so a slow ordering is
+    /// better left to [`SparseFactor::improve_ordering`].
+    fn analyze_within(
+        &self,
+        pattern: &SymmetricPattern,
+        most_entries: usize,
+        proceed: Proceed<'_>,
+    ) -> Result<Analysis<T>, BackendError> {
+        _ = (most_entries, proceed);
+        self.analyze(pattern).map(Analysis::Done)
+    }
+}
+
+/// What long work calls many times a second, on the caller's thread. `Break` asks it to stop.
+pub type Proceed<'a> = &'a mut dyn FnMut() -> ControlFlow<()>;
+
+/// How [`SparseBackend::analyze_within`] ended.
+pub enum Analysis<T> {
+    /// With a factor, which may still have more entries than were asked for.
+    Done(Box<dyn SparseFactor<T>>),
+    /// The factor would be too large.
+    TooLarge {
+        /// An estimate of its size.
+        entries: usize,
+    },
+    /// The caller asked for that.
+    Stopped,
+}
+
+impl<T: Scalar> fmt::Debug for Analysis<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Done(factor) => write!(f, "Done with {} entries", factor.entries()),
+            Self::TooLarge { entries } => write!(f, "TooLarge with {entries} entries"),
+            Self::Stopped => f.write_str("Stopped"),
+        }
+    }
 }
 
 /// The factor of one pattern, which can be filled with new values again and again.
@@ -78,6 +120,13 @@ pub trait SparseFactor<T: Scalar>: Send {
 
     /// The floating-point operations of one [`factor`](Self::factor).
     fn flops(&self) -> f64;
+
+    /// Looks for a better ordering, if that is likely to pay over some tens of factorisations. The solver
+    /// calls it before the first, on the factor that it has chosen. It returns the `Break` of `proceed`.
+    fn improve_ordering(&mut self, proceed: Proceed<'_>) -> ControlFlow<()> {
+        _ = proceed;
+        ControlFlow::Continue(())
+    }
 
     /// Factors the matrix with these values, given in the pattern's order.
     ///

@@ -19,9 +19,11 @@ mod products;
 mod sparse;
 mod threads;
 
+use std::ops::ControlFlow;
+
 use omega_lp_backend::{
-    Accum, BackendError, DenseBackend, MatMut, MatRef, Scalar, SparseBackend, SparseFactor, SymmetricPattern,
-    Triangle,
+    Accum, Analysis, BackendError, DenseBackend, MatMut, MatRef, Proceed, Scalar, SparseBackend,
+    SparseFactor, SymmetricPattern, Triangle,
 };
 
 pub use convert::{from_faer, from_faer_mut, to_faer, to_faer_mut};
@@ -146,7 +148,21 @@ macro_rules! implement {
 
         impl SparseBackend<$T> for Faer {
             fn analyze(&self, pattern: &SymmetricPattern) -> Result<Box<dyn SparseFactor<$T>>, BackendError> {
-                Ok(Box::new(sparse::Factor::<$T>::analyze(self.threads.clone(), pattern)?))
+                let proceed = &mut || ControlFlow::Continue(());
+                let Analysis::Done(mut factor) = self.analyze_within(pattern, usize::MAX, proceed)? else {
+                    unreachable!("nothing limits the analysis");
+                };
+                _ = factor.improve_ordering(proceed);
+                Ok(factor)
+            }
+
+            fn analyze_within(
+                &self,
+                pattern: &SymmetricPattern,
+                most_entries: usize,
+                proceed: Proceed<'_>,
+            ) -> Result<Analysis<$T>, BackendError> {
+                sparse::analyze(&self.threads, pattern, most_entries, proceed)
             }
         }
     };

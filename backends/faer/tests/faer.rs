@@ -1,6 +1,6 @@
-//! The faer backend, dense and sparse.
+//! The faer backend's dense operations.
 
-use omega_lp_backend::{Accum, DenseBackend, Matrix, Portable, SparseBackend, SymmetricPattern, conformance};
+use omega_lp_backend::{Accum, DenseBackend, Matrix, Portable, conformance};
 use omega_lp_faer::{Faer, from_faer, to_faer};
 
 #[test]
@@ -44,21 +44,4 @@ fn views_convert_without_a_copy() {
     let view = from_faer(a.as_ref().reverse_rows());
     assert!(std::ptr::eq(&view[(0, 1)], &a[(2, 1)]));
     assert_eq!(to_faer(view), a.as_ref().reverse_rows());
-}
-
-#[test]
-fn the_sparse_factor_solves_quasi_definite_and_dependent_systems() {
-    let pattern = SymmetricPattern::new(vec![0, 3, 4, 5], vec![0, 1, 2, 1, 2], 2).unwrap();
-    let mut factor = SparseBackend::<f64>::analyze(&Faer::new(), &pattern).unwrap();
-    assert!(factor.solve(&mut [0.0; 3]).is_err());
-
-    factor.factor(&[1.0, 0.5, 0.25, 1.0, -1.0]).unwrap();
-    let mut x = [2.75, 2.5, -2.75];
-    factor.solve(&mut x).unwrap();
-    assert!(x.iter().zip([1.0, 2.0, 3.0]).all(|(a, b)| (a - b).abs() < 1e-14), "{x:?}");
-
-    factor.factor(&[1.0, 1.0, 0.0, 1.0, -1.0]).unwrap();
-    let mut x = [2.0, 2.0, 0.0];
-    factor.solve(&mut x).unwrap();
-    assert!((x[0] + x[1] - 2.0).abs() < 1e-14 && x[0].abs() < 3.0, "{x:?}");
 }

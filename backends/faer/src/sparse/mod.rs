@@ -1,203 +1,149 @@
-//! faer's sparse `L D L'` with approximate minimum degree ordering: supernodal, or column by column
-//! where the factor is too sparse for blocks to pay.
+//! A supernodal sparse `L D L'` on faer's dense kernels.
 //!
-//! The matrix is permuted here, once, since faer would do it again for each factorisation.
+//! An analysis orders the `graph`, and finds the `tree` and its `supernodes`, which is enough to tell the
+//! factor's size. The first factorisation lays out its `structure`. Then `numeric` and `update` fill it, and
+//! `substitution` solves with it.
 
+mod graph;
+mod numeric;
+mod ordering;
+mod structure;
 mod substitution;
+mod supernodes;
+mod tree;
+mod update;
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::{LdltError, LdltRegularization};
-use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
-    factorize_symbolic_cholesky, simplicial, supernodal,
-};
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMat, SymbolicSparseColMatRef};
-use faer::{Conj, Par, Side};
-use omega_lp_backend::{BackendError, MatMut, SparseFactor, SymmetricPattern};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use omega_lp_backend::{Analysis, BackendError, Proceed, SparseFactor, SymmetricPattern};
+
+use graph::Graph;
+use numeric::Numeric;
+use ordering::Ordering;
+use structure::Structure;
+use substitution::{Lane, Substitution};
+use supernodes::Supernode;
+use tree::Tree;
 
 use crate::threads::Threads;
-use crate::{Done, Real, to_faer_mut};
+use crate::{Done, Real};
 
-/// Most of a sparse factorisation is small blocks, so it deserves threads as a product of this share
-/// of its flops would.
-const PARALLEL_SHARE: f64 = 0.1;
-/// Threads share each block. With fewer flops than this for each entry, the blocks are too small for that.
-const PARALLEL_FROM: f64 = 100.0;
-/// Blocks pay from this share of the flops per entry at which faer would begin to use them.
-const SUPERNODAL_FROM: f64 = 0.7;
+/// Nested dissection is tried from this many flops for each edge, where a vertex counts as several. If it
+/// then saves a third of the flops of some tens of factorisations, that repays its own time.
+const DISSECTION_FROM: f64 = 6000.0;
+const EDGES_PER_VERTEX: usize = 6;
+/// A solve does much less than a factorisation, and has the same lanes. So they take threads as a product
+/// of this share of the work would.
+const PARALLEL_SHARE: f64 = 0.25;
 
 pub(crate) struct Factor<T> {
     threads: Threads,
-    symbolic: SymbolicCholesky<usize>,
-    flops: f64,
-    /// The caller's row at each place, and the sign of its pivot.
-    order: Vec<usize>,
-    signs: Vec<i8>,
-    /// The permuted triangle, and where each of the caller's values goes in it.
-    pattern: SymbolicSparseColMat<usize>,
-    places: Vec<usize>,
-    values: Vec<T>,
-    rhs: Vec<T>,
+    graph: Arc<Graph>,
+    positive: usize,
+    shape: Shape,
     /// Allocated by the first factorisation.
-    storage: Option<(Vec<T>, MemBuffer)>,
+    storage: Option<Storage<T>>,
 }
 
-impl<T: Real> Factor<T> {
-    pub(crate) fn analyze(threads: Threads, given: &SymmetricPattern) -> Result<Self, BackendError> {
-        let n = given.order();
-        let lower = SymbolicSparseColMatRef::new_checked(n, n, given.starts(), None, given.rows());
-        let params = CholeskySymbolicParams {
-            supernodal_flop_ratio_threshold: SupernodalThreshold(SUPERNODAL_FROM),
-            ..Default::default()
-        };
-        let symbolic = factorize_symbolic_cholesky(lower, Side::Lower, SymmetricOrdering::Amd, params)
-            .map_err(|error| BackendError::Other(format!("the sparse analysis failed: {error}")))?;
-        let (order, place_of) =
-            symbolic.perm().ok_or_else(|| BackendError::Other("faer gave no ordering".into()))?.arrays();
-        let (pattern, places) =
-            permute(given, place_of, matches!(symbolic.raw(), SymbolicCholeskyRaw::Supernodal(_)));
-        Ok(Self {
-            threads,
-            flops: count_flops(&symbolic),
-            order: order.to_vec(),
-            signs: order.iter().map(|&i| if i < given.positive() { 1 } else { -1 }).collect(),
-            symbolic,
-            pattern,
-            values: vec![T::of(0.0); places.len()],
-            places,
-            rhs: vec![T::of(0.0); n],
-            storage: None,
-        })
+/// What an ordering makes of the factor.
+struct Shape {
+    tree: Tree,
+    supernodes: Vec<Supernode>,
+    entries: usize,
+    flops: f64,
+    work: f64,
+}
+
+struct Storage<T> {
+    structure: Structure,
+    numeric: Numeric<T>,
+    lanes: Vec<Lane<T>>,
+}
+
+impl Shape {
+    fn new(graph: &Graph, order: Vec<usize>) -> Self {
+        let tree = Tree::new(graph, order);
+        let supernodes = supernodes::supernodes(&tree);
+        Self {
+            entries: supernodes.iter().map(Supernode::entries).sum(),
+            flops: supernodes.iter().map(Supernode::flops).sum(),
+            work: supernodes.iter().map(Supernode::work).sum(),
+            tree,
+            supernodes,
+        }
     }
 }
 
-/// The lower or the upper triangle in the new order, and the place of each entry in it.
-fn permute(
-    given: &SymmetricPattern,
-    place_of: &[usize],
-    as_lower: bool,
-) -> (SymbolicSparseColMat<usize>, Vec<usize>) {
-    let n = given.order();
-    let entries = || {
-        let pairs = (0..n).flat_map(|j| {
-            given.rows()[given.starts()[j]..given.starts()[j + 1]]
-                .iter()
-                .map(move |&i| (place_of[i], place_of[j]))
-        });
-        pairs.map(|(i, j)| if (i >= j) == as_lower { (i, j) } else { (j, i) })
-    };
-    let mut starts = vec![0; n + 1];
-    entries().for_each(|(_, j)| starts[j + 1] += 1);
-    (0..n).for_each(|j| starts[j + 1] += starts[j]);
-    let (mut next, mut rows, mut places) =
-        (starts.clone(), vec![0; given.rows().len()], Vec::with_capacity(given.rows().len()));
-    entries().for_each(|(i, j)| {
-        rows[next[j]] = i;
-        places.push(next[j]);
-        next[j] += 1;
-    });
-    (SymbolicSparseColMat::new_unsorted_checked(n, n, starts, None, rows), places)
+pub(crate) fn analyze<T: Real>(
+    threads: &Threads,
+    pattern: &SymmetricPattern,
+    most_entries: usize,
+    proceed: Proceed<'_>,
+) -> Result<Analysis<T>, BackendError> {
+    let graph = Arc::new(Graph::new(pattern)?);
+    Ok(match ordering::minimum_degree(&graph, most_entries, proceed)? {
+        Ordering::Found(order) => Analysis::Done(Box::new(Factor {
+            threads: threads.clone(),
+            shape: Shape::new(&graph, order),
+            graph,
+            positive: pattern.positive(),
+            storage: None,
+        })),
+        Ordering::TooLarge(entries) => Analysis::TooLarge { entries },
+        Ordering::Stopped => Analysis::Stopped,
+    })
 }
 
 impl<T: Real> SparseFactor<T> for Factor<T> {
     fn entries(&self) -> usize {
-        self.symbolic.len_val()
+        self.shape.entries
     }
 
     fn flops(&self) -> f64 {
-        self.flops
+        self.shape.flops
+    }
+
+    fn improve_ordering(&mut self, proceed: Proceed<'_>) -> ControlFlow<()> {
+        let size = self.graph.edges() + EDGES_PER_VERTEX * self.graph.vertices();
+        if self.storage.is_none()
+            && self.shape.flops > DISSECTION_FROM * size as f64
+            && let Some(order) = ordering::nested_dissection(&self.graph, proceed)?
+        {
+            let shape = Shape::new(&self.graph, order);
+            if shape.work < self.shape.work {
+                self.shape = shape;
+            }
+        }
+        ControlFlow::Continue(())
     }
 
     fn factor(&mut self, values: &[T]) -> Done {
-        if values.len() != self.places.len() {
+        let Self { threads, graph, positive, shape, storage } = self;
+        if values.len() != graph.vertices() + graph.edges() {
             return Err(BackendError::Shape(format!("{} values do not fill the pattern", values.len())));
         }
-        self.places.iter().zip(values).for_each(|(&place, &value)| self.values[place] = value);
-        let (symbolic, storage, matrix) =
-            (&self.symbolic, &mut self.storage, SparseColMatRef::new(self.pattern.as_ref(), &self.values));
-        let regularization = LdltRegularization {
-            dynamic_regularization_signs: Some(&self.signs),
-            dynamic_regularization_epsilon: T::rounding_error() * T::of(0.5),
-            dynamic_regularization_delta: T::rounding_error().powi(-4),
-        };
-        let has_large_blocks = self.flops >= PARALLEL_FROM * symbolic.len_val() as f64;
-        let flops = if has_large_blocks { PARALLEL_SHARE * self.flops } else { 0.0 };
-        let widest = self.threads.par(flops);
-        let result = self.threads.run(flops, |par| {
-            let (factor, memory) = storage.get_or_insert_with(|| {
-                let to_factor = symbolic.factorize_numeric_ldlt_scratch::<T>(widest, Default::default());
-                (vec![T::of(0.0); symbolic.len_val()], MemBuffer::new(to_factor))
-            });
-            let stack = MemStack::new(memory);
-            match symbolic.raw() {
-                SymbolicCholeskyRaw::Simplicial(shape) => simplicial::factorize_simplicial_numeric_ldlt(
-                    factor,
-                    matrix,
-                    regularization,
-                    shape,
-                    stack,
-                ),
-                SymbolicCholeskyRaw::Supernodal(shape) => supernodal::factorize_supernodal_numeric_ldlt(
-                    factor,
-                    matrix,
-                    regularization,
-                    shape,
-                    par,
-                    stack,
-                    Default::default(),
-                ),
-            }
+        let Storage { structure, numeric, .. } = storage.get_or_insert_with(|| {
+            let count = threads.share(PARALLEL_SHARE * shape.work);
+            let structure = Structure::new(graph, *positive, &shape.tree, &shape.supernodes, count);
+            let lanes = (0..count).map(|_| Lane::new(&structure)).collect();
+            Storage { numeric: Numeric::new(&structure), structure, lanes }
         });
-        result.map(drop).map_err(|LdltError::ZeroPivot { index }| BackendError::Singular { pivot: index })
+        threads.run(PARALLEL_SHARE * shape.work, |_| numeric.factor(threads, structure, values))
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {
-        if rhs.len() != self.order.len() {
+        let Self { threads, graph, shape, storage, .. } = self;
+        if rhs.len() != graph.vertices() {
             return Err(BackendError::Shape(format!(
                 "{} values do not fit order {}",
                 rhs.len(),
-                self.order.len()
+                graph.vertices()
             )));
         }
-        let (factor, memory) =
-            self.storage.as_mut().ok_or_else(|| BackendError::Other("nothing is factored yet".into()))?;
-        self.rhs.iter_mut().zip(&self.order).for_each(|(entry, &i)| *entry = rhs[i]);
-        match self.symbolic.raw() {
-            SymbolicCholeskyRaw::Simplicial(shape) => {
-                let (x, stack) = (to_faer_mut(MatMut::from_column(&mut self.rhs)), MemStack::new(memory));
-                simplicial::SimplicialLdltRef::new(shape, factor).solve_in_place_with_conj(
-                    Conj::No,
-                    x,
-                    Par::Seq,
-                    stack,
-                );
-            }
-            // The caller's vector has been copied, so it can serve as scratch space.
-            SymbolicCholeskyRaw::Supernodal(shape) => {
-                substitution::solve(supernodal::SupernodalLdltRef::new(shape, factor), &mut self.rhs, rhs);
-            }
-        }
-        self.rhs.iter().zip(&self.order).for_each(|(&entry, &i)| rhs[i] = entry);
-        Ok(())
-    }
-}
-
-/// The sum of the squared lengths of the factor's columns.
-fn count_flops(symbolic: &SymbolicCholesky<usize>) -> f64 {
-    let square = |length: usize| (length as f64).powi(2);
-    match symbolic.raw() {
-        SymbolicCholeskyRaw::Simplicial(shape) => {
-            shape.col_ptr().windows(2).map(|ends| square(ends[1] - ends[0])).sum()
-        }
-        SymbolicCholeskyRaw::Supernodal(shape) => (0..shape.n_supernodes())
-            .flat_map(|s| {
-                let (width, below) = (
-                    shape.supernode_end()[s] - shape.supernode_begin()[s],
-                    shape.supernode(s).pattern().len(),
-                );
-                (1..=width).map(move |k| square(k + below))
-            })
-            .sum(),
+        let Storage { structure, numeric, lanes } =
+            storage.as_mut().ok_or_else(|| BackendError::Other("nothing is factored yet".into()))?;
+        let substitution = Substitution { threads, structure, values: &numeric.values };
+        threads.run(PARALLEL_SHARE * shape.work, |_| substitution.solve(rhs, lanes))
     }
 }
