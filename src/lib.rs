@@ -52,7 +52,7 @@ pub use model::{Basis, BasisStatus, Coefficients, Column, Model, ModelError, Row
 pub use normal::NormalEquations;
 #[doc(no_inline)]
 pub use projection::Projection;
-pub use solver::{Certificate, Method, Observer, Solution, SolveError, Solver, Start, Status};
+pub use solver::{Certificate, Method, Observer, Solution, SolveError, Solver, Stage, Start, Status};
 
 /// Compiles and runs the Rust in the manual.
 #[cfg(all(doctest, feature = "faer", feature = "strassen"))]

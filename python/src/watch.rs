@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use std::{io, panic, thread};
 
 use numpy::IntoPyArray;
-use omega_lp::{Iteration, Observer};
+use omega_lp::{Iteration, Observer, Stage};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -101,6 +101,10 @@ impl Observer for Watch {
     fn observe_values(&mut self, values: &[f64]) {
         self.values = Some(values.to_vec());
     }
+
+    fn observe_stage(&mut self, _: Stage, _: f64) -> ControlFlow<()> {
+        self.check_signals()
+    }
 }
 
 /// The observer on any other thread.
@@ -127,6 +131,10 @@ impl Observer for Relay<'_> {
 
     fn observe_values(&mut self, values: &[f64]) {
         self.values = Some(values.to_vec());
+    }
+
+    fn observe_stage(&mut self, _: Stage, _: f64) -> ControlFlow<()> {
+        stop_if(self.interrupted.load(Ordering::Relaxed))
     }
 }
 

@@ -1,10 +1,11 @@
 //! The Newton system by its normal equations: a factor, and conjugate gradients to make up for its errors.
 
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use omega_lp_backend::{BackendError, Scalar};
+use omega_lp_backend::{BackendError, Proceed, Scalar};
 
-use super::choice::{self, Choice};
+use super::choice::{Candidates, Choice};
 use super::factorization::NormalEquations;
 use super::operator::{Operator, Refinement};
 use super::precision::Precision;
@@ -24,20 +25,29 @@ pub(crate) fn operator<'a, T: Scalar>(
     wanted: NormalEquations,
     resources: Resources<'a, T>,
 ) -> Result<Box<dyn Operator<T> + 'a>, Failure> {
-    let choice = choice::choose(wanted, a, resources)?;
-    Ok(Box::new(NewtonSystem {
-        precision: Precision::Stale,
-        diagonal: vector::zeros(a.rows()),
-        allowed: vector::zeros(a.rows()),
-        refinement: ConjugateGradients::new(a.rows()),
-        matrix: NormalMatrix {
-            choice,
-            weights: vector::zeros(a.cols()),
-            weighted: vector::zeros(a.cols()),
-            tentative_dx: vector::zeros(a.cols()),
-            tentative_dy: vector::zeros(a.rows()),
-        },
-    }))
+    let proceed = &mut || ControlFlow::Continue(());
+    Candidates::new(wanted, a, resources, proceed)?.into_operator(proceed)
+}
+
+impl<'a, T: Scalar> Candidates<'a, T> {
+    /// Builds the cheapest that fits.
+    pub(crate) fn into_operator(self, proceed: Proceed<'_>) -> Result<Box<dyn Operator<T> + 'a>, Failure> {
+        let (d, n) = (self.rows(), self.cols());
+        let choice = self.choose(proceed)?;
+        Ok(Box::new(NewtonSystem {
+            precision: Precision::Stale,
+            diagonal: vector::zeros(d),
+            allowed: vector::zeros(d),
+            refinement: ConjugateGradients::new(d),
+            matrix: NormalMatrix {
+                choice,
+                weights: vector::zeros(n),
+                weighted: vector::zeros(n),
+                tentative_dx: vector::zeros(n),
+                tentative_dy: vector::zeros(d),
+            },
+        }))
+    }
 }
 
 struct NewtonSystem<'a, T> {

@@ -82,7 +82,7 @@ impl<T: Scalar> Engine for Backends<T> {
             let mut pipeline = Pipeline {
                 solver,
                 resources,
-                monitor: Monitor { options, observer, started, iterations: 0, simplex_iterations: 0 },
+                monitor: Monitor::new(options, observer, started),
                 backend_in_f64: self.backend_in_f64(),
                 start,
                 vertex: None,

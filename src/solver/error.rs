@@ -53,6 +53,7 @@ impl From<Failure> for SolveError {
         match failure {
             Failure::Memory(shortfall) => Self::Memory { needed: shortfall.needed, limit: shortfall.limit },
             Failure::Backend(error) => Self::Backend(error),
+            Failure::Stopped => BackendError::Other("it stopped without being asked to".into()).into(),
         }
     }
 }

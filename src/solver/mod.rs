@@ -9,6 +9,7 @@ mod monitor;
 mod observer;
 mod pipeline;
 pub(crate) mod rows;
+mod side;
 mod solution;
 mod start;
 mod verdict;
@@ -25,7 +26,7 @@ use engine::{Backends, Engine};
 pub use error::SolveError;
 use method::Kind;
 pub use method::Method;
-pub use observer::Observer;
+pub use observer::{Observer, Stage};
 pub use solution::{Certificate, Solution, Status};
 pub use start::Start;
 
@@ -182,7 +183,8 @@ impl Solver {
         self
     }
 
-    /// Stops at the end of the first iteration after this much time. By default there is no limit.
+    /// Stops after this much time: at the end of an iteration, or during presolve or an ordering.
+    /// By default there is no limit.
     #[must_use]
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.options.time_limit = limit;

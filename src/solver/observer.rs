@@ -1,3 +1,4 @@
+use std::fmt;
 use std::ops::ControlFlow;
 
 use crate::methods::Iteration;
@@ -30,6 +31,38 @@ pub trait Observer: Send {
     /// They are the method's best so far, and need not be feasible.
     fn observe_values(&mut self, values: &[f64]) {
         _ = values;
+    }
+
+    /// Sees each stage before the first point, when it begins and up to 20 times a second while it lasts.
+    /// `seconds` are those since the solve began, and `Break` ends it as above.
+    fn observe_stage(&mut self, stage: Stage, seconds: f64) -> ControlFlow<()> {
+        _ = (stage, seconds);
+        ControlFlow::Continue(())
+    }
+}
+
+/// What a solve is doing before it has a point to show. Each attempt goes through the stages again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Removing rows and columns whose part in the answer is plain.
+    Presolve,
+    /// Scaling the model or its dual, and predicting the factor of each that is worth a look.
+    Analysis,
+    /// Looking for a better ordering of a sparse factor, if it is dear.
+    Ordering,
+    /// The factorisation for the first point.
+    FirstFactorization,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Presolve => "presolve",
+            Self::Analysis => "analysis",
+            Self::Ordering => "ordering",
+            Self::FirstFactorization => "first factorisation",
+        })
     }
 }
 

@@ -5,14 +5,15 @@ use omega_lp_backend::{DenseBackend, Scalar};
 use super::attempts::{Goal, History, Origin, Plan};
 use super::method::Kind;
 use super::monitor::Monitor;
+use super::side::{self, Weighed};
 use super::solution::Route;
 use super::vertex::Vertex;
-use super::{Solver, Start, Status};
+use super::{Solver, Stage, Start, Status};
 use crate::check::{Checker, Proof};
 use crate::methods::central_path::{CentralPath, Settings};
 use crate::methods::predictor_corrector::{PredictorCorrector, WorkingSet};
 use crate::methods::{Outcome, Run};
-use crate::normal::{self, NormalEquations};
+use crate::normal::NormalEquations;
 use crate::prepare::{self, Axis, Folding, Formulation, Presolved, Whitening, huge_costs};
 use crate::standard::Answer;
 use crate::support::failure::Failure;
@@ -70,7 +71,9 @@ impl<T: Scalar> Pipeline<'_, T> {
             return self
                 .solve_by_scans(problem, &mut |answer| checker.check(whitening.undo(folding.undo(answer))));
         }
-        let presolved = match plan.presolve.then(|| prepare::presolve(problem, resources.budget)) {
+        let presolve =
+            || prepare::presolve(problem, resources.budget, &mut self.monitor.enter(Stage::Presolve));
+        let presolved = match plan.presolve.then(presolve) {
             None => Presolved::unchanged(problem),
             Some(Ok(presolved)) => presolved,
             Some(Err(answer)) => {
@@ -82,8 +85,16 @@ impl<T: Scalar> Pipeline<'_, T> {
         };
         resources.budget = resources.budget.claim_early(presolved.bytes() as f64)?;
 
-        let formulation =
-            prepare::formulate(presolved.problem(), plan.approach, resources.dense, &mut resources.budget)?;
+        let options = self.monitor.options;
+        let follows_path = plan.method != Kind::PredictorCorrector;
+        let wanted = if follows_path { NormalEquations::Dense } else { options.normal_equations };
+        let Weighed { formulation, candidates, resources } = side::cheaper(
+            presolved.problem(),
+            plan.approach,
+            wanted,
+            resources,
+            &mut self.monitor.enter(Stage::Analysis),
+        )?;
         if !self.history.admit(Plan {
             presolve: presolved.is_reduced() || folding.is_reduced(),
             approach: formulation.approach,
@@ -95,11 +106,11 @@ impl<T: Scalar> Pipeline<'_, T> {
         self.route.settled_by = Some(plan.method.name());
 
         let undo = |answer: Answer| whitening.undo(folding.undo(presolved.undo(formulation.undo(answer))));
-        let options = self.monitor.options;
         let tolerance = options.tolerance;
         match plan.method {
             Kind::PredictorCorrector => {
-                let operator = normal::operator(&formulation.form.a, options.normal_equations, resources)?;
+                let operator = candidates.into_operator(&mut self.monitor.enter(Stage::Ordering))?;
+                Failure::unless(self.monitor.enter(Stage::FirstFactorization)())?;
                 let run = PredictorCorrector::start(&formulation.form, operator, plan.variant, tolerance)?;
                 let rows_of_form = if formulation.is_dual() { Axis::Columns } else { Axis::Rows };
                 if self.needs_whitening(plan, checker, run.is_well_conditioned().then_some(rows_of_form))? {

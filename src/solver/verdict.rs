@@ -77,6 +77,7 @@ fn search<T: Scalar>(
             Ok(Ending::Skipped) => continue,
             // A remedy that does not fit is no reason to lose the point that there is.
             Err(Failure::Memory(_)) if optimality.best.is_some() || direction.is_some() => continue,
+            Err(Failure::Stopped) => Ending::Stopped(pipeline.monitor.stop.ok_or(Failure::Stopped)?),
             ending => ending?,
         };
         pipeline.attempts.push(name);

@@ -1,5 +1,7 @@
 //! What can go wrong below the solver, whatever the model's answer is.
 
+use std::ops::ControlFlow;
+
 use omega_lp_backend::BackendError;
 
 use super::memory::Shortfall;
@@ -8,9 +10,15 @@ use super::memory::Shortfall;
 pub(crate) enum Failure {
     Memory(Shortfall),
     Backend(BackendError),
+    /// Long work asked whether to go on, and was told not to.
+    Stopped,
 }
 
 impl Failure {
+    pub(crate) fn unless(answer: ControlFlow<()>) -> Result<(), Self> {
+        if answer.is_break() { Err(Self::Stopped) } else { Ok(()) }
+    }
+
     /// Whether rounding error caused it, so that another approach may still succeed.
     pub(crate) fn is_numerical(&self) -> bool {
         matches!(

@@ -23,6 +23,11 @@ impl Shortfall {
     pub(crate) fn followed_by(self, bytes: f64) -> Self {
         Self { needed: self.needed.saturating_add(bytes as u64), ..self }
     }
+
+    /// What is needed on top of that which `budget` has claimed.
+    pub(crate) fn beyond(self, budget: Budget) -> f64 {
+        self.needed as f64 - budget.claimed
+    }
 }
 
 /// A limit, and how much of it is spoken for.
@@ -67,6 +72,11 @@ impl Budget {
     /// The bytes that are not spoken for.
     pub(crate) fn left(self) -> u64 {
         self.limit.saturating_sub(self.claimed as u64)
+    }
+
+    /// The bytes that an early claim may still have.
+    pub(crate) fn room(self) -> f64 {
+        self.ceiling - self.claimed
     }
 
     /// The refusal of `bytes` more.

@@ -276,3 +276,20 @@ impl<'a, T: Scalar> Line<'a, T> {
         self.update(dense, |sum, value| sum + factor * value);
     }
 }
+
+/// Each index of two sparse vectors with its value in both, by rising index.
+pub(crate) fn side_by_side(
+    first: impl Iterator<Item = (usize, f64)>,
+    second: impl Iterator<Item = (usize, f64)>,
+) -> impl Iterator<Item = (usize, f64, f64)> {
+    let (mut first, mut second) = (first.peekable(), second.peekable());
+    std::iter::from_fn(move || {
+        let index = first.peek().into_iter().chain(second.peek()).map(|entry| entry.0).min()?;
+        let value = |entry: Option<(usize, f64)>| entry.map_or(0.0, |entry| entry.1);
+        Some((
+            index,
+            value(first.next_if(|entry| entry.0 == index)),
+            value(second.next_if(|entry| entry.0 == index)),
+        ))
+    })
+}

@@ -31,6 +31,8 @@ mod rows;
 mod rows_in_memory;
 mod rows_sources;
 mod solver;
+#[cfg(feature = "faer")]
+mod sparse;
 mod spy;
 mod strides;
 #[cfg(feature = "faer")]

@@ -205,7 +205,8 @@ fn a_radius_or_delta_that_does_not_do_is_changed() {
         ("max\n x\nst\n x - y <= 1\n y - 0.99999 x <= 0\nend", 1e5),
         ("min\n z\nst\n x - y >= 1e-6\n 1e-7 z + y - x >= 0\n x + y + z <= 100\nend", 10.0),
     ] {
-        let solution = Solver::new().method(Method::stochastic()).solve(&parse(text).model).unwrap();
+        let solution =
+            Solver::new().method(Method::stochastic()).presolve(false).solve(&parse(text).model).unwrap();
         assert_optimum(&solution, optimum, 1e-6);
         assert_eq!(solution.settled_by(), Some("stochastic"));
     }

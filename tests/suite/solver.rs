@@ -154,7 +154,8 @@ fn the_result_says_what_settled_it() {
     let infeasible = parse("min\n x\nst\n x - y >= 1\n y - z >= 0\n z - x >= 0\nend").model;
     let solver = Solver::new().method(Method::stochastic());
     let settled_by = |model: &Model| solver.solve(model).unwrap().settled_by().map(str::to_owned);
-    assert_eq!(settled_by(&infeasible).unwrap(), "predictor-corrector");
+    let unpresolved = solver.clone().presolve(false).solve(&infeasible).unwrap();
+    assert_eq!(unpresolved.settled_by(), Some("predictor-corrector"));
     assert_eq!(settled_by(&standard_model(5, 3, 8)).unwrap(), "stochastic");
     assert_eq!(settled_by(&parse("min\n x\nst\n x <= -1\nend").model).unwrap(), "presolve");
 }

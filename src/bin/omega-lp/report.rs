@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
-use omega_lp::{BasisStatus, Iteration, Model, Sense, Status};
+use omega_lp::{BasisStatus, Iteration, Model, Sense, Stage, Status};
 
 use crate::output::printable;
 use crate::results::{Run, explanation};
@@ -34,6 +34,10 @@ pub(crate) fn iteration(iteration: &Iteration) -> String {
     format!(
         "{number:>9} {objective:>17.8e} {primal_residual:>9.1e} {dual_residual:>9.1e} {gap:>9} {seconds:>9.3}"
     )
+}
+
+pub(crate) fn stage(stage: Stage, seconds: f64) -> String {
+    format!("{stage:<57} {seconds:>9.3}")
 }
 
 pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {

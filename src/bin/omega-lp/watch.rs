@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Seek, Write};
 use std::ops::ControlFlow;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use omega_lp::{Iteration, Model, Observer, PathStep};
+use omega_lp::{Iteration, Model, Observer, PathStep, Stage};
 
 use crate::arguments::{Parameters, Solve};
 use crate::failure::Failure;
@@ -16,6 +16,9 @@ const FALL_BETWEEN_LINES: f64 = 10.0;
 const SECONDS_BEFORE_BAR: f64 = 0.5;
 /// Simplex steps get a line this often.
 const SECONDS_BETWEEN_LINES: f64 = 1.0;
+/// A stage gets a line once the solve has taken this many seconds, and again after each pause of this many.
+const SECONDS_BEFORE_STAGES: f64 = 1.0;
+const SECONDS_BETWEEN_STAGE_LINES: f64 = 5.0;
 /// A plot is drawn from at most this many iterations, evenly spaced.
 const MOST_PLOTTED: usize = 4096;
 
@@ -25,6 +28,7 @@ pub(crate) struct Watch {
     announces_length: bool,
     bar: Option<ProgressBar>,
     last_line_t: f64,
+    stages: StageLines,
     next_simplex_line: f64,
     /// An unnamed file, so that a killed run leaves nothing behind.
     trace: Option<io::Result<BufWriter<File>>>,
@@ -35,6 +39,10 @@ struct History {
     kept: Vec<Iteration>,
     stride: u64,
 }
+
+/// The stage that had the last line, and when.
+#[derive(Default)]
+struct StageLines(Option<(Stage, f64)>);
 
 impl Watch {
     pub(crate) fn start(arguments: &Solve, model: &Model) -> Result<Self, Failure> {
@@ -53,6 +61,7 @@ impl Watch {
             announces_length: !arguments.quiet && arguments.parameters == Some(Parameters::Paper),
             bar: None,
             last_line_t: f64::INFINITY,
+            stages: StageLines::default(),
             next_simplex_line: 0.0,
             trace: trace.transpose()?.map(|file| Ok(BufWriter::new(file))),
             history: arguments.plot.as_ref().map(|_| History { kept: Vec::new(), stride: 1 }),
@@ -126,7 +135,32 @@ impl Observer for Watch {
         if let Some(history) = self.history.as_mut().filter(|_| iteration.simplex_iterations.is_none()) {
             history.record(iteration);
         }
-        if signals::is_stop_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        heed_requests()
+    }
+
+    fn observe_stage(&mut self, stage: Stage, seconds: f64) -> ControlFlow<()> {
+        if self.shows_lines && self.stages.admit(stage, seconds) {
+            self.clear();
+            output::tell(format_args!("{}", report::stage(stage, seconds)));
+        }
+        heed_requests()
+    }
+}
+
+fn heed_requests() -> ControlFlow<()> {
+    if signals::is_stop_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+}
+
+impl StageLines {
+    fn admit(&mut self, stage: Stage, seconds: f64) -> bool {
+        let due = match self.0 {
+            Some((last, at)) if last == stage => at + SECONDS_BETWEEN_STAGE_LINES,
+            _ => SECONDS_BEFORE_STAGES,
+        };
+        if seconds >= due {
+            self.0 = Some((stage, seconds));
+        }
+        seconds >= due
     }
 }
 
@@ -139,5 +173,26 @@ impl History {
             self.stride *= 2;
             self.kept.retain(|kept| kept.number.is_multiple_of(self.stride));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stage_gets_a_line_only_in_a_long_solve_and_then_seldom() {
+        let mut lines = StageLines::default();
+        let seen = [
+            (Stage::Presolve, 0.9),
+            (Stage::Presolve, 1.1),
+            (Stage::Analysis, 1.2),
+            (Stage::Analysis, 6.0),
+            (Stage::Analysis, 6.3),
+        ];
+        assert_eq!(
+            seen.map(|(stage, seconds)| lines.admit(stage, seconds)),
+            [false, true, true, false, true]
+        );
     }
 }

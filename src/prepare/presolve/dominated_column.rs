@@ -6,7 +6,7 @@ use crate::standard::Answer;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for j in 0..work.costs.len() {
-        if work.column_length(j).is_none() {
+        if work.matrix.column_length(j).is_none() {
             continue;
         }
         let (cost, bounds) = (work.costs[j], work.column_bounds[j]);
@@ -17,7 +17,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
             nearest if nearest == bounds.upper => -1.0,
             _ => continue,
         };
-        if work.column(j).any(|(i, a)| work.row_bounds[i].cheapest(a * pull.signum()).is_finite()) {
+        if work.matrix.column(j).any(|(i, a)| work.row_bounds[i].cheapest(a * pull.signum()).is_finite()) {
             continue;
         }
         match bounds.cheapest(pull) {

@@ -2,7 +2,8 @@
 //!
 //! This joins the halves of a split free variable, which would otherwise drift to infinity together.
 
-use super::work::{Undo, Unwinding, Work};
+use super::undo::{Undo, Unwinding};
+use super::work::Work;
 use crate::model::Interval;
 use crate::standard::Answer;
 use crate::support::{fingerprint, vector};
@@ -12,24 +13,19 @@ const SAMPLED: usize = 16;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     let print = |j: usize| {
-        let entries = work
-            .problem
-            .columns
-            .line(j)
-            .sample(SAMPLED)
-            .filter(|&(i, _)| work.row_length(i).is_some())
-            .chain([(work.row_bounds.len(), work.costs[j])]);
+        let entries = work.matrix.sample(j, SAMPLED).chain([(work.row_bounds.len(), work.costs[j])]);
         let sums = entries.fold([0.0; 2], |sums, (i, a)| {
             [sums[0] + a * vector::scatter(2 * i), sums[1] + a * vector::scatter(2 * i + 1)]
         });
         (fingerprint::fingerprint(sums[0], sums[1]), j)
     };
-    let prints = work.columns().filter(|&j| work.column_length(j) > Some(0)).map(print).collect();
+    let prints =
+        work.matrix.columns().filter(|&j| work.matrix.column_length(j) > Some(0)).map(print).collect();
     fingerprint::merge_alike(prints, 0.0, |kept, other| {
         let Some(ratio) = multiple(work, kept, other) else { return false };
         let bounds = [kept, other].map(|j| work.column_bounds[j]);
         work.column_bounds[kept] = bounds[0].plus(bounds[1].times(ratio));
-        work.remove_column(other);
+        work.matrix.remove_column(other);
         work.records.push(Box::new(Joined { kept, other, ratio, bounds }));
         true
     });
@@ -38,10 +34,10 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
 
 fn multiple(work: &Work<'_>, kept: usize, other: usize) -> Option<f64> {
     let costs = (work.costs[kept], work.costs[other]);
-    let is_alike = work.column_length(kept) == work.column_length(other);
+    let is_alike = work.matrix.column_length(kept) == work.matrix.column_length(other);
     is_alike.then(|| {
         fingerprint::multiple(
-            fingerprint::aligned(work.column(kept), work.column(other)).chain([costs]),
+            fingerprint::aligned(work.matrix.column(kept), work.matrix.column(other)).chain([costs]),
             f64::EPSILON,
         )
     })?

@@ -1,6 +1,7 @@
 //! A row that is a multiple of another only narrows that one's bounds.
 
-use super::work::{Undo, Unwinding, Work};
+use super::undo::{Undo, Unwinding};
+use super::work::Work;
 use crate::model::Interval;
 use crate::standard::Answer;
 use crate::support::{fingerprint, vector};
@@ -20,15 +21,15 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
 
 fn fingerprints(work: &Work<'_>) -> Vec<(f64, usize)> {
     let prints = |sums: &[[f64; 2]]| -> Vec<_> {
-        let rows = work.rows().filter(|&i| work.row_length(i) > Some(1));
+        let rows = work.matrix.rows().filter(|&i| work.matrix.row_length(i) > Some(1));
         rows.map(|i| (fingerprint::fingerprint(sums[i][0], sums[i][1]), i)).collect()
     };
     let mut sums = vec![[0.0; 2]; work.row_bounds.len()];
-    for (count, j) in work.columns().enumerate() {
+    for (count, j) in work.matrix.columns().enumerate() {
         let (first, second) = (vector::scatter(2 * j), vector::scatter(2 * j + 1));
-        work.problem.columns.line(j).update(&mut sums, |sum, a| [sum[0] + first * a, sum[1] + second * a]);
+        work.matrix.update(j, &mut sums, |sum, a| [sum[0] + first * a, sum[1] + second * a]);
         if count == EARLY_LOOK
-            && work.rows().all(|i| sums[i] != [0.0; 2])
+            && work.matrix.rows().all(|i| sums[i] != [0.0; 2])
             && fingerprint::are_distinct(prints(&sums))
         {
             return Vec::new();
@@ -38,10 +39,10 @@ fn fingerprints(work: &Work<'_>) -> Vec<(f64, usize)> {
 }
 
 fn multiple(work: &Work<'_>, kept: usize, other: usize) -> Option<f64> {
-    if work.row_length(kept) != work.row_length(other) {
+    if work.matrix.row_length(kept) != work.matrix.row_length(other) {
         return None;
     }
-    fingerprint::multiple(fingerprint::aligned(work.row(kept), work.row(other)), f64::EPSILON)
+    fingerprint::multiple(fingerprint::aligned(work.matrix.row(kept), work.matrix.row(other)), f64::EPSILON)
 }
 
 /// Row `other` is `ratio` times row `kept`.
@@ -59,7 +60,7 @@ fn merge(work: &mut Work<'_>, kept: usize, other: usize, ratio: f64) -> Result<(
         new = Interval::new(nearest, nearest);
     }
     work.row_bounds[kept] = new;
-    work.remove_row(other);
+    work.matrix.remove_row(other);
     work.records.push(Box::new(Merged { kept, other, ratio, sets_lower, sets_upper }));
     Ok(())
 }

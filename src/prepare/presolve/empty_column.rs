@@ -5,7 +5,7 @@ use crate::standard::Answer;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for j in 0..work.costs.len() {
-        if work.column_length(j) != Some(0) {
+        if work.matrix.column_length(j) != Some(0) {
             continue;
         }
         let (cost, bounds) = (work.costs[j], work.column_bounds[j]);

@@ -5,14 +5,14 @@ use crate::standard::Answer;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for i in 0..work.row_bounds.len() {
-        if work.row_length(i) != Some(0) {
+        if work.matrix.row_length(i) != Some(0) {
             continue;
         }
         let shortfall = work.row_bounds[i].clamp(0.0);
         if shortfall.abs() > work.noise(i, 0.0) {
             return Err(work.infeasible(&[(i, shortfall.signum())]));
         }
-        work.remove_row(i);
+        work.matrix.remove_row(i);
     }
     Ok(())
 }

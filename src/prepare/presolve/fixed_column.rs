@@ -5,7 +5,7 @@ use crate::standard::Answer;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for j in 0..work.costs.len() {
-        if work.column_length(j).is_some() && work.column_bounds[j].is_point() {
+        if work.matrix.column_length(j).is_some() && work.column_bounds[j].is_point() {
             work.fix(j, work.column_bounds[j].lower);
         }
     }

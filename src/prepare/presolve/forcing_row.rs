@@ -1,7 +1,8 @@
 //! The columns' bounds limit a row's activity. A row that always holds is redundant; one that holds
 //! only at a limit forces every column to a bound.
 
-use super::work::{Undo, Unwinding, Work};
+use super::undo::{Snapshot, Undo, Unwinding};
+use super::work::Work;
 use crate::model::Interval;
 use crate::standard::Answer;
 
@@ -15,7 +16,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         let near = |limit: f64, bound: f64| limit.is_finite() && limit >= bound - work.noise(i, limit.abs());
         let is_candidate =
             row.intersect(limit) == limit || near(limit.lower, row.upper) || near(-limit.upper, -row.lower);
-        if is_candidate && work.row_length(i).is_some_and(|length| length > 0) {
+        if is_candidate && work.matrix.row_length(i).is_some_and(|length| length > 0) {
             examine(work, i)?;
         }
     }
@@ -24,9 +25,9 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
 
 fn activity_limits(work: &Work<'_>) -> Vec<Interval> {
     let mut limits = vec![Interval::new(0.0, 0.0); work.row_bounds.len()];
-    for (count, j) in work.columns().enumerate() {
+    for (count, j) in work.matrix.columns().enumerate() {
         let bounds = work.column_bounds[j];
-        work.problem.columns.line(j).update(&mut limits, |sum, a| sum.plus(bounds.times(a)));
+        work.matrix.update(j, &mut limits, |sum, a| sum.plus(bounds.times(a)));
         if count == EARLY_LOOK && limits.iter().all(|&limit| limit == Interval::FREE) {
             break;
         }
@@ -40,8 +41,11 @@ fn examine(work: &mut Work<'_>, i: usize) -> Result<(), Answer> {
     // With `side` 1 this looks at the greatest activity, and with -1 at the least.
     for side in [1.0, -1.0] {
         let extreme = |(j, a): (usize, f64)| a * work.column_bounds[j].cheapest(-side * a);
-        let (limit, terms) =
-            work.row(i).map(extreme).fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+        let (limit, terms) = work
+            .matrix
+            .row(i)
+            .map(extreme)
+            .fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
         is_redundant &= side * limit <= side * row.cheapest(-side);
         let room = side * (limit - row.cheapest(side));
         if !room.is_finite() || room > work.noise(i, terms) {
@@ -50,14 +54,16 @@ fn examine(work: &mut Work<'_>, i: usize) -> Result<(), Answer> {
         if room < -work.noise(i, terms) {
             return Err(work.infeasible(&[(i, side)]));
         }
-        let entries: Vec<_> = work.row(i).map(|(j, a)| (j, a, work.costs[j])).collect();
-        work.remove_row(i);
-        entries.iter().for_each(|&(j, a, _)| work.fix(j, work.column_bounds[j].cheapest(-side * a)));
+        let entries: Vec<_> = work.matrix.row(i).map(|(j, a)| (work.snapshot(j), a)).collect();
+        work.matrix.remove_row(i);
+        for &(Snapshot { column: j, .. }, a) in &entries {
+            work.fix(j, work.column_bounds[j].cheapest(-side * a));
+        }
         work.records.push(Box::new(Forced { row: i, side, entries }));
         return Ok(());
     }
     if is_redundant {
-        work.remove_row(i);
+        work.matrix.remove_row(i);
     }
     Ok(())
 }
@@ -65,14 +71,14 @@ fn examine(work: &mut Work<'_>, i: usize) -> Result<(), Answer> {
 struct Forced {
     row: usize,
     side: f64,
-    /// Each column with its entry and its cost.
-    entries: Vec<(usize, f64, f64)>,
+    /// Each column with its entry in the row.
+    entries: Vec<(Snapshot, f64)>,
 }
 
 impl Undo for Forced {
     /// The smallest dual that makes every column press on the bound that it was forced to.
     fn restore_duals(&self, state: &Unwinding<'_>, y: &mut [f64]) {
-        let needed = self.entries.iter().map(|&(j, a, cost)| self.side * state.reduced_cost(j, cost, y) / a);
+        let needed = self.entries.iter().map(|(column, a)| self.side * state.reduced_cost(column, y) / a);
         y[self.row] = self.side * needed.fold(0.0, f64::max);
     }
 }

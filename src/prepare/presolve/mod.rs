@@ -1,8 +1,12 @@
 //! Removing rows and columns whose part in the answer is plain.
 //!
-//! Each rule has a file, with the record that undoes it. No rule changes an entry of the matrix.
+//! Each rule has a file. So has each kind of step that several rules take, with the record that undoes it.
 
+mod bound;
+mod dependent_equation;
 mod dominated_column;
+mod dominated_row;
+mod doubleton_equation;
 mod duplicate_column;
 mod duplicate_row;
 mod empty_column;
@@ -10,23 +14,37 @@ mod empty_row;
 mod fixed_column;
 mod forcing_row;
 mod free_singleton;
+mod implied_free;
+mod matrix;
 mod singleton_row;
+mod substitution;
+#[cfg(test)]
+mod tests;
+mod undo;
 mod work;
 
-use work::{Undo, Unwinding, Work};
+use omega_lp_backend::Proceed;
+
+use undo::{Undo, unwind};
+use work::Work;
 
 use crate::model::Problem;
-use crate::standard::Answer;
+use crate::standard::{Answer, is_dense};
 use crate::support::memory::Budget;
 
 /// Each round reads the whole matrix, so they end when one removes less than this share of what is left.
 const WORTHWHILE_SHARE: usize = 500;
 const MOST_ROUNDS: usize = 30;
+/// A line shorter than this is sparse, however small the model.
+const SHORTEST_DENSE: usize = 16;
+/// A copy of the matrix by rows, and at worst two more in edited lines and one in records.
+const SPARSE_BYTES_PER_ENTRY: f64 = 100.0;
 
 /// A rule removes what it can, or ends presolve with a ray.
 type Rule = fn(&mut Work<'_>) -> Result<(), Answer>;
 
-const RULES: [Rule; 9] = [
+/// These cost a dense model little, and change no entry of the matrix.
+const RULES: &[Rule] = &[
     fixed_column::apply,
     singleton_row::apply,
     forcing_row::apply,
@@ -38,6 +56,9 @@ const RULES: [Rule; 9] = [
     empty_row::apply,
 ];
 
+/// These read the matrix by rows, and find little where it is dense.
+const SPARSE_RULES: &[Rule] = &[doubleton_equation::apply, implied_free::apply, dominated_row::apply];
+
 /// A smaller problem, and the way back from its answers.
 pub(crate) struct Presolved<'a> {
     original: &'a Problem<'a>,
@@ -48,33 +69,72 @@ pub(crate) struct Presolved<'a> {
     records: Vec<Box<dyn Undo>>,
 }
 
-/// Applies the rules until little changes. If they settle the problem, the `Err` is its answer.
-pub(crate) fn presolve<'a>(problem: &'a Problem<'a>, budget: Budget) -> Result<Presolved<'a>, Answer> {
+/// Applies the rules until little changes, or `proceed` says to stop. If they settle the problem, the `Err`
+/// is its answer.
+pub(crate) fn presolve<'a>(
+    problem: &'a Problem<'a>,
+    budget: Budget,
+    proceed: Proceed<'_>,
+) -> Result<Presolved<'a>, Answer> {
+    let has_room = |bytes: f64| budget.claim_early(bytes * problem.columns.entries() as f64).is_ok();
     // Without room for a copy of the matrix, the solve may still fit, or can say how much it needs.
-    if budget.claim_early(((size_of::<f64>() + size_of::<u32>()) * problem.columns.entries()) as f64).is_err()
-    {
+    if !has_room((size_of::<f64>() + size_of::<u32>()) as f64) {
         return Ok(Presolved::unchanged(problem));
     }
     let mut work = Work::new(problem);
+    match reduce(&mut work, has_room(SPARSE_BYTES_PER_ENTRY), proceed) {
+        Ok(()) => Presolved::new(problem, work),
+        Err(ray) => Err(unwind(problem, &work.records, ray)),
+    }
+}
+
+fn reduce(work: &mut Work<'_>, may_edit: bool, proceed: Proceed<'_>) -> Result<(), Answer> {
+    repeat(work, RULES, proceed)?;
+    if may_edit && is_sparse(work) {
+        repeat(work, &[SPARSE_RULES, RULES].concat(), proceed)?;
+        if proceed().is_continue() {
+            dependent_equation::apply(work)?;
+        }
+    }
+    Ok(())
+}
+
+fn repeat(work: &mut Work<'_>, rules: &[Rule], proceed: Proceed<'_>) -> Result<(), Answer> {
     for _ in 0..MOST_ROUNDS {
         let before = work.size();
-        if let Err(ray) = RULES.iter().try_for_each(|rule| rule(&mut work)) {
-            return Err(unwind(problem, &work.records, ray));
-        }
+        rules.iter().take_while(|_| proceed().is_continue()).try_for_each(|rule| rule(work))?;
         if before - work.size() <= before / WORTHWHILE_SHARE {
             break;
         }
     }
-    let (rows, columns): (Vec<_>, Vec<_>) = (work.rows().collect(), work.columns().collect());
-    let reduced = ((rows.len(), columns.len()) != problem.shape()).then(|| work.remainder(&rows, &columns));
-    let presolved = Presolved { original: problem, reduced, rows, columns, records: work.records };
-    match presolved.problem().shape() {
-        (0, 0) => Err(presolved.undo(Answer::Point { x: Vec::new(), y: Vec::new() })),
-        _ => Ok(presolved),
-    }
+    Ok(())
+}
+
+/// Whether at least a third of the entries lie outside of dense columns, and a third outside of dense rows.
+fn is_sparse(Work { matrix, .. }: &Work<'_>) -> bool {
+    let rows: Vec<_> = matrix.rows().filter_map(|i| matrix.row_length(i)).collect();
+    let columns: Vec<_> = matrix.columns().filter_map(|j| matrix.column_length(j)).collect();
+    [(&rows, columns.len()), (&columns, rows.len())].into_iter().all(|(lengths, across)| {
+        let lengths = lengths.iter().map(|&length| length as usize);
+        let sparse = lengths.clone().filter(|&length| length < SHORTEST_DENSE || !is_dense(length, across));
+        3 * sparse.sum::<usize>() >= lengths.sum()
+    })
 }
 
 impl<'a> Presolved<'a> {
+    /// If nothing is left, the `Err` is the answer.
+    fn new(original: &'a Problem<'a>, mut work: Work<'_>) -> Result<Self, Answer> {
+        let rows: Vec<_> = work.matrix.rows().collect();
+        let columns: Vec<_> = work.matrix.columns().collect();
+        let records = std::mem::take(&mut work.records);
+        let reduced = ((rows.len(), columns.len()) != original.shape()).then(|| work.into_remainder());
+        let presolved = Self { original, reduced, rows, columns, records };
+        match presolved.problem().shape() {
+            (0, 0) => Err(presolved.undo(Answer::Point { x: Vec::new(), y: Vec::new() })),
+            _ => Ok(presolved),
+        }
+    }
+
     pub(crate) fn unchanged(problem: &'a Problem<'a>) -> Self {
         Self { original: problem, reduced: None, rows: Vec::new(), columns: Vec::new(), records: Vec::new() }
     }
@@ -112,22 +172,4 @@ impl<'a> Presolved<'a> {
         };
         unwind(self.original, &self.records, answer)
     }
-}
-
-fn unwind(problem: &Problem<'_>, records: &[Box<dyn Undo>], mut answer: Answer) -> Answer {
-    let undo = |values: Option<&mut [f64]>, duals: Option<&mut [f64]>, is_ray: bool| {
-        let state = Unwinding { problem, is_ray };
-        if let Some(x) = values {
-            records.iter().rev().for_each(|record| record.restore_values(&state, x));
-        }
-        if let Some(y) = duals {
-            records.iter().rev().for_each(|record| record.restore_duals(&state, y));
-        }
-    };
-    match &mut answer {
-        Answer::Point { x, y } => undo(Some(x), Some(y), false),
-        Answer::Direction(x) => undo(Some(x), None, true),
-        Answer::Farkas(y) => undo(None, Some(y), true),
-    }
-    answer
 }

@@ -1,0 +1,141 @@
+//! Each rule alone on seeded models: whatever answers the smaller problem must, undone, answer the model.
+
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+use crate::backend::Portable;
+use crate::check::{Checker, Proof};
+use crate::{Certificate, Column, Model, Solver, Start, Status};
+
+const SEEDS: u64 = 400;
+const INF: f64 = f64::INFINITY;
+
+fn coefficient(rng: &mut ChaCha8Rng) -> f64 {
+    [1.0, 1.0, 1.0, 2.0, 3.0, 0.5][rng.random_range(0..6)] * if rng.random() { 1.0 } else { -1.0 }
+}
+
+/// Bounds around `value`, of which `tight` is the chance for each to be at it.
+fn bounds(rng: &mut ChaCha8Rng, value: f64, tight: f64) -> std::ops::RangeInclusive<f64> {
+    let mut room = || if rng.random_bool(tight) { 0.0 } else { [1.0, 4.0, INF, INF][rng.random_range(0..4)] };
+    value - room()..=value + room()
+}
+
+/// Short rows, of which some are sums or near copies of others. A few miss the point that the rest hold at.
+fn model(seed: u64) -> Model {
+    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+    let mut model = Model::minimize();
+    let x: Vec<f64> = (0..rng.random_range(5..14)).map(|_| rng.random_range(-2..4).into()).collect();
+    for &value in &x {
+        model.add_column(if rng.random_bool(0.7) { coefficient(rng) } else { 0.0 }, bounds(rng, value, 0.2));
+    }
+    let mut rows: Vec<Vec<(usize, f64)>> = Vec::new();
+    for _ in 0..rng.random_range(3..11) {
+        let mut fresh =
+            |count| (0..count).map(|_| (rng.random_range(0..x.len()), coefficient(rng))).collect::<Vec<_>>();
+        let [one, short, long] = [1, 2, 4].map(&mut fresh);
+        let mut earlier = || rows.get(rng.random_range(0..=rows.len())).cloned().unwrap_or_default();
+        let [first, second] = [earlier(), earlier()];
+        rows.push(match rng.random_range(0..8) {
+            0 => [first, one].concat(),
+            1 | 2 => [first, second].concat(),
+            3..6 => short,
+            _ => long,
+        });
+    }
+    for row in rows {
+        let activity =
+            row.iter().map(|&(j, a)| a * x[j]).sum::<f64>() + if rng.random_bool(0.1) { 3.0 } else { 0.0 };
+        let bounds = if rng.random() { activity..=activity } else { bounds(rng, activity, 0.3) };
+        model.add_row(bounds, row.into_iter().map(|(j, a)| (Column(j), a)));
+    }
+    model
+}
+
+/// Without presolve, and by the simplex method, whose answers are exact but for rounding.
+fn solve(problem: &Problem<'_>) -> Answer {
+    let mut model = Model::minimize();
+    for (&cost, bounds) in problem.costs.iter().zip(problem.column_bounds.iter()) {
+        model.add_column(cost, bounds.lower..=bounds.upper);
+    }
+    for (row, bounds) in problem.columns.transpose(problem.shape().0).iter().zip(problem.row_bounds.iter()) {
+        model.add_row(bounds.lower..=bounds.upper, row.iter().map(|(j, a)| (Column(j), a)));
+    }
+    let solution = Solver::with_backend(Portable).presolve(false).vertex(true).solve(&model).unwrap();
+    match solution.certificate() {
+        Some(Certificate::Infeasibility { ray, .. }) => Answer::Farkas(ray.clone()),
+        Some(Certificate::Unboundedness { ray }) => Answer::Direction(ray.clone()),
+        _ => Answer::Point { x: solution.values().to_vec(), y: solution.duals().to_vec() },
+    }
+}
+
+/// The rules must remove something from enough models with each kind of answer.
+fn assert_undone(rules: &[Rule]) {
+    let (mut optima, mut directions, mut contradictions) = (0, 0, 0);
+    for seed in 0..SEEDS {
+        let model = model(seed);
+        let problem = Problem::new(&model).unwrap();
+        let mut work = Work::new(&problem);
+        let answer = match repeat(&mut work, rules, &mut || std::ops::ControlFlow::Continue(())) {
+            Err(ray) => unwind(&problem, &work.records, ray),
+            Ok(()) => match Presolved::new(&problem, work) {
+                Ok(presolved) if !presolved.is_reduced() => continue,
+                Ok(presolved) => presolved.undo(solve(presolved.problem())),
+                Err(answer) => answer,
+            },
+        };
+        if let Answer::Point { x, y } = &answer {
+            assert!(model.check(x, y).unwrap().largest() < 1e-11, "seed {seed}");
+        }
+        match Checker::new(&problem, 1e-9, &Portable).check(answer) {
+            Some(Proof::Optimum(point)) => {
+                let start = Start::Point { values: &point.x, duals: &point.y };
+                let vertex = Solver::with_backend(Portable).solve_from(&model, start).unwrap();
+                assert!(vertex.status() == Status::Optimal && vertex.basis().is_some(), "seed {seed}");
+                assert!((vertex.objective().unwrap() - point.objective).abs() < 1e-9, "seed {seed}");
+                optima += 1;
+            }
+            Some(Proof::Direction(_)) => directions += 1,
+            Some(Proof::Farkas(_)) => contradictions += 1,
+            None => panic!("seed {seed} is not proved"),
+        }
+    }
+    assert!(optima.min(directions).min(contradictions) >= 5, "{optima}, {directions}, {contradictions}");
+}
+
+#[test]
+fn doubleton_equations_are_undone() {
+    assert_undone(&[doubleton_equation::apply]);
+}
+
+#[test]
+fn implied_free_columns_are_undone() {
+    assert_undone(&[implied_free::apply]);
+}
+
+#[test]
+fn dominated_rows_are_undone() {
+    assert_undone(&[dominated_row::apply]);
+}
+
+#[test]
+fn dependent_equations_are_undone() {
+    assert_undone(&[dependent_equation::apply]);
+}
+
+#[test]
+fn all_rules_together_are_undone() {
+    assert_undone(&[SPARSE_RULES, RULES, &[dependent_equation::apply]].concat());
+}
+
+#[test]
+fn a_dense_model_is_spared_the_sparse_rules() {
+    let mut dense = Model::minimize();
+    let columns: Vec<_> = (0..40).map(|_| dense.add_column(1.0, 0.0..)).collect();
+    for _ in 0..20 {
+        dense.add_row(1.0.., columns.iter().map(|&column| (column, 1.0)));
+    }
+    for (model, expected) in [(dense, false), (model(0), true)] {
+        assert_eq!(is_sparse(&Work::new(&Problem::new(&model).unwrap())), expected);
+    }
+}
