@@ -28,13 +28,23 @@ pub(crate) struct Checker<'a> {
     /// The nearly dependent columns and rows, once the problem has been examined for them.
     dependences: Option<Vec<Dependence>>,
     near_misses: usize,
+    /// The error of the last point that was repaired in vain.
+    beyond_repair: f64,
     tolerance: f64,
     backend: &'a dyn DenseBackend<f64>,
 }
 
 impl<'a> Checker<'a> {
     pub(crate) fn new(problem: &'a Problem<'a>, tolerance: f64, backend: &'a dyn DenseBackend<f64>) -> Self {
-        Self { problem, best: None, dependences: None, near_misses: 0, tolerance, backend }
+        Self {
+            problem,
+            best: None,
+            dependences: None,
+            near_misses: 0,
+            beyond_repair: f64::INFINITY,
+            tolerance,
+            backend,
+        }
     }
 
     /// Looks for near dependence, once. `sound` is an axis that a factorisation has already cleared.
@@ -61,10 +71,12 @@ impl<'a> Checker<'a> {
                 self.examine(None).ok()?;
                 let mut point = self.evaluate(x, y);
                 if self.deserves_repair(&point) {
+                    self.beyond_repair = point.residuals.largest();
                     point = self.repair(point);
                 }
                 let error = point.residuals.largest();
                 if error <= self.tolerance {
+                    self.beyond_repair = f64::INFINITY;
                     return Some(Proof::Optimum(point));
                 }
                 self.best = self.best.take().filter(|best| best.residuals.largest() < error).or(Some(point));
@@ -91,12 +103,16 @@ impl<'a> Checker<'a> {
         evaluate(self.problem, x, y, self.dependences(), &ThreadsOf(self.backend))
     }
 
-    /// One more iteration is usually enough and costs less, so near misses are repaired ever more seldom.
+    /// One more iteration is usually enough and costs less, so near misses are repaired ever more seldom,
+    /// and only while they come nearer.
     fn deserves_repair(&mut self, point: &Evaluation) -> bool {
         let error = point.residuals.largest();
         let is_near_miss = self.tolerance < error && error <= REPAIRABLE;
         self.near_misses += usize::from(is_near_miss);
-        is_near_miss && self.near_misses > 1 && self.near_misses.is_power_of_two()
+        is_near_miss
+            && self.near_misses > 1
+            && self.near_misses.is_power_of_two()
+            && error < self.beyond_repair / 2.0
     }
 
     /// Repairs the point for as long as that halves its error.
