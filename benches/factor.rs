@@ -1,4 +1,4 @@
-//! The size of the sparse factor that a solve of each file uses, as a line of JSON. `sparse.py` calls it.
+//! The size of the cheapest sparse factor that a solve of each file analyses, as a line of JSON. `sparse.py` calls it.
 //!
 //!     cargo bench --bench factor -- FILE...
 
@@ -27,9 +27,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         let noted = Arc::new(Noting::default());
         let solver = Solver::with_backends(Faer::new(), Arc::clone(&noted)).max_iterations(0);
         solver.solve(&Reader::new().read_file(&path)?.model)?;
-        let [(entries, flops)] = noted.0.lock().expect("no panic")[..] else {
-            return Err(format!("{path} does not have exactly one sparse factor").into());
-        };
+        let cheapest = noted.0.lock().expect("no panic").iter().copied().min_by(|a, b| a.1.total_cmp(&b.1));
+        let (entries, flops) = cheapest.ok_or_else(|| format!("{path} has no sparse factor"))?;
         println!("{}", serde_json::json!({ "entries": entries, "flops": flops }));
     }
     Ok(())

@@ -1,6 +1,6 @@
-"""Times omega-lp beside HiGHS's interior point on two generated sparse families.
+"""Times omega-lp beside HiGHS's interior point on generated sparse families.
 
-    python sparse.py --solver target/release/omega-lp [--rows 10000,100000]
+    python sparse.py --solver target/release/omega-lp [--rows 10000,100000] [--families production,grid_flow]
 
 Memory is the peak resident size of the whole process, reading included. The factor's size comes from
 `cargo bench --bench factor`.
@@ -43,7 +43,17 @@ def grid_flow(rng: np.random.Generator, rows: int) -> Model:
     """The cheapest flow between random supplies and demands on a square grid."""
     side = round(rows**0.5)
     path = sp.eye(side, side - 1) - sp.eye(side, side - 1, k=-1)
-    edges = sp.hstack([sp.kron(sp.eye(side), path), sp.kron(path, sp.eye(side))])
+    return flow(rng, sp.hstack([sp.kron(sp.eye(side), path), sp.kron(path, sp.eye(side))]))
+
+
+def random_flow(rng: np.random.Generator, rows: int) -> Model:
+    """The same on a random graph with five edges for each node. It has no small separators, so its factor fills."""
+    nodes = sp.eye(rows, format="csc")
+    tails, heads = rng.integers(0, rows, (2, 5 * rows))
+    return flow(rng, nodes[:, tails] - nodes[:, heads])
+
+
+def flow(rng: np.random.Generator, edges: sp.spmatrix) -> Model:
     a = sp.hstack([edges, -edges], format="csc")
     a.eliminate_zeros()
     supply = a @ rng.integers(0, 5, a.shape[1]).astype(float)
@@ -58,7 +68,9 @@ class Result(NamedTuple):
     megabytes: float
 
 
-FAMILIES: list[Callable[[np.random.Generator, int], Model]] = [production, grid_flow]
+FAMILIES: dict[str, Callable[[np.random.Generator, int], Model]] = {
+    family.__name__: family for family in (production, grid_flow, random_flow)
+}
 
 
 def run(command: list[str], path: Path, limit: float) -> Result | None:
@@ -112,9 +124,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--solver", required=True)
     parser.add_argument("--rows", default="10000,100000")
+    parser.add_argument("--families", default="production,grid_flow", help=f"some of {', '.join(FAMILIES)}")
     parser.add_argument("--limit", type=float, default=20.0, help="seconds for one solver on one model")
     args = parser.parse_args()
-    for family in FAMILIES:
+    for family in (FAMILIES[name] for name in args.families.split(",")):
         before: dict[str, float] = {}
         for rows in map(int, args.rows.split(",")):
             print(f"{family.__name__}, {rows} rows")
