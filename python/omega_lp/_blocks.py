@@ -76,6 +76,8 @@ class Arrays:
         self._features = features
         self._columns = columns
         self._intercept = intercept
+        # They last from scan to scan, and end when the source is dropped.
+        self._threads: ThreadPoolExecutor | None = None
         self.width = features.shape[1] + intercept
         self._length = max(_BLOCK_ENTRIES // max(self.width, 1), _FEWEST_ROWS)
         rows = max(len(part) for part in (features, *columns.values()) if is_vector(part))
@@ -89,8 +91,8 @@ class Arrays:
             columns = {name: _rows(part, rows) if is_vector(part) else part for name, part in self._columns.items()}
             return kernel(index, rows.start, _rows(self._features, rows), columns)
 
-        with ThreadPoolExecutor(options.threads or os.cpu_count()) as threads:
-            return list(threads.map(scan_block, range(self.blocks)))
+        self._threads = self._threads or ThreadPoolExecutor(options.threads or os.cpu_count())
+        return list(self._threads.map(scan_block, range(self.blocks)))
 
     def place(self, block: int, row: int) -> tuple[int, int]:
         return 0, block * self._length + row

@@ -26,7 +26,7 @@ __all__ = ["QuantileRegressor"]
 
 # From so many samples on, scans beat a solve of them all.
 _FEWEST_SAMPLES = 20_000
-_SAMPLES_PER_FEATURE = 500
+_SAMPLES_PER_FEATURE = 1000
 
 
 class QuantileRegressor(RegressorMixin, BaseEstimator):

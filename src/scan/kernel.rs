@@ -3,7 +3,10 @@
 use omega_lp_backend::{DenseBackend, Matrix};
 
 use super::strip::{STRIP, Strip};
-use super::{Aim, Block, HeldRow, Print, RowError, RowIndex, Scan, Summary, Tally, is_hard, kink, leverages};
+use super::{
+    Aim, Block, Draws, HeldRow, Print, RowError, RowIndex, Scan, Summary, Tally, is_hard, kink, leverages,
+    mix,
+};
 use crate::check::{ROUNDING, row_error};
 use crate::model::Interval;
 use crate::support::exact::ExactSum;
@@ -32,11 +35,16 @@ impl Scan {
         for first in (0..block.len()).step_by(STRIP) {
             pass.load(first)?;
             print.hash = print.hash.wrapping_add(pass.strip.hash());
-            pass.add_sums(&mut summary);
+            if self.holds {
+                pass.give_sides();
+            }
             if self.aim != Aim::Sample {
                 pass.tally(&mut summary);
             }
-            pass.hold(&mut summary, backend)?;
+            if self.holds {
+                pass.add_sums(&mut summary);
+                pass.hold(&mut summary, backend)?;
+            }
             summary
                 .pools
                 .iter_mut()
@@ -60,6 +68,7 @@ impl Scan {
         let mut duals = Vec::with_capacity(block.len());
         for first in (0..block.len()).step_by(STRIP) {
             pass.load(first)?;
+            pass.give_sides();
             duals.extend(&pass.duals);
         }
         Ok(duals)
@@ -112,11 +121,14 @@ impl<'a> Pass<'a> {
         RowIndex { block: self.index, row: self.strip.first + i }
     }
 
-    /// Reads a strip, and gives each of its rows a side.
     fn load(&mut self, first: usize) -> Result<(), RowError> {
-        let Scan { aim, point, center, is_exact, dither, .. } = self.scan;
         self.strip.load(self.index, &self.block, first)?;
-        self.strip.residuals(1.0, point, *is_exact, &mut self.at_point);
+        self.strip.residuals(1.0, &self.scan.point, self.scan.is_exact, &mut self.at_point);
+        Ok(())
+    }
+
+    fn give_sides(&mut self) {
+        let Scan { aim, point, center, is_exact, dither, .. } = self.scan;
         match aim {
             Aim::Sample => self.at_center = vec![0.0; self.strip.len()],
             Aim::Point if center == point => self.at_center.clone_from(&self.at_point),
@@ -136,10 +148,13 @@ impl<'a> Pass<'a> {
         self.duals.clear();
         self.duals
             .extend(self.strip.slopes.iter().zip(&self.at_center).map(|(&slopes, &r)| slope_at(slopes, r)));
-        Ok(())
     }
 
     fn add_sums(&self, summary: &mut Summary) {
+        // So it is in most samples.
+        if self.duals.iter().all(|&dual| dual == 0.0) {
+            return;
+        }
         let dot = |column: &[f64]| match self.scan.is_exact {
             true => ExactSum::dot(column, &self.duals),
             false => ExactSum::of(vector::dot(column, &self.duals)),
@@ -186,7 +201,7 @@ impl<'a> Pass<'a> {
         if scan.aim != Aim::Sample {
             leverages(strip.view(), &scan.whitening, &mut self.whitened, &mut self.leverages, backend)?;
         }
-        let seed = super::mix(scan.seed).wrapping_add(scan.number);
+        let draws = Draws::new(mix(scan.seed).wrapping_add(scan.number), self.index);
         for (i, &slopes) in strip.slopes.iter().enumerate().filter(|&(_, &slopes)| kink(slopes) > 0.0) {
             let residual = self.at_center[i];
             let kind = usize::from(is_hard(slopes));
@@ -195,7 +210,7 @@ impl<'a> Pass<'a> {
                 false => scan.nets[kind].score(scan.standing(residual, self.leverages[i], slopes)),
             };
             let index = self.row_index(i);
-            let key = score * index.draw(seed);
+            let key = score * draws.of(index.row);
             let pool = &mut summary.pools[kind];
             if key <= pool.ceiling {
                 pool.rows.push(HeldRow {

@@ -22,6 +22,7 @@ pub use block::{Block, Loss};
 pub use error::RowError;
 pub(crate) use net::Net;
 pub use npy::Npy;
+use pool::Draws;
 pub use pool::RowIndex;
 pub(crate) use pool::{HeldRow, Pool};
 pub use source::RowSource;
@@ -42,6 +43,8 @@ pub struct Scan {
     pub(crate) seed: u64,
     pub(crate) blocks: usize,
     pub(crate) aim: Aim,
+    /// Whether to hold any rows, or only to check.
+    pub(crate) holds: bool,
     /// The coefficients at which the loss and the hard rows are measured.
     pub(crate) point: Vec<f64>,
     /// The guess that gives each row its side.
@@ -104,7 +107,11 @@ impl Scan {
 
     /// What the dither adds to a row's target.
     pub(crate) fn shift(&self, index: RowIndex, slopes: Interval, dither: f64) -> f64 {
-        if dither == 0.0 || is_hard(slopes) { 0.0 } else { dither * (2.0 * index.draw(!self.seed) - 1.0) }
+        if dither == 0.0 || is_hard(slopes) {
+            0.0
+        } else {
+            dither * (2.0 * Draws::new(!self.seed, index.block).of(index.row) - 1.0)
+        }
     }
 }
 

@@ -14,13 +14,21 @@ pub struct RowIndex {
     pub row: usize,
 }
 
-impl RowIndex {
-    /// A number in (0, 1] that is random, and the same whenever this row is read with this seed.
+/// A number in (0, 1] for each row of a block, which is random and the same whenever the row is read.
+#[derive(Clone, Copy)]
+pub(super) struct Draws(u64);
+
+impl Draws {
+    const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+
     #[inline]
-    pub(super) fn draw(self, seed: u64) -> f64 {
-        const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
-        let stream = mix(seed.wrapping_add(GOLDEN.wrapping_mul(self.block as u64)));
-        let word = mix(stream.wrapping_add(GOLDEN.wrapping_mul(self.row as u64 + 1)));
+    pub(super) fn new(seed: u64, block: usize) -> Self {
+        Self(mix(seed.wrapping_add(Self::GOLDEN.wrapping_mul(block as u64))))
+    }
+
+    #[inline]
+    pub(super) fn of(self, row: usize) -> f64 {
+        let word = mix(self.0.wrapping_add(Self::GOLDEN.wrapping_mul(row as u64 + 1)));
         ((word >> 11) as i64 + 1) as f64 / (1_u64 << 53) as f64
     }
 }

@@ -10,7 +10,7 @@ use crate::support::vector;
 /// Not a power of two, which would put all the columns in the same sets of the cache.
 pub(super) const STRIP: usize = 248;
 
-/// The hashes of this many rows stay in registers. It divides `STRIP`.
+/// This many rows are copied, or hashed, at a time. It divides `STRIP`.
 const LANES: usize = 8;
 
 pub(super) struct Strip {
@@ -32,7 +32,7 @@ impl Strip {
     pub(super) fn load(&mut self, index: usize, block: &Block<'_>, first: usize) -> Result<(), RowError> {
         let rows = first..block.len().min(first + STRIP);
         let given = block.features.block(rows.clone(), ..);
-        self.features.view_mut().block(..given.rows(), ..given.cols()).copy_from(given);
+        self.copy_features(given);
         self.first = first;
         self.targets.clear();
         self.targets.extend(&block.targets[rows.clone()]);
@@ -51,6 +51,23 @@ impl Strip {
             self.slopes.push(block.slopes(row).map_err(fault)?);
         }
         Ok(())
+    }
+
+    /// Rows that lie together are taken a few at a time, so that each column gets whole cache lines.
+    fn copy_features(&mut self, given: MatRef<'_, f64>) {
+        let by_rows = given.transpose();
+        let groups = if given.strides().1 == 1 { given.rows() / LANES } else { 0 };
+        for group in 0..groups {
+            let rows: [_; LANES] = std::array::from_fn(|k| {
+                &by_rows.column_slice(group * LANES + k).unwrap_or_default()[..given.cols()]
+            });
+            for (j, column) in (0..given.cols()).zip(self.features.as_mut_slice().as_chunks_mut::<STRIP>().0)
+            {
+                column.as_chunks_mut::<LANES>().0[group] = rows.map(|row| row[j]);
+            }
+        }
+        let rest = groups * LANES..given.rows();
+        self.features.view_mut().block(rest.clone(), ..given.cols()).copy_from(given.block(rest, ..));
     }
 
     pub(super) fn len(&self) -> usize {

@@ -144,7 +144,7 @@ macro_rules! by_fields {
 }
 
 by_fields! {
-    Scan { number, seed, blocks, aim, point, center, dither, is_exact, tolerance, whitening, usual_kink, nets, capacity }
+    Scan { number, seed, blocks, aim, holds, point, center, dither, is_exact, tolerance, whitening, usual_kink, nets, capacity }
     Net { ceiling, floor, cap }
     Capacity { least, most }
     Summary { stamp, most_held, prints, prices, price_terms, linear_loss, at_point, along_ray, pools }

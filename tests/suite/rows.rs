@@ -222,6 +222,27 @@ fn a_regression_takes_a_few_scans_in_any_order() {
 }
 
 #[test]
+fn a_check_that_fails_is_followed_by_more_scans() {
+    // With so few rows, the held ones often seem to settle what the others then deny.
+    let table = regression(14, 300, 2, 0.5);
+    let solver = |seed| RowSolver::new(Solver::new().seed(seed)).held_rows(6);
+    let expected = assert_agrees(&solver(0), &free(2), &table).objective().unwrap();
+    let mut idle_checks = 0;
+    for seed in 0..300 {
+        let mut idle = std::collections::BTreeSet::new();
+        let mut observer = |progress: &Progress| {
+            idle.extend((progress.held_rows == 0).then_some(progress.scan));
+            ControlFlow::Continue(())
+        };
+        let found = solver(seed).solve_observed(&free(2), &table.blocks(300), &mut observer).unwrap();
+        assert_eq!(found.status(), Status::Optimal);
+        assert!((found.objective().unwrap() / expected - 1.0).abs() < 1e-8);
+        idle_checks += idle.range(..found.scans() - 1).count();
+    }
+    assert!(idle_checks > 2, "{idle_checks}");
+}
+
+#[test]
 fn few_held_rows_still_close_in_on_the_optimum() {
     // The sample's fit puts several times as many rows on the wrong side as a scan may hold.
     let table = regression(2, 200_000, 3, 0.5);

@@ -44,6 +44,7 @@ pub(super) fn first_scan(
         seed: options.seed,
         blocks,
         aim: Aim::Sample,
+        holds: true,
         point: vec![0.0; features],
         center: vec![0.0; features],
         dither: 0.0,

@@ -9,7 +9,7 @@ use crate::check::objective_size;
 use crate::methods::Iteration;
 use crate::model::{Model, Row};
 use crate::scan::{Aim, RowIndex, Scan, Summary};
-use crate::solver::{Certificate, Options, Solution, SolveError, Solver, Status};
+use crate::solver::{Certificate, Options, Solution, SolveError, Solver, Start, Status};
 
 /// The held rows are first solved to this share of the tolerance, which leaves the rest to the others.
 const FIRST_SHARE: f64 = 0.25;
@@ -118,9 +118,14 @@ impl<'a> Round<'a> {
             if !is_admitted || is_exact != self.held.scan.is_exact {
                 return self.propose(Claim::new(self.held.problem, solution, Kind::Guess), target);
             }
-            let is_final = self.settings.dither == 0.0 && !self.search.options.solver.options.vertex;
             let Solved { model, solution } =
-                if is_final { estimate } else { self.solve_form(Form::Relaxation)? };
+                match (self.settings.dither > 0.0, self.search.options.solver.options.vertex) {
+                    (false, false) => estimate,
+                    (false, true) => {
+                        self.solve_model(self.held.model(Form::Relaxation)?, true, Some(solution))?
+                    }
+                    (true, vertex) => self.solve_model(self.held.model(Form::Relaxation)?, vertex, None)?,
+                };
             if let Some(outcome) = self.without_point(&solution)? {
                 return Ok(outcome);
             }
@@ -180,22 +185,35 @@ impl<'a> Round<'a> {
 
     fn propose(&self, claim: Claim, target: Target) -> Result<Outcome, SolveError> {
         let backend = self.search.options.solver.engine.backend_in_f64();
+        // Such a claim seldom fails, so its check does not yet pay for holding rows.
+        let is_sure = matches!(claim.kind, Kind::Optimum(_))
+            && target.dither == 0.0
+            && target.in_doubt < 1.0
+            && self.held.summary.pools[1].rows.is_empty();
         let next = self.held.next_scan(&claim.values, target, self.search.most_held, backend)?;
-        Ok(Outcome::Claim(claim, Box::new(next)))
+        Ok(Outcome::Claim(claim, Box::new(Scan { holds: !is_sure, ..next })))
     }
 
     fn solve_form(&mut self, form: Form) -> Result<Solved, SolveError> {
+        self.solve_model(self.held.model(form)?, false, None)
+    }
+
+    fn solve_model(
+        &mut self,
+        model: Model,
+        vertex: bool,
+        start: Option<&Solution>,
+    ) -> Result<Solved, SolveError> {
         let Solver { engine, options } = self.search.options.solver.clone();
         let options = Options {
             tolerance: self.settings.tolerance,
             time_limit: self.search.time_left(),
             max_iterations: options.max_iterations.saturating_sub(self.effort.iterations),
-            vertex: options.vertex && matches!(form, Form::Relaxation),
+            vertex,
             ranging: false,
             may_scan: false,
             ..options
         };
-        let model = self.held.model(form)?;
         let constant = self.held.constant();
         let mut observer = |iteration: &Iteration| {
             let progress = self.search.progress(self.held.scan.blocks, self.held.summary.held_rows());
@@ -207,7 +225,7 @@ impl<'a> Round<'a> {
             };
             self.observer.observe(&Progress { iteration: Some(iteration), ..progress })
         };
-        let solution = Solver { engine, options }.solve_observed(&model, &mut observer)?;
+        let solution = Solver { engine, options }.run(&model, start.map(Start::from), Some(&mut observer))?;
         self.effort.iterations += solution.iterations();
         self.effort.simplex_iterations += solution.simplex_iterations();
         self.effort.route = solution.route;

@@ -118,6 +118,11 @@ impl RowSearch {
         if self.status.is_some() {
             return Ok(());
         }
+        if !self.scan.holds {
+            self.scan.holds = true;
+            self.scan.number += 1;
+            return Ok(());
+        }
         self.recall_broken(&mut summary.pools[1]);
         let mut round = Round::new(self, &summary, self.settings, observer);
         let outcome = round.solve(self.claim.as_ref())?;

@@ -18,8 +18,7 @@ use crate::standard::{Answer, is_dense};
 use crate::support::failure::Failure;
 use crate::support::parallel::{self, ThreadsOf};
 
-/// From this many rows for each coefficient on, and this many in all, scans beat a solve of all the rows.
-const ROWS_PER_FEATURE: usize = 2000;
+/// With fewer rows than these, a solve of them all is about as fast.
 pub(in crate::solver) const FEWEST_ROWS: usize = 25_000;
 /// Scans that have not ended by now are no faster.
 const MOST_SCANS: u64 = 7;
@@ -33,9 +32,9 @@ trait Reading: RowSource {
 }
 
 /// Whether scans pay for a matrix of this shape, with so many of its entries not zero.
-fn pays(rows: usize, features: usize, entries: usize) -> bool {
+fn pays(rows: usize, features: usize, entries: usize, rows_per_feature: usize) -> bool {
     // A scan takes every row as dense.
-    features > 0 && rows >= FEWEST_ROWS.max(ROWS_PER_FEATURE * features) && is_dense(entries, rows * features)
+    features > 0 && rows >= FEWEST_ROWS.max(rows_per_feature * features) && is_dense(entries, rows * features)
 }
 
 impl<T: Scalar> Pipeline<'_, T> {

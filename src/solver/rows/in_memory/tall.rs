@@ -15,6 +15,8 @@ use crate::scan::{Block, RowError, RowSource, rows_per_block};
 use crate::standard::Answer;
 use crate::support::sparse::Lines;
 
+/// From this many rows for each feature on, scans beat a solve of all the rows.
+const ROWS_PER_FEATURE: usize = 2000;
 /// Each further kink of a row is a further pass over the rows around it.
 const MOST_KINKS: usize = 4;
 
@@ -47,7 +49,7 @@ impl<'a> Tall<'a> {
     pub(super) fn new(problem: &'a Problem<'a>) -> Option<Self> {
         let (m, n) = problem.shape();
         let kept: Vec<_> = (0..n).filter(|&j| problem.columns.line(j).len() != 1).collect();
-        if !pays(m, kept.len(), problem.columns.entries() - (n - kept.len())) {
+        if !pays(m, kept.len(), problem.columns.entries() - (n - kept.len()), ROWS_PER_FEATURE) {
             return None;
         }
         let singletons = Singletons::new(problem)?;

@@ -14,6 +14,9 @@ use crate::scan::{Block, RowError, RowSource, rows_per_block};
 use crate::standard::Answer;
 use crate::support::sparse::Lines;
 
+/// The ordinary solve has less to do in this form than in the tall one, and so stays ahead for longer.
+const ROWS_PER_FEATURE: usize = 4000;
+
 pub(super) struct Wide<'a> {
     problem: &'a Problem<'a>,
 }
@@ -21,7 +24,7 @@ pub(super) struct Wide<'a> {
 impl<'a> Wide<'a> {
     pub(super) fn new(problem: &'a Problem<'a>) -> Option<Self> {
         let (m, n) = problem.shape();
-        pays(n, m, problem.columns.entries()).then_some(Self { problem })
+        pays(n, m, problem.columns.entries(), ROWS_PER_FEATURE).then_some(Self { problem })
     }
 
     fn columns(&self, index: usize) -> Range<usize> {
