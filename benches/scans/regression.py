@@ -1,7 +1,9 @@
 """Quantile regression from Python: beside R's quantreg, and on a cluster of this machine's processes.
 
-python rows.py r [ROWS FEATURES]...         needs Rscript with the package quantreg
-python rows.py cluster [ROWS FEATURES]
+python regression.py r [ROWS FEATURES]...         needs Rscript with the package quantreg
+python regression.py cluster [ROWS FEATURES]
+
+It has a folder of its own, as Dask would take ../sparse.py for the package of that name.
 """
 
 import subprocess
@@ -9,6 +11,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import TypeAlias
 
 import dask.array as da
 import numpy as np
@@ -16,7 +19,7 @@ from distributed import Client, LocalCluster
 from numpy.typing import NDArray
 from omega_lp.sklearn import QuantileRegressor
 
-Floats = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.float64]
 
 LEVEL = 0.8
 RUNS = 3
