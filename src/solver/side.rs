@@ -2,7 +2,7 @@
 
 use omega_lp_backend::{Proceed, Scalar};
 
-use crate::model::Problem;
+use crate::model::{Interval, Problem};
 use crate::normal::{Candidates, NormalEquations};
 use crate::prepare::{self, Approach, Formulation, Side};
 use crate::support::failure::Failure;
@@ -12,12 +12,26 @@ use crate::support::resources::Resources;
 const LONGEST: usize = 40;
 /// The other side is taken if an iteration is this many times cheaper, as the first was chosen to need few of them.
 const REQUIRED_GAIN: f64 = 2.0;
+/// More free columns cost the method digits, and can cost it several times the iterations.
+const REQUIRED_GAIN_WITH_FREE_COLUMNS: f64 = 8.0;
 
 /// One side in standard form, the ways to solve with its matrix, and what is left to do so.
 pub(super) struct Weighed<'a, T> {
     pub formulation: Formulation<'a, T>,
     pub candidates: Candidates<'a, T>,
     pub resources: Resources<'a, T>,
+}
+
+impl<T: Scalar> Weighed<'_, T> {
+    fn beats(&self, other: &Self) -> bool {
+        let has_more_free = self.free_columns() > other.free_columns();
+        let gain = if has_more_free { REQUIRED_GAIN_WITH_FREE_COLUMNS } else { REQUIRED_GAIN };
+        gain * self.candidates.cost() < other.candidates.cost()
+    }
+
+    fn free_columns(&self) -> usize {
+        self.formulation.form.bounds.iter().filter(|&&bounds| bounds == Interval::FREE).count()
+    }
 }
 
 /// The side that `approach` asks for. If that is left open, and the side that the shape suggests has a dear
@@ -44,7 +58,7 @@ pub(super) fn cheaper<'a, T: Scalar>(
         return Ok(first);
     }
     match weigh(Approach { side, ..approach }, resources) {
-        Ok(second) if REQUIRED_GAIN * second.candidates.cost() < first.candidates.cost() => Ok(second),
+        Ok(second) if second.beats(&first) => Ok(second),
         Ok(_) | Err(Failure::Memory(_)) => Ok(first),
         Err(failure) => Err(failure),
     }
