@@ -14,6 +14,8 @@ const SHORT_BELOW: usize = 12;
 /// Keeping columns outside is less stable, so an iteration must be this many times cheaper for it.
 const LONG_HANDICAP: f64 = 2.0;
 const MOST_HANDICAP: f64 = 3.0;
+/// A bound without fill is too low by at least this factor wherever another analysis would repay its time.
+const OPTIMISM: f64 = 1.5;
 /// The rest of an iteration takes about as long as this many dense flops for each entry of A.
 const FLOPS_OF_PASSES: f64 = 4000.0;
 /// A product of two entries or an entry of the factor takes about as long as this many dense flops.
@@ -68,7 +70,7 @@ impl<T: Scalar> Analyst<'_, T> {
         for split in splits {
             let (least, held) =
                 best.as_ref().map_or((f64::INFINITY, 0.0), |(cost, best)| (*cost, best.bytes()));
-            if cost(&split, split.least_flops()) >= least {
+            if OPTIMISM * cost(&split, split.least_flops()) >= least {
                 break;
             }
             match budget.claim_early(held).map_err(Failure::from).and_then(|rest| self.analyze(&split, rest))

@@ -10,8 +10,6 @@ use crate::standard::Answer;
 /// Longer columns and rows seldom qualify, and would take most of the time.
 const LONGEST_COLUMN: u32 = 8;
 const LONGEST_ROW: u32 = 64;
-/// A substitution may add this many entries to the matrix.
-const MOST_GROWTH: i64 = 2;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for j in 0..work.costs.len() {
@@ -23,7 +21,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         }
         let pivots =
             tight_rows(work, j).filter_map(|(i, level)| Some((substitution::growth(work, i, j)?, i, level)));
-        if let Some((..=MOST_GROWTH, i, level)) = pivots.min_by_key(|&(growth, ..)| growth) {
+        if let Some((..=0, i, level)) = pivots.min_by_key(|&(growth, ..)| growth) {
             substitution::substitute(work, i, j, Interval::new(level, level));
         }
     }
