@@ -108,6 +108,8 @@ class Solution:
     """What found the proof: "presolve", "simplex", or a method."""
     normal_equations: str | None
     """How predictor-corrector solved its linear systems, if it ran."""
+    maintained_iterations: int
+    """How many iterations used "maintained" ones, before any fresh factor took over."""
     dualized: bool
     """Whether the method worked on the dual, as the smaller problem. Results are in your terms either way."""
     attempts: list[str]

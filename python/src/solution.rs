@@ -56,6 +56,7 @@ pub(crate) fn fields<'py>(
     fields.set_item("seconds", solution.time().as_secs_f64())?;
     fields.set_item("settled_by", solution.settled_by())?;
     fields.set_item("normal_equations", solution.normal_equations().map(|kind| kind.to_string()))?;
+    fields.set_item("maintained_iterations", solution.maintained_iterations())?;
     fields.set_item("dualized", solution.is_dualized())?;
     fields.set_item("attempts", solution.attempts())?;
     fields.set_item("warnings", solution.warnings())?;

@@ -39,6 +39,7 @@ def test_methods_and_backends(planted, method, backend):
 
 def test_each_option_arrives(model, plan):
     assert model.solve(normal_equations="sparse").normal_equations == "sparse"
+    assert model.solve(normal_equations="maintained").maintained_iterations > model.solve().maintained_iterations
     assert model.solve(tolerance=1e-2).iterations < model.solve().iterations
     assert model.solve(time_limit=0).status == "time_limit"
     assert model.solve(time_limit=INF, max_iterations=1e6).status == "optimal"
