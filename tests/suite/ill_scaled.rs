@@ -153,6 +153,13 @@ fn a_huge_cost_excuses_no_worse_point() {
 }
 
 #[test]
+fn terms_that_cancel_are_summed_exactly() {
+    let model = parse("min\n 0 x + w\nst\n x + w - y >= 1\nbounds\n x = 1e16\n y = 1e16\nend").model;
+    assert_eq!(model.check(&[1e16, 1.0, 1e16], &[1.0]).unwrap().largest(), 0.0);
+    assert!(model.check(&[1e16, 1.5, 1e16], &[1.0]).unwrap().gap > 0.1);
+}
+
+#[test]
 fn what_arithmetic_leaves_behind_is_optimal_with_a_warning() {
     for name in ["crossed_bounds", "leftover_coefficient", "negative_remainder"] {
         let model = Reader::new().read_file(case(&format!("rounding_{name}.lp"))).unwrap().model;
