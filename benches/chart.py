@@ -1,6 +1,6 @@
 """Draws the output of race.py as a chart.
 
-python race.py --solver target/release/omega-lp > race.txt
+python race.py --solver target/release/omega-lp --set field_models > race.txt
 python chart.py race.txt ../docs/race.svg
 """
 
@@ -17,7 +17,7 @@ SERIES = [("omega-lp", "#0072b2"), ("fastest other solver", "#d55e00"), ("fastes
 def read(path: Path) -> dict[str, dict[str, float]]:
     """The seconds of each solver that finished, for each model."""
     lines = (line.split(": ", 1) for line in path.read_text().splitlines() if " | " in line)
-    cells = re.compile(r"(?:^|\| )(?!objective)([a-z-]+) ([0-9.]+)")
+    cells = re.compile(r"(?:^|\| )(?!objective|baseline)([a-z-]+) ([0-9.]+)")
     return {model: {solver: float(seconds) for solver, seconds in cells.findall(rest)} for model, rest in lines}
 
 
@@ -35,7 +35,7 @@ def main() -> None:
     source, target = map(Path, sys.argv[1:])
     models = read(source)
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "race", "font.family": "sans-serif"})
-    figure, axes = plt.subplots(figsize=(8, 5.6), layout="constrained")
+    figure, axes = plt.subplots(figsize=(8, 7.5), layout="constrained")
     for k, (label, color) in enumerate(SERIES):
         lengths, labels = zip(*(bars(times)[k] for times in models.values()), strict=True)
         places = [row + 0.27 * (k - 1) for row in range(len(models))]
