@@ -1,4 +1,4 @@
-//! A linear-programming solver with nearly all of its work in matrix multiplication, on whichever
+//! A linear-programming solver that is fastest on dense models, checks every answer, and runs on whichever
 //! linear algebra you plug in.
 //!
 //! ```
@@ -65,6 +65,8 @@ mod manual {
     struct Formats;
     #[doc = include_str!("../docs/modelling.md")]
     struct Modelling;
+    #[doc = include_str!("../docs/multiplication.md")]
+    struct Multiplication;
     #[doc = include_str!("../docs/projection.md")]
     struct Projection;
     #[doc = include_str!("../docs/rows.md")]

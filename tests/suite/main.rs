@@ -19,6 +19,8 @@ mod formats;
 mod ill_scaled;
 mod interface;
 mod long_files;
+#[cfg(all(unix, feature = "cli", feature = "faer"))]
+mod manual;
 mod model;
 mod paper;
 mod planted;
