@@ -55,11 +55,14 @@ pub(crate) fn multiple(pairs: impl Iterator<Item = (f64, f64)> + Clone, epsilon:
         .then_some(ratio)
 }
 
-/// Whether no two fingerprints are alike.
-pub(crate) fn are_distinct(prints: Vec<(f64, usize)>) -> bool {
-    let mut distinct = true;
-    merge_alike(prints, 0.0, |_, _| std::mem::replace(&mut distinct, false));
-    distinct
+/// How many fingerprints are like an earlier one.
+pub(crate) fn repeats(prints: Vec<(f64, usize)>) -> usize {
+    let mut count = 0;
+    merge_alike(prints, 0.0, |_, _| {
+        count += 1;
+        true
+    });
+    count
 }
 
 /// The values of two sparse vectors of equal length, side by side. NaN marks where their indices differ.

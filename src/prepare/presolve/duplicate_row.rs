@@ -3,7 +3,7 @@
 use super::undo::{Undo, Unwinding};
 use super::work::Work;
 use crate::model::Interval;
-use crate::standard::Answer;
+use crate::standard::{Answer, is_dense};
 use crate::support::{fingerprint, vector};
 
 /// In a dense model this many columns tell the rows apart, so the others need not be read.
@@ -24,18 +24,37 @@ fn fingerprints(work: &Work<'_>) -> Vec<(f64, usize)> {
         let rows = work.matrix.rows().filter(|&i| work.matrix.row_length(i) > Some(1));
         rows.map(|i| (fingerprint::fingerprint(sums[i][0], sums[i][1]), i)).collect()
     };
+    let harmless = harmless_repeats(work);
     let mut sums = vec![[0.0; 2]; work.row_bounds.len()];
     for (count, j) in work.matrix.columns().enumerate() {
         let (first, second) = (vector::scatter(2 * j), vector::scatter(2 * j + 1));
         work.matrix.update(j, &mut sums, |sum, a| [sum[0] + first * a, sum[1] + second * a]);
         if count == EARLY_LOOK
             && work.matrix.rows().all(|i| sums[i] != [0.0; 2])
-            && fingerprint::are_distinct(prints(&sums))
+            && fingerprint::repeats(prints(&sums)) <= harmless
         {
             return Vec::new();
         }
     }
-    prints(&sums)
+    Some(prints(&sums))
+        .filter(|prints| harmless == 0 || fingerprint::repeats(prints.clone()) > harmless)
+        .unwrap_or_default()
+}
+
+/// Measured data repeats some samples. In a large, tall, dense model, those cost less than the two copies of
+/// the matrix that would remove them.
+fn harmless_repeats(work: &Work<'_>) -> usize {
+    const LARGE: usize = 200_000;
+    const ROWS_PER_REPEAT: usize = 8;
+    const ROWS_PER_COLUMN: usize = 10;
+    let rows = work.row_bounds.len();
+    let lengths =
+        work.matrix.columns().filter_map(|j| work.matrix.column_length(j)).map(|length| length as usize);
+    let dense: Vec<_> = lengths.filter(|&length| is_dense(length, rows)).collect();
+    let is_large_and_dense = dense.iter().sum::<usize>() >= LARGE
+        && dense.len() * ROWS_PER_COLUMN <= rows
+        && !super::is_sparse(work);
+    if is_large_and_dense { rows / ROWS_PER_REPEAT } else { 0 }
 }
 
 fn multiple(work: &Work<'_>, kept: usize, other: usize) -> Option<f64> {

@@ -6,7 +6,7 @@ use super::work::Work;
 use crate::model::Interval;
 use crate::standard::Answer;
 
-/// In a dense model every row is soon unlimited both ways, so that is looked for after this many columns.
+/// In a dense model every row is soon unlimited both ways, so that is looked for ever less often among this many first columns.
 const EARLY_LOOK: usize = 64;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
@@ -28,7 +28,10 @@ fn activity_limits(work: &Work<'_>) -> Vec<Interval> {
     for (count, j) in work.matrix.columns().enumerate() {
         let bounds = work.column_bounds[j];
         work.matrix.update(j, &mut limits, |sum, a| sum.plus(bounds.times(a)));
-        if count == EARLY_LOOK && limits.iter().all(|&limit| limit == Interval::FREE) {
+        if count <= EARLY_LOOK
+            && count.is_power_of_two()
+            && limits.iter().all(|&limit| limit == Interval::FREE)
+        {
             break;
         }
     }
