@@ -82,15 +82,19 @@ pub(crate) fn presolve<'a>(
         return Ok(Presolved::unchanged(problem));
     }
     let mut work = Work::new(problem);
-    match reduce(&mut work, has_room(SPARSE_BYTES_PER_ENTRY), proceed) {
+    match reduce(&mut work, &|| has_room(SPARSE_BYTES_PER_ENTRY), proceed) {
         Ok(()) => Presolved::new(problem, work),
         Err(ray) => Err(unwind(problem, &work.records, ray)),
     }
 }
 
-fn reduce(work: &mut Work<'_>, may_edit: bool, proceed: Proceed<'_>) -> Result<(), Answer> {
+fn reduce(
+    work: &mut Work<'_>,
+    has_room_to_edit: &dyn Fn() -> bool,
+    proceed: Proceed<'_>,
+) -> Result<(), Answer> {
     repeat(work, RULES, proceed)?;
-    if may_edit && is_sparse(work) {
+    if is_sparse(work) && has_room_to_edit() {
         repeat(work, &[SPARSE_RULES, RULES].concat(), proceed)?;
         if proceed().is_continue() {
             dependent_equation::apply(work)?;
