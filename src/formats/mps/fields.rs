@@ -17,7 +17,7 @@ pub(super) struct Words<'a> {
 }
 
 impl<'a> Words<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(line: &'a [u8]) -> Self {
         let (mut words, mut len) = ([&line[..0]; MAX_WORDS], 0);
         let mut rest = line.trim_ascii_start();

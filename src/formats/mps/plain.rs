@@ -12,8 +12,8 @@ use crate::formats::error::Fault;
 use crate::formats::source::Source;
 use crate::formats::text;
 
-/// Each thread gets about this much text at a time, which takes far longer than starting it.
-const PIECE: usize = 512 << 10;
+/// Each thread gets about this much text at a time, which takes far longer than finding it a core.
+const PIECE: usize = 2 << 20;
 /// A piece and its records take at most this many times its length.
 const GROWTH: usize = 8;
 /// The ordinary reader takes this many lines first, and again after a block that soon met another kind of line.
