@@ -12,7 +12,7 @@ const DIVERGENCE: f64 = 1e6;
 const MOST_BLOCKED: usize = 3;
 const BLOCKED: f64 = 0.01;
 /// A run ends this many iterations after it first looked optimal, as rounding error then has the upper hand.
-const FINAL_ITERATIONS: usize = 12;
+const FINAL_ITERATIONS: usize = 6;
 
 pub(super) struct Termination {
     variant: Variant,
