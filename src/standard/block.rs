@@ -5,6 +5,7 @@ use std::ops::Range;
 use omega_lp_backend::{MatMut, MatRef, Matrix, Scalar};
 
 use crate::support::parallel::{self, Pool};
+use crate::support::vector;
 
 /// `diag(row_scales) * unscaled * diag(column_scales)`
 #[derive(Debug)]
@@ -71,34 +72,21 @@ impl<'a, T: Scalar> Block<'a, T> {
         out: &mut [U],
         convert: impl Fn(T) -> U,
     ) {
-        // Where the entries lie row by row, a strip of columns at a time keeps the output in cache.
-        const STRIP: usize = 16;
         let unscaled = self.unscaled();
-        let height = rows.len().max(1);
+        let row_scales = vector::pick(&self.row_scales, rows);
+        // Where the entries lie row by row, the next column is in the cache lines that this one has fetched.
+        let by_rows: Vec<_> = rows.iter().filter_map(|&i| unscaled.transpose().column_slice(i)).collect();
         let is_whole = rows.iter().copied().eq(0..self.rows());
-        for (strip, out) in columns.chunks(STRIP).zip(out.chunks_mut(STRIP * height)) {
-            if unscaled.column_slice(strip[0]).is_none() {
-                for (place, &i) in rows.iter().enumerate() {
-                    let row = unscaled.transpose().column_slice(i).unwrap_or_default();
-                    for (&k, out) in strip.iter().zip(out[place..].iter_mut().step_by(height)) {
-                        *out = convert(row[k] * self.row_scales[i] * self.column_scales[k]);
-                    }
+        for (&k, out) in columns.iter().zip(out.chunks_mut(rows.len().max(1))) {
+            let scale = self.column_scales[k];
+            let scaled = |entry: T, row_scale: T| convert(entry * row_scale * scale);
+            let places = out.iter_mut().zip(&row_scales);
+            match unscaled.column_slice(k) {
+                Some(column) if is_whole => {
+                    places.zip(column).for_each(|((out, &by), &a)| *out = scaled(a, by))
                 }
-                continue;
-            }
-            for (&k, out) in strip.iter().zip(out.chunks_mut(height)) {
-                let column = unscaled.column_slice(k).unwrap_or_default();
-                let scale = self.column_scales[k];
-                let scaled = |(&entry, &row_scale): (&T, &T)| convert(entry * row_scale * scale);
-                if is_whole {
-                    out.iter_mut()
-                        .zip(column.iter().zip(&self.row_scales))
-                        .for_each(|(out, pair)| *out = scaled(pair));
-                } else {
-                    out.iter_mut()
-                        .zip(rows)
-                        .for_each(|(out, &i)| *out = scaled((&column[i], &self.row_scales[i])));
-                }
+                Some(column) => places.zip(rows).for_each(|((out, &by), &i)| *out = scaled(column[i], by)),
+                None => places.zip(&by_rows).for_each(|((out, &by), row)| *out = scaled(row[k], by)),
             }
         }
     }
