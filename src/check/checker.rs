@@ -11,8 +11,9 @@ use crate::standard::Answer;
 use crate::support::parallel::ThreadsOf;
 use crate::support::vector;
 
-/// A point is worth repairing up to this error.
+/// A point is worth repairing up to this error, or to this many times a looser tolerance, as in `f32`.
 const REPAIRABLE: f64 = 1e-4;
+const NEAR_MISS: f64 = 100.0;
 
 /// An answer that passed its check.
 pub(crate) enum Proof {
@@ -107,7 +108,7 @@ impl<'a> Checker<'a> {
     /// and only while they come nearer.
     fn deserves_repair(&mut self, point: &Evaluation) -> bool {
         let error = point.residuals.largest();
-        let is_near_miss = self.tolerance < error && error <= REPAIRABLE;
+        let is_near_miss = self.tolerance < error && error <= REPAIRABLE.max(NEAR_MISS * self.tolerance);
         self.near_misses += usize::from(is_near_miss);
         is_near_miss
             && self.near_misses > 1
