@@ -1,6 +1,6 @@
 """Draws the output of race.py as a chart.
 
-python race.py --solver target/release/omega-lp --set field_models > race.txt
+python race.py --solver target/release/omega-lp --set field_models --limit 1.5 > race.txt
 python chart.py race.txt ../docs/race.svg
 """
 
@@ -10,8 +10,9 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-AXIS_SECONDS = (0.01, 100.0)
-SERIES = [("omega-lp", "#0072b2"), ("fastest other solver", "#d55e00"), ("fastest of HiGHS", "#999999")]
+LIMIT_SECONDS = 1.5
+AXIS_SECONDS = (0.0, 1.8)
+SERIES = [("omega-lp", "#0072b2"), ("fastest other solver", "#d55e00")]
 
 
 def read(path: Path) -> dict[str, dict[str, float]]:
@@ -23,26 +24,26 @@ def read(path: Path) -> dict[str, dict[str, float]]:
 
 def bars(times: dict[str, float]) -> list[tuple[float, str]]:
     """The length and the label of each of a model's bars."""
-    found = [(times["omega-lp"], f"{times['omega-lp']:.2f} s")]
-    for prefix in ("", "highs"):
-        rivals = [(seconds, name) for name, seconds in times.items() if name != "omega-lp" and name.startswith(prefix)]
-        seconds, name = min(rivals, default=(AXIS_SECONDS[0], ""))
-        found.append((seconds, f"{seconds:.2f} s, {name}" if rivals else "no answer within the limit"))
-    return found
+    ours = (times["omega-lp"], f"{times['omega-lp']:.2f} s")
+    rivals = [(seconds, name) for name, seconds in times.items() if name != "omega-lp"]
+    if not rivals:
+        return [ours, (LIMIT_SECONDS, f"over {LIMIT_SECONDS} s")]
+    seconds, name = min(rivals)
+    return [ours, (seconds, f"{seconds:.2f} s, {name}")]
 
 
 def main() -> None:
     source, target = map(Path, sys.argv[1:])
     models = read(source)
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "race", "font.family": "sans-serif"})
-    figure, axes = plt.subplots(figsize=(8, 7.5), layout="constrained")
+    figure, axes = plt.subplots(figsize=(8, 5), layout="constrained")
     for k, (label, color) in enumerate(SERIES):
         lengths, labels = zip(*(bars(times)[k] for times in models.values()), strict=True)
-        places = [row + 0.27 * (k - 1) for row in range(len(models))]
-        axes.bar_label(axes.barh(places, lengths, 0.25, color=color, label=label), labels, padding=3, fontsize=8)
+        places = [row + 0.4 * (k - 0.5) for row in range(len(models))]
+        axes.bar_label(axes.barh(places, lengths, 0.37, color=color, label=label), labels, padding=3, fontsize=8)
     axes.set_yticks(range(len(models)), list(models))
     axes.invert_yaxis()
-    axes.set(xscale="log", xlim=AXIS_SECONDS, xlabel="seconds to solve (logarithmic; shorter is better)")
+    axes.set(xlim=AXIS_SECONDS, xlabel="seconds to solve (shorter is better)")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
