@@ -122,4 +122,4 @@ def test_numpy_is_the_only_import_that_is_needed():
         from omega_lp import linprog
         print(pickle.loads(pickle.dumps(linprog([1], [[-1]], [-2]))).ineqlin.marginals)
     """
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[-1.]\n"
+    assert subprocess.run([sys.executable, "-I", "-c", script], capture_output=True, text=True).stdout == "[-1.]\n"

@@ -180,7 +180,7 @@ def test_the_regressor_has_the_same_penalty_and_weights_by_scans(data, fit_inter
 
 def test_dask_is_not_imported_for_arrays():
     program = "import omega_lp as o, sys; o.solve_rows(o.Model([0]), [[1]], [1], (-1, 1)); exit('dask' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+    assert subprocess.run([sys.executable, "-I", "-c", program], check=False).returncode == 0
 
 
 def test_a_cluster_gives_the_same_answer_even_if_a_worker_dies(data, optimum, tmp_path):
