@@ -25,15 +25,16 @@ pub use omega_lp_strassen::*;
 
 type Defaults = (Box<dyn DenseBackend<f64>>, Option<Arc<dyn SparseBackend<f64>>>);
 
+/// With 0 `threads` there is one for each core.
 #[cfg(feature = "faer")]
-pub(crate) fn defaults() -> Defaults {
-    let faer = Faer::new();
+pub(crate) fn defaults(threads: usize) -> Defaults {
+    let faer = Faer::with_threads(threads);
     (Box::new(faer.clone()), Some(Arc::new(faer)))
 }
 
 /// BLAS is never the default, as the program may not link a provider.
 #[cfg(not(feature = "faer"))]
-pub(crate) fn defaults() -> Defaults {
+pub(crate) fn defaults(_threads: usize) -> Defaults {
     #[cfg(feature = "nalgebra")]
     let dense = Nalgebra::new();
     #[cfg(all(feature = "ndarray", not(feature = "nalgebra")))]

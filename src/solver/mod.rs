@@ -91,12 +91,13 @@ impl Solver {
     /// A solver on faer, dense or sparse as suits the model. Without that feature it is on the first
     /// of nalgebra, ndarray and the portable backend that is compiled in.
     pub fn new() -> Self {
-        let (dense, sparse) = backend::defaults();
+        let (dense, sparse) = backend::defaults(0);
         Self::from_backends(Backends { dense, sparse, may_choose_sparse: true })
     }
 
     /// [`new`](Self::new) with this many threads. With 0 it has one for each core.
     #[cfg(feature = "faer")]
+    #[inline(never)]
     pub fn with_threads(threads: usize) -> Self {
         let faer = backend::Faer::with_threads(threads);
         Self::with_backends::<f64>(faer.clone(), faer)
@@ -104,7 +105,8 @@ impl Solver {
 
     /// A solver that sends all its linear algebra to `backend`, even for a sparse model.
     ///
-    /// Only if asked for [`NormalEquations::Sparse`] does it use faer's sparse factor beside it.
+    /// Only if asked for [`NormalEquations::Sparse`] does it use faer's sparse factor beside it, with as
+    /// many threads as `backend` has.
     pub fn with_backend(backend: impl DenseBackend<f64> + 'static) -> Self {
         Self::with_boxed_backend(Box::new(backend))
     }
@@ -112,7 +114,8 @@ impl Solver {
     // Neither generic nor inlined, so that the caller's crate does not compile the whole solver again.
     #[inline(never)]
     fn with_boxed_backend(dense: Box<dyn DenseBackend<f64>>) -> Self {
-        Self::from_backends(Backends { dense, sparse: backend::defaults().1, may_choose_sparse: false })
+        let (_, sparse) = backend::defaults(dense.threads());
+        Self::from_backends(Backends { dense, sparse, may_choose_sparse: false })
     }
 
     /// A solver that iterates in another scalar, as in `Solver::with_backend_in::<f32>(backend)`.

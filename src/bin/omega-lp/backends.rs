@@ -59,7 +59,7 @@ impl Backend {
     fn create(self, threads: Option<u16>) -> Option<Box<dyn DenseBackend<f64>>> {
         match self {
             #[cfg(feature = "faer")]
-            Self::Faer => Some(Box::new(faer(threads))),
+            Self::Faer => Some(Box::new(backend::Faer::with_threads(threads.map_or(0, usize::from)))),
             #[cfg(feature = "nalgebra")]
             Self::Nalgebra => Some(Box::new(backend::Nalgebra::new())),
             #[cfg(feature = "ndarray")]
@@ -74,11 +74,6 @@ impl Backend {
     }
 }
 
-#[cfg(feature = "faer")]
-fn faer(threads: Option<u16>) -> backend::Faer {
-    backend::Faer::with_threads(threads.map_or(0, usize::from))
-}
-
 pub(crate) fn dense(backend: Backend, threads: Option<u16>) -> Result<Box<dyn DenseBackend<f64>>, Failure> {
     let (name, feature, _) = backend.facts();
     let missing = || {
@@ -90,18 +85,10 @@ pub(crate) fn dense(backend: Backend, threads: Option<u16>) -> Result<Box<dyn De
 }
 
 /// Any backend but faer gets all the work, unless the sparse factor is asked for.
-#[cfg_attr(not(feature = "faer"), expect(unused_variables, reason = "only faer has a sparse factor"))]
-pub(crate) fn solver(
-    backend: Backend,
-    threads: Option<u16>,
-    demands_sparse: bool,
-) -> Result<Solver, Failure> {
+pub(crate) fn solver(backend: Backend, threads: Option<u16>) -> Result<Solver, Failure> {
     #[cfg(feature = "faer")]
     if backend == Backend::Faer {
-        let faer = faer(threads);
-        return Ok(Solver::with_backends::<f64>(faer.clone(), faer));
-    } else if demands_sparse {
-        return Ok(Solver::with_backends(dense(backend, threads)?, faer(threads)));
+        return Ok(Solver::with_threads(threads.map_or(0, usize::from)));
     }
     dense(backend, threads).map(Solver::with_backend)
 }

@@ -138,8 +138,7 @@ fn solver(
         arguments::NormalEquations::Maintained => NormalEquations::Maintained,
         arguments::NormalEquations::Sparse => NormalEquations::Sparse,
     };
-    let demands_sparse = normal_equations == NormalEquations::Sparse;
-    let solver = backends::solver(arguments.machine.backend, limits.threads, demands_sparse)?
+    let solver = backends::solver(arguments.machine.backend, limits.threads)?
         .method(method)
         .normal_equations(normal_equations)
         .tolerance(arguments.tolerance)
