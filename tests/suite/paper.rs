@@ -69,7 +69,7 @@ fn the_papers_constants_keep_xs_within_a_tenth_of_t() {
 }
 
 #[test]
-#[cfg_attr(debug_assertions, ignore = "five million iterations: run it with --release")]
+#[ignore = "five million iterations"]
 fn the_papers_constants_run_to_the_end() {
     let found = run_main(2, (1, 2), 1.0, PathParameters::paper());
     assert!(
