@@ -37,7 +37,7 @@ impl<'a> Words<'a> {
 
 /// It skips eight bytes at a time up to the first that is as low as a space.
 #[inline]
-fn word_length(text: &[u8]) -> usize {
+pub(super) fn word_length(text: &[u8]) -> usize {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     let mut skipped = 0;
     for &chunk in text.as_chunks::<8>().0 {
@@ -149,6 +149,6 @@ impl<'a> Fields<'a> {
 }
 
 #[inline]
-fn is_marker(field: &[u8]) -> bool {
+pub(super) fn is_marker(field: &[u8]) -> bool {
     field.eq_ignore_ascii_case(b"'MARKER'")
 }

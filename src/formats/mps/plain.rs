@@ -6,11 +6,10 @@
 use std::thread;
 
 use super::builder::Builder;
-use super::fields::{self, Fields, Words};
+use super::fields::{self, Fields};
 use super::{Layout, Section};
 use crate::formats::error::Fault;
 use crate::formats::source::Source;
-use crate::formats::text;
 
 /// Each thread gets about this much text at a time, which takes far longer than finding it a core.
 const PIECE: usize = 2 << 20;
@@ -18,6 +17,7 @@ const PIECE: usize = 2 << 20;
 const GROWTH: usize = 8;
 /// The ordinary reader takes this many lines first, and again after a block that soon met another kind of line.
 const PATIENCE: usize = 20_000;
+const MOST_ENTRIES: usize = 2;
 
 /// An entry of the matrix.
 pub(super) struct Record<'a> {
@@ -112,57 +112,101 @@ fn scan_all<'a>(texts: &[&'a [u8]], builder: &Builder, layout: Layout) -> Vec<Pi
 
 fn scan<'a>(text: &'a [u8], builder: &Builder, layout: Layout) -> Piece<'a> {
     const USUAL_LINE: usize = 24;
-    let mut piece = Piece { records: Vec::with_capacity(text.len() / USUAL_LINE), ..Piece::default() };
-    let mut last_column = &text[..0];
-    let mut next_row = 0;
-    while let Some((line, length)) = first_line(&text[piece.bytes..]) {
-        let Some(Fields { name, pairs, .. }) = plain_fields(line, layout) else { break };
+    let records = Vec::with_capacity(text.len() / USUAL_LINE);
+    let rest = str::from_utf8(text).or_else(|error| str::from_utf8(&text[..error.valid_up_to()]));
+    let mut scanner = Scanner { builder, layout, rest: rest.unwrap_or_default(), column: "", next_row: 0 };
+    let mut piece = Piece { records, lines: 0, bytes: 0 };
+    loop {
         let before = piece.records.len();
-        for (row, value) in pairs.into_iter().filter(|(row, _)| !row.is_empty()) {
-            let (Some(row), Ok(value)) = (builder.find_row(row, next_row), text::coefficient(value)) else {
-                piece.records.truncate(before);
-                return piece;
-            };
-            let column = if name == last_column { &name[..0] } else { name };
-            piece.records.push(Record { column, row: row as u32, line: piece.lines as u32, value });
-            last_column = name;
-            next_row = row + 1;
-        }
+        let Some(length) = scanner.plain_line(piece.lines as u32, &mut piece.records) else {
+            piece.records.truncate(before);
+            return piece;
+        };
         piece.lines += 1;
         piece.bytes += length;
     }
-    piece
 }
 
-/// The line, and its length with its end. Nothing unless that is LF or CR LF.
-#[inline]
-fn first_line(text: &[u8]) -> Option<(&[u8], usize)> {
-    let end = memchr::memchr2(b'\n', b'\r', text)?;
-    match text[end..] {
-        [b'\n', ..] => Some((&text[..end], end + 1)),
-        [b'\r', b'\n', ..] => Some((&text[..end], end + 2)),
-        _ => None,
+/// Goes through the text once, word by word.
+struct Scanner<'a, 'b> {
+    builder: &'b Builder,
+    layout: Layout,
+    rest: &'a str,
+    /// That of the last record.
+    column: &'a str,
+    next_row: usize,
+}
+
+impl<'a> Scanner<'a, '_> {
+    /// Adds the records of the next line and returns its length. It gives up on a line that the ordinary reader
+    /// might take for more than entries, or learn the layout from.
+    #[inline]
+    fn plain_line(&mut self, number: u32, records: &mut Vec<Record<'a>>) -> Option<usize> {
+        let text = self.rest.as_bytes();
+        let column = Some(self.word()).filter(|name| !name.starts_with('*'))?;
+        for _ in 0..MOST_ENTRIES {
+            records.push(self.entry(column, number)?);
+            if self.ends_line() {
+                let length = text.len() - self.rest.len();
+                return self.keeps_layout(text[..length].trim_ascii_end()).then_some(length);
+            }
+        }
+        None
     }
-}
 
-/// Nothing for a line that the ordinary reader might take for more than entries, or learn the layout from.
-#[inline]
-fn plain_fields(line: &[u8], layout: Layout) -> Option<Fields<'_>> {
-    let line = fields::without_card_number(line.trim_ascii_end(), Section::Columns);
-    let fields = Fields::free(&Words::new(line), Section::Columns, |_| false)?;
-    let is_plain = fields.name[0] != b'*'
-        && fields.marker().is_none()
-        && (layout == Layout::Free || Fields::fixed(line, Section::Columns).is_some());
-    is_plain.then_some(fields)
+    #[inline]
+    fn entry(&mut self, column: &'a str, line: u32) -> Option<Record<'a>> {
+        let name = Some(self.word().as_bytes()).filter(|&name| name != b"$" && !fields::is_marker(name))?;
+        let row = self.builder.find_row(name, self.next_row)?;
+        let value = self.word().parse().ok().filter(|value: &f64| value.is_finite())?;
+        self.next_row = row + 1;
+        let is_repeated = std::mem::replace(&mut self.column, column) == column;
+        Some(Record {
+            column: if is_repeated { b"" } else { column.as_bytes() },
+            row: row as u32,
+            line,
+            value,
+        })
+    }
+
+    #[inline]
+    fn keeps_layout(&self, line: &[u8]) -> bool {
+        fields::without_card_number(line, Section::Columns).len() == line.len()
+            && (self.layout == Layout::Free || Fields::fixed(line, Section::Columns).is_some())
+    }
+
+    /// It is empty at the end of a line.
+    #[inline]
+    fn word(&mut self) -> &'a str {
+        self.skip_blanks();
+        let word;
+        (word, self.rest) = self.rest.split_at(fields::word_length(self.rest.as_bytes()));
+        word
+    }
+
+    /// Takes an LF or a CR LF.
+    #[inline]
+    fn ends_line(&mut self) -> bool {
+        self.skip_blanks();
+        let next = self.rest.strip_prefix('\n').or_else(|| self.rest.strip_prefix("\r\n"));
+        next.map(|next| self.rest = next).is_some()
+    }
+
+    #[inline]
+    fn skip_blanks(&mut self) {
+        let blanks = self.rest.bytes().take_while(|&byte| byte == b' ' || byte == b'\t').count();
+        self.rest = &self.rest[blanks..];
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::fields::Words;
     use super::*;
 
     fn plain_lines(text: &str) -> [usize; 2] {
         let mut builder = Builder::default();
-        for line in ["N cost", "L a", "L 'MARKER'"] {
+        for line in ["N cost", "L a", "L 'MARKER'", "L $"] {
             let fields = Fields::free(&Words::new(line.as_bytes()), Section::Rows, |_| false).unwrap();
             assert!(builder.record(Section::Rows, &fields, 1).is_ok());
         }
@@ -173,9 +217,9 @@ mod tests {
     #[test]
     fn a_scan_ends_at_the_first_line_that_is_not_plain() {
         assert_eq!(plain_lines(" x cost 1 a 2\r\n y a -1e3\n"), [2, 3]);
-        for other in
-            ["RHS\n", "\n", "* a 1\n", " m 'MARKER' 1\n", " y a 1 b 1\n", " y a inf\n", " y a 1\r", " y a 1"]
-        {
+        let not_entries = ["RHS\n", "\n", "* a 1\n", " m 'MARKER' 1\n", " y a 1 $ 1\n", " y a\n 1\n"];
+        let faulty = [" y a 1 b 1\n", " y a inf\n", " y a 1x\n", " y a 1 a 1 a 1\n", " y a 1\r", " y a 1"];
+        for other in [not_entries, faulty].concat() {
             assert_eq!(plain_lines(&format!(" x a 1\n{other}")), [1, 1], "{other:?}");
         }
     }
