@@ -59,6 +59,11 @@ impl Budget {
         self.claim_within(bytes, self.limit as f64)
     }
 
+    /// What is left beside `bytes` that are allocated already.
+    pub(crate) fn holding(self, bytes: f64) -> Self {
+        Self { claimed: self.claimed + bytes, ..self }
+    }
+
     fn claim_within(self, bytes: f64, most: f64) -> Result<Self, Shortfall> {
         let claimed = self.claimed + bytes;
         let is_safe = match claimed <= self.limit as f64 {

@@ -214,7 +214,8 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
         let held =
             self.levels.iter().map(|level| level.bytes).sum::<f64>() + self.run.newton.operator.bytes();
         let bytes = roles::bytes(&form.a, &roles);
-        let resources = Resources { budget: self.resources.budget.claim(held + bytes)?, ..self.resources };
+        let resources =
+            Resources { budget: self.resources.budget.holding(held).claim(bytes)?, ..self.resources };
         let (level, inner_point) = Level::new(form, point, roles, bytes, resources.dense)?;
         self.resume(Rc::clone(&level.window.form), inner_point, resources)?;
         self.ranking = self.ranking.take().map(|ranking| ranking.restricted(&level.window.kept));
