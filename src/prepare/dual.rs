@@ -152,13 +152,6 @@ struct Rows<'a, 's> {
 }
 
 impl Rows<'_, '_> {
-    /// Where each row is among `rows`, if it is.
-    fn places(&self, rows: &[usize]) -> Vec<Option<u32>> {
-        let mut places = vec![None; self.counts.len()];
-        rows.iter().zip(0..).for_each(|(&i, place)| places[i] = Some(place));
-        places
-    }
-
     fn scaled<T: Scalar>(&self, i: usize, j: usize, a: f64) -> T {
         T::of(a * self.scaling.rows[i] * self.scaling.columns[j])
     }
@@ -179,7 +172,8 @@ impl<'a> Vectors<'a> for Rows<'a, '_> {
     fn fill<T: Scalar>(&self, rows: &[usize], out: &mut [T]) {
         // This is a transpose: a strip of rows at a time keeps its output in cache.
         const STRIP: usize = 64;
-        let (places, height) = (self.places(rows), self.kept.len());
+        let places = vector::places(rows, self.counts.len());
+        let height = self.kept.len();
         let lines: Vec<_> = self.kept.iter().map(|&j| self.matrix.line(j)).collect();
         let row_scales = vector::pick(&self.scaling.rows, rows);
         let first = rows.first().map_or(0, |&i| i as u32);
@@ -191,7 +185,7 @@ impl<'a> Vectors<'a> for Rows<'a, '_> {
                 let count = line.indices[*cursor..].iter().take_while(|&&i| i <= last).count();
                 for (&i, &a) in line.indices[*cursor..][..count].iter().zip(&line.values[*cursor..]) {
                     if let Some(place) = places[i as usize] {
-                        out[place as usize * height + k] = T::of(a * row_scales[place as usize] * scale);
+                        out[place * height + k] = T::of(a * row_scales[place] * scale);
                     }
                 }
                 *cursor += count;
@@ -200,10 +194,11 @@ impl<'a> Vectors<'a> for Rows<'a, '_> {
     }
 
     fn lines<T: Scalar>(&self, rows: &[usize]) -> Lines<T> {
-        let (places, mut columns) = (self.places(rows), Lines::default());
+        let places = vector::places(rows, self.counts.len());
+        let mut columns = Lines::default();
         for &j in self.kept.iter().filter(|_| !rows.is_empty()) {
             let entries = self.matrix.line(j).iter();
-            columns.push(entries.filter_map(|(i, a)| Some((places[i]? as usize, self.scaled(i, j, a)))));
+            columns.push(entries.filter_map(|(i, a)| Some((places[i]?, self.scaled(i, j, a)))));
         }
         columns.transpose(rows.len())
     }

@@ -83,8 +83,7 @@ impl<'a> Folding<'a> {
 
     fn build(&self) -> Problem<'static> {
         let Problem { sign, mut constant, .. } = *self.original;
-        let mut places = vec![None; self.original.shape().0];
-        self.rows.iter().enumerate().for_each(|(place, &i)| places[i] = Some(place));
+        let places = vector::places(&self.rows, self.original.shape().0);
         let mut columns = Lines::default();
         columns.reserve(self.original.columns.entries());
         for line in self.original.columns.iter() {

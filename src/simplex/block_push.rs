@@ -7,8 +7,9 @@ use omega_lp_backend::{Accum, Matrix};
 
 use super::{Simplex, Stop, Watch};
 use crate::model::BasisStatus;
-use crate::support::dense_lu::{DenseLu, places_in};
+use crate::support::dense_lu::DenseLu;
 use crate::support::failure::Failure;
+use crate::support::vector;
 
 /// Fewer pushes than this do not pay for the copy of the matrix and the new factor.
 const FEWEST_PUSHES: usize = 16;
@@ -62,12 +63,13 @@ impl Simplex<'_> {
             |logicals: &[usize]| logicals.iter().map(|j| j - self.form.columns()).collect::<Vec<_>>();
         let tight = rows_of(tight);
         let mut rows = self.form.gather_transposed(&rows_of(leaving), movable);
-        let places = places_in(&tight, self.form.rows());
+        let places = vector::places(&tight, self.form.rows());
         let mut inverse = Matrix::zeros(tight.len(), leaving.len());
         for (k, &j) in leaving.iter().enumerate() {
             self.factor.solve_leaving(&self.form, j, &mut self.inverse_row);
-            for &(i, entry) in self.inverse_row.iter().filter(|&&(i, _)| places[i] < tight.len()) {
-                inverse[(places[i], k)] = entry;
+            for (place, entry) in self.inverse_row.iter().filter_map(|&(i, entry)| Some((places[i]?, entry)))
+            {
+                inverse[(place, k)] = entry;
             }
         }
         let others = self.form.gather(&tight, movable);

@@ -11,8 +11,8 @@ use super::scaling::Scaling;
 use super::start::LEAST_PIVOT;
 use super::{Simplex, Stop, Watch};
 use crate::model::{BasisStatus, Problem};
-use crate::support::dense_lu::places_in;
 use crate::support::sparse::Lines;
+use crate::support::vector;
 
 /// Making a window takes a pass over the matrix. So there are at most this many, with windows of their own.
 const MOST_BATCHES: usize = 8;
@@ -85,8 +85,8 @@ impl Simplex<'_> {
         };
         window.adopt_factor(&basic);
 
-        let places = places_in(&variables, self.form.variables());
-        let batch = batch.iter().map(|&j| places[j]).filter(|&k| k < variables.len()).collect();
+        let places = vector::places(&variables, self.form.variables());
+        let batch = batch.iter().filter_map(|&j| places[j]).collect();
         // The watch sees the whole model, whose values no such push moves.
         let outcome = window.push_reduced_costs(batch, &mut |window| {
             self.steps = window.steps;
@@ -103,7 +103,7 @@ impl Simplex<'_> {
     /// The scaled problem in `rows` alone, and what each of its variables is here.
     fn window(&self, rows: &[usize]) -> (Problem<'static>, Vec<usize>) {
         let n = self.form.columns();
-        let places = places_in(rows, self.form.rows());
+        let places = vector::places(rows, self.form.rows());
         let mut columns = Lines::default();
         let mut variables = Vec::new();
         let mut entries = Vec::new();
@@ -112,8 +112,7 @@ impl Simplex<'_> {
                 entries.extend(self.form.gather(rows, &[j]).as_slice().iter().copied().enumerate());
                 entries.retain(|&(_, entry)| entry != 0.0);
             } else {
-                let is_in = |i: usize| places[i] < rows.len();
-                self.form.for_each(j, |i, entry| entries.extend(is_in(i).then(|| (places[i], entry))));
+                self.form.for_each(j, |i, entry| entries.extend(places[i].map(|place| (place, entry))));
             }
             if !entries.is_empty() {
                 columns.push(entries.drain(..));

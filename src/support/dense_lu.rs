@@ -121,10 +121,3 @@ pub(crate) fn largest_pivot<T: Scalar>(entries: &[T], least: T) -> Option<usize>
     let largest = vector::largest(entries);
     entries.iter().position(|entry| entry.abs() == largest).filter(|_| largest > least)
 }
-
-/// For each index below `len`, its place in `list`, or `usize::MAX`.
-pub(crate) fn places_in(list: &[usize], len: usize) -> Vec<usize> {
-    let mut places = vec![usize::MAX; len];
-    list.iter().enumerate().for_each(|(place, &index)| places[index] = place);
-    places
-}

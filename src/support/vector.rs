@@ -83,6 +83,13 @@ pub(crate) fn pick<T: Copy>(values: &[T], places: &[usize]) -> Vec<T> {
     places.iter().map(|&place| values[place]).collect()
 }
 
+/// Where each of `0..len` is among `chosen`, if it is.
+pub(crate) fn places(chosen: &[usize], len: usize) -> Vec<Option<usize>> {
+    let mut places = vec![None; len];
+    chosen.iter().enumerate().for_each(|(place, &index)| places[index] = Some(place));
+    places
+}
+
 pub(crate) fn zeros<T: Scalar>(len: usize) -> Vec<T> {
     vec![T::zero(); len]
 }

@@ -30,7 +30,8 @@ impl<'a, T: Scalar> Split<'a, T> {
         layout: Layout,
     ) -> Self {
         let (rows, columns) = layout.shape();
-        let (row_places, column_places) = (places(&layout.rows, a.rows()), places(&layout.columns, a.cols()));
+        let row_places = vector::places(&layout.rows, a.rows());
+        let column_places = vector::places(&layout.columns, a.cols());
         let (mut border, mut short, mut entries) =
             (Matrix::zeros(rows, columns), Lines::default(), Vec::new());
         for (j, place) in column_places.into_iter().enumerate() {
@@ -91,11 +92,4 @@ impl<T: Scalar> Products<T> for Rc<Split<'_, T>> {
         self.short_transposed(out, y);
         self.add_border_transposed(out, y)
     }
-}
-
-/// Where each of `0..len` is among `chosen`, if it is.
-fn places(chosen: &[usize], len: usize) -> Vec<Option<usize>> {
-    let mut places = vec![None; len];
-    chosen.iter().enumerate().for_each(|(place, &index)| places[index] = Some(place));
-    places
 }

@@ -10,10 +10,11 @@ use super::lu::{Lu, Triangle};
 use super::markowitz::Active;
 use crate::simplex::form::Form;
 use crate::simplex::scattered::{Entry, Scattered};
-use crate::support::dense_lu::{DenseLu, largest_pivot, places_in};
+use crate::support::dense_lu::{DenseLu, largest_pivot};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::sparse::Lines;
+use crate::support::vector;
 
 /// How many flops of a dense LU take as long as one entry of a sparse solve.
 const DENSE_FLOPS_PER_ENTRY: usize = 30;
@@ -125,9 +126,10 @@ impl<'a> Elimination<'a> {
         let variables: Vec<_> = left().map(|(_, &j)| j).collect();
         budget.claim(8.0 * rows.len() as f64 * variables.len() as f64)?;
         let mut matrix = Matrix::zeros(rows.len(), variables.len());
-        let places = places_in(&rows, self.form.rows());
+        let places = vector::places(&rows, self.form.rows());
         for (k, (column, _)) in left().enumerate() {
-            column.iter().for_each(|&(i, value)| matrix[(places[i], k)] = value);
+            let entries = column.iter().filter_map(|&(i, value)| Some((places[i]?, value)));
+            entries.for_each(|(place, value)| matrix[(place, k)] = value);
         }
         Ok(DenseLu::new(matrix, rows, variables))
     }

@@ -12,7 +12,6 @@ use super::roles::Role;
 use crate::model::Interval;
 use crate::normal::BlockProducts;
 use crate::standard::{Answer, Block, Constraints, StandardForm};
-use crate::support::dense_lu::places_in;
 use crate::support::parallel::ThreadsOf;
 use crate::support::sparse::Lines;
 use crate::support::vector;
@@ -152,12 +151,12 @@ fn find_slacks<T: Scalar>(form: &StandardForm<'_, T>, roles: &mut [Role]) -> Vec
 }
 
 fn sparse_columns<T: Scalar>(a: &Constraints<'_, T>, rows: &[usize], columns: &[usize]) -> Lines<T> {
-    let places = places_in(rows, a.rows());
+    let places = vector::places(rows, a.rows());
     let mut lines = Lines::default();
     let mut entries = Vec::new();
     for line in columns.iter().filter_map(|&j| a.sparse_column(j)) {
         entries.clear();
-        entries.extend(line.iter().map(|(i, entry)| (places[i], entry)).filter(|&(i, _)| i < rows.len()));
+        entries.extend(line.iter().filter_map(|(i, entry)| Some((places[i]?, entry))));
         lines.push_unsorted(&mut entries);
     }
     lines
