@@ -67,9 +67,9 @@ impl<T: Scalar> Pipeline<'_, T> {
         )?;
         let folding = Folding::new(whitening.problem(), plan.presolve, &mut resources.budget);
         let problem = folding.problem();
+        let as_stated = |answer: Answer| whitening.undo(folding.undo(answer));
         if plan.scans {
-            return self
-                .solve_by_scans(problem, &mut |answer| checker.check(whitening.undo(folding.undo(answer))));
+            return self.solve_by_scans(problem, &mut |answer| checker.check(as_stated(answer)));
         }
         let presolve =
             || prepare::presolve(problem, resources.budget, &mut self.monitor.enter(Stage::Presolve));
@@ -78,9 +78,7 @@ impl<T: Scalar> Pipeline<'_, T> {
             Some(Ok(presolved)) => presolved,
             Some(Err(answer)) => {
                 self.route.settled_by = Some("presolve");
-                return Ok(checker
-                    .check(whitening.undo(folding.undo(answer)))
-                    .map_or(Ending::Stalled, Ending::Proved));
+                return Ok(checker.check(as_stated(answer)).map_or(Ending::Stalled, Ending::Proved));
             }
         };
         resources.budget = resources.budget.claim_early(presolved.bytes() as f64)?;
@@ -105,7 +103,7 @@ impl<T: Scalar> Pipeline<'_, T> {
         self.route.dualized = formulation.is_dual();
         self.route.settled_by = Some(plan.method.name());
 
-        let undo = |answer: Answer| whitening.undo(folding.undo(presolved.undo(formulation.undo(answer))));
+        let undo = |answer: Answer| as_stated(presolved.undo(formulation.undo(answer)));
         let tolerance = options.tolerance;
         match plan.method {
             Kind::PredictorCorrector => {
