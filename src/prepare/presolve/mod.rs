@@ -35,8 +35,9 @@ use crate::support::memory::Budget;
 /// Each round reads the whole matrix, so they end when one removes less than this share of what is left.
 const WORTHWHILE_SHARE: usize = 500;
 const MOST_ROUNDS: usize = 30;
-/// A line shorter than this is sparse, however small the model.
+/// A line shorter than this is sparse, however small the model. One longer than this is dense, however large.
 const SHORTEST_DENSE: usize = 16;
+const LONGEST_SPARSE: usize = 200;
 /// A copy of the matrix by rows, and at worst two more in edited lines and one in records.
 const SPARSE_BYTES_PER_ENTRY: f64 = 100.0;
 
@@ -120,7 +121,9 @@ fn is_sparse(Work { matrix, .. }: &Work<'_>) -> bool {
     let columns: Vec<_> = matrix.columns().filter_map(|j| matrix.column_length(j)).collect();
     [(&rows, columns.len()), (&columns, rows.len())].into_iter().all(|(lengths, across)| {
         let lengths = lengths.iter().map(|&length| length as usize);
-        let sparse = lengths.clone().filter(|&length| length < SHORTEST_DENSE || !is_dense(length, across));
+        let sparse = lengths.clone().filter(|&length| {
+            length < SHORTEST_DENSE || (length <= LONGEST_SPARSE && !is_dense(length, across))
+        });
         3 * sparse.sum::<usize>() >= lengths.sum()
     })
 }

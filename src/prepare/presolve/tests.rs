@@ -135,7 +135,12 @@ fn a_dense_model_is_spared_the_sparse_rules() {
     for _ in 0..20 {
         dense.add_row(1.0.., columns.iter().map(|&column| (column, 1.0)));
     }
-    for (model, expected) in [(dense, false), (model(0), true)] {
+    let mut long_rows = Model::minimize();
+    for _ in 0..20 {
+        let own: Vec<_> = (0..=LONGEST_SPARSE).map(|_| (long_rows.add_column(1.0, 0.0..), 1.0)).collect();
+        long_rows.add_row(1.0.., own);
+    }
+    for (model, expected) in [(dense, false), (long_rows, false), (model(0), true)] {
         assert_eq!(is_sparse(&Work::new(&Problem::new(&model).unwrap())), expected);
     }
 }
