@@ -20,7 +20,8 @@ use crate::support::resources::Resources;
 const ALWAYS_DENSE_ROWS: usize = 32;
 /// An iteration makes about this many solves.
 const SOLVES: f64 = 4.0;
-/// An iteration is dear when it costs this many times its passes over the matrix.
+/// An iteration is cheap up to this many times its passes over the matrix, and dear from this many.
+const CHEAP: f64 = 1.5;
 const DEAR: f64 = 4.0;
 /// A better ordering may make a sparse factor up to this many times smaller and cheaper.
 const RESCUE: f64 = 3.0;
@@ -191,7 +192,10 @@ fn candidates<T: Scalar>(
         // Beside a dense border or a wide block, a sparse factor is not worth its analysis.
         let has_border =
             candidates.iter().any(|c| c.factor_cost < dense.factor_cost && budget.claim(c.bytes).is_ok());
-        let may_be_sparse = d > ALWAYS_DENSE_ROWS && 2 * a.block.cols() < d && !has_border;
+        // Nor is it where the passes over the matrix, which it would not save, are most of an iteration.
+        let is_factor_cheap = dense.cost() <= CHEAP * SOLVES * solve_cost(a, 0, &**cost);
+        let may_be_sparse =
+            d > ALWAYS_DENSE_ROWS && 2 * a.block.cols() < d && !has_border && !is_factor_cheap;
         candidates.extend(sparse.filter(|_| may_be_sparse).map(analyze).transpose()?);
         candidates.extend((maintained.factor_cost < dense.factor_cost).then_some(maintained));
     }
