@@ -13,6 +13,9 @@ use crate::support::parallel::ThreadsOf;
 use crate::support::sparse::Lines;
 use crate::support::{fingerprint, vector};
 
+/// Fewer repeated columns than one in this many cost less than the copy that would remove them.
+const COLUMNS_PER_REPEAT: usize = 8;
+
 /// A variable of the standard form, already scaled.
 pub(super) struct Variable {
     pub cost: f64,
@@ -114,13 +117,21 @@ fn merge_parallel_columns<'a, T: Scalar>(
     let print =
         |j: usize| (fingerprint::fingerprint(products[(j, 0)].as_f64(), products[(j, 1)].as_f64()), j);
 
-    let mut stored: Vec<_> = (0..cols).map(|j| (j, T::one())).collect();
+    let mut alike = Vec::new();
     fingerprint::merge_alike((0..cols).map(print).collect(), 64.0 * epsilon, |kept, other| {
-        let pairs = block.column(kept).zip(block.column(other)).map(|(a, b)| (a.as_f64(), b.as_f64()));
-        fingerprint::multiple(pairs, epsilon)
-            .map(|multiple| stored[other] = (kept, T::of(multiple)))
-            .is_some()
+        alike.push([kept, other]);
+        true
     });
+    if alike.len() * COLUMNS_PER_REPEAT < cols {
+        return Ok(block);
+    }
+    let mut stored: Vec<_> = (0..cols).map(|j| (j, T::one())).collect();
+    for [kept, other] in alike {
+        let pairs = block.column(kept).zip(block.column(other)).map(|(a, b)| (a.as_f64(), b.as_f64()));
+        if let Some(multiple) = fingerprint::multiple(pairs, epsilon) {
+            stored[other] = (kept, T::of(multiple));
+        }
+    }
     let kept: Vec<_> = (0..cols).filter(|&j| stored[j].0 == j).collect();
     for member in members {
         let (column, multiple) = stored[member.0];

@@ -8,6 +8,7 @@ pub(crate) mod leftovers;
 mod loose;
 mod presolve;
 mod primal;
+mod repeats;
 mod scaling;
 mod singletons;
 mod whitening;
@@ -19,6 +20,7 @@ use omega_lp_backend::{DenseBackend, Scalar};
 pub(crate) use dual::rows as dual_rows;
 pub(crate) use folding::Folding;
 pub(crate) use presolve::{Presolved, presolve};
+use repeats::Repeats;
 pub(crate) use scaling::Balance;
 use scaling::Scaling;
 pub(crate) use singletons::Singletons;
@@ -37,6 +39,7 @@ pub(crate) struct Formulation<'a, T> {
     pub approach: Approach,
     problem: &'a Problem<'a>,
     recovery: Recovery,
+    repeats: Repeats,
 }
 
 enum Recovery {
@@ -79,14 +82,15 @@ pub(crate) fn formulate<'a, T: Scalar>(
         approach.side == Side::Dual || (approach.side == Side::Easier && dual::is_easier(stated));
     let singletons = wants_dual.then(|| Singletons::new(stated)).flatten();
     let side = if singletons.is_some() { Side::Dual } else { Side::Primal };
-    let (form, recovery) = match singletons {
+    let (mut form, recovery) = match singletons {
         Some(singletons) => dual::build(stated, &problem.columns, scaling, singletons, backend, budget)
             .map(|(form, back)| (form, Recovery::Dual(back)))?,
         None => primal::build(stated, &problem.columns, scaling, backend, budget)
             .map(|(form, back)| (form, Recovery::Primal(back)))?,
     };
+    let repeats = Repeats::merge(&mut form);
     let approach = Approach { side, drops_loose_bounds: relaxed.is_some(), ..approach };
-    Ok(Formulation { form: Rc::new(form), approach, problem, recovery })
+    Ok(Formulation { form: Rc::new(form), approach, problem, recovery, repeats })
 }
 
 impl<T> Formulation<'_, T> {
@@ -101,6 +105,7 @@ impl<T> Formulation<'_, T> {
 
     /// Turns an answer to the standard form into one to the problem.
     pub(crate) fn undo(&self, answer: Answer) -> Answer {
+        let answer = self.repeats.undo(answer);
         match &self.recovery {
             Recovery::Primal(back) => back.undo(self.problem, answer),
             Recovery::Dual(back) => back.undo(self.problem, answer),

@@ -1,9 +1,10 @@
 //! Planted models that are large enough for each special way through the solver, which they must take.
 
-use omega_lp::{Solution, Status};
+use omega_lp::{Model, Solution, Status};
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 
+use crate::common::{assert_optimum, assert_proved, random_matrix, rng};
 use crate::planted::{plant_in, sparse_vector};
 use crate::spy::{Gram, solve_watched};
 
@@ -22,7 +23,7 @@ fn short_row(rng: &mut ChaCha8Rng, columns: usize, first: usize, count: usize) -
 fn assert_route(
     matrix: impl Fn(&mut ChaCha8Rng) -> Vec<Vec<f64>>,
     seeds: u64,
-    solve: impl Fn(&omega_lp::Model) -> (Solution, Vec<Gram>),
+    solve: impl Fn(&Model) -> (Solution, Vec<Gram>),
     took_it: impl Fn(&Solution, &[Gram]) -> bool,
 ) {
     let mut statuses = Vec::new();
@@ -73,4 +74,26 @@ fn banded_models_get_a_sparse_factor() {
         solution.normal_equations() == Some(omega_lp::NormalEquations::Sparse)
     };
     assert_route(matrix, 20, |model| (model.solve().unwrap(), Vec::new()), took_it);
+}
+
+#[test]
+fn repeated_samples_count_as_often_as_they_come() {
+    let table = random_matrix(&mut rng(0), 200, 6);
+    let times_seen = |i: usize| 1 + i * i % 7;
+    let median_fit = |samples: Vec<(usize, f64)>| {
+        let mut model = Model::minimize();
+        let coefficients: Vec<_> = (0..5).map(|_| model.add_column(0.0, ..)).collect();
+        for (i, weight) in samples {
+            let errors = [1.0, -1.0].map(|sign| (model.add_column(weight, 0.0..), sign));
+            let fit = coefficients.iter().map(|&j| (j, table[(i, j.index())]));
+            model.add_row(table[(i, 5)]..=table[(i, 5)], fit.chain(errors));
+        }
+        model
+    };
+    let weighted = median_fit((0..200).map(|i| (i, times_seen(i) as f64)).collect());
+    let repeated = median_fit((0..200).flat_map(|i| vec![(i, 1.0); times_seen(i)]).collect());
+    let (solution, grams) = solve_watched(&repeated);
+    assert_proved(&repeated, &solution);
+    assert_optimum(&solution, weighted.solve().unwrap().objective().unwrap(), 1e-7);
+    assert!(solution.attempts() == ["usual"] && grams.last().unwrap().columns == 200, "{grams:?}");
 }
