@@ -1,9 +1,11 @@
 //! The working set: that it shrinks the work, and that its wrong guesses cost no answer.
 
-use omega_lp::{Model, Solution, Solver};
+use std::ops::ControlFlow;
+
+use omega_lp::{Iteration, Model, Solution, Solver};
 use rand::RngExt;
 
-use crate::common::{assert_optimum, assert_proved, random_matrix, rng, standard_model};
+use crate::common::{assert_optimum, assert_proved, distance, random_matrix, rng, standard_model, times};
 use crate::spy::{Gram, solve_watched};
 
 /// The optimum is proved, by the first attempt.
@@ -97,4 +99,36 @@ fn wrong_guesses_are_taken_back() {
         }
     }
     assert!(widened > 0 && stepped_back > 0, "{widened} widened, {stepped_back} stepped back");
+}
+
+/// The least `|x|_1` with `A x = A signal`, where each half of x is at most `upper`.
+fn sparse_recovery(seed: u64, signal: &[f64], upper: f64) -> Model {
+    let a = random_matrix(&mut rng(seed), 150, signal.len());
+    let mut model = Model::minimize();
+    let halves: Vec<_> = (0..2 * signal.len()).map(|_| model.add_column(1.0, 0.0..=upper)).collect();
+    for (i, b) in times(a.view(), signal).into_iter().enumerate() {
+        let row = (0..signal.len()).flat_map(|j| [a[(i, j)], -a[(i, j)]]);
+        model.add_row(b..=b, halves.iter().copied().zip(row));
+    }
+    model
+}
+
+#[test]
+fn a_degenerate_optimum_is_found_while_the_gap_is_still_wide() {
+    for (seed, upper) in [(0, f64::INFINITY), (1, f64::INFINITY), (2, 2.0), (3, 2.0)] {
+        // One entry is too small to show in the weights, and one may be at its upper bound.
+        let mut signal = vec![0.0; 500];
+        signal[..10].copy_from_slice(&[2.0, -1.0, 0.5, 1.5, -0.7, 1.0, -1.2, 0.3, 0.9, 1e-5]);
+        let model = sparse_recovery(seed, &signal, upper);
+        let mut gap = 0.0;
+        let mut note_gap = |iteration: &Iteration| {
+            gap = iteration.gap;
+            ControlFlow::Continue(())
+        };
+        let solution = Solver::new().solve_observed(&model, &mut note_gap).unwrap();
+        assert_proved(&model, &solution);
+        assert!(gap > 1e-6, "seed {seed}: {gap}");
+        let found: Vec<_> = solution.values().chunks(2).map(|halves| halves[0] - halves[1]).collect();
+        assert!(distance(&found, &signal) < 1e-12, "seed {seed}");
+    }
 }

@@ -5,6 +5,7 @@
 //! A wrong guess brings them back, or the point from before the guess: it costs time, and never an answer.
 
 mod elimination;
+mod face;
 mod level;
 mod ranking;
 mod roles;
@@ -30,6 +31,8 @@ use crate::support::resources::Resources;
 const CAUTION: f64 = 1.5;
 /// And farther by this factor after each wrong guess.
 const MORE_CAUTION: f64 = 1.3;
+/// Among sparse columns, or once a guess has been wrong, ranks are trusted only from this gap down.
+const SETTLED: f64 = 0.1;
 /// Within this many times the tolerance, the end is about a step away.
 const NEAR_END: f64 = 30.0;
 /// A window whose first step is shorter than this lacks columns that it needs.
@@ -38,16 +41,21 @@ const BLOCKED: f64 = 0.1;
 const MOST_STEPS_BACK: usize = 4;
 /// Beyond this many returns in a run, each counts as a wrong guess.
 const MOST_RETURNS: usize = 8;
+const MOST_FACES: usize = 4;
 
 pub(crate) struct WorkingSet<'a, T> {
     /// The method, in the innermost window.
     run: PredictorCorrector<'a, T>,
     /// From the outermost window inwards.
     levels: Vec<Level<'a, T>>,
-    /// That of the iteration before, if it was in the same window or one around it.
     ranking: Option<Ranking>,
+    /// That of the iteration before, if it was in the same window or one around it.
+    last_ranking: Option<Ranking>,
     /// That of the iteration before.
     turmoil: Turmoil,
+    /// The optimum, if the current point shows its face.
+    shortcut: Option<Answer>,
+    faces_tried: usize,
     /// Whether a point that looked optimal has been passed over.
     has_waited: bool,
     /// Whether the innermost window has yet to make a step.
@@ -64,6 +72,7 @@ impl<T: Scalar> Run for WorkingSet<'_, T> {
         let outcome = self.run.iterate();
         let is_blocked = self.run.lengths.primal.min(self.run.lengths.dual).as_f64() < BLOCKED;
         match outcome {
+            Ok(Outcome::Advanced) if self.levels.is_empty() => {}
             _ if self.levels.is_empty() => return outcome,
             Ok(Outcome::Advanced) if is_blocked && self.is_on_trial => {
                 self.step_back(self.levels.len() - 1)?
@@ -76,6 +85,8 @@ impl<T: Scalar> Run for WorkingSet<'_, T> {
                 self.step_back(0)?;
             }
         }
+        self.rank();
+        self.try_face()?;
         Ok(Outcome::Advanced)
     }
 
@@ -89,7 +100,7 @@ impl<T: Scalar> Run for WorkingSet<'_, T> {
                 return Ok(Some(self.lift(candidate)?));
             }
         }
-        Ok(None)
+        Ok(self.shortcut.take())
     }
 
     fn best_point(&mut self) -> Result<Answer, Failure> {
@@ -111,8 +122,11 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
         // Where a dense factor has won, the analysis of a sparse one for each window would cost more than it saves.
         let wanted = if run.newton.operator.gram_rows() > 0 { NormalEquations::Dense } else { wanted };
         let turmoil = Turmoil { before: run.form.a.rows() as f64, after: run.form.a.cols() as f64 };
-        Self {
+        let mut working_set = Self {
             turmoil,
+            shortcut: None,
+            faces_tried: 0,
+            last_ranking: None,
             has_waited: false,
             is_on_trial: false,
             run,
@@ -122,29 +136,54 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
             returns: 0,
             wanted,
             resources,
+        };
+        working_set.rank();
+        working_set
+    }
+
+    /// Ranks the columns at the current point, unless there are no more guesses to make.
+    fn rank(&mut self) {
+        let PredictorCorrector { form, newton, .. } = &self.run;
+        let may_guess = newton.point.variant() == Variant::Plain
+            && self.wanted != NormalEquations::Maintained
+            && self.steps_back < MOST_STEPS_BACK
+            && self.run.measures.gap > NEAR_END * self.run.tolerance
+            && roles::may_gain(&form.a);
+        self.last_ranking = self.ranking.take();
+        self.ranking = may_guess.then(|| Ranking::at(&newton.point, &newton.bounds));
+    }
+
+    /// Looks for the optimum among the few columns that are not on their way to a bound, if they are few.
+    fn try_face(&mut self) -> Result<(), Failure> {
+        let PredictorCorrector { form, newton, tolerance, .. } = &self.run;
+        let (Some(ranking), Some(before)) = (&self.ranking, &self.last_ranking) else { return Ok(()) };
+        if !self.levels.is_empty() || self.faces_tried == MOST_FACES {
+            return Ok(());
         }
+        let Some(roles) = roles::guess_face(&form.a, ranking, before) else { return Ok(()) };
+        self.faces_tried += 1;
+        let budget = self.resources.budget.holding(newton.operator.bytes());
+        if budget.claim(face::bytes::<T>(&roles, form.a.rows())).is_err() {
+            return Ok(());
+        }
+        match face::optimum(form, roles, &newton.point.y, *tolerance, self.resources.dense) {
+            Err(BackendError::NotPositiveDefinite { .. }) => {}
+            optimum => self.shortcut = optimum?,
+        }
+        Ok(())
     }
 
     /// Moves into a smaller window, if the ranks have settled enough for one that pays.
     fn narrow(&mut self) -> Result<(), Failure> {
         let PredictorCorrector { form, newton, .. } = &self.run;
-        let may_narrow = newton.point.variant() == Variant::Plain
-            && self.wanted != NormalEquations::Maintained
-            && self.steps_back < MOST_STEPS_BACK
-            && self.run.measures.gap > NEAR_END * self.run.tolerance
-            && roles::may_gain(&form.a);
-        if !may_narrow {
-            return Ok(());
-        }
-        let ranking = Ranking::at(&newton.point, &newton.bounds);
-        let Some(before) = self.ranking.take() else {
-            self.ranking = Some(ranking);
-            return Ok(());
-        };
-        let ranking = self.ranking.insert(ranking);
+        let (Some(ranking), Some(before)) = (&self.ranking, self.last_ranking.take()) else { return Ok(()) };
         let turmoil = ranking.turmoil_since(&before, form.a.rows());
         let expected = turmoil.remembering(std::mem::replace(&mut self.turmoil, turmoil));
         let caution = CAUTION * MORE_CAUTION.powi(self.steps_back as i32);
+        let is_bold = roles::has_block(&form.a) && self.steps_back + self.returns == 0;
+        if !is_bold && self.run.measures.gap > SETTLED {
+            return Ok(());
+        }
         let may_eliminate = newton.operator.gram_rows() == form.a.rows();
         let Some(roles) = roles::guess(&form.a, ranking, &before, expected, caution, may_eliminate) else {
             return Ok(());

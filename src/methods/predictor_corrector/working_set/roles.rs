@@ -4,6 +4,7 @@ use omega_lp_backend::Scalar;
 
 use super::ranking::{Ranking, Turmoil};
 use crate::methods::predictor_corrector::iterate::Bound;
+use crate::model::Interval;
 use crate::standard::Constraints;
 
 /// A window has room for at least this share of d on either side of rank d, and this many columns more.
@@ -15,6 +16,8 @@ const SPREAD: f32 = 25.0;
 /// A column at a bound has lost weight by this factor in the last step. A light one that some row cannot do
 /// without has not.
 const FALL: f32 = 1.4;
+/// A face is tried with up to this share of d columns, which costs a fraction of an iteration.
+const LARGEST_FACE: f64 = 0.5;
 /// A window, and an elimination within it, must cut the work to this share.
 const WORTHWHILE: f64 = 0.6;
 /// An iteration with less work than this takes about as long as entering a window.
@@ -36,6 +39,15 @@ pub(super) enum Role {
 impl Role {
     pub(super) fn at<T: Scalar>(bound: &Bound<T>) -> Self {
         if bound.sign > T::zero() { Self::AtLower } else { Self::AtUpper }
+    }
+
+    /// The bound that it fixes a column at, or zero.
+    pub(super) fn value<T: Scalar>(self, bounds: &Interval) -> T {
+        match self {
+            Self::AtLower => T::of(bounds.lower),
+            Self::AtUpper => T::of(bounds.upper),
+            Self::Open | Self::Basic => T::zero(),
+        }
     }
 }
 
@@ -68,7 +80,7 @@ impl Size {
     }
 }
 
-fn has_block<T: Scalar>(a: &Constraints<'_, T>) -> bool {
+pub(super) fn has_block<T: Scalar>(a: &Constraints<'_, T>) -> bool {
     2 * a.block.cols() >= a.rows()
 }
 
@@ -114,6 +126,27 @@ pub(super) fn guess<T: Scalar>(
         keep_each_rows_heaviest(a, &now.weights, &mut roles);
     }
     Some(roles)
+}
+
+/// The roles for an optimum with few columns off their bounds, if all but so few are losing weight.
+pub(super) fn guess_face<T: Scalar>(
+    a: &Constraints<'_, T>,
+    now: &Ranking,
+    before: &Ranking,
+) -> Option<Vec<Role>> {
+    let holds = |j: usize| now.weights[j] >= before.weights[j] / FALL;
+    let holding = (0..a.cols()).filter(|&j| holds(j)).count();
+    let most = (LARGEST_FACE * a.rows() as f64) as usize;
+    if !has_block(a) || holding > most {
+        return None;
+    }
+    // A column with a small value is late to show, and a needless one does no harm.
+    let lightest_open = now.weight_at(most.min(2 * holding));
+    Some(
+        (0..a.cols())
+            .map(|j| if now.weights[j] > lightest_open { Role::Open } else { now.sides[j] })
+            .collect(),
+    )
 }
 
 /// Ranks know nothing of rows, and could leave a sparse one with no column to meet it.

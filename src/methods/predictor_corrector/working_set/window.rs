@@ -9,7 +9,6 @@ use omega_lp_backend::{BackendError, DenseBackend, Scalar};
 
 use super::elimination::Elimination;
 use super::roles::Role;
-use crate::model::Interval;
 use crate::normal::BlockProducts;
 use crate::standard::{Answer, Block, Constraints, StandardForm};
 use crate::support::parallel::ThreadsOf;
@@ -46,12 +45,8 @@ impl<'a, T: Scalar> Window<'a, T> {
         backend: &'a dyn DenseBackend<T>,
     ) -> Result<Self, BackendError> {
         let a = &outer.a;
-        let bound = |(role, bounds): (&Role, &Interval)| match role {
-            Role::AtLower => T::of(bounds.lower),
-            Role::AtUpper => T::of(bounds.upper),
-            Role::Open | Role::Basic => T::zero(),
-        };
-        let settled_x: Vec<_> = roles.iter().zip(&outer.bounds).map(bound).collect();
+        let settled_x: Vec<T> =
+            roles.iter().zip(&outer.bounds).map(|(role, bounds)| role.value(bounds)).collect();
         let slacks = find_slacks(outer, roles);
         let mut settled_y = vector::zeros(a.rows());
         let mut has_slack = vec![false; a.rows()];
