@@ -2,7 +2,8 @@
 //!
 //! Modelling tools write `|g - h|` as a column t with `t >= h - g` and `t >= g - h`, perhaps both raised by a
 //! constant. If t is in no other row and has a cost, that is `g + u - v = h` with the same cost on u and v, both
-//! from zero up. It has half the rows, and in the dual u and v are only bounds.
+//! from zero up. It has half the rows, and in the dual u and v are only bounds. The loss of a quantile is
+//! the same with a different slope on each side, and then v costs more or less than u.
 
 use std::borrow::Cow;
 
@@ -14,6 +15,8 @@ use crate::support::vector;
 
 /// Folding copies the matrix, so it must remove one in this many rows.
 const ROWS_PER_FOLD: usize = 20;
+/// What a few products and quotients may be off by.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// One of the two rows, read as `t >= level - (the rest of the row) / entry`.
 #[derive(Clone, Copy)]
@@ -27,12 +30,21 @@ struct Half {
 struct Fold {
     column: usize,
     halves: [Half; 2],
+    /// How fast t rises with v, where it rises by 1 with u.
+    slope: f64,
 }
 
 impl Fold {
     /// The least value of t.
     fn floor(&self) -> f64 {
-        self.halves[0].level.midpoint(self.halves[1].level)
+        (self.slope * self.halves[0].level + self.halves[1].level) / (1.0 + self.slope)
+    }
+
+    /// Whether the rows alone keep t at `lower` or above, but for rounding.
+    fn implies(&self, lower: f64) -> bool {
+        let size =
+            (self.slope * self.halves[0].level.abs() + self.halves[1].level.abs()) / (1.0 + self.slope);
+        lower <= self.floor() + ROUNDING * size
     }
 }
 
@@ -94,13 +106,13 @@ impl<'a> Folding<'a> {
         let mut row_bounds = self.original.row_bounds.to_vec();
         for fold in &self.folds {
             let Half { row, entry, level } = fold.halves[0];
-            let target = entry * (level - fold.halves[1].level) / 2.0;
+            let target = entry * (level - fold.halves[1].level) / (1.0 + fold.slope);
             row_bounds[row] = Interval::new(target, target);
             column_bounds[fold.column] = Interval::NON_NEGATIVE;
             constant += costs[fold.column] * fold.floor();
             columns.push(places[row].map(|place| (place, -entry)));
             column_bounds.push(Interval::NON_NEGATIVE);
-            costs.push(costs[fold.column]);
+            costs.push(fold.slope * costs[fold.column]);
         }
         columns.shrink_to_fit();
         Problem {
@@ -116,7 +128,7 @@ impl<'a> Folding<'a> {
     fn values(&self, mut x: Vec<f64>, is_ray: bool) -> Vec<f64> {
         let added = x.split_off(self.original.shape().1);
         for (fold, v) in self.folds.iter().zip(added) {
-            x[fold.column] += v + if is_ray { 0.0 } else { fold.floor() };
+            x[fold.column] += fold.slope * v + if is_ray { 0.0 } else { fold.floor() };
         }
         x
     }
@@ -125,11 +137,11 @@ impl<'a> Folding<'a> {
     fn duals(&self, own: Vec<f64>, is_ray: bool) -> Vec<f64> {
         let mut y = vec![0.0; self.original.shape().0];
         self.rows.iter().zip(own).for_each(|(&i, dual)| y[i] = dual);
-        for &Fold { column, halves: [first, second] } in &self.folds {
+        for &Fold { column, halves: [first, second], slope } in &self.folds {
             let cost = if is_ray { 0.0 } else { self.original.costs[column] };
-            let difference = (first.entry * y[first.row]).clamp(-cost, cost);
-            y[first.row] = (cost + difference) / (2.0 * first.entry);
-            y[second.row] = (cost - difference) / (2.0 * second.entry);
+            let dual = (first.entry * y[first.row]).clamp(-slope * cost, cost);
+            y[first.row] = (slope * cost + dual) / ((1.0 + slope) * first.entry);
+            y[second.row] = (cost - dual) / ((1.0 + slope) * second.entry);
         }
         y
     }
@@ -146,9 +158,8 @@ fn candidates(problem: &Problem<'_>) -> Vec<Fold> {
     let fold = |column: usize| {
         let line = problem.columns.line(column);
         let (&[i, k], &[a, b]) = (line.indices, line.values) else { return None };
-        let fold = Fold { column, halves: [half(i, a)?, half(k, b)?] };
-        let Interval { lower, upper } = problem.column_bounds[column];
-        let is_loose = problem.costs[column] > 0.0 && lower <= fold.floor() && upper.is_infinite();
+        let fold = Fold { column, halves: [half(i, a)?, half(k, b)?], slope: 1.0 };
+        let is_loose = problem.costs[column] > 0.0 && problem.column_bounds[column].upper.is_infinite();
         if !is_loose || fold.halves.iter().any(|half| is_taken[half.row]) {
             return None;
         }
@@ -158,21 +169,30 @@ fn candidates(problem: &Problem<'_>) -> Vec<Fold> {
     (0..problem.shape().1).filter_map(fold).collect()
 }
 
-/// Those of `folds` whose two rows are each other's negatives, beside t.
-fn with_opposite_rows(problem: &Problem<'_>, folds: Vec<Fold>) -> Vec<Fold> {
-    let mut places = vec![None; problem.shape().0];
-    for (k, fold) in folds.iter().enumerate() {
-        fold.halves.iter().for_each(|half| places[half.row] = Some((k, half.entry.recip())));
-    }
+/// Those of `folds` whose second row is a negative multiple of the first, beside t, each with its slope.
+fn with_opposite_rows(problem: &Problem<'_>, mut folds: Vec<Fold>) -> Vec<Fold> {
+    let rows: Vec<usize> = folds.iter().flat_map(|fold| fold.halves.map(|half| half.row)).collect();
+    let places = vector::places(&rows, problem.shape().0);
     let mut is_opposite = vec![true; folds.len()];
-    let mut sums = vec![0.0; folds.len()];
+    let mut ratios = vec![None; folds.len()];
+    let mut pairs = vec![[0.0; 2]; folds.len()];
     for (j, line) in problem.columns.iter().enumerate() {
-        let terms = line.iter().filter_map(|(i, a)| places[i].map(|(k, inverse)| (k, a * inverse)));
-        terms.clone().for_each(|(k, term)| sums[k] += term);
-        for (k, term) in terms {
-            let sum: f64 = std::mem::take(&mut sums[k]);
-            is_opposite[k] &= folds[k].column == j || sum.abs() <= 4.0 * f64::EPSILON * term.abs();
+        let entries = line.iter().filter_map(|(i, a)| Some((places[i]?, a)));
+        entries.clone().for_each(|(place, a)| pairs[place / 2][place % 2] = a);
+        for k in entries.map(|(place, _)| place / 2) {
+            let pair = std::mem::take(&mut pairs[k]);
+            if folds[k].column != j && pair != [0.0; 2] {
+                let ratio = -pair[1] / pair[0];
+                let first = *ratios[k].get_or_insert(ratio);
+                is_opposite[k] &= (ratio / first - 1.0).abs() <= ROUNDING;
+            }
         }
     }
-    folds.into_iter().zip(is_opposite).filter_map(|(fold, is_opposite)| is_opposite.then_some(fold)).collect()
+    for (fold, ratio) in folds.iter_mut().zip(ratios) {
+        fold.slope = ratio.map_or(1.0, |ratio| ratio * fold.halves[0].entry / fold.halves[1].entry);
+    }
+    let fits = |fold: &Fold| fold.slope > 0.0 && fold.implies(problem.column_bounds[fold.column].lower);
+    let opposite =
+        folds.into_iter().zip(is_opposite).filter_map(|(fold, is_opposite)| is_opposite.then_some(fold));
+    opposite.filter(fits).collect()
 }

@@ -14,6 +14,10 @@ enum Twist {
     None,
     /// The two rows have different slopes, as in a quantile.
     Lopsided,
+    /// Likewise, and t's lower bound is its least value, which the rows give only up to rounding.
+    Pinball,
+    /// The two rows are not parallel.
+    Bent,
     /// t has a lower bound that counts.
     Floored,
     Infeasible,
@@ -27,11 +31,19 @@ fn deviations(seed: u64, twist: Twist) -> Model {
     let pull = if twist == Twist::Unbounded { 1e4 } else { 0.1 };
     let coefficients: Vec<_> = (0..4).map(|_| model.add_column(pull, ..)).collect();
     for _ in 0..SAMPLES {
-        let features = uniform(rng, 4, -1.0..1.0);
+        let mut features = uniform(rng, 4, -1.0..1.0);
         let [target, floor] = [(); 2].map(|()| rng.random_range(-1.0..1.0));
-        let least = if twist == Twist::Floored { floor + 0.3 } else { floor - 0.5 };
+        let least = match twist {
+            Twist::Floored => floor + 0.3,
+            Twist::Pinball => floor,
+            _ => floor - 0.5,
+        };
         let t = model.add_column(rng.random_range(0.5..2.0), least..);
-        for slope in [1.0, if twist == Twist::Lopsided { -0.5 } else { -1.0 }] {
+        let is_lopsided = matches!(twist, Twist::Lopsided | Twist::Pinball);
+        for slope in [1.0, if is_lopsided { -rng.random_range(0.1..5.0) } else { -1.0 }] {
+            if twist == Twist::Bent {
+                features[3] *= 1.001;
+            }
             let scale = [1.0, -1.0, 3.0, -0.1][rng.random_range(0..4)];
             let terms = coefficients.iter().zip(&features).map(|(&b, x)| (b, scale * slope * x));
             let bound = scale * (floor + slope * target);
@@ -52,7 +64,7 @@ proptest! {
 
     #[test]
     fn the_optimum_stays_and_only_true_pairs_are_folded(seed: u64) {
-        for twist in [Twist::None, Twist::Lopsided, Twist::Floored] {
+        for twist in [Twist::None, Twist::Lopsided, Twist::Pinball, Twist::Bent, Twist::Floored] {
             let model = deviations(seed, twist);
             let (solution, grams) = solve_watched(&model);
             assert_proved(&model, &solution);
@@ -60,7 +72,8 @@ proptest! {
             let unfolded = Solver::new().presolve(false).solve(&model).unwrap();
             assert_optimum(&solution, unfolded.objective().unwrap(), 1e-7);
             let last = grams.last().unwrap();
-            assert_eq!((last.rows, last.columns) == (4, SAMPLES), twist == Twist::None, "{twist:?} {last:?}");
+            let folds = !matches!(twist, Twist::Bent | Twist::Floored);
+            assert_eq!((last.rows, last.columns) == (4, SAMPLES), folds, "{twist:?} {last:?}");
         }
     }
 
