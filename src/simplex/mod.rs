@@ -15,6 +15,8 @@ mod ratio;
 mod scaling;
 mod scattered;
 mod start;
+#[cfg(test)]
+mod tests;
 mod values;
 mod window;
 
