@@ -254,6 +254,25 @@ fn few_held_rows_still_close_in_on_the_optimum() {
 }
 
 #[test]
+fn heavy_tailed_features_leave_most_rows_unheld() {
+    let held = |seed: u64| {
+        let rng = &mut rng(seed);
+        let table = Table::of(100_000, 0.7, |_| {
+            let mut wild = || (noise(rng) / rng.random_range(1e-4_f64..1.0).powf(0.3)).powi(2);
+            let features = vec![1.0, wild(), wild(), wild(), wild()];
+            let target = features.iter().sum::<f64>() + noise(rng) * (1.0 + features[1]);
+            (features, target)
+        });
+        let found = RowSolver::default().held_rows(2000).solve(&free(5), &table.blocks(10_000)).unwrap();
+        assert_eq!(found.status(), Status::Optimal);
+        found.held_rows()
+    };
+    // Three times as many are held if a row's leverage adds nothing to its chance.
+    let total: usize = (0..12).map(held).sum();
+    assert!(total < 120_000, "{total}");
+}
+
+#[test]
 fn a_dummy_that_is_set_in_ten_rows_is_fitted() {
     let rng = &mut rng(3);
     let table = Table::of(20_000, 0.45, |i| {
