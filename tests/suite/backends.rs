@@ -60,7 +60,7 @@ proptest! {
                 println!("{solver:?}");
                 assert_optimum(&solver.solve(&dense).unwrap(), optimum, tolerance);
                 let solution = solver.solve(&planted.model).unwrap();
-                // In f32, the noise of a sampled path can leave about one model in 200 just short of the check.
+                // In f32, a sampled path can end short of the check, as the manual says.
                 let may_stall = tolerance > 1e-7 && method == Method::stochastic() && planted.status == Status::Optimal;
                 if may_stall && solution.status() == Status::Stalled {
                     assert!(solution.residuals().unwrap().largest() < 10.0 * tolerance);
