@@ -16,6 +16,9 @@ const COLUMNS_TRIED: usize = 2;
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     let mut shared = Vec::new();
     for i in 0..work.row_bounds.len() {
+        if work.must_stop_at(i) {
+            break;
+        }
         if work.row_bounds[i].is_point() || !is_short(work, i) {
             continue;
         }

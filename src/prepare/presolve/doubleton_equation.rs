@@ -7,6 +7,9 @@ use crate::standard::Answer;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for i in 0..work.row_bounds.len() {
+        if work.must_stop_at(i) {
+            break;
+        }
         if work.matrix.row_length(i) != Some(2) || !work.row_bounds[i].is_point() {
             continue;
         }

@@ -13,6 +13,9 @@ const LONGEST_ROW: u32 = 64;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for j in 0..work.costs.len() {
+        if work.must_stop_at(j) {
+            break;
+        }
         if !work.matrix.column_length(j).is_some_and(|length| (1..=LONGEST_COLUMN).contains(&length)) {
             continue;
         }

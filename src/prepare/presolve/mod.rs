@@ -82,32 +82,33 @@ pub(crate) fn presolve<'a>(
     if !has_room((size_of::<f64>() + size_of::<u32>()) as f64) {
         return Ok(Presolved::unchanged(problem));
     }
-    let mut work = Work::new(problem);
-    match reduce(&mut work, &|| has_room(SPARSE_BYTES_PER_ENTRY), proceed) {
+    let mut work = Work::new(problem, proceed);
+    match reduce(&mut work, &|| has_room(SPARSE_BYTES_PER_ENTRY)) {
         Ok(()) => Presolved::new(problem, work),
         Err(ray) => Err(unwind(problem, &work.records, ray)),
     }
 }
 
-fn reduce(
-    work: &mut Work<'_>,
-    has_room_to_edit: &dyn Fn() -> bool,
-    proceed: Proceed<'_>,
-) -> Result<(), Answer> {
-    repeat(work, RULES, proceed)?;
+fn reduce(work: &mut Work<'_>, has_room_to_edit: &dyn Fn() -> bool) -> Result<(), Answer> {
+    repeat(work, RULES)?;
     if is_sparse(work) && has_room_to_edit() {
-        repeat(work, &[SPARSE_RULES, RULES].concat(), proceed)?;
-        if proceed().is_continue() {
+        repeat(work, &[SPARSE_RULES, RULES].concat())?;
+        if !work.must_stop() {
             dependent_equation::apply(work)?;
         }
     }
     Ok(())
 }
 
-fn repeat(work: &mut Work<'_>, rules: &[Rule], proceed: Proceed<'_>) -> Result<(), Answer> {
+fn repeat(work: &mut Work<'_>, rules: &[Rule]) -> Result<(), Answer> {
     for _ in 0..MOST_ROUNDS {
         let before = work.size();
-        rules.iter().take_while(|_| proceed().is_continue()).try_for_each(|rule| rule(work))?;
+        for rule in rules {
+            if work.must_stop() {
+                return Ok(());
+            }
+            rule(work)?;
+        }
         if before - work.size() <= before / WORTHWHILE_SHARE {
             break;
         }

@@ -1,5 +1,7 @@
 //! Each rule alone on seeded models: whatever answers the smaller problem must, undone, answer the model.
 
+use std::ops::ControlFlow;
+
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
@@ -75,8 +77,9 @@ fn assert_undone(rules: &[Rule]) {
     for seed in 0..SEEDS {
         let model = model(seed);
         let problem = Problem::new(&model).unwrap();
-        let mut work = Work::new(&problem);
-        let answer = match repeat(&mut work, rules, &mut || std::ops::ControlFlow::Continue(())) {
+        let go_on = &mut || ControlFlow::Continue(());
+        let mut work = Work::new(&problem, go_on);
+        let answer = match repeat(&mut work, rules) {
             Err(ray) => unwind(&problem, &work.records, ray),
             Ok(()) => match Presolved::new(&problem, work) {
                 Ok(presolved) if !presolved.is_reduced() => continue,
@@ -141,6 +144,32 @@ fn a_dense_model_is_spared_the_sparse_rules() {
         long_rows.add_row(1.0.., own);
     }
     for (model, expected) in [(dense, false), (long_rows, false), (model(0), true)] {
-        assert_eq!(is_sparse(&Work::new(&Problem::new(&model).unwrap())), expected);
+        assert_eq!(
+            is_sparse(&Work::new(&Problem::new(&model).unwrap(), &mut || ControlFlow::Continue(()))),
+            expected
+        );
+    }
+}
+
+#[test]
+fn a_sparse_rule_stops_in_the_middle_of_a_long_model() {
+    // Each block has a doubleton equation with a free column, and a dominated row.
+    let mut model = Model::minimize();
+    for _ in 0..work::LINES_PER_QUESTION {
+        let [x, y, z] = [-INF..=INF, 0.0..=1.0, 0.0..=1.0].map(|bounds| model.add_column(1.0, bounds));
+        model.add_row(1.0..=1.0, [(x, 1.0), (y, 1.0)]);
+        model.add_row(..=1.0, [(y, 1.0), (z, 1.0)]);
+        model.add_row(..=1.5, [(y, 1.0), (z, 1.0)]);
+    }
+    let problem = Problem::new(&model).unwrap();
+    for rule in SPARSE_RULES {
+        let [whole, stopped] = [ControlFlow::Continue(()), ControlFlow::Break(())].map(|answer| {
+            let proceed = &mut || answer;
+            let mut work = Work::new(&problem, proceed);
+            let before = work.size();
+            assert!(rule(&mut work).is_ok());
+            before - work.size()
+        });
+        assert!(0 < stopped && stopped < whole / 2, "{stopped} of {whole}");
     }
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use omega_lp_backend::Proceed;
+
 use super::matrix::Matrix;
 use super::undo::{Snapshot, Undo, Unwinding};
 use crate::model::{Interval, Problem};
@@ -9,6 +11,8 @@ use crate::standard::Answer;
 
 /// A result this small beside the terms that made it is rounding error.
 pub(super) const ROUNDING: f64 = 1e-14;
+/// A slow rule asks whether to go on after this many rows or columns: some milliseconds.
+pub(super) const LINES_PER_QUESTION: usize = 4096;
 
 struct Fixed {
     column: usize,
@@ -28,6 +32,7 @@ pub(super) struct Work<'a> {
     pub row_bounds: Vec<Interval>,
     pub constant: f64,
     pub records: Vec<Box<dyn Undo>>,
+    proceed: Proceed<'a>,
     sign: f64,
     /// The sizes of the terms that have been moved into each row's bounds, and into each cost.
     moved_to_rows: Vec<f64>,
@@ -35,7 +40,7 @@ pub(super) struct Work<'a> {
 }
 
 impl<'a> Work<'a> {
-    pub(super) fn new(problem: &'a Problem<'a>) -> Self {
+    pub(super) fn new(problem: &'a Problem<'a>, proceed: Proceed<'a>) -> Self {
         let (m, n) = problem.shape();
         Self {
             matrix: Matrix::new(&problem.columns, m),
@@ -44,10 +49,20 @@ impl<'a> Work<'a> {
             row_bounds: problem.row_bounds.to_vec(),
             constant: problem.constant,
             records: Vec::new(),
+            proceed,
             sign: problem.sign,
             moved_to_rows: vec![0.0; m],
             moved_to_costs: vec![0.0; n],
         }
+    }
+
+    pub(super) fn must_stop(&mut self) -> bool {
+        (self.proceed)().is_break()
+    }
+
+    /// Whether a rule that goes through the rows or the columns must stop before this one.
+    pub(super) fn must_stop_at(&mut self, line: usize) -> bool {
+        line > 0 && line.is_multiple_of(LINES_PER_QUESTION) && self.must_stop()
     }
 
     /// The number of live rows and columns.
