@@ -18,7 +18,7 @@ const CLEARLY: f64 = 1e6;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     let mut elimination = Elimination::new(work);
-    while let Some(i) = elimination.next_empty_row() {
+    while let Some(i) = elimination.next_empty_row(work) {
         let Equation { level, noise, .. } = elimination.equations[i];
         if level.abs() <= noise {
             work.matrix.remove_row(i);
@@ -53,6 +53,7 @@ struct Elimination {
     counts: Vec<u32>,
     steps: Vec<Step>,
     effort_left: usize,
+    turns: usize,
 }
 
 impl Elimination {
@@ -68,12 +69,13 @@ impl Elimination {
         }
         let queue = rows.iter().map(|&i| Reverse((equations[i].entries.len(), i))).collect();
         let effort_left = EFFORT * counts.iter().map(|&count| count as usize).sum::<usize>();
-        Self { equations, queue, rows_of, counts, steps: Vec::new(), effort_left }
+        Self { equations, queue, rows_of, counts, steps: Vec::new(), effort_left, turns: 0 }
     }
 
     /// Eliminates with the shortest row, again and again, until one has no entries left.
-    fn next_empty_row(&mut self) -> Option<usize> {
-        loop {
+    fn next_empty_row(&mut self, work: &mut Work<'_>) -> Option<usize> {
+        while !work.must_stop_at(self.turns) {
+            self.turns += 1;
             let Reverse((length, i)) = self.queue.pop()?;
             if length == 0 {
                 return Some(i);
@@ -82,6 +84,7 @@ impl Elimination {
                 self.eliminate_with(i)?;
             }
         }
+        None
     }
 
     /// Nothing says that the effort is spent.

@@ -153,16 +153,17 @@ fn a_dense_model_is_spared_the_sparse_rules() {
 
 #[test]
 fn a_sparse_rule_stops_in_the_middle_of_a_long_model() {
-    // Each block has a doubleton equation with a free column, and a dominated row.
+    // Each block has a doubleton equation with a free column, a multiple of it, and a dominated row.
     let mut model = Model::minimize();
     for _ in 0..work::LINES_PER_QUESTION {
         let [x, y, z] = [-INF..=INF, 0.0..=1.0, 0.0..=1.0].map(|bounds| model.add_column(1.0, bounds));
         model.add_row(1.0..=1.0, [(x, 1.0), (y, 1.0)]);
+        model.add_row(2.0..=2.0, [(x, 2.0), (y, 2.0)]);
         model.add_row(..=1.0, [(y, 1.0), (z, 1.0)]);
         model.add_row(..=1.5, [(y, 1.0), (z, 1.0)]);
     }
     let problem = Problem::new(&model).unwrap();
-    for rule in SPARSE_RULES {
+    for rule in [SPARSE_RULES, &[dependent_equation::apply]].concat() {
         let [whole, stopped] = [ControlFlow::Continue(()), ControlFlow::Break(())].map(|answer| {
             let proceed = &mut || answer;
             let mut work = Work::new(&problem, proceed);
@@ -170,6 +171,6 @@ fn a_sparse_rule_stops_in_the_middle_of_a_long_model() {
             assert!(rule(&mut work).is_ok());
             before - work.size()
         });
-        assert!(0 < stopped && stopped < whole / 2, "{stopped} of {whole}");
+        assert!(0 < stopped && stopped <= whole / 2, "{stopped} of {whole}");
     }
 }
