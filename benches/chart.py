@@ -1,6 +1,6 @@
 """Draws the output of race.py as a chart.
 
-python race.py --solver target/release/omega-lp --set field_models --limit 1.5 > race.txt
+python race.py --solver target/release/omega-lp --set field_models --limit 3 > race.txt
 python chart.py race.txt ../docs/race.svg
 """
 
@@ -10,8 +10,8 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-LIMIT_SECONDS = 1.5
-AXIS_SECONDS = (0.0, 1.8)
+LIMIT_SECONDS = 3
+AXIS_SECONDS = (0.0, 3.6)
 SERIES = [("omega-lp", "#0072b2"), ("fastest other solver", "#d55e00")]
 
 
