@@ -10,10 +10,9 @@
 
 use super::correction::Equations;
 use super::point::{Place, Point, Worst};
-use super::sums::ROUNDING;
 use crate::model::{Column, Interval, Problem, Row};
 use crate::prepare::{Axis, Dependence};
-use crate::support::exact::ExactSum;
+use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::vector::{self, larger};
 
 /// Doubt counts with this weight. It is a worst case, and at a point that is rounded to `f64` it cannot vanish.

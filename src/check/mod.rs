@@ -15,7 +15,6 @@ pub(crate) use gap::{DOUBT, NEGLIGIBLE};
 pub use point::Residuals;
 pub(crate) use point::{Evaluation, Place, evaluate, objective_size, relative, row_error};
 use rays::Ray;
-pub(crate) use sums::ROUNDING;
 
 use crate::model::{Model, ModelError, Problem, require_length};
 use crate::prepare::{Axis, Dependence, leftovers};

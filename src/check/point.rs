@@ -1,10 +1,10 @@
 //! How far values and duals are from optimal.
 
 use super::gap::NEGLIGIBLE;
-use super::sums::{ROUNDING, Sums};
+use super::sums::Sums;
 use crate::model::{Column, Interval, Problem, Row};
 use crate::prepare::Dependence;
-use crate::support::exact::ExactSum;
+use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::parallel::Pool;
 use crate::support::vector;
 

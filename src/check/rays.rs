@@ -5,10 +5,10 @@
 //! the result does not depend on how rows and columns are scaled.
 
 use super::correction::Equations;
-use super::sums::{ROUNDING, Sum, Sums};
+use super::sums::{Sum, Sums};
 use crate::model::{Interval, Problem};
 use crate::prepare::{Axis, leftovers};
-use crate::support::exact::ExactSum;
+use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::parallel::Pool;
 use crate::support::vector;
 

@@ -3,12 +3,9 @@
 use std::ops::Range;
 
 use crate::model::Problem;
-use crate::support::exact::ExactSum;
+use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::parallel::{self, Pool};
 use crate::support::vector::{self, larger};
-
-/// Rounding the factors of a sum's terms explains an error of this share of them.
-pub(crate) const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Sum {

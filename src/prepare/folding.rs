@@ -9,14 +9,13 @@ use std::borrow::Cow;
 
 use crate::model::{Interval, Problem};
 use crate::standard::Answer;
+use crate::support::exact::ROUNDING;
 use crate::support::memory::Budget;
 use crate::support::sparse::Lines;
 use crate::support::vector;
 
 /// Folding copies the matrix, so it must remove one in this many rows.
 const ROWS_PER_FOLD: usize = 20;
-/// What a few products and quotients may be off by.
-const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// One of the two rows, read as `t >= level - (the rest of the row) / entry`.
 #[derive(Clone, Copy)]

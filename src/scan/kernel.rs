@@ -7,9 +7,9 @@ use super::{
     Aim, Block, Draws, HeldRow, Print, RowError, RowIndex, Scan, Summary, Tally, is_hard, kink, leverages,
     mix,
 };
-use crate::check::{ROUNDING, row_error};
+use crate::check::row_error;
 use crate::model::Interval;
-use crate::support::exact::ExactSum;
+use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::vector::{self, larger};
 
 /// A sample takes this many more rows of each block than its share, since the thinnest sets the rate for all.

@@ -2,6 +2,9 @@
 
 use omega_lp_backend::Matrix;
 
+/// Rounding the factors of a sum's terms explains an error of this share of them.
+pub(crate) const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
 /// A sum of numbers and products, held as its rounded value and all that rounding has taken from it.
 ///
 /// The result is as good as one in twice the precision (Ogita, Rump and Oishi, 2005): n terms are off by
