@@ -34,16 +34,20 @@ struct Fold {
 }
 
 impl Fold {
+    /// The mean of a figure of each half, weighted so that the rests of their rows cancel.
+    fn mean(&self, figure: impl Fn(Half) -> f64) -> f64 {
+        let [first, second] = self.halves.map(figure);
+        (self.slope * first + second) / (1.0 + self.slope)
+    }
+
     /// The least value of t.
     fn floor(&self) -> f64 {
-        (self.slope * self.halves[0].level + self.halves[1].level) / (1.0 + self.slope)
+        self.mean(|half| half.level)
     }
 
     /// Whether the rows alone keep t at `lower` or above, but for rounding.
     fn implies(&self, lower: f64) -> bool {
-        let size =
-            (self.slope * self.halves[0].level.abs() + self.halves[1].level.abs()) / (1.0 + self.slope);
-        lower <= self.floor() + ROUNDING * size
+        lower <= self.floor() + ROUNDING * self.mean(|half| half.level.abs())
     }
 }
 
