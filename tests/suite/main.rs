@@ -37,6 +37,7 @@ mod solver;
 mod sparse;
 mod spy;
 mod strides;
+mod table;
 #[cfg(feature = "faer")]
 mod threads;
 mod vertex;

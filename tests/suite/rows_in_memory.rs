@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use omega_lp::{Column, Iteration, MatRef, Model, Sense, Solution, Solver, Status};
 
 use crate::common::{assert_optimum, assert_proved};
-use crate::rows::{Table, free, regression};
+use crate::table::{Table, free, regression};
 
 const ROWS: usize = 30_000;
 

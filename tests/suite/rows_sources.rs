@@ -7,7 +7,7 @@ use omega_lp::backend::Portable;
 use omega_lp::rows::{Block, Loss, Npy, RowError, RowSolver, RowSource, Scan, Summary};
 use omega_lp::{MatRef, Matrix, SolveError, Status};
 
-use crate::rows::{Table, free, regression};
+use crate::table::{Table, free, regression};
 
 fn solve(source: &dyn RowSource) -> Result<f64, SolveError> {
     let solution = RowSolver::default().solve(&free(source.features()), source)?;
