@@ -129,7 +129,7 @@ fn few_held_rows_still_close_in_on_the_optimum() {
 }
 
 #[test]
-fn heavy_tailed_features_leave_most_rows_unheld() {
+fn noise_that_grows_with_a_heavy_tailed_feature_leaves_most_rows_unheld() {
     let held = |seed: u64| {
         let rng = &mut rng(seed);
         let table = Table::of(100_000, 0.7, |_| {
