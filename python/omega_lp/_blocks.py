@@ -98,23 +98,6 @@ class Arrays:
         return 0, block * self._length + row
 
 
-def source(features: Any, columns: Columns, intercept: bool) -> Source:
-    features = shaped("features", features)
-    columns = {
-        name: None if name == "weights" and part is None else shaped(name, part) for name, part in columns.items()
-    }
-    if features.ndim != 2:
-        raise ValueError(f"features must be a matrix, and has {features.ndim} dimensions")
-    for name, part in columns.items():
-        if is_vector(part) and part.ndim > 1 and (part.ndim > 2 or part.shape[1] != 1):
-            raise ValueError(f"{name} must be a vector or a number")
-    if not any(map(is_dask, (features, *columns.values()))):
-        return Arrays(features, columns, intercept)
-    from omega_lp import _dask
-
-    return _dask.Collections(features, columns, intercept)
-
-
 def is_dask(value: object) -> bool:
     dask = sys.modules.get("dask")
     return dask is not None and dask.is_dask_collection(value)

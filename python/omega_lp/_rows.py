@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from omega_lp import _arguments, _backend, _blocks, _native
+from omega_lp import _arguments, _backend, _blocks, _native, _source
 from omega_lp._arguments import Floats
 from omega_lp._model import Model
 from omega_lp._options import Options
@@ -87,7 +87,7 @@ def solve_rows(
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, not {callback!r}")
     columns = {"targets": targets, "lower": slopes[0], "upper": slopes[1], "weights": weights}
-    source = _blocks.source(features, columns, _arguments.flag("intercept", intercept))
+    source = _source.source(features, columns, _arguments.flag("intercept", intercept))
     held_rows = None if held_rows is None else _arguments.count("held_rows", held_rows, least=1)
     max_scans = None if max_scans is None else _arguments.count("max_scans", max_scans)
     return solve(model, source, Options(**options), held_rows, max_scans, callback)

@@ -15,7 +15,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from omega_lp import _arguments, _blocks, _matrix, _rows, _solve
+from omega_lp import _arguments, _blocks, _matrix, _rows, _solve, _source
 from omega_lp._arguments import Floats
 from omega_lp._linprog import translate_options
 from omega_lp._model import Model
@@ -118,7 +118,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         """With a penalty, each coefficient is the difference of two columns from zero up, which bear it."""
         weights, largest, total = _weights_of_many(sample_weight)
         slopes = {"lower": (self.quantile - 1) / largest, "upper": self.quantile / largest}
-        source = _blocks.source(X, {"targets": y, "weights": weights, **slopes}, self.fit_intercept)
+        source = _source.source(X, {"targets": y, "weights": weights, **slopes}, self.fit_intercept)
         penalized = self.n_features_in_ if self.alpha else 0
         penalty = self.alpha * (total or len(X)) if penalized else 0
         halves = np.eye(penalized)
