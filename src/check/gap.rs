@@ -9,7 +9,7 @@
 //! Where y and z point at finite bounds, those limit each term. The rest is estimated, as *doubt*.
 
 use super::correction::Equations;
-use super::point::{Place, Point, Worst};
+use super::point::{NEGLIGIBLE, Place, Point, Worst};
 use crate::model::{Column, Interval, Problem, Row};
 use crate::prepare::{Axis, Dependence};
 use crate::support::exact::{ExactSum, ROUNDING};
@@ -17,8 +17,6 @@ use crate::support::vector::{self, larger};
 
 /// Doubt counts with this weight. It is a worst case, and at a point that is rounded to `f64` it cannot vanish.
 pub(crate) const DOUBT: f64 = 0.01;
-/// Below this share of the objective, rounding error decides nothing.
-pub(crate) const NEGLIGIBLE: f64 = 1e-11;
 
 /// A part of the objective's error.
 #[derive(Default, Clone, Copy)]
@@ -35,8 +33,8 @@ impl Share {
     }
 }
 
-/// From the bound that `multiplier` points at. Without one, the value itself is what it multiplies.
-fn pressed(bounds: Interval, multiplier: f64) -> f64 {
+/// The bound that `multiplier` points at, from which a distance is measured. It is zero if that bound is infinite.
+fn active_bound(bounds: Interval, multiplier: f64) -> f64 {
     Some(bounds.cheapest(multiplier)).filter(|bound| bound.is_finite()).unwrap_or(0.0)
 }
 
@@ -64,7 +62,7 @@ impl Point<'_> {
         for (i, ((row, &bounds), &y)) in
             self.sums.rows.iter().zip(self.problem.row_bounds.iter()).zip(self.y).enumerate()
         {
-            let distance = row.minus(pressed(bounds, y));
+            let distance = row.minus(active_bound(bounds, y));
             let rounding = distance.abs().min(row.rounding() + ROUNDING * row.unit());
             signed = signed.plus_product(y, distance);
             share.bound += y.abs() * (distance.abs() - rounding);
@@ -84,7 +82,7 @@ impl Point<'_> {
         {
             let z = self.reduced_cost(j);
             let terms = self.column_terms(j);
-            let distance = (self.x[j] - pressed(bounds, z)).abs();
+            let distance = (self.x[j] - active_bound(bounds, z)).abs();
             let rounding = z.abs().min(ROUNDING * terms);
             share.bound += (z.abs() - rounding) * distance;
             share.worst.note(z.abs() * distance, Place::Column(Column(j)));

@@ -2,6 +2,7 @@
 
 mod checker;
 mod correction;
+mod evaluation;
 mod gap;
 mod point;
 mod rays;
@@ -11,9 +12,10 @@ mod sums;
 use omega_lp_backend::Portable;
 
 pub(crate) use checker::{Checker, Proof};
-pub(crate) use gap::{DOUBT, NEGLIGIBLE};
-pub use point::Residuals;
-pub(crate) use point::{Evaluation, Place, evaluate, objective_size, relative, row_error};
+pub use evaluation::Residuals;
+pub(crate) use evaluation::{Evaluation, evaluate, objective_size};
+pub(crate) use gap::DOUBT;
+pub(crate) use point::{NEGLIGIBLE, Place, relative, row_error};
 use rays::Ray;
 
 use crate::model::{Model, ModelError, Problem, require_length};

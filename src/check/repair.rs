@@ -4,7 +4,8 @@
 //! by itself. This works in the check's own terms, with each value moving in proportion to its room.
 
 use super::correction::Equations;
-use super::point::{Evaluation, Place, Residuals};
+use super::evaluation::{Evaluation, Residuals};
+use super::point::Place;
 use super::sums::{Sum, Sums};
 use crate::model::{Interval, Problem};
 use crate::prepare::Axis;

@@ -52,6 +52,31 @@ impl Columns {
         columns
     }
 
+    /// Removes the auxiliary columns that end the model, and returns the constant that they held. One that has
+    /// been edited to mean something else stays.
+    fn remove_auxiliary(&mut self, rows: &mut [Interval], matrix: &mut Lines<f64>) -> f64 {
+        let mut constant = 0.0;
+        while let Some(column) = self.declared.last() {
+            let j = self.declared.len() - 1;
+            if column.integer || !self.names.name(j).starts_with(auxiliary::PREFIX.as_bytes()) {
+                break;
+            }
+            let bounds = column.bounds();
+            match *matrix.line(j).iter().collect::<Vec<_>>() {
+                [] if bounds == Interval::new(1.0, 1.0) => constant += column.cost,
+                [(i, -1.0)] if column.cost == 0.0 && rows[i] == Interval::new(0.0, 0.0) => rows[i] = bounds,
+                _ => break,
+            }
+            self.declared.pop();
+        }
+        if self.declared.len() < matrix.len() {
+            let mut kept = Lines::default();
+            matrix.iter().take(self.declared.len()).for_each(|line| kept.push(line.iter()));
+            *matrix = kept;
+        }
+        constant
+    }
+
     /// The model that minimises over these columns, with these rows and entries.
     pub(super) fn into_parsed(
         mut self,
@@ -59,7 +84,7 @@ impl Columns {
         mut matrix: Lines<f64>,
         mut warnings: Vec<Warning>,
     ) -> Result<Parsed, Fault> {
-        let constant = auxiliary::remove(&mut self, &mut rows, &mut matrix);
+        let constant = self.remove_auxiliary(&mut rows, &mut matrix);
         let integer_columns: Vec<_> =
             (0..self.declared.len()).filter(|&j| self.declared[j].integer).map(Column).collect();
         warnings.extend(match integer_columns.len() {

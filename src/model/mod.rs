@@ -334,15 +334,6 @@ impl Model {
         self.changed.get(&(column, row)).copied().unwrap_or_else(|| self.first_coefficient(row, column))
     }
 
-    /// Visits the coefficients that are not zero, column by column and from the top.
-    /// It fails as [`validate`](Self::validate) does.
-    pub fn for_each_coefficient(&self, mut visit: impl FnMut(Row, Column, f64)) -> Result<(), ModelError> {
-        for (j, line) in Problem::new(self)?.columns.iter().enumerate() {
-            line.iter().for_each(|(i, value)| visit(Row(i), Column(j), value));
-        }
-        Ok(())
-    }
-
     fn first_coefficient(&self, Row(i): Row, Column(j): Column) -> f64 {
         let find = |line: Line<'_, f64>, index: usize| {
             Some(line.values[line.indices.binary_search(&(index as u32)).ok()?])

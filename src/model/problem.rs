@@ -15,6 +15,18 @@ pub(crate) struct Problem<'a> {
     pub row_bounds: Cow<'a, [Interval]>,
 }
 
+/// Reading the whole matrix.
+impl Model {
+    /// Visits the coefficients that are not zero, column by column and from the top.
+    /// It fails as [`validate`](Self::validate) does.
+    pub fn for_each_coefficient(&self, mut visit: impl FnMut(Row, Column, f64)) -> Result<(), ModelError> {
+        for (j, line) in Problem::new(self)?.columns.iter().enumerate() {
+            line.iter().for_each(|(i, value)| visit(Row(i), Column(j), value));
+        }
+        Ok(())
+    }
+}
+
 impl<'a> Problem<'a> {
     pub(crate) fn new(model: &'a Model) -> Result<Self, ModelError> {
         model.validate()?;

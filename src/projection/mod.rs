@@ -13,6 +13,7 @@ mod options;
 mod pivot;
 mod potential;
 mod queries;
+mod records;
 mod stored;
 mod threshold;
 mod upkeep;
@@ -27,8 +28,8 @@ use omega_lp_backend::{DenseBackend, MatRef, Matrix, Scalar};
 use drift::Drift;
 pub use error::ProjectionError;
 use error::{require_finite, require_weights};
-pub use inspect::{ColumnId, Statistics, Update};
 pub use options::{ProjectionOptions, Storage};
+pub use records::{ColumnId, Statistics, Update};
 use upkeep::Upkeep;
 
 /// The projection `sqrt(W) A' (A W A')^-1 A sqrt(W)` and the inverse `(A W A')^-1`, kept up to date
@@ -76,6 +77,18 @@ pub struct Projection<T, B> {
     // Scratch space.
     stale: Vec<usize>,
     terms: Vec<(usize, T)>,
+}
+
+impl ProjectionOptions {
+    /// The paper's Initialize, for a copy of the d x n matrix `a`, which must have rank d.
+    pub fn build<T: Scalar, B: DenseBackend<T>>(
+        &self,
+        backend: B,
+        a: MatRef<'_, T>,
+        weights: &[T],
+    ) -> Result<Projection<T, B>, ProjectionError> {
+        Projection::initialize(self, backend, Matrix::from_view(a), weights)
+    }
 }
 
 /// The weights.

@@ -1,14 +1,14 @@
 use std::sync::Arc;
 
+use omega_lp_backend::Scalar;
 use omega_lp_backend::cost::{CostModel, Schedule};
-use omega_lp_backend::{DenseBackend, MatRef, Matrix, Scalar};
 
-use super::{Projection, ProjectionError};
+use super::ProjectionError;
 
 /// With more columns than this for each row, n x n storage is mostly waste.
 const EXPLICIT_UP_TO_ASPECT: usize = 8;
 
-/// What a [`Projection`] stores for a d x n matrix.
+/// What a [`Projection`](super::Projection) stores for a d x n matrix.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Storage {
@@ -21,7 +21,7 @@ pub enum Storage {
     Factor,
 }
 
-/// The settings of a [`Projection`].
+/// The settings of a [`Projection`](super::Projection).
 ///
 /// ```
 /// use omega_lp::backend::Portable;
@@ -108,16 +108,6 @@ impl ProjectionOptions {
     #[must_use]
     pub fn accuracy(self, accuracy: f64) -> Self {
         Self { accuracy: Some(accuracy), ..self }
-    }
-
-    /// The paper's Initialize, for a copy of the d x n matrix `a`, which must have rank d.
-    pub fn build<T: Scalar, B: DenseBackend<T>>(
-        &self,
-        backend: B,
-        a: MatRef<'_, T>,
-        weights: &[T],
-    ) -> Result<Projection<T, B>, ProjectionError> {
-        Projection::initialize(self, backend, Matrix::from_view(a), weights)
     }
 
     pub(super) fn validate(&self) -> Result<(), ProjectionError> {

@@ -2,10 +2,10 @@
 
 use omega_lp_backend::{DenseBackend, Matrix};
 
+use super::pool::mix;
 use super::strip::{STRIP, Strip};
 use super::{
     Aim, Block, Draws, HeldRow, Print, RowError, RowIndex, Scan, Summary, Tally, is_hard, kink, leverages,
-    mix,
 };
 use crate::check::row_error;
 use crate::model::Interval;

@@ -10,6 +10,7 @@ mod kernel;
 mod net;
 mod npy;
 mod pool;
+mod slopes;
 mod source;
 mod strip;
 mod summary;
@@ -21,10 +22,12 @@ use omega_lp_backend::Matrix;
 pub use block::{Block, Loss};
 pub use error::RowError;
 pub(crate) use net::Net;
+use net::Standing;
 pub use npy::Npy;
 use pool::Draws;
 pub use pool::RowIndex;
 pub(crate) use pool::{HeldRow, Pool};
+pub(crate) use slopes::{is_hard, kink};
 pub use source::RowSource;
 pub(crate) use source::rows_per_block;
 pub use summary::Summary;
@@ -32,6 +35,10 @@ pub(crate) use summary::{Print, Tally};
 pub(crate) use whitening::{leverages, whitening};
 
 use crate::model::Interval;
+use crate::support::vector::larger;
+
+/// A leverage adds to a row's heft from this many times the sample's mean on.
+const HIGH_LEVERAGE: f64 = 2.0;
 
 /// What one pass over the rows asks of each block.
 ///
@@ -105,6 +112,21 @@ impl Scan {
         self.point.len()
     }
 
+    /// From a row's residual at the center, and its squared length after whitening.
+    #[inline]
+    pub(crate) fn standing(&self, residual: f64, leverage: f64, slopes: Interval) -> Standing {
+        let is_hard = is_hard(slopes);
+        let heft = || match is_hard {
+            true => 1.0,
+            false => larger(1.0, kink(slopes) / self.usual_kink) * larger(1.0, leverage / HIGH_LEVERAGE),
+        };
+        match self.aim {
+            Aim::Sample => Standing { distance: 1.0, heft: if is_hard { 1.0 } else { kink(slopes) } },
+            Aim::Point => Standing { distance: residual * residual / leverage, heft: heft() },
+            Aim::Ray => Standing { distance: leverage.recip(), heft: heft() },
+        }
+    }
+
     /// What the dither adds to a row's target.
     pub(crate) fn shift(&self, index: RowIndex, slopes: Interval, dither: f64) -> f64 {
         if dither == 0.0 || is_hard(slopes) {
@@ -113,23 +135,4 @@ impl Scan {
             dither * (2.0 * Draws::new(!self.seed, index.block).of(index.row) - 1.0)
         }
     }
-}
-
-/// How much the slope changes where the residual changes sign.
-#[inline]
-pub(crate) fn kink(slopes: Interval) -> f64 {
-    slopes.upper - slopes.lower
-}
-
-#[inline]
-pub(crate) fn is_hard(slopes: Interval) -> bool {
-    kink(slopes) == f64::INFINITY
-}
-
-/// Scatters the bits of a word, one to one: the finaliser of SplitMix64.
-#[inline]
-fn mix(word: u64) -> u64 {
-    let word = (word ^ (word >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    let word = (word ^ (word >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-    word ^ (word >> 31)
 }

@@ -6,20 +6,15 @@
 //! held, and each held row above it stands for `score / ceiling` like it. This is priority sampling, which stays a
 //! fair sample when the ceiling is lowered afterwards.
 
-use super::{Aim, Scan, is_hard, kink};
-use crate::model::Interval;
 use crate::support::vector::{larger, smaller};
 
 /// The share of the held rows that is drawn evenly from all, so that far rows are spoken for.
 const EVEN_SHARE: f64 = 0.125;
 
-/// A leverage adds to a row's heft from this many times the sample's mean on.
-const HIGH_LEVERAGE: f64 = 2.0;
-
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Standing {
-    distance: f64,
-    heft: f64,
+    pub distance: f64,
+    pub heft: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -80,22 +75,5 @@ impl Net {
         }
         let ceiling = larger(f64::MIN_POSITIVE, (budget - below) / above).min(f64::MAX);
         Self { ceiling, floor, cap: (ceiling * rows / (EVEN_SHARE * wanted)).min(f64::MAX) }
-    }
-}
-
-impl Scan {
-    /// From a row's residual at the center, and its squared length after whitening.
-    #[inline]
-    pub(crate) fn standing(&self, residual: f64, leverage: f64, slopes: Interval) -> Standing {
-        let is_hard = is_hard(slopes);
-        let heft = || match is_hard {
-            true => 1.0,
-            false => larger(1.0, kink(slopes) / self.usual_kink) * larger(1.0, leverage / HIGH_LEVERAGE),
-        };
-        match self.aim {
-            Aim::Sample => Standing { distance: 1.0, heft: if is_hard { 1.0 } else { kink(slopes) } },
-            Aim::Point => Standing { distance: residual * residual / leverage, heft: heft() },
-            Aim::Ray => Standing { distance: leverage.recip(), heft: heft() },
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use omega_lp_backend::{BackendError, MatRef};
 
-use super::{is_hard, mix};
+use super::slopes::is_hard;
 use crate::model::Interval;
 
 /// Where a row is in its source.
@@ -112,4 +112,12 @@ impl Pool {
         self.rows.truncate(kept);
         self.features.truncate(kept * width);
     }
+}
+
+/// Scatters the bits of a word, one to one: the finaliser of SplitMix64.
+#[inline]
+pub(super) fn mix(word: u64) -> u64 {
+    let word = (word ^ (word >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    let word = (word ^ (word >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    word ^ (word >> 31)
 }

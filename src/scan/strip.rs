@@ -2,7 +2,8 @@
 
 use omega_lp_backend::{MatRef, Matrix};
 
-use super::{Block, RowError, mix};
+use super::pool::mix;
+use super::{Block, RowError};
 use crate::model::Interval;
 use crate::support::exact::ExactSum;
 use crate::support::vector;

@@ -70,7 +70,7 @@ impl Scan {
 
     fn stamp(&self) -> u64 {
         let words = [self.number, self.seed].into_iter().chain(self.point.iter().map(|x| x.to_bits()));
-        words.fold(self.features() as u64, |stamp, word| super::mix(stamp ^ word))
+        words.fold(self.features() as u64, |stamp, word| super::pool::mix(stamp ^ word))
     }
 }
 

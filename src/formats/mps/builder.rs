@@ -1,9 +1,8 @@
 //! What the fields of each section mean.
 
-use super::Section;
 use super::fields::Fields;
 use super::objective::Objective;
-use super::plain::Record;
+use super::section::Section;
 use crate::formats::Parsed;
 use crate::formats::columns::Columns;
 use crate::formats::error::{Fault, Warning};
@@ -11,6 +10,16 @@ use crate::formats::names::NameTable;
 use crate::formats::text::{self, decode, is_one_of, quote};
 use crate::model::{Interval, Row};
 use crate::support::sparse::Lines;
+
+/// An entry of the matrix, read from a piece of the text.
+pub(super) struct Record<'a> {
+    /// Empty if it is that of the record before.
+    pub column: &'a [u8],
+    pub row: u32,
+    /// How many lines of the piece come before its own.
+    pub line: u32,
+    pub value: f64,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, Range};
 
-use super::Section;
+use super::section::Section;
 use crate::formats::text::is_one_of;
 
 /// One more than any line has, so that a line with too many is noticed.

@@ -4,70 +4,24 @@ mod builder;
 mod fields;
 mod objective;
 mod plain;
+mod section;
 
 use builder::Builder;
 use fields::{Fields, Words};
 use plain::PlainReader;
+use section::{Layout, Section};
 
 use super::Parsed;
 use super::error::Fault;
 use super::source::Source;
-use super::text::{decode, is_one_of, quote};
+use super::text::{decode, quote};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Section {
-    Name,
-    Sense,
-    ObjectiveName,
-    Rows,
-    Columns,
-    Rhs,
-    Ranges,
-    Bounds,
-    Unsupported,
-    End,
-}
-
-impl Section {
-    fn named(word: &[u8]) -> Option<Self> {
-        const UNSUPPORTED: &[&str] = &[
-            "SOS",
-            "SETS",
-            "QUADOBJ",
-            "QMATRIX",
-            "QSECTION",
-            "QCMATRIX",
-            "CSECTION",
-            "INDICATORS",
-            "GENCONS",
-            "PWLOBJ",
-        ];
-        let sections: [(&[&str], Self); 10] = [
-            (&["NAME"], Self::Name),
-            (&["OBJSENSE", "OBJSENS"], Self::Sense),
-            (&["OBJNAME"], Self::ObjectiveName),
-            (&["ROWS", "LAZYCONS", "USERCUTS"], Self::Rows),
-            (&["COLUMNS"], Self::Columns),
-            (&["RHS"], Self::Rhs),
-            (&["RANGES"], Self::Ranges),
-            (&["BOUNDS"], Self::Bounds),
-            (UNSUPPORTED, Self::Unsupported),
-            (&["ENDATA"], Self::End),
-        ];
-        sections.into_iter().find(|(keywords, _)| is_one_of(word, keywords)).map(|(_, section)| section)
-    }
-
-    fn is_preamble(self) -> bool {
-        matches!(self, Self::Name | Self::Sense | Self::ObjectiveName)
-    }
-
-    /// The section that this line opens. A row, a column or a set may have a section's name, but
-    /// then its line has more words than a heading.
-    fn opened_by(line: &[u8], words: &Words<'_>, current: Self) -> Option<Self> {
-        let at_margin = !line[0].is_ascii_whitespace();
-        let may_be_heading = current.is_preamble() || words.len() == 1 || (at_margin && words.len() == 2);
-        may_be_heading.then(|| Self::named(words[0])).flatten()
-    }
+/// The section that this line opens. A row, a column or a set may have a section's name, but
+/// then its line has more words than a heading.
+fn section_opened_by(line: &[u8], words: &Words<'_>, current: Section) -> Option<Section> {
+    let at_margin = !line[0].is_ascii_whitespace();
+    let may_be_heading = current.is_preamble() || words.len() == 1 || (at_margin && words.len() == 2);
+    may_be_heading.then(|| Section::named(words[0])).flatten()
 }
 
 /// Whether a file with this first line is MPS.
@@ -86,14 +40,6 @@ pub(super) fn refuse_unsupported(line: &[u8]) -> Result<(), Fault> {
     }
 }
 
-/// What the lines so far say about the layout.
-#[derive(Clone, Copy, PartialEq)]
-enum Layout {
-    Either,
-    Free,
-    Fixed,
-}
-
 pub(super) fn parse(source: &mut Source<'_>, threads: usize) -> Result<Parsed, Fault> {
     let (mut builder, mut section, mut layout) = (Builder::default(), Section::Name, Layout::Either);
     let mut unsupported = Ok(());
@@ -109,7 +55,7 @@ pub(super) fn parse(source: &mut Source<'_>, threads: usize) -> Result<Parsed, F
             builder.objective.note_comment(line);
             continue;
         }
-        let heading = Section::opened_by(line, &words, section);
+        let heading = section_opened_by(line, &words, section);
         section = heading.unwrap_or(section);
         let argument = &line.trim_ascii_start()[heading.map_or(0, |_| words[0].len())..].trim_ascii_start();
         match section {

@@ -5,9 +5,9 @@
 
 use std::thread;
 
-use super::builder::Builder;
+use super::builder::{Builder, Record};
 use super::fields::{self, Fields};
-use super::{Layout, Section};
+use super::section::{Layout, Section};
 use crate::formats::error::Fault;
 use crate::formats::source::Source;
 
@@ -18,16 +18,6 @@ const GROWTH: usize = 8;
 /// The ordinary reader takes this many lines first, and again after a block that soon met another kind of line.
 const PATIENCE: usize = 20_000;
 const MOST_ENTRIES: usize = 2;
-
-/// An entry of the matrix.
-pub(super) struct Record<'a> {
-    /// Empty if it is that of the record before.
-    pub column: &'a [u8],
-    pub row: u32,
-    /// How many lines of the piece come before its own.
-    pub line: u32,
-    pub value: f64,
-}
 
 #[derive(Default)]
 struct Piece<'a> {

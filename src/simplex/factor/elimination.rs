@@ -5,9 +5,8 @@
 
 use omega_lp_backend::{DenseBackend, Matrix};
 
-use super::is_dense;
 use super::lu::{Lu, Triangle};
-use super::markowitz::Active;
+use super::markowitz::{Active, is_dense};
 use crate::simplex::form::Form;
 use crate::simplex::scattered::{Entry, Scattered};
 use crate::support::dense_lu::{DenseLu, largest_pivot};

@@ -62,7 +62,7 @@ impl Active {
     }
 
     pub(super) fn is_dense(&self) -> bool {
-        super::is_dense(self.entries, self.rows_by_count.filed, self.columns_by_count.filed)
+        is_dense(self.entries, self.rows_by_count.filed, self.columns_by_count.filed)
     }
 
     /// The stable pivot of least fill in the shortest few lines.
@@ -240,4 +240,9 @@ impl Buckets {
             self.filed += 1;
         }
     }
+}
+
+/// Whether dense elimination is the faster.
+pub(super) fn is_dense(entries: usize, rows: usize, columns: usize) -> bool {
+    entries as f64 >= 0.3 * rows as f64 * columns as f64 + 2.0 * (rows + columns) as f64
 }

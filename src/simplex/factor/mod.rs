@@ -23,11 +23,6 @@ const PIVOT_ERROR: f64 = 1e-8;
 /// The entries of a column of the form are near 1, so what is this small in a solve with one is noise.
 const NEGLIGIBLE: f64 = 1e-15;
 
-/// Whether dense elimination is the faster.
-fn is_dense(entries: usize, rows: usize, columns: usize) -> bool {
-    entries as f64 >= 0.3 * rows as f64 * columns as f64 + 2.0 * (rows + columns) as f64
-}
-
 pub(super) struct Factor {
     lu: Lu,
     /// The pivot of each basic variable.

@@ -9,7 +9,7 @@
 
 use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar, Triangle};
 
-use super::roles::Role;
+use super::role::Role;
 use crate::standard::Constraints;
 use crate::support::dense::{Done, Shorthand};
 use crate::support::dense_lu::{DenseLu, largest_pivot};

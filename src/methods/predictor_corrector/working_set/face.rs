@@ -11,7 +11,7 @@
 
 use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, Matrix, Scalar};
 
-use super::roles::Role;
+use super::role::Role;
 use crate::normal::BlockProducts;
 use crate::standard::{Answer, StandardForm};
 use crate::support::dense::{Done, Shorthand};

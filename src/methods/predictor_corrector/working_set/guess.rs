@@ -3,8 +3,7 @@
 use omega_lp_backend::Scalar;
 
 use super::ranking::{Ranking, Turmoil};
-use crate::methods::predictor_corrector::iterate::Bound;
-use crate::model::Interval;
+use super::role::Role;
 use crate::standard::Constraints;
 
 /// A window has room for at least this share of d on either side of rank d, and this many columns more.
@@ -27,29 +26,6 @@ const WIDE: usize = 8;
 /// What an iteration spends on each dense entry and on each column, in flops of its Gram matrix.
 const PER_ENTRY: f64 = 300.0;
 const PER_COLUMN: f64 = 20_000.0;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    Open,
-    AtLower,
-    AtUpper,
-    Basic,
-}
-
-impl Role {
-    pub(super) fn at<T: Scalar>(bound: &Bound<T>) -> Self {
-        if bound.sign > T::zero() { Self::AtLower } else { Self::AtUpper }
-    }
-
-    /// The bound that it fixes a column at, or zero.
-    pub(super) fn value<T: Scalar>(self, bounds: &Interval) -> T {
-        match self {
-            Self::AtLower => T::of(bounds.lower),
-            Self::AtUpper => T::of(bounds.upper),
-            Self::Open | Self::Basic => T::zero(),
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Size {
@@ -89,7 +65,7 @@ pub(super) fn may_gain<T: Scalar>(a: &Constraints<'_, T>) -> bool {
 }
 
 /// The roles for a window, if there is one that pays. Only columns with one entry are basic unless `may_eliminate`.
-pub(super) fn guess<T: Scalar>(
+pub(super) fn window<T: Scalar>(
     a: &Constraints<'_, T>,
     now: &Ranking,
     before: &Ranking,
@@ -129,11 +105,7 @@ pub(super) fn guess<T: Scalar>(
 }
 
 /// The roles for an optimum with few columns off their bounds, if all but so few are losing weight.
-pub(super) fn guess_face<T: Scalar>(
-    a: &Constraints<'_, T>,
-    now: &Ranking,
-    before: &Ranking,
-) -> Option<Vec<Role>> {
+pub(super) fn face<T: Scalar>(a: &Constraints<'_, T>, now: &Ranking, before: &Ranking) -> Option<Vec<Role>> {
     let holds = |j: usize| now.weights[j] >= before.weights[j] / FALL;
     let holding = (0..a.cols()).filter(|&j| holds(j)).count();
     let most = (LARGEST_FACE * a.rows() as f64) as usize;

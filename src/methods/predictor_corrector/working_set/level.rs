@@ -9,7 +9,7 @@ use std::rc::Rc;
 use omega_lp_backend::{BackendError, DenseBackend, Scalar};
 
 use super::ranking::Ranking;
-use super::roles::Role;
+use super::role::Role;
 use super::window::Window;
 use crate::methods::predictor_corrector::iterate::{self, Bound, Iterate, Sides};
 use crate::methods::predictor_corrector::lengths::Lengths;

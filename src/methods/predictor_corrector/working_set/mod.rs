@@ -6,9 +6,10 @@
 
 mod elimination;
 mod face;
+mod guess;
 mod level;
 mod ranking;
-mod roles;
+mod role;
 mod window;
 
 use std::rc::Rc;
@@ -17,7 +18,7 @@ use omega_lp_backend::{BackendError, Scalar};
 
 use level::{Level, Margins, Review};
 use ranking::{Ranking, Turmoil};
-use roles::Role;
+use role::Role;
 
 use super::PredictorCorrector;
 use super::iterate::{Iterate, Variant};
@@ -148,7 +149,7 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
             && self.wanted != NormalEquations::Maintained
             && self.steps_back < MOST_STEPS_BACK
             && self.run.measures.gap > NEAR_END * self.run.tolerance
-            && roles::may_gain(&form.a);
+            && guess::may_gain(&form.a);
         self.last_ranking = self.ranking.take();
         self.ranking = may_guess.then(|| Ranking::at(&newton.point, &newton.bounds));
     }
@@ -160,7 +161,7 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
         if !self.levels.is_empty() || self.faces_tried == MOST_FACES {
             return Ok(());
         }
-        let Some(roles) = roles::guess_face(&form.a, ranking, before) else { return Ok(()) };
+        let Some(roles) = guess::face(&form.a, ranking, before) else { return Ok(()) };
         self.faces_tried += 1;
         let budget = self.resources.budget.holding(newton.operator.bytes());
         if budget.claim(face::bytes::<T>(&roles, form.a.rows())).is_err() {
@@ -180,12 +181,12 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
         let turmoil = ranking.turmoil_since(&before, form.a.rows());
         let expected = turmoil.remembering(std::mem::replace(&mut self.turmoil, turmoil));
         let caution = CAUTION * MORE_CAUTION.powi(self.steps_back as i32);
-        let is_bold = roles::has_block(&form.a) && self.steps_back + self.returns == 0;
+        let is_bold = guess::has_block(&form.a) && self.steps_back + self.returns == 0;
         if !is_bold && self.run.measures.gap > SETTLED {
             return Ok(());
         }
         let may_eliminate = newton.operator.gram_rows() == form.a.rows();
-        let Some(roles) = roles::guess(&form.a, ranking, &before, expected, caution, may_eliminate) else {
+        let Some(roles) = guess::window(&form.a, ranking, &before, expected, caution, may_eliminate) else {
             return Ok(());
         };
         match self.enter(Rc::clone(form), newton.point.clone(), roles) {
@@ -252,7 +253,7 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
     ) -> Result<(), Failure> {
         let held =
             self.levels.iter().map(|level| level.bytes).sum::<f64>() + self.run.newton.operator.bytes();
-        let bytes = roles::bytes(&form.a, &roles);
+        let bytes = guess::bytes(&form.a, &roles);
         let resources =
             Resources { budget: self.resources.budget.holding(held).claim(bytes)?, ..self.resources };
         let (level, inner_point) = Level::new(form, point, roles, bytes, resources.dense)?;

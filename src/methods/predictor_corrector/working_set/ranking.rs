@@ -2,7 +2,7 @@
 
 use omega_lp_backend::Scalar;
 
-use super::roles::Role;
+use super::role::Role;
 use crate::methods::predictor_corrector::iterate::{Bound, Iterate};
 use crate::support::vector;
 

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use omega_lp_backend::{BackendError, DenseBackend, Scalar};
 
 use super::elimination::Elimination;
-use super::roles::Role;
+use super::role::Role;
 use crate::normal::BlockProducts;
 use crate::standard::{Answer, Block, Constraints, StandardForm};
 use crate::support::parallel::ThreadsOf;
