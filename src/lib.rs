@@ -28,28 +28,26 @@
 
 pub mod backend;
 mod check;
+mod engines;
 mod formats;
-mod methods;
+mod linalg;
 mod model;
-mod normal;
 pub mod paper;
-mod prepare;
 pub mod projection;
+mod reduce;
 pub mod rows;
 mod scan;
-mod simplex;
 mod solver;
-mod standard;
 mod support;
 
 #[doc(no_inline)]
 pub use backend::{DenseBackend, MatMut, MatRef, Matrix};
 pub use check::Residuals;
+pub use engines::path::PathParameters;
+pub use engines::{Iteration, PathStep};
 pub use formats::{Parsed, ParsedBasis, ReadError, Reader, Warning, Writer};
-pub use methods::central_path::PathParameters;
-pub use methods::{Iteration, PathStep};
+pub use linalg::normal::NormalEquations;
 pub use model::{Basis, BasisStatus, Coefficients, Column, Model, ModelError, Row, Sense};
-pub use normal::NormalEquations;
 #[doc(no_inline)]
 pub use projection::Projection;
 pub use solver::{Certificate, Method, Observer, Solution, SolveError, Solver, Stage, Start, Status};

@@ -16,7 +16,7 @@
 
 use omega_lp_backend::{DenseBackend, MatRef, Scalar};
 
-use crate::methods::central_path::{PathParameters, Program, theorem};
+use crate::engines::path::{PathParameters, Program, theorem};
 use crate::model::{ModelError, require_length};
 use crate::solver::SolveError;
 use crate::support::memory::{self, Budget};

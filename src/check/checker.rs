@@ -5,9 +5,8 @@ use omega_lp_backend::{BackendError, DenseBackend};
 use super::rays::Ray;
 use super::repair::repaired;
 use super::{Evaluation, evaluate};
-use crate::model::{Interval, Problem};
-use crate::prepare::{Axis, Dependence};
-use crate::standard::Answer;
+use crate::linalg::dependence::{Axis, Dependence};
+use crate::model::{Answer, Interval, Problem};
 use crate::support::parallel::ThreadsOf;
 use crate::support::vector;
 

@@ -2,9 +2,9 @@
 
 use omega_lp_backend::BackendError;
 
+use crate::linalg::conjugate_gradients::{ConjugateGradients, Goal, LinearSystem};
+use crate::linalg::dependence::Axis;
 use crate::model::Problem;
-use crate::prepare::Axis;
-use crate::support::conjugate_gradients::{ConjugateGradients, Goal, LinearSystem};
 use crate::support::dense::Done;
 use crate::support::vector;
 

@@ -2,8 +2,8 @@
 
 use super::point::{NEGLIGIBLE, Place, Point, Worst};
 use super::sums::Sums;
+use crate::linalg::dependence::Dependence;
 use crate::model::Problem;
-use crate::prepare::Dependence;
 use crate::support::exact::ExactSum;
 use crate::support::parallel::Pool;
 

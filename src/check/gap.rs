@@ -10,8 +10,8 @@
 
 use super::correction::Equations;
 use super::point::{NEGLIGIBLE, Place, Point, Worst};
+use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::{Column, Interval, Problem, Row};
-use crate::prepare::{Axis, Dependence};
 use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::vector::{self, larger};
 

@@ -18,8 +18,8 @@ pub(crate) use gap::DOUBT;
 pub(crate) use point::{NEGLIGIBLE, Place, relative, row_error};
 use rays::Ray;
 
-use crate::model::{Model, ModelError, Problem, require_length};
-use crate::prepare::{Axis, Dependence, leftovers};
+use crate::linalg::dependence::{Axis, Dependence};
+use crate::model::{Model, ModelError, Problem, leftovers, require_length};
 use crate::support::parallel::SERIAL;
 
 /// Checking an answer, from this solver or any other. These are the checks behind every status.

@@ -6,8 +6,8 @@
 
 use super::correction::Equations;
 use super::sums::{Sum, Sums};
-use crate::model::{Interval, Problem};
-use crate::prepare::{Axis, leftovers};
+use crate::linalg::dependence::Axis;
+use crate::model::{Interval, Problem, leftovers};
 use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::parallel::Pool;
 use crate::support::vector;

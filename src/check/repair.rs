@@ -7,8 +7,8 @@ use super::correction::Equations;
 use super::evaluation::{Evaluation, Residuals};
 use super::point::Place;
 use super::sums::{Sum, Sums};
+use crate::linalg::dependence::Axis;
 use crate::model::{Interval, Problem};
-use crate::prepare::Axis;
 use crate::support::parallel::Pool;
 use crate::support::vector;
 

@@ -1,9 +1,11 @@
 //! What the user states: costs, rows, bounds and names.
 
+mod answer;
 mod basis;
 mod bulk;
 mod error;
 mod interval;
+pub(crate) mod leftovers;
 mod names;
 mod problem;
 mod stack;
@@ -12,6 +14,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::{RangeBounds, RangeInclusive};
 
+pub(crate) use answer::Answer;
 pub use basis::{Basis, BasisStatus};
 pub use error::ModelError;
 pub(crate) use error::require_length;

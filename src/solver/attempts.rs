@@ -2,11 +2,12 @@
 
 use super::method::Kind;
 use super::{Options, rows};
-use crate::methods::central_path::Guesses;
-use crate::methods::predictor_corrector::Variant;
+use crate::engines::interior::Variant;
+use crate::engines::path::Guesses;
+use crate::linalg::normal::NormalEquations;
+use crate::linalg::scaling::Balance;
 use crate::model::Problem;
-use crate::normal::NormalEquations;
-use crate::prepare::{self, Approach, Balance, Side};
+use crate::reduce::formulation::{self, Approach, Side};
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
 const MOST_PATHS: u64 = 5;
@@ -174,8 +175,8 @@ impl History {
             let is_affordable = (1..=others.max(AFFORDABLE_ROWS)).contains(&rows);
             Approach { side: if is_affordable { side } else { Side::Easier }, ..Approach::USUAL }
         };
-        let primal = on(Side::Primal, problem.shape().0, prepare::dual_rows(problem));
-        let dual = on(Side::Dual, prepare::dual_rows(problem), problem.shape().0);
+        let primal = on(Side::Primal, problem.shape().0, formulation::dual_rows(problem));
+        let dual = on(Side::Dual, formulation::dual_rows(problem), problem.shape().0);
         Self {
             has_direction: false,
             is_nearly_dependent: false,

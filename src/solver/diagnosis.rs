@@ -1,8 +1,9 @@
 //! Sentences about a model's numbers: what was odd in them, and why a solve stalled.
 
 use crate::check::{Evaluation, Place};
-use crate::model::{Column, Model, Problem, Row};
-use crate::prepare::{Axis, Dependence, huge_costs, leftovers};
+use crate::linalg::dependence::{Axis, Dependence};
+use crate::model::{Column, Model, Problem, Row, leftovers};
+use crate::reduce::huge_costs;
 
 /// A sentence names at most this many rows or columns.
 const NAMED: usize = 5;

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::methods::central_path::PathParameters;
+use crate::engines::path::PathParameters;
 
 /// An interior-point method. It displays as its name on the command line.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]

@@ -9,7 +9,6 @@ mod monitor;
 mod observer;
 mod pipeline;
 pub(crate) mod rows;
-mod side;
 mod solution;
 mod start;
 mod verdict;
@@ -31,9 +30,8 @@ pub use solution::{Certificate, Solution, Status};
 pub use start::Start;
 
 use crate::backend;
-use crate::model::{Model, Problem};
-use crate::normal::NormalEquations;
-use crate::prepare::leftovers;
+use crate::linalg::normal::NormalEquations;
+use crate::model::{Model, Problem, leftovers};
 use crate::support::memory;
 
 /// A backend, a method and limits. One solver can solve many models, and keeps its threads between them.

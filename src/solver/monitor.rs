@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use super::{Observer, Options, Stage, Status};
-use crate::methods::Iteration;
+use crate::engines::Iteration;
 
 /// The observer sees a stage again after this long.
 const PAUSE: Duration = Duration::from_millis(50);

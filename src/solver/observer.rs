@@ -1,7 +1,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
-use crate::methods::Iteration;
+use crate::engines::Iteration;
 
 /// Watches a solve by any method, and can stop it. A closure is one.
 ///

@@ -5,17 +5,19 @@ use omega_lp_backend::{DenseBackend, Scalar};
 use super::attempts::{Goal, History, Origin, Plan};
 use super::method::Kind;
 use super::monitor::Monitor;
-use super::side::{self, Weighed};
 use super::solution::Route;
 use super::vertex::Vertex;
 use super::{Solver, Stage, Start, Status};
 use crate::check::{Checker, Proof};
-use crate::methods::central_path::{CentralPath, Settings};
-use crate::methods::predictor_corrector::{PredictorCorrector, WorkingSet};
-use crate::methods::{Outcome, Run};
-use crate::normal::NormalEquations;
-use crate::prepare::{self, Axis, Folding, Formulation, Presolved, Whitening, huge_costs};
-use crate::standard::Answer;
+use crate::engines::interior::{PredictorCorrector, WorkingSet};
+use crate::engines::path::{CentralPath, Settings};
+use crate::engines::{Outcome, Run};
+use crate::linalg::dependence::{self, Axis};
+use crate::linalg::normal::NormalEquations;
+use crate::model::Answer;
+use crate::reduce::formulation::Formulation;
+use crate::reduce::formulation::side::{self, Weighed};
+use crate::reduce::{self, Folding, Presolved, Whitening, huge_costs};
 use crate::support::failure::Failure;
 use crate::support::resources::Resources;
 
@@ -53,7 +55,7 @@ impl<T: Scalar> Pipeline<'_, T> {
             (Origin::BestPoint, _) => return self.finish_from_best_point(checker),
             _ => {}
         }
-        if prepare::is_tall(checker.problem) && self.needs_whitening(plan, checker, None)? {
+        if dependence::is_tall(checker.problem) && self.needs_whitening(plan, checker, None)? {
             return Ok(Ending::Skipped);
         }
         let mut resources = self.resources;
@@ -72,7 +74,7 @@ impl<T: Scalar> Pipeline<'_, T> {
             return self.solve_by_scans(problem, &mut |answer| checker.check(as_stated(answer)));
         }
         let presolve =
-            || prepare::presolve(problem, resources.budget, &mut self.monitor.enter(Stage::Presolve));
+            || reduce::presolve(problem, resources.budget, &mut self.monitor.enter(Stage::Presolve));
         let presolved = match plan.presolve.then(presolve) {
             None => Presolved::unchanged(problem),
             Some(Ok(presolved)) => presolved,

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::vertex::Vertex;
 use crate::check::{Evaluation, Residuals};
+use crate::linalg::normal::NormalEquations;
 use crate::model::{Basis, Column, Interval, Problem, Row};
-use crate::normal::NormalEquations;
 
 /// How a solve ended. The first three are claims that were checked on the user's model; the others
 /// only say why the solver stopped.

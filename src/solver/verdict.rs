@@ -7,7 +7,7 @@ use super::pipeline::{Ending, Pipeline, stall_on_breakdown};
 use super::{Certificate, Solution, Status, diagnosis};
 use crate::check::{self, Checker, Evaluation, Proof};
 use crate::model::{Column, Model, Problem, Row};
-use crate::prepare::huge_costs;
+use crate::reduce::huge_costs;
 use crate::support::failure::Failure;
 use crate::support::parallel::ThreadsOf;
 

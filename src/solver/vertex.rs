@@ -9,9 +9,9 @@ use super::monitor::Monitor;
 use super::pipeline::{Ending, Pipeline};
 use super::{Solution, Start, Status};
 use crate::check::{self, Checker, Evaluation, Proof};
-use crate::methods::Iteration;
+use crate::engines::Iteration;
+use crate::engines::simplex::{Accuracy, Ranges, Simplex, Stop};
 use crate::model::{Basis, BasisStatus, Interval, Problem};
-use crate::simplex::{Accuracy, Ranges, Simplex, Stop};
 use crate::support::failure::Failure;
 use crate::support::parallel::ThreadsOf;
 

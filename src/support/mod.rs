@@ -1,9 +1,7 @@
 //! Small tools that every layer uses.
 
 pub(crate) mod components;
-pub(crate) mod conjugate_gradients;
 pub(crate) mod dense;
-pub(crate) mod dense_lu;
 pub(crate) mod exact;
 pub(crate) mod failure;
 pub(crate) mod fingerprint;

@@ -6,8 +6,7 @@
 
 use super::held::Held;
 use crate::check::{DOUBT, Residuals, objective_size, relative};
-use crate::model::{Model, ModelError, Problem};
-use crate::prepare::leftovers;
+use crate::model::{Model, ModelError, Problem, leftovers};
 use crate::scan::{RowIndex, Scan, Summary, Tally};
 use crate::solver::Solution;
 use crate::support::exact::ExactSum;

@@ -19,8 +19,7 @@ pub use search::RowSearch;
 pub use solution::RowSolution;
 
 use super::{SolveError, Solver};
-use crate::model::{Model, Problem};
-use crate::prepare::leftovers;
+use crate::model::{Model, Problem, leftovers};
 use crate::scan::RowSource;
 
 /// A [`Solver`] for a model and the rows of a [`RowSource`].

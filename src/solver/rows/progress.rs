@@ -1,6 +1,6 @@
 use std::ops::ControlFlow;
 
-use crate::methods::Iteration;
+use crate::engines::Iteration;
 
 /// The state of a solve over a source of rows, as a [`RowObserver`] sees it.
 #[derive(Debug, Clone, Copy, PartialEq)]

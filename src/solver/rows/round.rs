@@ -6,7 +6,7 @@ use super::plan::Target;
 use super::solution::Effort;
 use super::{Progress, RowObserver, RowSearch};
 use crate::check::objective_size;
-use crate::methods::Iteration;
+use crate::engines::Iteration;
 use crate::model::{Model, Row};
 use crate::scan::{Aim, RowIndex, Scan, Summary};
 use crate::solver::{Certificate, Options, Solution, SolveError, Solver, Start, Status};

@@ -10,11 +10,11 @@ use omega_lp_backend::Scalar;
 use super::threads::with_block;
 use super::{Progress, RowSearch, RowSolver};
 use crate::check::Proof;
-use crate::model::Problem;
+use crate::linalg::standard::is_dense;
+use crate::model::{Answer, Problem};
 use crate::scan::{RowError, RowSource};
 use crate::solver::pipeline::{Ending, Pipeline};
 use crate::solver::{SolveError, Status};
-use crate::standard::{Answer, is_dense};
 use crate::support::failure::Failure;
 use crate::support::parallel::{self, ThreadsOf};
 

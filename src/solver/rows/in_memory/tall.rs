@@ -9,10 +9,9 @@ use std::ops::Range;
 use omega_lp_backend::{MatRef, Matrix};
 
 use super::{Reading, pays};
-use crate::model::Problem;
-use crate::prepare::Singletons;
+use crate::model::{Answer, Problem};
+use crate::reduce::Singletons;
 use crate::scan::{Block, RowError, RowSource, rows_per_block};
-use crate::standard::Answer;
 use crate::support::sparse::Lines;
 
 /// From this many rows for each feature on, scans beat a solve of all the rows.

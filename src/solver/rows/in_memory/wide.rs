@@ -9,9 +9,8 @@ use std::ops::Range;
 use omega_lp_backend::Matrix;
 
 use super::{Reading, pays};
-use crate::model::{Interval, Problem};
+use crate::model::{Answer, Interval, Problem};
 use crate::scan::{Block, RowError, RowSource, rows_per_block};
-use crate::standard::Answer;
 use crate::support::sparse::Lines;
 
 /// The ordinary solve has less to do in this form than in the tall one, and so stays ahead for longer.

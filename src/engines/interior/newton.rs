@@ -1,0 +1,217 @@
+//! Newton directions.
+//!
+//! A direction removes the share `eta` of each residual, and changes each product `s z` by a target:
+//!
+//! ```text
+//! A dx = eta r_rows                     sign dx - ds = eta r_bounds
+//! A'dy + sum sign dz = eta r_columns    z ds + s dz = target
+//! ```
+//!
+//! The homogeneous model adds `dtau` times the current point and `dtau` times one fixed direction,
+//! the *scaling direction*. Written so, no right-hand
+//! side holds b, c or a bound, and all of them shrink as the method converges.
+
+use omega_lp_backend::{BackendError, Scalar};
+
+use super::iterate::{Bound, Infeasibilities, Iterate, Units, Variant};
+use super::lengths::Lengths;
+use super::regularization::Regularization;
+use crate::linalg::normal::{Operator, Refinement};
+use crate::support::dense::Done;
+use crate::support::vector::{self, dot};
+
+/// A column weighs at most as much as one this many times its own size away from a bound. That is the
+/// primal regularisation, and it vanishes with mu.
+const FARTHEST: f64 = 30.0;
+/// A free column weighs this many times the heaviest other one: enough to lead, too little to lose the
+/// rest in rounding error. But it never counts as nearer to a bound than this share of its size.
+const FREE_OVER_BOUNDED: f64 = 10.0;
+const NEAREST: f64 = 0.03;
+
+/// `s` and `z` include dtau times the point, and `x` and `y` do not.
+#[derive(Clone)]
+pub(super) struct Direction<T> {
+    pub step: Iterate<T>,
+    /// The share of the residuals that x and y remove.
+    pub eta: T,
+}
+
+pub(super) struct Newton<'a, T> {
+    pub operator: Box<dyn Operator<T> + 'a>,
+    pub bounds: Vec<Bound<T>>,
+    pub point: Iterate<T>,
+    pub residuals: Infeasibilities<T>,
+    /// The right-hand side of the last equation, for the next call of `direction`.
+    pub targets: Vec<T>,
+    pub tau_kappa_target: T,
+    pub regularization: Regularization<T>,
+    /// In the homogeneous model, the scaling direction, and the pivot of the equation for dtau.
+    scaling: Option<Direction<T>>,
+    pivot: T,
+    weights: Vec<T>,
+    inverse_s: Vec<T>,
+    g: Vec<T>,
+}
+
+impl<T: Scalar> Direction<T> {
+    pub(super) fn like(point: &Iterate<T>) -> Self {
+        Self { step: point.clone(), eta: T::zero() }
+    }
+
+    pub(super) fn add(&mut self, factor: T, other: &Self) {
+        vector::add_scaled(&mut self.step.x, factor, &other.step.x);
+        vector::add_scaled(&mut self.step.y, factor, &other.step.y);
+        vector::add_scaled(&mut self.step.s, factor, &other.step.s);
+        vector::add_scaled(&mut self.step.z, factor, &other.step.z);
+        self.step.tau += factor * other.step.tau;
+        self.step.kappa += factor * other.step.kappa;
+        self.eta += factor * other.eta;
+    }
+}
+
+impl<'a, T: Scalar> Newton<'a, T> {
+    pub(super) fn new(operator: Box<dyn Operator<T> + 'a>, bounds: Vec<Bound<T>>, point: Iterate<T>) -> Self {
+        Self {
+            operator,
+            residuals: Infeasibilities::like(&point),
+            targets: vector::zeros(bounds.len()),
+            tau_kappa_target: T::zero(),
+            regularization: Regularization::none(),
+            scaling: (point.variant() == Variant::Homogeneous).then(|| Direction::like(&point)),
+            pivot: T::one(),
+            weights: vector::zeros(point.x.len()),
+            inverse_s: vector::zeros(bounds.len()),
+            g: vector::zeros(point.x.len()),
+            bounds,
+            point,
+        }
+    }
+
+    /// Factors the system at the current point.
+    pub(super) fn factor(&mut self, units: Units<T>) -> Done {
+        let Iterate { x, s, z, .. } = &self.point;
+        let mu = Some(self.point.mu())
+            .filter(|&mu| mu > T::zero())
+            .unwrap_or(units.primal * units.dual * T::rounding_error().sqrt());
+        self.inverse_s.iter_mut().zip(s).for_each(|(inverse, s)| *inverse = s.recip());
+        let weights = &mut self.weights;
+        weights.fill(T::zero());
+        self.bounds
+            .iter()
+            .zip(z.iter().zip(&self.inverse_s))
+            .for_each(|(bound, (&z, &inverse))| weights[bound.column] += z * inverse);
+        // The weight of a column that is as far from a bound as it is large.
+        let inverse_mu = mu.recip();
+        let natural = |x: &T| (x.abs() + units.primal).powi(2) * inverse_mu;
+        let [farthest, nearest] = [FARTHEST, NEAREST].map(|share| T::of(share * share));
+        let mut heaviest = T::zero();
+        for (weight, x) in weights.iter_mut().zip(x).filter(|(weight, _)| **weight > T::zero()) {
+            *weight = weight.recip().min(farthest * natural(x));
+            heaviest = vector::larger(heaviest, *weight);
+        }
+        for (weight, x) in weights.iter_mut().zip(x).filter(|(weight, _)| **weight == T::zero()) {
+            *weight =
+                (T::of(FREE_OVER_BOUNDED) * heaviest).max(nearest * natural(x)).min(farthest * natural(x));
+        }
+        self.regularization.apply(weights);
+        self.operator.factor(weights)
+    }
+
+    /// Aims the next direction at `factor` times each product.
+    pub(super) fn aim_at_products(&mut self, factor: T) {
+        let Iterate { s, z, tau, kappa, .. } = &self.point;
+        self.targets.iter_mut().zip(s.iter().zip(z)).for_each(|(target, (&s, &z))| *target = factor * s * z);
+        self.tau_kappa_target = factor * *tau * *kappa;
+    }
+
+    /// Finds the scaling direction, if the model is homogeneous. It overwrites the targets.
+    pub(super) fn prepare(&mut self) -> Done {
+        let Some(mut scaling) = self.scaling.take() else { return Ok(()) };
+        self.aim_at_products(T::of(-2.0));
+        self.at_fixed_tau(T::one(), &mut scaling)?;
+        let Iterate { s, z, tau, kappa, .. } = &self.point;
+        // The two are equal in exact arithmetic. The first is always positive, and the second
+        // includes the regularisation, without which contradicting rows would go unnoticed.
+        let squares =
+            (0..s.len()).fold(*kappa, |sum, k| sum + z[k] / s[k] * (scaling.step.s[k] + s[k]).powi(2));
+        self.pivot = squares.max(self.point.complementarity() - self.coupling(&scaling.step));
+        vector::add_scaled(&mut scaling.step.s, T::one(), s);
+        vector::add_scaled(&mut scaling.step.z, T::one(), z);
+        scaling.step.tau = *tau;
+        scaling.step.kappa = *kappa + self.tau_kappa_target;
+        self.scaling = Some(scaling);
+        Ok(())
+    }
+
+    pub(super) fn direction(&mut self, eta: T, out: &mut Direction<T>) -> Done {
+        self.at_fixed_tau(eta, out)?;
+        if let Some(scaling) = &self.scaling {
+            out.step.kappa = self.tau_kappa_target;
+            let gap = vector::sum(&self.targets) + self.tau_kappa_target + eta * self.point.complementarity();
+            out.add((gap + self.coupling(&out.step)) / self.pivot, scaling);
+        }
+        Ok(())
+    }
+
+    /// What the residuals add to the change of the duality gap along `step`.
+    fn coupling(&self, step: &Iterate<T>) -> T {
+        let Infeasibilities { rows, bounds, columns } = &self.residuals;
+        dot(columns, &step.x) - dot(rows, &step.y) - dot(bounds, &step.z)
+    }
+
+    fn at_fixed_tau(&mut self, eta: T, out: &mut Direction<T>) -> Done {
+        let Iterate { x: dx, y: dy, s: ds, z: dz, tau: dtau, kappa: dkappa } = &mut out.step;
+        let [z, targets, inverse_s, r_bounds] =
+            [&self.point.z, &self.targets, &self.inverse_s, &self.residuals.bounds]
+                .map(|vector| &vector[..self.bounds.len()]);
+        self.g.iter_mut().zip(&self.residuals.columns).for_each(|(g, &residual)| *g = eta * residual);
+        for (k, bound) in self.bounds.iter().enumerate() {
+            self.g[bound.column] -= bound.sign * (targets[k] + eta * z[k] * r_bounds[k]) * inverse_s[k];
+        }
+        self.operator.solve(dx, dy, &self.g, eta, &self.residuals.rows)?;
+        for (k, (bound, (ds, dz))) in self.bounds.iter().zip(ds.iter_mut().zip(dz.iter_mut())).enumerate() {
+            *ds = bound.sign * dx[bound.column] - eta * r_bounds[k];
+            *dz = (targets[k] - z[k] * *ds) * inverse_s[k];
+        }
+        *dtau = T::zero();
+        *dkappa = T::zero();
+        out.eta = eta;
+        Ok(())
+    }
+
+    /// Makes the rows' equations hold to the share `accuracy` of their terms.
+    pub(super) fn refine(
+        &mut self,
+        direction: &mut Direction<T>,
+        accuracy: T,
+    ) -> Result<Refinement, BackendError> {
+        let Iterate { x: dx, y: dy, s: ds, z: dz, .. } = &mut direction.step;
+        self.g.copy_from_slice(dx);
+        // Near the path, mu times a row's diagonal entry is the sum of its squared terms.
+        let mu = self.point.mu().max(T::min_positive_value());
+        let refinement =
+            self.operator.refine(dx, dy, direction.eta, &self.residuals.rows, accuracy * mu.sqrt())?;
+        for (k, bound) in self.bounds.iter().enumerate() {
+            let change = bound.sign * (dx[bound.column] - self.g[bound.column]);
+            ds[k] += change;
+            dz[k] -= self.point.z[k] * change * self.inverse_s[k];
+        }
+        Ok(refinement)
+    }
+
+    /// Moves the point, and divides it by its new tau.
+    pub(super) fn advance(&mut self, step: &Iterate<T>, lengths: Lengths<T>) {
+        let shrink = (T::one() + lengths.primal * step.tau).recip();
+        let along = |values: &mut [T], length: T, steps: &[T]| {
+            values
+                .iter_mut()
+                .zip(steps)
+                .for_each(|(value, &step)| *value = (*value + length * step) * shrink);
+        };
+        vector::add_scaled(&mut self.point.x, lengths.primal * shrink, &step.x);
+        vector::add_scaled(&mut self.point.y, lengths.dual * shrink, &step.y);
+        along(&mut self.point.s, lengths.primal, &step.s);
+        along(&mut self.point.z, lengths.dual, &step.z);
+        self.point.kappa = (self.point.kappa + lengths.dual * step.kappa) * shrink;
+    }
+}

@@ -1,0 +1,69 @@
+//! Mehrotra's starting point: least squares for both sides, shifted inside the bounds.
+
+use omega_lp_backend::{BackendError, Scalar};
+
+use super::iterate::{Bound, Iterate, Units, Variant, finite_bounds};
+use crate::linalg::normal::Operator;
+use crate::linalg::standard::StandardForm;
+use crate::support::vector::{self, largest};
+
+/// A bound this many times farther off than the largest value is loose. It must not set the scale.
+const LOOSE: f64 = 1e3;
+/// Slacks and multipliers are moved inside by at least this share of their scale.
+const LEAST_SHIFT: f64 = 1e-3;
+
+pub(super) fn starting_point<T: Scalar>(
+    form: &StandardForm<'_, T>,
+    operator: &mut dyn Operator<T>,
+    variant: Variant,
+) -> Result<(Iterate<T>, Units<T>), BackendError> {
+    let n = form.c.len();
+    let bounds = finite_bounds(form);
+    operator.factor(&vec![T::one(); n])?;
+    // The solution of Ax = b that is nearest to the bounds' own point nearest to zero.
+    let origin: Vec<_> = form.bounds.iter().map(|bounds| T::of(-bounds.clamp(0.0))).collect();
+    let mut x = vector::zeros(n);
+    let mut y = vector::zeros(form.b.len());
+    let mut excess = vector::zeros(n);
+    operator.solve(&mut x, &mut y, &origin, T::one(), &form.b)?;
+    operator.solve(&mut excess, &mut y, &form.c, T::zero(), &form.b)?;
+
+    let is_boxed =
+        |bound: &Bound<T>| (form.bounds[bound.column].upper - form.bounds[bound.column].lower).is_finite();
+    let mut s: Vec<_> = bounds.iter().map(|bound| bound.sign * (x[bound.column] - bound.value)).collect();
+    let multiplier = |bound: &Bound<T>| -bound.sign * excess[bound.column];
+    let mut z: Vec<_> = bounds
+        .iter()
+        .map(|b| if is_boxed(b) { multiplier(b).max(T::zero()) } else { multiplier(b) })
+        .collect();
+
+    let nearest_bound = s.iter().copied().filter(|&s| s > T::zero()).reduce(T::min);
+    let x_size = Some(largest(&x)).filter(|&size| size > T::zero()).or(nearest_bound).unwrap_or_else(T::one);
+    let c_size = Some(largest(&form.c)).filter(|&size| size > T::zero()).unwrap_or_else(T::one);
+    let near: Vec<_> = (0..bounds.len()).filter(|&k| s[k] <= T::of(LOOSE) * x_size).collect();
+
+    let inside = |values: &[T], size: T| {
+        near.iter().fold(T::of(LEAST_SHIFT) * size, |shift, &k| shift.max(T::of(-1.5) * values[k]))
+    };
+    let s_inside = inside(&s, x_size);
+    let z_inside = inside(&z, c_size);
+    let total = |term: &dyn Fn(usize) -> T| near.iter().fold(T::zero(), |sum, &k| sum + term(k));
+    let half_gap = T::of(0.5) * total(&|k| (s[k] + s_inside) * (z[k] + z_inside));
+    let s_shift = if near.is_empty() { x_size } else { s_inside + half_gap / total(&|k| z[k] + z_inside) };
+    let z_shift = if near.is_empty() { c_size } else { z_inside + half_gap / total(&|k| s[k] + s_inside) };
+
+    for (k, bound) in bounds.iter().enumerate() {
+        let is_loose = s[k] > T::of(LOOSE) * x_size;
+        s[k] += s_shift;
+        z[k] = if is_loose { s_shift * z_shift / s[k] } else { z[k] + z_shift };
+        if !is_boxed(bound) {
+            x[bound.column] += bound.sign * s_shift;
+        }
+    }
+    let units = Units { primal: x_size.max(s_shift), dual: c_size };
+    let mut point = Iterate { x, y, s, z, tau: T::one(), kappa: T::zero() };
+    if variant == Variant::Homogeneous {
+        point.kappa = if bounds.is_empty() { units.primal * units.dual } else { point.mu() };
+    }
+    Ok((point, units))
+}

@@ -1,0 +1,152 @@
+//! Guessing each column's fate, and whether a window on that guess would pay.
+
+use omega_lp_backend::Scalar;
+
+use super::ranking::{Ranking, Turmoil};
+use super::role::Role;
+use crate::linalg::standard::Constraints;
+
+/// A window has room for at least this share of d on either side of rank d, and this many columns more.
+const LEAST_REACH: f64 = 0.3;
+const SPARE: f64 = 20.0;
+/// It also holds every column whose weight is within this factor of that at rank d. Ranks mean little among
+/// weights that are alike, as at the start or near a degenerate vertex.
+const SPREAD: f32 = 25.0;
+/// A column at a bound has lost weight by this factor in the last step. A light one that some row cannot do
+/// without has not.
+const FALL: f32 = 1.4;
+/// A face is tried with up to this share of d columns, which costs a fraction of an iteration.
+const LARGEST_FACE: f64 = 0.5;
+/// A window, and an elimination within it, must cut the work to this share.
+const WORTHWHILE: f64 = 0.6;
+/// An iteration with less work than this takes about as long as entering a window.
+const LEAST_WORK: f64 = 2e7;
+/// Without a dense block, the columns matter only once they are this many times the rows.
+const WIDE: usize = 8;
+/// What an iteration spends on each dense entry and on each column, in flops of its Gram matrix.
+const PER_ENTRY: f64 = 300.0;
+const PER_COLUMN: f64 = 20_000.0;
+
+#[derive(Clone, Copy)]
+struct Size {
+    rows: f64,
+    dense_columns: f64,
+    columns: f64,
+}
+
+impl Size {
+    fn of<T: Scalar>(a: &Constraints<'_, T>) -> Self {
+        Self { rows: a.rows() as f64, dense_columns: a.block.cols() as f64, columns: a.cols() as f64 }
+    }
+
+    fn of_window<T: Scalar>(a: &Constraints<'_, T>, roles: &[Role]) -> Self {
+        let count = |roles: &[Role], role: Role| roles.iter().filter(|&&own| own == role).count() as f64;
+        Self {
+            rows: (a.rows() as f64 - count(roles, Role::Basic)).max(0.0),
+            dense_columns: count(&roles[..a.members.len()], Role::Open),
+            columns: count(roles, Role::Open),
+        }
+    }
+
+    /// That of an iteration. The factor's counts only beside a dense block, since it may be sparse otherwise.
+    fn work(self, has_block: bool) -> f64 {
+        let Self { rows, dense_columns, columns } = self;
+        let factor = if has_block { rows.powi(3) / 2.0 } else { 0.0 };
+        rows * dense_columns * (rows + PER_ENTRY) + factor + PER_COLUMN * columns
+    }
+}
+
+pub(super) fn has_block<T: Scalar>(a: &Constraints<'_, T>) -> bool {
+    2 * a.block.cols() >= a.rows()
+}
+
+pub(super) fn may_gain<T: Scalar>(a: &Constraints<'_, T>) -> bool {
+    (has_block(a) || a.cols() >= WIDE * a.rows()) && Size::of(a).work(has_block(a)) >= LEAST_WORK
+}
+
+/// The roles for a window, if there is one that pays. Only columns with one entry are basic unless `may_eliminate`.
+pub(super) fn window<T: Scalar>(
+    a: &Constraints<'_, T>,
+    now: &Ranking,
+    before: &Ranking,
+    turmoil: Turmoil,
+    caution: f64,
+    may_eliminate: bool,
+) -> Option<Vec<Role>> {
+    let d = a.rows() as f64;
+    let reach = |moved: f64| (caution * moved).max(LEAST_REACH * d + SPARE);
+    let edge = now.weight_at(a.rows());
+    let lightest_open = now.weight_at((d + reach(turmoil.after)) as usize).min(edge / SPREAD);
+    let heaviest_open = now.weight_at((d - reach(turmoil.before)).max(0.0) as usize).max(edge * SPREAD);
+
+    let is_fixed = |j: usize| now.weights[j] < lightest_open.min(before.weights[j] / FALL);
+    let is_basic = |j: usize| now.weights[j] > heaviest_open && now.weights[j] >= before.weights[j];
+    let role = |j: usize| match j {
+        _ if is_fixed(j) => now.sides[j],
+        _ if is_basic(j) && a.is_singleton(j) => Role::Basic,
+        _ => Role::Open,
+    };
+    let mut roles: Vec<_> = (0..a.cols()).map(role).collect();
+    let work = |roles: &[Role]| Size::of_window(a, roles).work(has_block(a));
+    if may_eliminate && has_block(a) {
+        let eliminating: Vec<_> =
+            (0..a.cols()).map(|j| if is_basic(j) { Role::Basic } else { roles[j] }).collect();
+        if work(&eliminating) <= WORTHWHILE * work(&roles) {
+            roles = eliminating;
+        }
+    }
+    if work(&roles) > WORTHWHILE * Size::of(a).work(has_block(a)) {
+        return None;
+    }
+    if !has_block(a) {
+        keep_each_rows_heaviest(a, &now.weights, &mut roles);
+    }
+    Some(roles)
+}
+
+/// The roles for an optimum with few columns off their bounds, if all but so few are losing weight.
+pub(super) fn face<T: Scalar>(a: &Constraints<'_, T>, now: &Ranking, before: &Ranking) -> Option<Vec<Role>> {
+    let holds = |j: usize| now.weights[j] >= before.weights[j] / FALL;
+    let holding = (0..a.cols()).filter(|&j| holds(j)).count();
+    let most = (LARGEST_FACE * a.rows() as f64) as usize;
+    if !has_block(a) || holding > most {
+        return None;
+    }
+    // A column with a small value is late to show, and a needless one does no harm.
+    let lightest_open = now.weight_at(most.min(2 * holding));
+    Some(
+        (0..a.cols())
+            .map(|j| if now.weights[j] > lightest_open { Role::Open } else { now.sides[j] })
+            .collect(),
+    )
+}
+
+/// Ranks know nothing of rows, and could leave a sparse one with no column to meet it.
+fn keep_each_rows_heaviest<T: Scalar>(a: &Constraints<'_, T>, weights: &[f32], roles: &mut [Role]) {
+    const KEPT: usize = 3;
+    let first = a.members.len();
+    let mut heaviest = vec![[None; KEPT]; a.rows()];
+    let weight = |column: Option<usize>| column.map_or(0.0, |j| weights[j]);
+    for (j, column) in (first..).zip(a.sparse.iter()) {
+        for &i in column.indices {
+            let best = &mut heaviest[i as usize];
+            if weights[j] > weight(best[0]) {
+                best[0] = Some(j);
+                best.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+            }
+        }
+    }
+    for j in heaviest.into_iter().flatten().flatten() {
+        if roles[j] != Role::Basic {
+            roles[j] = Role::Open;
+        }
+    }
+}
+
+/// At most what a window holds: its own columns, the factor of the basic ones, and the level's vectors.
+pub(super) fn bytes<T: Scalar>(a: &Constraints<'_, T>, roles: &[Role]) -> f64 {
+    let eliminated = (0..a.cols()).filter(|&j| roles[j] == Role::Basic && !a.is_singleton(j)).count() as f64;
+    let size = Size::of_window(a, roles);
+    let dense = if eliminated > 0.0 { size.columns + eliminated } else { size.dense_columns };
+    size_of::<T>() as f64 * (a.rows() as f64 * dense + 2.0 * a.sparse.entries() as f64)
+}

@@ -1,0 +1,197 @@
+//! Following a window's point in the form around it, to see whether the guess still holds.
+//!
+//! Entering a window makes the point jump: absent columns go to their bounds, and basic ones lose their
+//! multipliers. The method removes that jump as it does any residual, by the share that each step has. So the
+//! outer point is the window's own, lifted, plus what is left of the jump.
+
+use std::rc::Rc;
+
+use omega_lp_backend::{BackendError, DenseBackend, Scalar};
+
+use super::ranking::Ranking;
+use super::role::Role;
+use super::window::Window;
+use crate::engines::interior::iterate::{self, Bound, Iterate, Sides};
+use crate::engines::interior::lengths::Lengths;
+use crate::linalg::standard::StandardForm;
+use crate::support::vector;
+
+/// With the wrong columns return the next most doubtful: so many for each, and this share of the window's.
+const RETURNING_PER_WRONG: usize = 4;
+const RETURNING_SHARE: f64 = 0.2;
+/// The window is widened if no more columns are wrong than this share of its own.
+const FEW: f64 = 0.02;
+
+/// The slack and the multiplier of a column on the central path at rank d, where the fates part.
+#[derive(Clone, Copy)]
+pub(super) struct Margins<T> {
+    slack: T,
+    multiplier: T,
+}
+
+impl<T: Scalar> Margins<T> {
+    pub(super) fn new(point: &Iterate<T>, bounds: &[Bound<T>], d: usize) -> Self {
+        let weight = T::of(Ranking::at(point, bounds).weight_at(d).into());
+        Self { slack: (point.mu() * weight).sqrt(), multiplier: (point.mu() / weight).sqrt() }
+    }
+}
+
+pub(super) enum Review {
+    Sound,
+    FewWrong,
+    ManyWrong,
+}
+
+pub(super) struct Level<'a, T> {
+    /// The form around the window, and a point of it to go back to.
+    pub form: Rc<StandardForm<'a, T>>,
+    pub saved: Iterate<T>,
+    pub window: Window<'a, T>,
+    pub bytes: f64,
+    roles: Vec<Role>,
+    bounds: Vec<Bound<T>>,
+    /// The place in `bounds` of each of the window's.
+    kept_bounds: Vec<usize>,
+    point: Iterate<T>,
+    jump: Iterate<T>,
+    /// The shares of the jump that are left.
+    left: Sides<T>,
+}
+
+impl<'a, T: Scalar> Level<'a, T> {
+    /// Returns the point within the window too.
+    pub(super) fn new(
+        form: Rc<StandardForm<'a, T>>,
+        point: Iterate<T>,
+        mut roles: Vec<Role>,
+        bytes: f64,
+        backend: &'a dyn DenseBackend<T>,
+    ) -> Result<(Self, Iterate<T>), BackendError> {
+        let window = Window::new(&form, &mut roles, backend)?;
+        let bounds = iterate::finite_bounds(&form);
+        let mut starts = vec![0; roles.len() + 1];
+        bounds.iter().for_each(|bound| starts[bound.column + 1] += 1);
+        (0..roles.len()).for_each(|j| starts[j + 1] += starts[j]);
+        let kept_bounds: Vec<_> = window.kept.iter().flat_map(|&j| starts[j]..starts[j + 1]).collect();
+        let inner = Iterate {
+            x: vector::pick(&point.x, &window.kept),
+            y: vector::pick(&point.y, &window.rows),
+            s: vector::pick(&point.s, &kept_bounds),
+            z: vector::pick(&point.z, &kept_bounds),
+            ..point
+        };
+        let mut level = Self {
+            form,
+            window,
+            bytes,
+            roles,
+            bounds,
+            kept_bounds,
+            left: Sides { primal: T::one(), dual: T::one() },
+            jump: point.clone(),
+            point: point.clone(),
+            saved: point,
+        };
+        level.lift(&inner)?;
+        let Self { jump, point, .. } = &mut level;
+        for (jump, lifted) in [&mut jump.x, &mut jump.y, &mut jump.s, &mut jump.z]
+            .into_iter()
+            .zip([&point.x, &point.y, &point.s, &point.z])
+        {
+            vector::add_scaled(jump, -T::one(), lifted);
+        }
+        Ok((level, inner))
+    }
+
+    /// The outer point, as of the last review.
+    pub(super) fn point(&self) -> &Iterate<T> {
+        &self.point
+    }
+
+    /// Follows a step of these lengths to the window's new point.
+    pub(super) fn review(&mut self, inner: &Iterate<T>, step: Lengths<T>) -> Result<Review, BackendError> {
+        self.left.primal *= T::one() - step.primal;
+        self.left.dual *= T::one() - step.dual;
+        self.lift(inner)?;
+        let Self { point, jump, left, .. } = self;
+        vector::add_scaled(&mut point.x, left.primal, &jump.x);
+        vector::add_scaled(&mut point.s, left.primal, &jump.s);
+        vector::add_scaled(&mut point.y, left.dual, &jump.y);
+        vector::add_scaled(&mut point.z, left.dual, &jump.z);
+        let wrong = self.wrong_count();
+        Ok(match wrong {
+            0 => Review::Sound,
+            _ if wrong as f64 <= FEW * self.window.kept.len() as f64 => Review::FewWrong,
+            _ => Review::ManyWrong,
+        })
+    }
+
+    /// Takes over the guesses of the next level in.
+    pub(super) fn absorb(&mut self, inner: Self) {
+        self.window.kept.iter().zip(inner.roles).for_each(|(&j, role)| self.roles[j] = role);
+    }
+
+    /// The current point and the roles, with the most doubtful columns open again and on the central path.
+    pub(super) fn with_doubtful_columns(mut self, margins: Margins<T>) -> (Iterate<T>, Vec<Role>) {
+        let open = self.roles.iter().filter(|&&role| role == Role::Open).count();
+        let count = RETURNING_PER_WRONG * self.wrong_count() + (RETURNING_SHARE * open as f64) as usize;
+        let mut doubts: Vec<_> =
+            (0..self.bounds.len()).filter_map(|k| Some((self.room(k, margins)?.as_f64(), k))).collect();
+        if count < doubts.len() {
+            doubts.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
+            doubts.truncate(count);
+        }
+        let mut roles = self.roles.clone();
+        doubts.into_iter().for_each(|(_, k)| roles[self.bounds[k].column] = Role::Open);
+
+        let mu = margins.slack * margins.multiplier;
+        for (bound, (s, z)) in self.bounds.iter().zip(self.point.s.iter_mut().zip(&mut self.point.z)) {
+            match self.roles[bound.column] {
+                old if old == roles[bound.column] => {}
+                old if old == Role::at(bound) => {
+                    *z = z.abs().max(margins.multiplier);
+                    *s = mu / *z;
+                }
+                old => {
+                    *s = if old == Role::Basic { s.abs().max(margins.slack) } else { *s };
+                    *z = mu / *s;
+                }
+            }
+        }
+        (self.point, roles)
+    }
+
+    /// How many margins this bound of an absent column is from proving the guess wrong, if it can.
+    fn room(&self, k: usize, margins: Margins<T>) -> Option<T> {
+        match self.roles[self.bounds[k].column] {
+            Role::Basic => Some(self.point.s[k] / margins.slack),
+            role => (role == Role::at(&self.bounds[k])).then(|| self.point.z[k] / margins.multiplier),
+        }
+    }
+
+    fn wrong_count(&self) -> usize {
+        let is_wrong = |(bound, (&s, &z)): (&Bound<T>, (&T, &T))| {
+            let role = self.roles[bound.column];
+            (s < T::zero() && role == Role::Basic) || (z < T::zero() && role == Role::at(bound))
+        };
+        self.bounds.iter().zip(self.point.s.iter().zip(&self.point.z)).filter(|&pair| is_wrong(pair)).count()
+    }
+
+    /// Sets the outer point to the one at which the absent columns have no residuals.
+    fn lift(&mut self, inner: &Iterate<T>) -> Result<(), BackendError> {
+        let Iterate { x, y, s, z, .. } = &mut self.point;
+        self.window.lift_values(&inner.x, x)?;
+        self.window.lift_duals(&inner.y, y)?;
+        let costs = self.window.products.reduced_costs(&self.form.c, y)?;
+        for (k, bound) in self.bounds.iter().enumerate() {
+            let j = bound.column;
+            s[k] = bound.sign * (x[j] - bound.value);
+            z[k] = if self.roles[j] == Role::at(bound) { bound.sign * costs[j] } else { T::zero() };
+        }
+        for (own, &k) in self.kept_bounds.iter().enumerate() {
+            s[k] = inner.s[own];
+            z[k] = inner.z[own];
+        }
+        Ok(())
+    }
+}

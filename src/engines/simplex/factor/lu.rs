@@ -1,0 +1,196 @@
+//! The triangular factors of a basis, and the four solves with them. Vectors are in the order of the pivots.
+
+use std::cell::{Cell, OnceCell};
+use std::ops::Range;
+
+use omega_lp_backend::Matrix;
+
+use crate::engines::simplex::form::Form;
+use crate::engines::simplex::scattered::Scattered;
+use crate::support::sparse::Lines;
+use crate::support::vector;
+
+/// A copy by rows lets a transposed solve skip zeros. It is made once this many solves could have used it.
+const SOLVES_PER_COPY: usize = 8;
+/// Picking an entry out of a column of the form takes as long as reading this many in a row.
+const ENTRIES_PER_PICK: usize = 64;
+
+/// The entries off the diagonal, but for those in the dense block.
+pub(super) struct Triangle {
+    columns: Lines<f64>,
+    rows: OnceCell<Lines<f64>>,
+    transposed_solves: Cell<usize>,
+}
+
+impl Triangle {
+    pub(super) fn new(columns: Lines<f64>) -> Self {
+        Self { columns, rows: OnceCell::new(), transposed_solves: Cell::new(0) }
+    }
+
+    /// The copy by rows. Without it, a solve has to visit every entry of `x`.
+    fn rows_for(&self, x: &mut Scattered) -> Option<&Lines<f64>> {
+        let order = self.columns.len();
+        self.transposed_solves.set(self.transposed_solves.get() + 1);
+        if self.transposed_solves.get() <= SOLVES_PER_COPY {
+            x.support.insert_range(0..order);
+            return None;
+        }
+        Some(self.rows.get_or_init(|| self.columns.transpose(order)))
+    }
+}
+
+pub(super) struct Lu {
+    /// For each row of the form, the place of its pivot.
+    pub positions: Vec<usize>,
+    /// The row of the form and the variable of each pivot.
+    pub rows: Vec<usize>,
+    pub variables: Vec<usize>,
+    /// That of U. An infinite entry takes its row and column out of every solve.
+    pub diagonal: Vec<f64>,
+    pub lower: Triangle,
+    pub upper: Triangle,
+    /// Both factors from the pivot `dense_start` on.
+    pub dense: Matrix<f64>,
+    pub dense_start: usize,
+    /// Whether the rows above the dense columns are read from the form, and not from `upper`. In a tall model
+    /// they are nearly the whole matrix.
+    pub reads_form: bool,
+    /// What factoring took, in entries of a solve.
+    pub work: usize,
+}
+
+impl Lu {
+    pub(super) fn order(&self) -> usize {
+        self.positions.len()
+    }
+
+    fn dense_pivots(&self) -> Range<usize> {
+        self.dense_start..self.dense_start + self.dense.cols()
+    }
+
+    fn dense_above(&self, k: usize) -> &[f64] {
+        &self.dense.column(k - self.dense_start)[..k - self.dense_start]
+    }
+
+    fn dense_below(&self, k: usize) -> &[f64] {
+        &self.dense.column(k - self.dense_start)[k - self.dense_start + 1..]
+    }
+
+    pub(super) fn solve_lower(&self, x: &mut Scattered) {
+        let dense = self.dense_pivots();
+        let mut next = 0;
+        while let Some(k) = x.support.first_in(next..dense.end) {
+            next = k + 1;
+            let value = x.values[k];
+            match x.set(k, value) {
+                true if dense.contains(&k) => x.add_run(k + 1, self.dense_below(k), -value),
+                true => x.add_line(self.lower.columns.line(k), -value),
+                false => {}
+            }
+        }
+    }
+
+    pub(super) fn solve_upper(&self, form: &Form<'_>, x: &mut Scattered) {
+        self.substitute_back(x, self.dense_start..self.order());
+        if self.reads_form {
+            let sums = form.combine(self.dense_pivots().map(|k| (self.variables[k], x.values[k])));
+            for (&k, sum) in self.positions.iter().zip(sums).filter(|&(&k, _)| k < self.dense_start) {
+                x.add(k, -sum);
+            }
+        }
+        self.substitute_back(x, 0..self.dense_start);
+    }
+
+    fn substitute_back(&self, x: &mut Scattered, Range { start, mut end }: Range<usize>) {
+        let dense = self.dense_pivots();
+        while let Some(k) = x.support.last_below(end).filter(|&k| k >= start) {
+            end = k;
+            let value = x.values[k] / self.diagonal[k];
+            if x.set(k, value) {
+                x.add_line(self.upper.columns.line(k), -value);
+                if dense.contains(&k) {
+                    x.add_run(dense.start, self.dense_above(k), -value);
+                }
+            }
+        }
+    }
+
+    pub(super) fn solve_upper_transposed(&self, form: &Form<'_>, x: &mut Scattered) {
+        let rows = self.upper.rows_for(x);
+        self.substitute_forward(rows, x, 0..self.dense_start);
+        if self.reads_form {
+            self.subtract_rows_of_form(form, x);
+        }
+        self.substitute_forward(rows, x, self.dense_start..self.order());
+    }
+
+    /// Takes from the dense pivots' entries what the rows above them contribute.
+    fn subtract_rows_of_form(&self, form: &Form<'_>, x: &mut Scattered) {
+        let few = self.order() / ENTRIES_PER_PICK;
+        let above = x.support.iter_in(0..self.dense_start).filter(|&k| x.values[k] != 0.0);
+        let above: Vec<_> = above.take(few + 1).collect();
+        let variables = &self.variables[self.dense_pivots()];
+        if above.len() <= few {
+            let rows: Vec<_> = above.iter().map(|&k| self.rows[k]).collect();
+            let weights: Vec<_> = above.iter().map(|&k| x.values[k]).collect();
+            let entries = form.gather(&rows, variables);
+            for (column, k) in self.dense_pivots().enumerate() {
+                x.add(k, -vector::dot(entries.column(column), &weights));
+            }
+        } else {
+            let known = |&k: &usize| if k < self.dense_start { x.values[k] } else { 0.0 };
+            let products =
+                form.products(self.positions.iter().map(known).collect(), variables.iter().copied());
+            self.dense_pivots().zip(products).for_each(|(k, (_, product))| x.add(k, -product));
+        }
+    }
+
+    fn substitute_forward(&self, rows: Option<&Lines<f64>>, x: &mut Scattered, pivots: Range<usize>) {
+        let dense = self.dense_pivots();
+        let mut first_dense = dense.end;
+        let mut next = pivots.start;
+        while let Some(k) = x.support.first_in(next..pivots.end) {
+            next = k + 1;
+            let mut value = x.values[k];
+            if rows.is_none() {
+                value -= self.upper.columns.line(k).dot(&x.values);
+            }
+            if dense.contains(&k) {
+                first_dense = first_dense.min(k);
+                value -=
+                    vector::dot(&self.dense_above(k)[first_dense - dense.start..], &x.values[first_dense..k]);
+                x.support.insert(next.min(dense.end - 1));
+            }
+            value /= self.diagonal[k];
+            if x.set(k, value)
+                && let Some(rows) = rows
+            {
+                x.add_line(rows.line(k), -value);
+            }
+        }
+    }
+
+    pub(super) fn solve_lower_transposed(&self, x: &mut Scattered) {
+        let dense = self.dense_pivots();
+        if x.support.first_in(dense.start..dense.start + self.dense.rows()).is_some() {
+            for k in dense.rev() {
+                let below = self.dense_below(k);
+                x.set(k, x.values[k] - vector::dot(below, &x.values[k + 1..][..below.len()]));
+            }
+        }
+        if self.lower.columns.entries() == 0 {
+            return;
+        }
+        let rows = self.lower.rows_for(x);
+        let mut end = self.order();
+        while let Some(k) = x.support.last_below(end) {
+            end = k;
+            let value = x.values[k];
+            match rows {
+                Some(rows) if x.set(k, value) => x.add_line(rows.line(k), -value),
+                Some(_) => {}
+                None => _ = x.set(k, value - self.lower.columns.line(k).dot(&x.values)),
+            }
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! Vertices: crossover from a point, the bounded primal and dual simplex methods, and ranging.
+//!
+//! All of it works in `f64` on the user's own problem. Like any method it only offers answers, which others check.
+
+mod block_push;
+mod crossover;
+mod dual;
+mod factor;
+mod form;
+mod pivot;
+mod pricing;
+mod primal;
+mod ranging;
+mod ratio;
+mod scaling;
+mod scattered;
+mod start;
+#[cfg(test)]
+mod tests;
+mod values;
+mod window;
+
+use std::ops::{ControlFlow, Range};
+
+use omega_lp_backend::{BackendError, DenseBackend};
+
+use crate::model::{Answer, Basis, BasisStatus, Interval};
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+use factor::Factor;
+use form::Form;
+pub(crate) use ranging::Ranges;
+use scattered::{Entry, IndexSet};
+
+/// How often the two methods may take turns, each undoing what the other's shifts have left.
+const MOST_TURNS: i32 = 12;
+/// Against stalling, bounds or costs move by this many tolerances, and half as far in each later turn.
+const PERTURBATION: f64 = 500.0;
+/// A step seldom mends more violations than this, so a start that has too many is given up at once.
+const MOST_MENDED: u64 = 4;
+
+/// Is called before each step, and may stop the work.
+pub(crate) type Watch<'w> = dyn FnMut(&Simplex<'_>) -> ControlFlow<()> + 'w;
+
+/// Why the work ended without an answer.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// The watch said so.
+    Asked,
+    /// The steps ran out, or rounding error left no pivot to trust.
+    GaveUp,
+    Failed(Failure),
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
+}
+
+impl From<BackendError> for Stop {
+    fn from(error: BackendError) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+/// How closely to solve.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Accuracy {
+    /// The violation that counts, beside a small bound or cost of the basis.
+    tolerance: f64,
+    /// An entry of the tableau that is smaller than this limits no step.
+    least_pivot: f64,
+    /// Whether all values are refined with exact residuals, and not only the last.
+    is_exact: bool,
+}
+
+impl Accuracy {
+    /// What to try in turn, while the answer is refused.
+    pub(crate) const RISING: [Self; 3] = [
+        Self { tolerance: 1e-9, least_pivot: 1e-9, is_exact: false },
+        Self { tolerance: 1e-12, least_pivot: 1e-12, is_exact: true },
+        Self { tolerance: 1e-15, least_pivot: 1e-14, is_exact: true },
+    ];
+}
+
+/// A basis of a problem, with its values. Every vector has an entry for each variable of the [`Form`].
+pub(crate) struct Simplex<'a> {
+    form: Form<'a>,
+    backend: &'a dyn DenseBackend<f64>,
+    budget: Budget,
+    factor: Factor,
+    /// During crossover, `Zero` also marks a nonbasic variable between its bounds.
+    statuses: Vec<BasisStatus>,
+    is_fixed: Vec<bool>,
+    values: Vec<f64>,
+    reduced_costs: Vec<f64>,
+    /// Those of the form, but for the shifts of the method that is running.
+    bounds: Vec<Interval>,
+    costs: Vec<f64>,
+    /// The entering variable's column of the tableau, and the leaving one's rows of it and of the inverse.
+    column: Vec<Entry>,
+    row: Vec<Entry>,
+    inverse_row: Vec<Entry>,
+    accuracy: Accuracy,
+    primal_tolerance: f64,
+    dual_tolerance: f64,
+    /// The variables whose violation no step can mend, and which rounding explains.
+    excused: IndexSet,
+    /// Whether this step is being taken again, with a fresh factor and refined solves.
+    is_careful: bool,
+    needs_pushes: bool,
+    steps: u64,
+    step_limit: u64,
+}
+
+impl Simplex<'_> {
+    /// Steps to an optimal vertex, or to a ray.
+    pub(crate) fn solve(&mut self, accuracy: Accuracy, watch: &mut Watch<'_>) -> Result<Answer, Stop> {
+        if self.needs_pushes {
+            // There is at most one push for each variable, and a solve from nothing would need them too.
+            let allowed = std::mem::replace(&mut self.step_limit, u64::MAX);
+            self.push(watch)?;
+            self.needs_pushes = false;
+            self.step_limit = self.steps + allowed;
+        }
+        self.accuracy = accuracy;
+        self.excused = IndexSet::empty(self.form.variables());
+        for turn in 0..MOST_TURNS {
+            self.remove_shifts()?;
+            if !accuracy.is_exact && self.violations() == 0 {
+                self.refine_if_cheap();
+            }
+            let perturbation = PERTURBATION * 0.5_f64.powi(turn);
+            let primal_violations = self.primal_violations();
+            let ray = if primal_violations as u64 > MOST_MENDED * self.step_limit {
+                return Err(Stop::GaveUp);
+            } else if primal_violations > 0 {
+                self.dual_simplex(perturbation, watch)?
+            } else if self.dual_violations() > 0 {
+                self.primal_simplex(perturbation, watch)?
+            } else {
+                return Ok(self.point());
+            };
+            if let Some(ray) = ray {
+                return Ok(ray);
+            }
+        }
+        self.remove_shifts()?;
+        Ok(self.point())
+    }
+
+    pub(crate) fn basis(&self) -> Basis {
+        let statuses = |variables: Range<usize>| variables.map(|j| self.reported_status(j)).collect();
+        let n = self.form.columns();
+        Basis::new(statuses(0..n), statuses(n..self.form.variables()))
+    }
+
+    /// Where the bounds meet, the side is the one that the reduced cost points at.
+    fn reported_status(&self, j: usize) -> BasisStatus {
+        match self.statuses[j] {
+            status if status == BasisStatus::Basic || !self.is_fixed[j] => status,
+            _ if self.reduced_costs[j] < 0.0 => BasisStatus::Upper,
+            _ => BasisStatus::Lower,
+        }
+    }
+
+    /// The pushes of crossover and the iterations of both methods, so far.
+    pub(crate) fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    fn begin_step(&mut self, watch: &mut Watch<'_>) -> Result<(), Stop> {
+        if self.steps >= self.step_limit {
+            Err(Stop::GaveUp)
+        } else if watch(self).is_break() {
+            Err(Stop::Asked)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn end_step(&mut self) {
+        self.steps += 1;
+        self.is_careful = false;
+    }
+}

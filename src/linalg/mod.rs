@@ -1,0 +1,9 @@
+//! The linear algebra of a solve, above the backend: Newton systems, factors, scales and near dependence.
+
+pub(crate) mod conjugate_gradients;
+pub(crate) mod dense_lu;
+pub(crate) mod dependence;
+pub(crate) mod normal;
+mod orthonormal;
+pub(crate) mod scaling;
+pub(crate) mod standard;

@@ -1,0 +1,95 @@
+//! A matrix stored as its dense border D and its short rows S, and products with it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use omega_lp_backend::{DenseBackend, Matrix, Scalar};
+
+use super::layout::Layout;
+use crate::linalg::normal::factorization::Products;
+use crate::linalg::normal::precision::Precision;
+use crate::linalg::standard::Constraints;
+use crate::support::dense::{Done, Shorthand};
+use crate::support::sparse::Lines;
+use crate::support::vector;
+
+/// Vectors keep the rows and the columns of the whole matrix, in which D and S are zero on each other's rows.
+pub(in crate::linalg::normal) struct Split<'a, T> {
+    pub(super) backend: &'a dyn DenseBackend<T>,
+    pub(super) layout: Layout,
+    pub(super) border: Matrix<T>,
+    pub(super) short: Lines<T>,
+    /// Scratch space with an entry for each row of the border, and for each of its columns.
+    scratch: RefCell<(Vec<T>, Vec<T>)>,
+}
+
+impl<'a, T: Scalar> Split<'a, T> {
+    pub(in crate::linalg::normal) fn new(
+        backend: &'a dyn DenseBackend<T>,
+        a: &Constraints<'_, T>,
+        layout: Layout,
+    ) -> Self {
+        let (rows, columns) = layout.shape();
+        let row_places = vector::places(&layout.rows, a.rows());
+        let column_places = vector::places(&layout.columns, a.cols());
+        let (mut border, mut short, mut entries) =
+            (Matrix::zeros(rows, columns), Lines::default(), Vec::new());
+        for (j, place) in column_places.into_iter().enumerate() {
+            a.read_column(j, &mut entries);
+            short.push(entries.iter().copied().filter(|&(i, _)| row_places[i].is_none()));
+            let Some(column) = place.map(|place| border.column_mut(place)) else { continue };
+            entries
+                .iter()
+                .filter_map(|&(i, a)| Some((row_places[i]?, a)))
+                .for_each(|(place, a)| column[place] = a);
+        }
+        Self {
+            backend,
+            layout,
+            border,
+            short,
+            scratch: RefCell::new((vector::zeros(rows), vector::zeros(columns))),
+        }
+    }
+
+    /// `out += factor * S x`
+    pub(super) fn add_short(&self, out: &mut [T], factor: T, x: &[T]) {
+        self.short.iter().zip(x).for_each(|(column, &x)| column.add_to(out, factor * x));
+    }
+
+    /// `out = S' y`
+    pub(super) fn short_transposed(&self, out: &mut [T], y: &[T]) {
+        self.short.iter().zip(out).for_each(|(column, out)| *out = column.dot(y));
+    }
+
+    /// `out += factor * D x`
+    pub(super) fn add_border(&self, out: &mut [T], factor: T, x: &[T]) -> Done {
+        let (product, own) = &mut *self.scratch.borrow_mut();
+        vector::assign(own, |k| x[self.layout.columns[k]]);
+        self.backend.multiply(product, self.border.view(), own)?;
+        self.layout.rows.iter().zip(&*product).for_each(|(&i, &entry)| out[i] += factor * entry);
+        Ok(())
+    }
+
+    /// `out += D' y`
+    pub(super) fn add_border_transposed(&self, out: &mut [T], y: &[T]) -> Done {
+        let (own, product) = &mut *self.scratch.borrow_mut();
+        vector::assign(own, |k| y[self.layout.rows[k]]);
+        self.backend.multiply(product, self.border.view().transpose(), own)?;
+        self.layout.columns.iter().zip(&*product).for_each(|(&j, &entry)| out[j] += entry);
+        Ok(())
+    }
+}
+
+impl<T: Scalar> Products<T> for Rc<Split<'_, T>> {
+    fn multiply(&mut self, out: &mut [T], x: &[T], _: Precision) -> Done {
+        out.fill(T::zero());
+        self.add_short(out, T::one(), x);
+        self.add_border(out, T::one(), x)
+    }
+
+    fn multiply_transposed(&mut self, out: &mut [T], y: &[T], _: Precision) -> Done {
+        self.short_transposed(out, y);
+        self.add_border_transposed(out, y)
+    }
+}

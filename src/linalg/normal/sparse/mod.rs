@@ -1,0 +1,164 @@
+//! A sparse factor, analysed once and refilled for each set of weights.
+//!
+//! A long column would fill `A W A'`, so the long ones L stay outside the product. The matrix is
+//!
+//! ```text
+//! [ S W S'       L sqrt(W) ]
+//! [ sqrt(W) L'   -I        ]
+//! ```
+//!
+//! whose Schur complement is `A W A'`. It is scaled so that this has ones on its diagonal.
+
+mod analysis;
+mod product;
+
+use std::rc::Rc;
+
+use omega_lp_backend::cost::CostModel;
+use omega_lp_backend::{BackendError, DenseBackend, Proceed, Scalar, SparseBackend};
+
+use analysis::{Analysis, Analyst};
+use product::Product;
+
+use super::factorization::{Factorization, NormalEquations};
+use super::precision::Precision;
+use super::regularization::{REGULARIZATION, fill_empty_rows};
+use crate::linalg::standard::Constraints;
+use crate::support::dense::Done;
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+use crate::support::parallel::ThreadsOf;
+use crate::support::sparse::Lines;
+use crate::support::vector;
+
+/// Without its long columns the product may be singular, so it needs this much more regularisation.
+const EXTRA_REGULARIZATION: f64 = 1000.0;
+
+/// What is known before anything is allocated for the values.
+pub(super) struct Analyzed<T> {
+    /// The columns of the block and the sparse ones.
+    columns: Lines<T>,
+    analysis: Analysis<T>,
+}
+
+pub(super) struct Sparse<'a, T> {
+    backend: &'a dyn DenseBackend<T>,
+    a: Rc<Constraints<'a, T>>,
+    analysis: Analysis<T>,
+    product: Product<T>,
+    weights: Vec<T>,
+    values: Vec<T>,
+    scales: Vec<T>,
+    rhs: Vec<T>,
+}
+
+impl<T: Scalar> Analyzed<T> {
+    pub(super) fn new(
+        backend: &dyn SparseBackend<T>,
+        a: &Constraints<'_, T>,
+        budget: Budget,
+        proceed: Proceed<'_>,
+    ) -> Result<Self, Failure> {
+        let budget =
+            budget.claim_early(copies_bytes::<T>(a.block.rows() * a.block.cols() + a.sparse.entries()))?;
+        let mut columns = Lines::default();
+        (0..a.block.cols()).for_each(|k| columns.push(a.block.column(k).enumerate()));
+        a.sparse.iter().for_each(|column| columns.push(column.iter()));
+        let rows = columns.transpose(a.rows());
+        let analysis = Analyst { backend, columns: &columns, rows: &rows, proceed }.cheapest(budget)?;
+        Ok(Self { columns, analysis })
+    }
+
+    pub(super) fn improve_ordering(&mut self, proceed: Proceed<'_>) -> Result<(), Failure> {
+        Failure::unless(self.analysis.factor.improve_ordering(proceed))
+    }
+
+    /// The factor, and the copies of the matrix and of the product that are made on the way to it.
+    pub(super) fn bytes(&self) -> f64 {
+        size_of::<T>() as f64 * self.entries() as f64
+            + self.analysis.bytes()
+            + copies_bytes::<T>(self.columns.entries())
+    }
+
+    pub(super) fn entries(&self) -> usize {
+        self.analysis.factor.entries()
+    }
+
+    /// The cost of one factorisation.
+    pub(super) fn cost(&self, cost: &dyn CostModel) -> f64 {
+        const LARGE: usize = 1000;
+        self.analysis.flops() * cost.square(LARGE) / (2.0 * (LARGE as f64).powi(3))
+    }
+}
+
+/// The matrix by columns and, in the product, by columns and by rows, each entry with its indices.
+fn copies_bytes<T>(entries: usize) -> f64 {
+    ((3 * size_of::<T>() + 28) * entries) as f64
+}
+
+impl<'a, T: Scalar> Sparse<'a, T> {
+    pub(super) fn new(
+        backend: &'a dyn DenseBackend<T>,
+        a: &Rc<Constraints<'a, T>>,
+        Analyzed { columns, analysis }: Analyzed<T>,
+    ) -> Self {
+        let Analysis { outside, pattern, .. } = &analysis;
+        Self {
+            backend,
+            a: Rc::clone(a),
+            product: Product::new(&columns, outside, pattern, &ThreadsOf(backend)),
+            weights: vector::zeros(columns.len()),
+            // The negative block keeps these.
+            values: vec![-T::one(); pattern.rows().len()],
+            scales: vec![T::one(); pattern.order()],
+            rhs: vector::zeros(pattern.order()),
+            analysis,
+        }
+    }
+
+    fn regularize(&mut self) {
+        let pattern = &self.analysis.pattern;
+        let extra = if pattern.order() > pattern.positive() { EXTRA_REGULARIZATION } else { 1.0 };
+        let least = T::of(extra * REGULARIZATION) * T::rounding_error();
+        for (i, &start) in pattern.starts()[..pattern.positive()].iter().enumerate() {
+            self.values[start] += if self.product.is_row_empty(i) { T::one() } else { least };
+        }
+    }
+}
+
+impl<T: Scalar> Factorization<T> for Sparse<'_, T> {
+    fn factor(
+        &mut self,
+        weights: &[T],
+        precision: Precision,
+        diagonal: &mut [T],
+    ) -> Result<bool, BackendError> {
+        if precision != Precision::Full {
+            return Ok(false);
+        }
+        let (block, sparse) = self.weights.split_at_mut(self.a.block.cols());
+        self.a.block_weights(block, weights);
+        sparse.copy_from_slice(self.a.sparse_part(weights));
+        self.product.diagonal(diagonal, &self.weights);
+        fill_empty_rows(diagonal);
+        self.scales.iter_mut().zip(diagonal).for_each(|(scale, entry)| *scale = entry.sqrt().recip());
+
+        let Analysis { outside, pattern, .. } = &self.analysis;
+        let long = self.weights.iter_mut().zip(outside).filter(|(_, outside)| outside.is_some());
+        long.for_each(|(weight, _)| *weight = weight.sqrt());
+        self.product.fill(&mut self.values, pattern, &self.weights, &self.scales, &ThreadsOf(self.backend));
+        self.regularize();
+        self.analysis.factor.factor(&self.values).map(|()| true)
+    }
+
+    fn solve(&mut self, rhs: &mut [T]) -> Done {
+        vector::assign(&mut self.rhs, |i| rhs.get(i).map_or_else(T::zero, |&entry| entry * self.scales[i]));
+        self.analysis.factor.solve(&mut self.rhs)?;
+        vector::assign(rhs, |i| self.rhs[i] * self.scales[i]);
+        Ok(())
+    }
+
+    fn kind(&self) -> NormalEquations {
+        NormalEquations::Sparse
+    }
+}

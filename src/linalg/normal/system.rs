@@ -1,0 +1,217 @@
+//! The Newton system by its normal equations: a factor, and conjugate gradients to make up for its errors.
+
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use omega_lp_backend::{BackendError, Proceed, Scalar};
+
+use super::choice::{Candidates, Choice};
+use super::factorization::NormalEquations;
+use super::operator::{Operator, Refinement};
+use super::precision::Precision;
+use crate::linalg::conjugate_gradients::{ConjugateGradients, Goal, LinearSystem};
+use crate::linalg::standard::{Constraints, StandardForm};
+use crate::support::dense::Done;
+use crate::support::failure::Failure;
+use crate::support::resources::Resources;
+use crate::support::vector;
+
+/// With a stale factor, a solve iterates until its error has fallen to this share.
+const STALE_REDUCTION: f64 = 1e-2;
+
+/// The operator for `a`, of the kind that is wanted.
+pub(crate) fn operator<'a, T: Scalar>(
+    a: &Rc<Constraints<'a, T>>,
+    wanted: NormalEquations,
+    resources: Resources<'a, T>,
+) -> Result<Box<dyn Operator<T> + 'a>, Failure> {
+    let proceed = &mut || ControlFlow::Continue(());
+    Candidates::new(wanted, a, resources, proceed)?.into_operator(proceed)
+}
+
+impl<'a, T: Scalar> Candidates<'a, T> {
+    /// Builds the cheapest that fits.
+    pub(crate) fn into_operator(self, proceed: Proceed<'_>) -> Result<Box<dyn Operator<T> + 'a>, Failure> {
+        let (d, n) = (self.rows(), self.cols());
+        let choice = self.choose(proceed)?;
+        Ok(Box::new(NewtonSystem {
+            precision: Precision::Stale,
+            diagonal: vector::zeros(d),
+            allowed: vector::zeros(d),
+            refinement: ConjugateGradients::new(d),
+            matrix: NormalMatrix {
+                choice,
+                weights: vector::zeros(n),
+                weighted: vector::zeros(n),
+                tentative_dx: vector::zeros(n),
+                tentative_dy: vector::zeros(d),
+            },
+        }))
+    }
+}
+
+struct NewtonSystem<'a, T> {
+    matrix: NormalMatrix<'a, T>,
+    precision: Precision,
+    diagonal: Vec<T>,
+    allowed: Vec<T>,
+    /// Its residual is `share * p - A dx`.
+    refinement: ConjugateGradients<T>,
+}
+
+/// `A W A'`
+struct NormalMatrix<'a, T> {
+    choice: Choice<'a, T>,
+    weights: Vec<T>,
+    /// `W A'` times the vector that was multiplied last.
+    weighted: Vec<T>,
+    tentative_dx: Vec<T>,
+    tentative_dy: Vec<T>,
+}
+
+impl<T: Scalar> NewtonSystem<'_, T> {
+    /// Factors at `precision`, or at the first above it that is good enough.
+    fn factor_from(&mut self, precision: Precision) -> Done {
+        let NormalMatrix { choice: Choice { factorization, .. }, weights, .. } = &mut self.matrix;
+        self.refinement.steps = 0;
+        self.precision = precision;
+        while !factorization.factor(weights, self.precision, &mut self.diagonal)? {
+            self.precision = self.precision.raised();
+        }
+        Ok(())
+    }
+
+    fn measure_error(&mut self, dx: &[T], share: T, p: &[T], precision: Precision) -> Done {
+        let error = &mut self.refinement.residual;
+        self.matrix.choice.products.multiply(error, dx, precision)?;
+        error.iter_mut().zip(p).for_each(|(error, &p)| *error = share * p - *error);
+        Ok(())
+    }
+}
+
+impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
+    fn residuals(
+        &mut self,
+        form: &StandardForm<'_, T>,
+        x: &[T],
+        y: &[T],
+        rows: &mut [T],
+        columns: &mut [T],
+    ) -> Done {
+        self.matrix.choice.products.multiply_both(rows, x, columns, y)?;
+        rows.iter_mut().zip(&form.b).for_each(|(residual, &b)| *residual = b - *residual);
+        columns.iter_mut().zip(&form.c).for_each(|(residual, &c)| *residual = c - *residual);
+        Ok(())
+    }
+
+    fn factor(&mut self, weights: &[T]) -> Done {
+        self.matrix.weights.copy_from_slice(weights);
+        self.factor_from(self.precision.after(self.refinement.steps))
+    }
+
+    fn solve(&mut self, dx: &mut [T], dy: &mut [T], g: &[T], share: T, p: &[T]) -> Done {
+        dx.iter_mut().zip(g.iter().zip(&self.matrix.weights)).for_each(|(dx, (&g, &w))| *dx = -w * g);
+        self.measure_error(dx, share, p, self.precision)?;
+        if self.precision == Precision::Stale {
+            dy.fill(T::zero());
+            let correction = &mut Correction::new(&mut self.matrix, dx, dy);
+            let goal = Goal::Reduction(STALE_REDUCTION);
+            return self.refinement.run(correction, goal, self.precision.most_steps()).map(drop);
+        }
+        let NormalMatrix { choice, weights, weighted, .. } = &mut self.matrix;
+        dy.copy_from_slice(&self.refinement.residual);
+        choice.factorization.solve(dy)?;
+        choice.products.multiply_transposed(weighted, dy, self.precision)?;
+        dx.iter_mut().zip(weights.iter().zip(weighted)).for_each(|(dx, (&w, aty))| *dx += w * *aty);
+        Ok(())
+    }
+
+    fn refine(
+        &mut self,
+        dx: &mut [T],
+        dy: &mut [T],
+        share: T,
+        p: &[T],
+        accuracy: T,
+    ) -> Result<Refinement, BackendError> {
+        vector::assign(&mut self.allowed, |i| accuracy * self.diagonal[i].sqrt());
+        self.measure_error(dx, share, p, Precision::Full)?;
+        let correction = &mut Correction::new(&mut self.matrix, dx, dy);
+        let goal = Goal::Within { allowed: &self.allowed, patience: self.precision.patience() };
+        if self.refinement.run(correction, goal, self.precision.most_steps())?
+            || self.precision == Precision::Full
+        {
+            return Ok(Refinement::Finished);
+        }
+        self.factor_from(self.precision.raised())?;
+        Ok(Refinement::Refactored)
+    }
+
+    fn unavoidable_error(&mut self, dx: &[T], share: T, p: &[T]) -> Result<Option<T>, BackendError> {
+        if self.precision != Precision::Full {
+            return Ok(None);
+        }
+        // The residual that conjugate gradients carry along drifts from the true one.
+        if self.refinement.steps > 0 {
+            self.measure_error(dx, share, p, Precision::Full)?;
+        }
+        Ok(Some(vector::largest(&self.refinement.residual)))
+    }
+
+    fn is_well_conditioned(&self) -> bool {
+        self.matrix.choice.factorization.has_fair_pivots(&self.diagonal)
+    }
+
+    fn solves_per_factor(&self) -> f64 {
+        self.matrix.choice.solves_per_factor
+    }
+
+    fn gram_rows(&self) -> usize {
+        self.matrix.choice.gram_rows
+    }
+
+    fn bytes(&self) -> f64 {
+        self.matrix.choice.bytes
+    }
+
+    fn kind(&self) -> NormalEquations {
+        self.matrix.choice.factorization.kind()
+    }
+}
+
+/// A change of dy, and with it `W A'` times that of dx, which keeps the first equation.
+struct Correction<'s, 'a, T> {
+    matrix: &'s mut NormalMatrix<'a, T>,
+    dx: &'s mut [T],
+    dy: &'s mut [T],
+}
+
+impl<'s, 'a, T: Scalar> Correction<'s, 'a, T> {
+    fn new(matrix: &'s mut NormalMatrix<'a, T>, dx: &'s mut [T], dy: &'s mut [T]) -> Self {
+        matrix.tentative_dx.copy_from_slice(dx);
+        matrix.tentative_dy.copy_from_slice(dy);
+        Self { matrix, dx, dy }
+    }
+}
+
+impl<T: Scalar> LinearSystem<T> for Correction<'_, '_, T> {
+    fn precondition(&mut self, residual: &mut [T]) -> Done {
+        self.matrix.choice.factorization.solve(residual)
+    }
+
+    fn multiply(&mut self, out: &mut [T], direction: &[T]) -> Result<T, BackendError> {
+        let NormalMatrix { choice, weights, weighted, .. } = self.matrix;
+        choice.products.normal_product(out, weighted, direction, weights)?;
+        Ok(vector::reduce(weighted, weights, |entry, weight| entry / weight * entry, T::add))
+    }
+
+    fn advance(&mut self, length: T, direction: &[T]) {
+        vector::add_scaled(&mut self.matrix.tentative_dx, length, &self.matrix.weighted);
+        vector::add_scaled(&mut self.matrix.tentative_dy, length, direction);
+    }
+
+    fn accept(&mut self) {
+        self.dx.copy_from_slice(&self.matrix.tentative_dx);
+        self.dy.copy_from_slice(&self.matrix.tentative_dy);
+    }
+}

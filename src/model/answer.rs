@@ -1,0 +1,20 @@
+use omega_lp_backend::Scalar;
+
+use crate::support::vector;
+
+/// Something that may settle a problem, in that problem's own rows and columns.
+#[derive(Debug, Clone)]
+pub(crate) enum Answer {
+    /// Values and duals.
+    Point { x: Vec<f64>, y: Vec<f64> },
+    /// A direction along which the cost falls for ever.
+    Direction(Vec<f64>),
+    /// Multipliers under which the rows contradict the bounds.
+    Farkas(Vec<f64>),
+}
+
+impl Answer {
+    pub(crate) fn point<T: Scalar>(x: &[T], y: &[T]) -> Self {
+        Self::Point { x: vector::convert(x), y: vector::convert(y) }
+    }
+}

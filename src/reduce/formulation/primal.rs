@@ -1,0 +1,115 @@
+//! The problem itself in standard form: each inequality gets a variable for its activity.
+
+use omega_lp_backend::{DenseBackend, Scalar};
+
+use super::assemble::{Source, Variable, Vectors, assemble};
+use crate::linalg::scaling::Scaling;
+use crate::linalg::standard::{Block, StandardForm};
+use crate::model::{Answer, Problem};
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+use crate::support::sparse::Lines;
+use crate::support::vector;
+
+pub(crate) struct Recovery {
+    scaling: Scaling,
+    /// For each column of the form, its column in the problem if it has one.
+    columns: Vec<Option<usize>>,
+}
+
+pub(super) fn build<'a, T: Scalar>(
+    problem: &Problem<'_>,
+    matrix: &'a Lines<f64>,
+    scaling: Scaling,
+    backend: &dyn DenseBackend<T>,
+    budget: &mut Budget,
+) -> Result<(StandardForm<'a, T>, Recovery), Failure> {
+    let (mut b, mut constant, mut variables) = (vec![0.0; problem.shape().0], problem.constant, Vec::new());
+    for (j, (bounds, &scale)) in problem.column_bounds.iter().zip(&scaling.columns).enumerate() {
+        if bounds.is_point() {
+            problem.columns.line(j).add_to(&mut b, -bounds.lower);
+            constant += problem.costs[j] * bounds.lower;
+        } else {
+            variables.push(Variable {
+                cost: problem.costs[j] * scale,
+                bounds: bounds.times(scale.recip()),
+                source: Source::Vector(j),
+            });
+        }
+    }
+    for (i, (bounds, &scale)) in problem.row_bounds.iter().zip(&scaling.rows).enumerate() {
+        if bounds.is_point() {
+            b[i] += bounds.lower;
+        } else {
+            variables.push(Variable {
+                cost: 0.0,
+                bounds: bounds.times(scale),
+                source: Source::Unit(i, -1.0),
+            });
+        }
+    }
+    vector::scale_each(&mut b, &scaling.rows);
+
+    let (form, order) =
+        assemble(&Columns { matrix, scaling: &scaling }, &variables, &b, constant, backend, budget)?;
+    let source = |index: usize| if let Source::Vector(j) = variables[index].source { Some(j) } else { None };
+    Ok((form, Recovery { scaling, columns: order.into_iter().map(source).collect() }))
+}
+
+impl Recovery {
+    pub(super) fn undo(&self, problem: &Problem<'_>, answer: Answer) -> Answer {
+        let values = |scaled: Vec<f64>, mut values: Vec<f64>| {
+            let own = self.columns.iter().zip(scaled).filter_map(|(&j, value)| Some((j?, value)));
+            own.for_each(|(j, value)| values[j] = value * self.scaling.columns[j]);
+            values
+        };
+        let duals = |mut y: Vec<f64>| {
+            vector::scale_each(&mut y, &self.scaling.rows);
+            y
+        };
+        match answer {
+            Answer::Point { x, y } => {
+                let fixed = problem.column_bounds.iter().map(|bounds| bounds.lower).collect();
+                Answer::Point { x: values(x, fixed), y: duals(y) }
+            }
+            Answer::Direction(x) => Answer::Direction(values(x, vec![0.0; problem.shape().1])),
+            Answer::Farkas(y) => Answer::Farkas(duals(y)),
+        }
+    }
+}
+
+struct Columns<'a, 's> {
+    matrix: &'a Lines<f64>,
+    scaling: &'s Scaling,
+}
+
+impl Columns<'_, '_> {
+    fn scaled<T: Scalar>(&self, j: usize) -> impl Iterator<Item = (usize, T)> {
+        let scale = self.scaling.columns[j];
+        self.matrix.line(j).iter().map(move |(i, a)| (i, T::of(a * self.scaling.rows[i] * scale)))
+    }
+}
+
+impl<'a> Vectors<'a> for Columns<'a, '_> {
+    fn borrow<T: Scalar>(&self, columns: &[usize]) -> Option<Block<'a, T>> {
+        let unscaled = self.matrix.as_matrix(columns, self.scaling.rows.len())?;
+        let column_scales = columns.iter().map(|&j| T::of(self.scaling.columns[j])).collect();
+        Some(Block::borrowed(unscaled, vector::convert(&self.scaling.rows), column_scales))
+    }
+
+    fn entries(&self, j: usize) -> usize {
+        self.matrix.line(j).len()
+    }
+
+    fn fill<T: Scalar>(&self, columns: &[usize], out: &mut [T]) {
+        for (&j, out) in columns.iter().zip(out.chunks_mut(self.scaling.rows.len().max(1))) {
+            self.scaled(j).for_each(|(i, a)| out[i] = a);
+        }
+    }
+
+    fn lines<T: Scalar>(&self, columns: &[usize]) -> Lines<T> {
+        let mut lines = Lines::default();
+        columns.iter().for_each(|&j| lines.push(self.scaled(j)));
+        lines
+    }
+}

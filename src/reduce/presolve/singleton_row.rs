@@ -1,0 +1,35 @@
+//! A row with one entry is a bound on that column.
+
+use super::bound;
+use super::work::Work;
+use crate::model::{Answer, Interval};
+
+pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
+    for i in 0..work.row_bounds.len() {
+        let Some((j, a)) =
+            (work.matrix.row_length(i) == Some(1)).then(|| work.matrix.row(i).next()).flatten()
+        else {
+            continue;
+        };
+        let (old, row) = (work.column_bounds[j], work.row_bounds[i]);
+        let implied = Interval::new(row.cheapest(a) / a, row.cheapest(-a) / a);
+        let mut new = old.intersect(implied);
+        if new.is_empty() {
+            let nearest = old.clamp(implied.clamp(0.0));
+            let shortfall = row.clamp(a * nearest) - a * nearest;
+            if !shortfall.is_finite() {
+                continue;
+            }
+            if shortfall.abs() > work.noise(i, (a * nearest).abs()) {
+                return Err(work.infeasible(&[(i, shortfall.signum())]));
+            }
+            new = Interval::new(nearest, nearest);
+        }
+        bound::narrow(work, i, j, implied, new);
+        work.matrix.remove_row(i);
+        if new.is_point() {
+            work.fix(j, new.lower);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,165 @@
+//! Whitening: replacing nearly dependent free columns, or equations, by orthonormal combinations of them.
+//!
+//! No diagonal scaling helps a timestamp beside an intercept, and `A W A'` squares such a condition. A free
+//! column may be replaced by any combination that contains it, and so may an equation: the model stays the same.
+
+use std::borrow::Cow;
+
+use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix};
+
+use crate::linalg::dependence::{self, Axis, Dependence};
+use crate::linalg::standard::filled;
+use crate::model::{Answer, Interval, Problem};
+use crate::support::exact::{ExactSum, exact_product};
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+use crate::support::parallel::ThreadsOf;
+use crate::support::sparse::Lines;
+
+/// From this growth on, the rounding of a combination's terms would show in the objective.
+const EXACT_FROM: f64 = 1e6;
+
+/// A problem in a better basis if it needs one, and the way back from its answers.
+pub(crate) struct Whitening<'a> {
+    original: &'a Problem<'a>,
+    whitened: Option<(Dependence, Problem<'static>)>,
+}
+
+impl<'a> Whitening<'a> {
+    pub(crate) fn new(
+        original: &'a Problem<'a>,
+        dependence: Option<&Dependence>,
+        backend: &dyn DenseBackend<f64>,
+        budget: &mut Budget,
+    ) -> Result<Self, Failure> {
+        let Some(dependence) = dependence else { return Ok(Self { original, whitened: None }) };
+        let combined = size_of::<f64>() * dependence.weights.len() * dependence.replaced.len();
+        *budget = budget.claim_early((original.columns.bytes() + combined) as f64)?;
+        Ok(Self { original, whitened: Some((dependence.clone(), dependence.whiten(original, backend)?)) })
+    }
+
+    pub(crate) fn problem(&self) -> &Problem<'_> {
+        self.whitened.as_ref().map_or(self.original, |(_, problem)| problem)
+    }
+
+    pub(crate) fn undo(&self, answer: Answer) -> Answer {
+        match &self.whitened {
+            Some((dependence, _)) => dependence.undo(answer),
+            None => answer,
+        }
+    }
+}
+
+impl Dependence {
+    /// The problem with the combinations in place of the vectors that they replace.
+    fn whiten(
+        &self,
+        problem: &Problem<'_>,
+        backend: &dyn DenseBackend<f64>,
+    ) -> Result<Problem<'static>, BackendError> {
+        let combined = self.combined_entries(problem, backend)?;
+        let mut whitened = Problem {
+            costs: problem.costs.clone(),
+            columns: Cow::Owned(self.replaced_columns(problem, &combined)),
+            column_bounds: Cow::Owned(problem.column_bounds.to_vec()),
+            row_bounds: Cow::Owned(problem.row_bounds.to_vec()),
+            ..*problem
+        };
+        let figure = |&v: &usize| {
+            if self.axis == Axis::Columns { problem.costs[v] } else { problem.row_bounds[v].lower }
+        };
+        let figures = self.combine(&self.vectors.iter().map(figure).collect::<Vec<_>>());
+        for (&place, figure) in self.replaced.iter().zip(figures) {
+            match self.axis {
+                Axis::Columns => whitened.costs[self.vectors[place]] = figure,
+                Axis::Rows => {
+                    whitened.row_bounds.to_mut()[self.vectors[place]] = Interval::new(figure, figure)
+                }
+            }
+        }
+        for &[first, second] in &self.halves {
+            whitened.column_bounds.to_mut()[first] = Interval::FREE;
+            whitened.column_bounds.to_mut()[second] = Interval::new(0.0, 0.0);
+        }
+        Ok(whitened)
+    }
+
+    /// Turns an answer to the whitened problem into one to the original.
+    fn undo(&self, mut answer: Answer) -> Answer {
+        let own = match (&mut answer, self.axis) {
+            (Answer::Point { x, .. } | Answer::Direction(x), Axis::Columns) => x,
+            (Answer::Point { y, .. } | Answer::Farkas(y), Axis::Rows) => y,
+            _ => return answer,
+        };
+        let amounts: Vec<_> =
+            self.replaced.iter().map(|&place| std::mem::take(&mut own[self.vectors[place]])).collect();
+        for (place, &v) in self.vectors.iter().enumerate() {
+            let terms =
+                amounts.iter().enumerate().map(|(k, &amount)| [amount, self.combinations[(place, k)]]);
+            own[v] = terms.fold(ExactSum::of(own[v]), |sum, [a, b]| sum.plus_product(a, b)).value();
+        }
+        for &[first, second] in &self.halves {
+            own[second] = (-own[first]).max(0.0);
+            own[first] = own[first].max(0.0);
+        }
+        answer
+    }
+
+    /// The combinations' entries, as columns.
+    fn combined_entries(
+        &self,
+        problem: &Problem<'_>,
+        backend: &dyn DenseBackend<f64>,
+    ) -> Result<Matrix<f64>, BackendError> {
+        let len = self.weights.len();
+        let a = dependence::entries(
+            problem,
+            self.axis,
+            &self.vectors,
+            &Vec::from_iter(0..len),
+            &vec![1.0; len],
+            backend,
+        );
+        let mut combined = Matrix::zeros(len, self.replaced.len());
+        backend.matmul(combined.view_mut(), Accum::Replace, 1.0, a.view(), self.combinations.view())?;
+        let cancelling: Vec<_> = (0..self.replaced.len()).filter(|&k| self.growth[k] >= EXACT_FROM).collect();
+        let exact = filled(len, &cancelling, &ThreadsOf(backend), |part, out| {
+            for (&k, out) in part.iter().zip(out.chunks_mut(len)) {
+                exact_product(out, &a, self.combinations.column(k));
+            }
+        });
+        cancelling
+            .iter()
+            .enumerate()
+            .for_each(|(place, &k)| combined.column_mut(k).copy_from_slice(exact.column(place)));
+        Ok(combined)
+    }
+
+    fn replaced_columns(&self, problem: &Problem<'_>, combined: &Matrix<f64>) -> Lines<f64> {
+        let (m, n) = problem.shape();
+        let mut replacement = vec![None; m.max(n)];
+        self.replaced.iter().enumerate().for_each(|(k, &place)| replacement[self.vectors[place]] = Some(k));
+        let mut is_second_half = vec![false; n];
+        self.halves.iter().for_each(|pair| is_second_half[pair[1]] = true);
+        let mut columns = Lines::default();
+        columns.reserve(problem.columns.entries());
+        for (j, line) in problem.columns.iter().enumerate() {
+            match (self.axis, replacement[j]) {
+                (Axis::Columns, Some(k)) => columns.push(combined.column(k).iter().copied().enumerate()),
+                (Axis::Columns, None) if is_second_half[j] => columns.push([]),
+                (Axis::Columns, None) => columns.push_line(line),
+                (Axis::Rows, _) => {
+                    let new = self
+                        .replaced
+                        .iter()
+                        .enumerate()
+                        .map(|(k, &place)| (self.vectors[place], combined[(j, k)]));
+                    let mut entries: Vec<_> =
+                        line.iter().filter(|&(i, _)| replacement[i].is_none()).chain(new).collect();
+                    columns.push_unsorted(&mut entries);
+                }
+            }
+        }
+        columns
+    }
+}
