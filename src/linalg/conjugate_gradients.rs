@@ -73,8 +73,11 @@ impl<T: Scalar> ConjugateGradients<T> {
             if matches!(goal, Goal::Reduction(share) if energy <= T::of(share * share) * first_energy) {
                 return Ok(true);
             }
-            let momentum = energy / std::mem::replace(&mut last_energy, energy);
-            self.direction.iter_mut().zip(&self.preconditioned).for_each(|(d, &z)| *d = z + momentum * *d);
+            let momentum = energy / last_energy;
+            last_energy = energy;
+            for (d, &z) in self.direction.iter_mut().zip(&self.preconditioned) {
+                *d = z + momentum * *d;
+            }
 
             let length = energy / system.multiply(&mut self.product, &self.direction)?;
             if !(length.is_finite() && length > T::zero()) {

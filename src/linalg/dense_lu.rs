@@ -68,7 +68,9 @@ impl<T: Scalar> DenseLu<T> {
 
         let right = self.by_halves(backend, rule, middle..end)?;
         self.exchange_rows(start..start + left, top + left);
-        (0..right).for_each(|k| self.move_column(middle + k, start + left + k));
+        for k in 0..right {
+            self.move_column(middle + k, start + left + k);
+        }
         Ok(left + right)
     }
 
@@ -103,7 +105,9 @@ impl<T: Scalar> DenseLu<T> {
     fn exchange_rows(&mut self, columns: Range<usize>, first: usize) {
         for j in columns {
             let column = self.matrix.column_mut(j);
-            (first..).zip(&self.exchanges[first..]).for_each(|(k, &other)| column.swap(k, other));
+            for (k, &other) in (first..).zip(&self.exchanges[first..]) {
+                column.swap(k, other);
+            }
         }
     }
 

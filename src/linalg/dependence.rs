@@ -200,7 +200,9 @@ fn free_columns(problem: &Problem<'_>, halves: &[[usize; 2]]) -> Vec<usize> {
     let lines = columns.iter().map(|&j| problem.columns.line(j));
     if lines.clone().filter(|line| line.len() == m).count() < 2 {
         let mut sharing = vec![0_u32; m];
-        lines.for_each(|line| line.update(&mut sharing, |count, _| count + 1));
+        for line in lines {
+            line.update(&mut sharing, |count, _| count + 1);
+        }
         columns.retain(|&j| {
             let line = problem.columns.line(j);
             let fair = vector::largest(line.values) / REPLACED;
@@ -232,7 +234,9 @@ fn split_variables(problem: &Problem<'_>) -> Vec<[usize; 2]> {
                 vector::larger,
             ) == 0.0
             && halves.iter().all(|pair| pair[0] != first);
-        halves.extend(are_opposite.then_some([first, second]));
+        if are_opposite {
+            halves.push([first, second]);
+        }
         are_opposite
     });
     halves.sort_unstable();

@@ -29,7 +29,9 @@ impl Basis {
             basis => basis?,
         };
         let scales: Vec<_> = basis.independent.iter().map(|&k| lengths[k].recip()).collect();
-        (0..scales.len()).for_each(|k| vector::scale_each(basis.combinations.column_mut(k), &scales));
+        for k in 0..scales.len() {
+            vector::scale_each(basis.combinations.column_mut(k), &scales);
+        }
         Ok(basis)
     }
 

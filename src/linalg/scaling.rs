@@ -57,20 +57,22 @@ impl Scaling {
         if count == 1 {
             return;
         }
-        let (mut bounds, mut costs) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let mut bounds = vec![Vec::new(); count];
+        let mut costs = vec![Vec::new(); count];
         let rows = row_parts.iter().zip(problem.row_bounds.iter().zip(self.rows.iter().copied()));
         let columns = column_parts
             .iter()
             .zip(problem.column_bounds.iter().zip(self.columns.iter().map(|scale| scale.recip())));
-        rows.chain(columns)
-            .for_each(|(&part, (ends, scale))| bounds[part].extend([ends.lower * scale, ends.upper * scale]));
-        column_parts
-            .iter()
-            .enumerate()
-            .for_each(|(j, &part)| costs[part].push(problem.costs[j] * self.columns[j]));
+        for (&part, (ends, scale)) in rows.chain(columns) {
+            bounds[part].extend([ends.lower * scale, ends.upper * scale]);
+        }
+        for (j, &part) in column_parts.iter().enumerate() {
+            costs[part].push(problem.costs[j] * self.columns[j]);
+        }
 
         let factor = |(bounds, costs)| {
-            let (bound, cost) = (typical(bounds).map(rough_log2), typical(costs).map(rough_log2));
+            let bound = typical(bounds).map(rough_log2);
+            let cost = typical(costs).map(rough_log2);
             power_of_two(
                 bound
                     .zip(cost)
@@ -81,8 +83,12 @@ impl Scaling {
             )
         };
         let factors: Vec<_> = bounds.into_iter().zip(costs).map(factor).collect();
-        self.rows.iter_mut().zip(row_parts).for_each(|(scale, part)| *scale *= factors[part]);
-        self.columns.iter_mut().zip(column_parts).for_each(|(scale, part)| *scale /= factors[part]);
+        for (scale, part) in self.rows.iter_mut().zip(row_parts) {
+            *scale *= factors[part];
+        }
+        for (scale, part) in self.columns.iter_mut().zip(column_parts) {
+            *scale /= factors[part];
+        }
     }
 }
 
@@ -121,7 +127,9 @@ impl Sweep<'_> {
         });
         let joined = parts.into_iter().reduce(|(mut columns, mut rows), (more, other)| {
             columns.extend(more);
-            rows.iter_mut().zip(other).for_each(|(row, other)| *row = combine(*row, other));
+            for (row, other) in rows.iter_mut().zip(other) {
+                *row = combine(*row, other);
+            }
             (columns, rows)
         });
         joined.unwrap_or_default()

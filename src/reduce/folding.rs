@@ -71,7 +71,9 @@ impl<'a> Folding<'a> {
         *budget = left;
 
         let mut is_kept = vec![true; original.shape().0];
-        folds.iter().for_each(|fold| is_kept[fold.halves[1].row] = false);
+        for fold in folds.iter() {
+            is_kept[fold.halves[1].row] = false;
+        }
         folding.rows = (0..is_kept.len()).filter(|&i| is_kept[i]).collect();
         folding.folds = folds;
         folding.folded = Some(folding.build());
@@ -138,7 +140,9 @@ impl<'a> Folding<'a> {
     /// The two rows share the cost of t, and differ by the equation's dual.
     fn duals(&self, own: Vec<f64>, is_ray: bool) -> Vec<f64> {
         let mut y = vec![0.0; self.original.shape().0];
-        self.rows.iter().zip(own).for_each(|(&i, dual)| y[i] = dual);
+        for (&i, dual) in self.rows.iter().zip(own) {
+            y[i] = dual;
+        }
         for &Fold { column, halves: [first, second], slope } in &self.folds {
             let cost = if is_ray { 0.0 } else { self.original.costs[column] };
             let dual = (first.entry * y[first.row]).clamp(-slope * cost, cost);
@@ -165,7 +169,9 @@ fn candidates(problem: &Problem<'_>) -> Vec<Fold> {
         if !is_loose || fold.halves.iter().any(|half| is_taken[half.row]) {
             return None;
         }
-        fold.halves.iter().for_each(|half| is_taken[half.row] = true);
+        for half in fold.halves.iter() {
+            is_taken[half.row] = true;
+        }
         Some(fold)
     };
     (0..problem.shape().1).filter_map(fold).collect()
@@ -180,7 +186,9 @@ fn with_opposite_rows(problem: &Problem<'_>, mut folds: Vec<Fold>) -> Vec<Fold> 
     let mut pairs = vec![[0.0; 2]; folds.len()];
     for (j, line) in problem.columns.iter().enumerate() {
         let entries = line.iter().filter_map(|(i, a)| Some((places[i]?, a)));
-        entries.clone().for_each(|(place, a)| pairs[place / 2][place % 2] = a);
+        for (place, a) in entries.clone() {
+            pairs[place / 2][place % 2] = a;
+        }
         for k in entries.map(|(place, _)| place / 2) {
             let pair = std::mem::take(&mut pairs[k]);
             if folds[k].column != j && pair != [0.0; 2] {

@@ -33,7 +33,9 @@ impl Singletons {
     pub(crate) fn new(problem: &Problem<'_>) -> Option<Self> {
         let counts = problem.columns.count_by_index(problem.shape().0, |line| line.len() == 1);
         let mut starts = vec![0];
-        counts.iter().for_each(|&count| starts.push(starts[starts.len() - 1] + 1 + count as usize));
+        for &count in counts.iter() {
+            starts.push(starts[starts.len() - 1] + 1 + count as usize);
+        }
         let mut offers = Vec::with_capacity(starts[counts.len()]);
         for (bounds, &count) in problem.row_bounds.iter().zip(&counts) {
             let slack = Offer { column: None, price: 0.0, amounts: bounds.times(-1.0) };
@@ -46,7 +48,9 @@ impl Singletons {
             let amounts = problem.column_bounds[j].times(a);
             offers[last[i as usize]] = Offer { column: Some((j, a)), price: problem.costs[j] / a, amounts };
         }
-        starts.windows(2).for_each(|row| offers[row[0]..row[1]].sort_by(|a, b| a.price.total_cmp(&b.price)));
+        for row in starts.windows(2) {
+            offers[row[0]..row[1]].sort_by(|a, b| a.price.total_cmp(&b.price));
+        }
         let singletons = Self { offers, starts };
         (0..problem.shape().0).all(|i| !singletons.duals(i).is_empty()).then_some(singletons)
     }
@@ -64,7 +68,8 @@ impl Singletons {
     /// Appends the segments of a row's dual, and returns the constant of its cost. A dual that is fixed
     /// has no segments.
     pub(crate) fn segments(&self, row: usize, segments: &mut Vec<Segment>) -> f64 {
-        let (offers, duals) = (self.of(row), self.duals(row));
+        let offers = self.of(row);
+        let duals = self.duals(row);
         if duals.is_point() {
             let taken = |offer: &Offer| offer.amounts.cheapest(offer.price - duals.lower);
             return offers
@@ -75,13 +80,15 @@ impl Singletons {
         }
         let just_above = |dual: f64, offer: &Offer| offer.amounts.cheapest(offer.price - dual);
         let mut slope: f64 = offers.iter().map(|offer| just_above(duals.lower, offer)).sum();
-        let (mut from, mut origin) = (duals.lower, 0.0);
+        let mut from = duals.lower;
+        let mut origin = 0.0;
         for offer in
             offers.iter().filter(|o| duals.lower < o.price && o.price < duals.upper && !o.amounts.is_point())
         {
             if offer.price > from {
                 segments.push(Segment { slope, bounds: Interval::new(from, offer.price).shifted(-origin) });
-                (from, origin) = (offer.price, offer.price);
+                from = offer.price;
+                origin = offer.price;
             }
             slope = slope - offer.amounts.lower + offer.amounts.upper;
         }
@@ -98,7 +105,8 @@ impl Singletons {
         x: &mut [f64],
         amounts: &mut Vec<f64>,
     ) {
-        let (offers, duals) = (self.of(row), self.duals(row));
+        let offers = self.of(row);
+        let duals = self.duals(row);
         let range = |offer: &Offer| if as_direction { offer.amounts.directions() } else { offer.amounts };
         // Finite stand-ins for the ends, which keep infinities out of the sums.
         let finite = |offer: &Offer| {
@@ -113,19 +121,26 @@ impl Singletons {
         // First the least that the dearer offers give; then, from the cheapest up, what each must give.
         amounts.clear();
         amounts.resize(offers.len(), 0.0);
-        (1..offers.len()).rev().for_each(|k| amounts[k - 1] = amounts[k] + finite(&offers[k]).lower);
+        for k in (1..offers.len()).rev() {
+            amounts[k - 1] = amounts[k] + finite(&offers[k]).lower;
+        }
         let mut missing = -activity;
         for (offer, amount) in offers.iter().zip(amounts.iter_mut()) {
             *amount = finite(offer).clamp(missing - *amount);
             missing -= *amount;
         }
-        let unlimited = match missing > 0.0 {
-            true => offers.iter().position(|offer| offer.amounts.upper.is_infinite()),
-            false => offers.iter().rposition(|offer| offer.amounts.lower.is_infinite()),
+        let unlimited = if missing > 0.0 {
+            offers.iter().position(|offer| offer.amounts.upper.is_infinite())
+        } else {
+            offers.iter().rposition(|offer| offer.amounts.lower.is_infinite())
         };
-        unlimited.into_iter().for_each(|k| amounts[k] += missing);
+        if let Some(k) = unlimited {
+            amounts[k] += missing;
+        }
         let columns =
             offers.iter().zip(amounts.iter()).filter_map(|(offer, amount)| Some((offer.column?, amount)));
-        columns.for_each(|((j, a), amount)| x[j] = amount / a);
+        for ((j, a), amount) in columns {
+            x[j] = amount / a;
+        }
     }
 }

@@ -128,19 +128,22 @@ impl Dependence {
                 exact_product(out, &a, self.combinations.column(k));
             }
         });
-        cancelling
-            .iter()
-            .enumerate()
-            .for_each(|(place, &k)| combined.column_mut(k).copy_from_slice(exact.column(place)));
+        for (place, &k) in cancelling.iter().enumerate() {
+            combined.column_mut(k).copy_from_slice(exact.column(place));
+        }
         Ok(combined)
     }
 
     fn replaced_columns(&self, problem: &Problem<'_>, combined: &Matrix<f64>) -> Lines<f64> {
         let (m, n) = problem.shape();
         let mut replacement = vec![None; m.max(n)];
-        self.replaced.iter().enumerate().for_each(|(k, &place)| replacement[self.vectors[place]] = Some(k));
+        for (k, &place) in self.replaced.iter().enumerate() {
+            replacement[self.vectors[place]] = Some(k);
+        }
         let mut is_second_half = vec![false; n];
-        self.halves.iter().for_each(|pair| is_second_half[pair[1]] = true);
+        for pair in self.halves.iter() {
+            is_second_half[pair[1]] = true;
+        }
         let mut columns = Lines::default();
         columns.reserve(problem.columns.entries());
         for (j, line) in problem.columns.iter().enumerate() {

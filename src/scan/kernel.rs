@@ -45,11 +45,11 @@ impl Scan {
                 pass.add_sums(&mut summary);
                 pass.hold(&mut summary, backend)?;
             }
-            summary
-                .pools
-                .iter_mut()
-                .filter(|pool| pool.rows.len() / 2 > most_held)
-                .for_each(|pool| pool.trim(most_held));
+            for pool in &mut summary.pools {
+                if pool.rows.len() / 2 > most_held {
+                    pool.trim(most_held);
+                }
+            }
         }
         for pool in &mut summary.pools {
             pool.trim(most_held);
@@ -137,9 +137,11 @@ impl<'a> Pass<'a> {
         }
         if *aim == Aim::Ray {
             // A ray may leak rounding error, and nothing more.
-            let is_leak =
-                |(i, change): &(usize, &mut f64)| change.abs() <= ROUNDING * self.strip.terms(*i, center);
-            self.at_center.iter_mut().enumerate().filter(is_leak).for_each(|(_, change)| *change = 0.0);
+            for (i, change) in self.at_center.iter_mut().enumerate() {
+                if change.abs() <= ROUNDING * self.strip.terms(i, center) {
+                    *change = 0.0;
+                }
+            }
         } else if *dither > 0.0 {
             for i in 0..self.strip.len() {
                 self.at_center[i] += self.scan.shift(self.row_index(i), self.strip.slopes[i], *dither);
@@ -155,9 +157,12 @@ impl<'a> Pass<'a> {
         if self.duals.iter().all(|&dual| dual == 0.0) {
             return;
         }
-        let dot = |column: &[f64]| match self.scan.is_exact {
-            true => ExactSum::dot(column, &self.duals),
-            false => ExactSum::of(vector::dot(column, &self.duals)),
+        let dot = |column: &[f64]| {
+            if self.scan.is_exact {
+                ExactSum::dot(column, &self.duals)
+            } else {
+                ExactSum::of(vector::dot(column, &self.duals))
+            }
         };
         for (j, column) in self.strip.columns().enumerate() {
             summary.prices[j] = summary.prices[j].plus_sum(dot(column));
@@ -205,9 +210,10 @@ impl<'a> Pass<'a> {
         for (i, &slopes) in strip.slopes.iter().enumerate().filter(|&(_, &slopes)| kink(slopes) > 0.0) {
             let residual = self.at_center[i];
             let kind = usize::from(is_hard(slopes));
-            let score = match self.is_broken[i] {
-                true => -(residual * residual / self.leverages[i]).max(f64::MIN_POSITIVE),
-                false => scan.nets[kind].score(scan.standing(residual, self.leverages[i], slopes)),
+            let score = if self.is_broken[i] {
+                -(residual * residual / self.leverages[i]).max(f64::MIN_POSITIVE)
+            } else {
+                scan.nets[kind].score(scan.standing(residual, self.leverages[i], slopes))
             };
             let index = self.row_index(i);
             let key = score * draws.of(index.row);

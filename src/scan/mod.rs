@@ -116,9 +116,12 @@ impl Scan {
     #[inline]
     pub(crate) fn standing(&self, residual: f64, leverage: f64, slopes: Interval) -> Standing {
         let is_hard = is_hard(slopes);
-        let heft = || match is_hard {
-            true => 1.0,
-            false => larger(1.0, kink(slopes) / self.usual_kink) * larger(1.0, leverage / HIGH_LEVERAGE),
+        let heft = || {
+            if is_hard {
+                1.0
+            } else {
+                larger(1.0, kink(slopes) / self.usual_kink) * larger(1.0, leverage / HIGH_LEVERAGE)
+            }
         };
         match self.aim {
             Aim::Sample => Standing { distance: 1.0, heft: if is_hard { 1.0 } else { kink(slopes) } },

@@ -90,12 +90,16 @@ impl Strip {
         if is_exact {
             let mut sums: Vec<_> = self.targets.iter().map(|y| ExactSum::of(share * y)).collect();
             for (column, &coefficient) in terms {
-                sums.iter_mut().zip(column).for_each(|(sum, &x)| *sum = sum.plus_product(x, -coefficient));
+                for (sum, &x) in sums.iter_mut().zip(column) {
+                    *sum = sum.plus_product(x, -coefficient);
+                }
             }
             out.extend(sums.iter().map(|sum| sum.value()));
         } else {
             out.extend(self.targets.iter().map(|y| share * y));
-            terms.for_each(|(column, &coefficient)| vector::add_scaled(out, -coefficient, column));
+            for (column, &coefficient) in terms {
+                vector::add_scaled(out, -coefficient, column);
+            }
         }
     }
 

@@ -81,7 +81,9 @@ impl Summary {
             return Err(RowError::Protocol("summaries of different scans cannot be merged".into()));
         }
         self.prints.append(&mut other.prints);
-        self.prices.iter_mut().zip(other.prices).for_each(|(sum, other)| *sum = sum.plus_sum(other));
+        for (sum, other) in self.prices.iter_mut().zip(other.prices) {
+            *sum = sum.plus_sum(other);
+        }
         vector::add_scaled(&mut self.price_terms, 1.0, &other.price_terms);
         self.linear_loss = self.linear_loss.plus_sum(other.linear_loss);
         self.at_point.merge(other.at_point);
@@ -121,7 +123,9 @@ impl Summary {
                 _ => fail(format!("the summary lacks block {place}")),
             };
         }
-        self.pools.iter_mut().for_each(|pool| pool.trim(self.most_held));
+        for pool in &mut self.pools {
+            pool.trim(self.most_held);
+        }
         Ok(())
     }
 }

@@ -51,9 +51,13 @@ pub(crate) fn leverages(
     backend.matmul(whitened, Accum::Replace, 1.0, rows, whitening.view())?;
     out.fill(0.0);
     for j in 0..rows.cols() {
-        out.iter_mut().zip(scratch.column(j)).for_each(|(sum, entry)| *sum += entry * entry);
+        for (sum, entry) in out.iter_mut().zip(scratch.column(j)) {
+            *sum += entry * entry;
+        }
     }
     // No division by a leverage then gives NaN.
-    out.iter_mut().for_each(|sum| *sum = smaller(larger(f64::MIN_POSITIVE, *sum), f64::MAX));
+    for sum in out {
+        *sum = smaller(larger(f64::MIN_POSITIVE, *sum), f64::MAX);
+    }
     Ok(())
 }

@@ -82,7 +82,9 @@ impl Wire for u64 {
 impl<T: Wire> Wire for Vec<T> {
     fn put(&self, words: &mut Vec<Word>) {
         self.len().put(words);
-        self.iter().for_each(|item| item.put(words));
+        for item in self {
+            item.put(words);
+        }
     }
 
     fn take(words: &mut &[Word]) -> Option<Self> {
@@ -92,7 +94,9 @@ impl<T: Wire> Wire for Vec<T> {
 
 impl<T: Wire> Wire for [T; 2] {
     fn put(&self, words: &mut Vec<Word>) {
-        self.iter().for_each(|item| item.put(words));
+        for item in self {
+            item.put(words);
+        }
     }
 
     fn take(words: &mut &[Word]) -> Option<Self> {

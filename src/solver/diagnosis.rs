@@ -23,7 +23,9 @@ fn list(model: &Model, axis: Axis, indices: &[usize]) -> String {
         Axis::Columns => format!("`{}`", model.column_name(Column(k))),
     };
     let mut names: Vec<_> = indices.iter().take(NAMED).map(quoted).collect();
-    names.extend((indices.len() > NAMED).then(|| format!("{} more", indices.len() - NAMED)));
+    if indices.len() > NAMED {
+        names.push(format!("{} more", indices.len() - NAMED));
+    }
     let kind = if axis == Axis::Rows { "row" } else { "column" };
     match names.split_last() {
         Some((last, others @ [_, ..])) => format!("{kind}s {} and {last}", others.join(", ")),

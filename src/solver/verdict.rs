@@ -130,7 +130,9 @@ fn crossed_bounds(problem: &Problem<'_>) -> Option<Certificate> {
 /// A row weighs as its multiplier times its largest coefficient, which does not depend on its scale.
 fn infeasible(problem: &Problem<'_>, ray: Vec<f64>) -> Solution {
     let mut sizes = vec![0.0_f64; ray.len()];
-    problem.columns.iter().for_each(|line| line.update(&mut sizes, |size, a| size.max(a.abs())));
+    for line in problem.columns.iter() {
+        line.update(&mut sizes, |size, a| size.max(a.abs()));
+    }
     let weight = |Row(i): Row| ray[i].abs() * if sizes[i] > 0.0 { sizes[i] } else { 1.0 };
     let mut rows: Vec<_> = (0..ray.len()).filter(|&i| ray[i] != 0.0).map(Row).collect();
     rows.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));

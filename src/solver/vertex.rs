@@ -91,7 +91,11 @@ impl<T: Scalar> Pipeline<'_, T> {
         if let Some(Vertex { basis, ranges }) = &mut vertex {
             settle_on(basis, problem, &mut point);
             match ranges {
-                Some(ranges) => ranges.costs.iter_mut().for_each(|range| *range = range.times(problem.sign)),
+                Some(ranges) => {
+                    for range in ranges.costs.iter_mut() {
+                        *range = range.times(problem.sign);
+                    }
+                }
                 None if options.ranging => {
                     warning = Some("ranging was stopped, so there are no ranges".into())
                 }

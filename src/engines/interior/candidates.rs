@@ -52,17 +52,19 @@ impl<T: Scalar> Candidates<T> {
         }
         if measures.looks_optimal(tolerance) {
             self.optima += 1;
-            self.pending
-                .extend((measures.primal <= tolerance).then(|| Candidate::Ready(Answer::point(x, y))));
+            if measures.primal <= tolerance {
+                self.pending.push(Candidate::Ready(Answer::point(x, y)));
+            }
             // A polish costs a factorisation, and one more iteration is usually enough.
-            self.pending
-                .extend((self.optima > 1 && self.optima.is_power_of_two()).then_some(Candidate::Polished));
+            if self.optima > 1 && self.optima.is_power_of_two() {
+                self.pending.push(Candidate::Polished);
+            }
         }
         if measures.from_farkas <= NEARLY_A_RAY {
-            self.pending.extend(as_rays(y).map(Answer::Farkas).map(Candidate::Ready));
+            self.pending.extend(as_rays(y).into_iter().map(Answer::Farkas).map(Candidate::Ready));
         }
         if measures.from_direction <= NEARLY_A_RAY {
-            self.pending.extend(as_rays(x).map(Answer::Direction).map(Candidate::Ready));
+            self.pending.extend(as_rays(x).into_iter().map(Answer::Direction).map(Candidate::Ready));
         }
         self.pending.reverse();
     }
@@ -89,14 +91,19 @@ impl<T: Scalar> Candidates<T> {
 }
 
 /// A diverging point as a ray, with less and less of its bounded part taken for zero.
-fn as_rays<T: Scalar>(point: &[T]) -> impl Iterator<Item = Vec<f64>> {
+fn as_rays<T: Scalar>(point: &[T]) -> Vec<Vec<f64>> {
     const NEGLIGIBLE: [f64; 4] = [1e-4, 1e-7, 1e-10, 1e-14];
     let size = vector::largest(point);
+    let mut rays = Vec::new();
     let mut last_support = 0;
-    NEGLIGIBLE.into_iter().filter_map(move |negligible| {
+    for negligible in NEGLIGIBLE {
         let entries = point.iter().map(|&entry| (entry / size).as_f64());
         let ray: Vec<_> = entries.map(|entry| if entry.abs() > negligible { entry } else { 0.0 }).collect();
         let support = ray.iter().filter(|&&entry| entry != 0.0).count();
-        (std::mem::replace(&mut last_support, support) != support).then_some(ray)
-    })
+        if support != last_support {
+            rays.push(ray);
+        }
+        last_support = support;
+    }
+    rays
 }

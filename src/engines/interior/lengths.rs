@@ -65,8 +65,9 @@ impl<T: Scalar> Lengths<T> {
                 weights.map(|weight| larger(T::one(), -(steps.1 + weight * corrections.1) / values.1));
             for ((&value, &step), &correction) in values.0.iter().zip(steps.0).zip(corrections.0) {
                 let inverse = -value.recip();
-                (0..weights.len())
-                    .for_each(|k| slopes[k] = larger(slopes[k], (step + weights[k] * correction) * inverse));
+                for k in 0..weights.len() {
+                    slopes[k] = larger(slopes[k], (step + weights[k] * correction) * inverse);
+                }
             }
             slopes
         };

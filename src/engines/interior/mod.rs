@@ -152,7 +152,9 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
         let target = centering * self.newton.point.mu();
         let affine = &self.trial.step;
         let second_order = affine.s.iter().zip(&affine.z).map(|(&ds, &dz)| ds * dz);
-        self.newton.targets.iter_mut().zip(second_order).for_each(|(entry, term)| *entry += target - term);
+        for (entry, term) in self.newton.targets.iter_mut().zip(second_order) {
+            *entry += target - term;
+        }
         self.newton.tau_kappa_target += target - affine.tau * affine.kappa;
         let eta = if self.newton.point.variant() == Variant::Plain { T::one() } else { T::one() - centering };
         self.newton.direction(eta, &mut self.direction)
@@ -161,7 +163,8 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
     /// Gondzio's correctors: each pulls in the outlying products of a longer step than is possible yet.
     fn center(&mut self, centering: T) -> Done {
         let target = centering * self.newton.point.mu();
-        let [low, high] = [target / T::of(NEIGHBORHOOD), target * T::of(NEIGHBORHOOD)];
+        let low = target / T::of(NEIGHBORHOOD);
+        let high = target * T::of(NEIGHBORHOOD);
         let pull = |product: T| (product.max(low).min(high) - product).max(-high);
         let mut reached = Lengths::to_boundary(&self.newton.point, &self.direction.step);
         for _ in 0..corrector_count(self.newton.operator.solves_per_factor()) {
@@ -172,7 +175,9 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
             let aim = Lengths { primal: longer(reached.primal), dual: longer(reached.dual) };
             let Newton { point, targets, tau_kappa_target, .. } = &mut self.newton;
             let products = aim.products_after(point, &self.direction.step);
-            targets.iter_mut().zip(products).for_each(|(entry, product)| *entry = pull(product));
+            for (entry, product) in targets.iter_mut().zip(products) {
+                *entry = pull(product);
+            }
             *tau_kappa_target = pull(aim.tau_kappa_after(point, &self.direction.step));
             self.newton.direction(T::zero(), &mut self.trial)?;
 

@@ -93,13 +93,14 @@ impl<'a, T: Scalar> Newton<'a, T> {
         let mu = Some(self.point.mu())
             .filter(|&mu| mu > T::zero())
             .unwrap_or(units.primal * units.dual * T::rounding_error().sqrt());
-        self.inverse_s.iter_mut().zip(s).for_each(|(inverse, s)| *inverse = s.recip());
+        for (inverse, s) in self.inverse_s.iter_mut().zip(s) {
+            *inverse = s.recip();
+        }
         let weights = &mut self.weights;
         weights.fill(T::zero());
-        self.bounds
-            .iter()
-            .zip(z.iter().zip(&self.inverse_s))
-            .for_each(|(bound, (&z, &inverse))| weights[bound.column] += z * inverse);
+        for (bound, (&z, &inverse)) in self.bounds.iter().zip(z.iter().zip(&self.inverse_s)) {
+            weights[bound.column] += z * inverse;
+        }
         // The weight of a column that is as far from a bound as it is large.
         let inverse_mu = mu.recip();
         let natural = |x: &T| (x.abs() + units.primal).powi(2) * inverse_mu;
@@ -120,7 +121,9 @@ impl<'a, T: Scalar> Newton<'a, T> {
     /// Aims the next direction at `factor` times each product.
     pub(super) fn aim_at_products(&mut self, factor: T) {
         let Iterate { s, z, tau, kappa, .. } = &self.point;
-        self.targets.iter_mut().zip(s.iter().zip(z)).for_each(|(target, (&s, &z))| *target = factor * s * z);
+        for (target, (&s, &z)) in self.targets.iter_mut().zip(s.iter().zip(z)) {
+            *target = factor * s * z;
+        }
         self.tau_kappa_target = factor * *tau * *kappa;
     }
 
@@ -164,7 +167,9 @@ impl<'a, T: Scalar> Newton<'a, T> {
         let [z, targets, inverse_s, r_bounds] =
             [&self.point.z, &self.targets, &self.inverse_s, &self.residuals.bounds]
                 .map(|vector| &vector[..self.bounds.len()]);
-        self.g.iter_mut().zip(&self.residuals.columns).for_each(|(g, &residual)| *g = eta * residual);
+        for (g, &residual) in self.g.iter_mut().zip(&self.residuals.columns) {
+            *g = eta * residual;
+        }
         for (k, bound) in self.bounds.iter().enumerate() {
             self.g[bound.column] -= bound.sign * (targets[k] + eta * z[k] * r_bounds[k]) * inverse_s[k];
         }
@@ -203,10 +208,9 @@ impl<'a, T: Scalar> Newton<'a, T> {
     pub(super) fn advance(&mut self, step: &Iterate<T>, lengths: Lengths<T>) {
         let shrink = (T::one() + lengths.primal * step.tau).recip();
         let along = |values: &mut [T], length: T, steps: &[T]| {
-            values
-                .iter_mut()
-                .zip(steps)
-                .for_each(|(value, &step)| *value = (*value + length * step) * shrink);
+            for (value, &step) in values.iter_mut().zip(steps) {
+                *value = (*value + length * step) * shrink;
+            }
         };
         vector::add_scaled(&mut self.point.x, lengths.primal * shrink, &step.x);
         vector::add_scaled(&mut self.point.y, lengths.dual * shrink, &step.y);

@@ -30,7 +30,9 @@ pub(super) fn polished<T: Scalar>(
     let mut multipliers = vector::zeros(form.b.len());
     for _ in 0..ROUNDS {
         operator.refine(&mut x, &mut multipliers, T::one(), &form.b, T::rounding_error() * unit)?;
-        x.iter_mut().enumerate().for_each(|(j, value)| *value = inside(j, *value));
+        for (j, value) in x.iter_mut().enumerate() {
+            *value = inside(j, *value);
+        }
     }
     Ok(x)
 }

@@ -33,7 +33,9 @@ impl<T: Scalar> Regularization<T> {
         self.heaviest = vector::largest(weights);
         if self.heaviest > self.limit {
             self.heaviest = self.limit;
-            weights.iter_mut().for_each(|weight| *weight = weight.min(self.limit));
+            for weight in weights.iter_mut() {
+                *weight = weight.min(self.limit);
+            }
         }
     }
 
@@ -52,7 +54,8 @@ mod tests {
 
     /// The weights 1 and 9000, after steps with these errors in the rows.
     fn weights_after(errors: &[f64], dual: f64) -> [f64; 2] {
-        let (mut regularization, mut weights) = (Regularization::none(), [1.0, 9000.0]);
+        let mut regularization = Regularization::none();
+        let mut weights = [1.0, 9000.0];
         let measures = Measures { primal: 1e-7, dual, gap: 1e-4, ..Measures::default() };
         for &error in errors {
             regularization.apply(&mut weights.clone());

@@ -52,7 +52,8 @@ impl Termination {
         self.idle += 1;
         for (figure, least) in figures.into_iter().zip(&mut self.least).take(counted) {
             if figure < IMPROVEMENT * *least {
-                (*least, self.idle) = (figure, 0);
+                *least = figure;
+                self.idle = 0;
             }
         }
         self.iterations += 1;

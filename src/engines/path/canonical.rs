@@ -27,7 +27,8 @@ pub(super) struct Canonical<T> {
 
 /// The numbers of rows and columns.
 pub(super) fn shape<T>(form: &StandardForm<'_, T>) -> (usize, usize) {
-    let (rows, bounds) = (form.b.len(), &form.bounds);
+    let rows = form.b.len();
+    let bounds = &form.bounds;
     let count = |finite_ends: usize| {
         bounds
             .iter()
@@ -42,35 +43,42 @@ impl<T: Scalar> Canonical<T> {
         form: &StandardForm<'_, T>,
         backend: &dyn DenseBackend<T>,
     ) -> Result<Self, BackendError> {
-        let (own_rows, mut b) = (form.b.len(), form.b.clone());
-        let (mut parts, mut origin, mut limited) = (Vec::new(), Vec::new(), Vec::new());
+        let own_rows = form.b.len();
+        let mut b = form.b.clone();
+        let mut parts = Vec::new();
+        let mut origin = Vec::new();
+        let mut limited = Vec::new();
         for (j, bounds) in form.bounds.iter().enumerate() {
             let Interval { lower, upper } = *bounds;
             let (nearer, sign) = if lower.abs() <= upper.abs() { (lower, 1.0) } else { (upper, -1.0) };
             origin.push(if nearer.is_finite() { nearer } else { 0.0 });
             form.a.add_column(&mut b, T::of(-origin[j]), j);
-            limited.extend((upper - lower).is_finite().then_some((parts.len(), upper - lower)));
+            if (upper - lower).is_finite() {
+                limited.push((parts.len(), upper - lower));
+            }
             parts.push((j, sign));
-            parts.extend(nearer.is_infinite().then_some((j, -sign)));
+            if nearer.is_infinite() {
+                parts.push((j, -sign));
+            }
         }
 
         let (d, n) = shape(form);
-        let (mut a, mut c) = (Matrix::zeros(d, n), vector::zeros(n));
+        let mut a = Matrix::zeros(d, n);
+        let mut c = vector::zeros(n);
         for (k, &(j, sign)) in parts.iter().enumerate() {
             form.a.add_column(&mut a.column_mut(k)[..own_rows], T::of(sign), j);
             c[k] = T::of(sign) * form.c[j];
         }
         for (extra, &(k, width)) in limited.iter().enumerate() {
-            (a[(own_rows + extra, k)], a[(own_rows + extra, parts.len() + extra)]) = (T::one(), T::one());
+            a[(own_rows + extra, k)] = T::one();
+            a[(own_rows + extra, parts.len() + extra)] = T::one();
             b.push(T::of(width));
         }
 
         let (rows, size) = independent_rows(backend, &a, &b)?;
         if rows.len() < d {
-            (a, b) = (
-                Matrix::from_fn(rows.len(), n, |i, j| a[(rows[i], j)]),
-                rows.iter().map(|&i| b[i]).collect(),
-            );
+            a = Matrix::from_fn(rows.len(), n, |i, j| a[(rows[i], j)]);
+            b = rows.iter().map(|&i| b[i]).collect();
         }
         let constant = form.constant + origin.iter().zip(&form.c).map(|(x, c)| x * c.as_f64()).sum::<f64>();
         Ok(Self { a, b, c, constant, size, origin, parts, rows, own_rows })
@@ -82,13 +90,14 @@ impl<T: Scalar> Canonical<T> {
 
     /// The point in the standard form's terms.
     pub(super) fn undo(&self, values: &[T], duals: &[T]) -> Answer {
-        let (mut x, mut y) = (self.origin.clone(), vec![0.0; self.own_rows]);
-        self.parts.iter().zip(values).for_each(|(&(j, sign), value)| x[j] += sign * value.as_f64());
-        self.rows
-            .iter()
-            .zip(duals)
-            .filter(|&(&i, _)| i < self.own_rows)
-            .for_each(|(&i, dual)| y[i] = dual.as_f64());
+        let mut x = self.origin.clone();
+        let mut y = vec![0.0; self.own_rows];
+        for (&(j, sign), value) in self.parts.iter().zip(values) {
+            x[j] += sign * value.as_f64();
+        }
+        for (&i, dual) in self.rows.iter().zip(duals).filter(|&(&i, _)| i < self.own_rows) {
+            y[i] = dual.as_f64();
+        }
         Answer::Point { x, y }
     }
 }
@@ -108,9 +117,9 @@ fn independent_rows<T: Scalar>(
     backend.gram(gram.view_mut(), Accum::Replace, a.view(), &vec![T::one(); a.cols()], &mut Vec::new())?;
     let factor = |raise: T| {
         let mut l = gram.clone();
-        (0..d).for_each(|i| {
-            l[(i, i)] += raise * if gram[(i, i)] > T::zero() { gram[(i, i)] } else { T::one() }
-        });
+        for i in 0..d {
+            l[(i, i)] += raise * if gram[(i, i)] > T::zero() { gram[(i, i)] } else { T::one() };
+        }
         backend.cholesky(l.view_mut()).map(|()| l)
     };
     let mut raise = T::of(RATIO) * T::rounding_error();
@@ -125,7 +134,8 @@ fn independent_rows<T: Scalar>(
     let high = factor(T::of(RATIO) * raise)?;
     let rows = (0..d).filter(|&i| (high[(i, i)] / low[(i, i)]).powi(2) < T::of(RATIO.sqrt())).collect();
 
-    let (mut y, mut x) = (b.to_vec(), vector::zeros(a.cols()));
+    let mut y = b.to_vec();
+    let mut x = vector::zeros(a.cols());
     backend.solve_cholesky(&high, MatMut::from_column(&mut y))?;
     backend.multiply(&mut x, a.view().transpose(), &y)?;
     Ok((rows, vector::largest(&x).as_f64()))

@@ -36,7 +36,8 @@ pub(super) struct Embedding<'a, T> {
 impl<T: Scalar> Embedding<'_, T> {
     /// Also returns the matrix as a dense one.
     pub(super) fn new(program: Program<'_, T>, radius: f64, delta: f64) -> (Self, Matrix<T>) {
-        let ((d, n), radius) = (program.a.shape(), T::of(radius));
+        let (d, n) = program.a.shape();
+        let radius = T::of(radius);
         let lipschitz =
             Some(vector::largest(program.c)).filter(|&size| size > T::zero()).unwrap_or_else(T::one);
         let cost_scale = T::of(delta) / lipschitz;
@@ -45,7 +46,9 @@ impl<T: Scalar> Embedding<'_, T> {
         let mut a = Matrix::zeros(d + 1, n + 2);
         a.view_mut().block(..d, ..n).copy_from(program.a);
         let mut artificial = b.clone();
-        (0..n).for_each(|j| vector::add_scaled(&mut artificial, -T::one(), a.column(j)));
+        for j in 0..n {
+            vector::add_scaled(&mut artificial, -T::one(), a.column(j));
+        }
         a.column_mut(n + 1)[..d].copy_from_slice(&artificial);
         a.view_mut().block(d.., ..=n).fill(T::one());
         b.push(T::of((n + 1) as f64));
@@ -53,7 +56,9 @@ impl<T: Scalar> Embedding<'_, T> {
 
         let (constraints, order) = Constraints::from_matrix(&a);
         let mut places = vec![0; n + 2];
-        order.iter().enumerate().for_each(|(place, &j)| places[j] = place);
+        for (place, &j) in order.iter().enumerate() {
+            places[j] = place;
+        }
         let c = order.iter().map(|&j| c[j]).collect();
         let bounds = vec![Interval::NON_NEGATIVE; n + 2];
         let form = StandardForm { a: constraints.into(), b, c, bounds, constant: 0.0, settled_cost: 0.0 };

@@ -5,9 +5,9 @@
 
 mod canonical;
 mod embedding;
+mod iterate;
 mod pace;
 mod parameters;
-mod path;
 mod potential;
 mod progress;
 mod small_duals;
@@ -20,8 +20,8 @@ use omega_lp_backend::{DenseBackend, Scalar};
 use canonical::Canonical;
 use embedding::Embedding;
 pub(crate) use embedding::Program;
+use iterate::Path;
 pub use parameters::PathParameters;
-use path::Path;
 use small_duals::small_duals;
 use stochastic::Stochastic;
 
@@ -240,7 +240,8 @@ impl<'a, T: Scalar> CentralPath<'a, T> {
 
 /// The copies of the matrix, the classical factor, and the projection while it is rebuilt.
 fn bytes<T>(rows: usize, columns: usize, is_stochastic: bool) -> f64 {
-    let [d, n] = [rows as f64, columns as f64];
+    let d = rows as f64;
+    let n = columns as f64;
     size_of::<T>() as f64
         * (4.0 * d * n + 3.0 * d * d + if is_stochastic { 2.0 * n * n + 3.0 * d * n } else { 0.0 })
 }

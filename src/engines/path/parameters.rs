@@ -152,7 +152,8 @@ impl PathParameters {
 
     pub(super) fn constants(&self, columns: usize) -> Constants {
         let n = columns as f64;
-        let (root, log) = (n.sqrt(), n.ln().max(1.0));
+        let root = n.sqrt();
+        let log = n.ln().max(1.0);
         let power = |a: f64| Some(n.powf(a.min(ALPHA)).ceil() as usize);
         let (epsilon, lambda, step_limit, tolerance, batch_threshold) = match self.set {
             Set::Practical => (1.0, 2.0 * log, 0.3, 0.95, None),
@@ -161,8 +162,8 @@ impl PathParameters {
                 (1.0 / (40_000.0 * log), 40.0 * log, 1.0 / (100.0 * log), 1.0 / 40_000.0, power(2.0 / 3.0))
             }
         };
-        let (epsilon, tolerance) =
-            (self.step.unwrap_or(epsilon), self.projection_tolerance.unwrap_or(tolerance));
+        let epsilon = self.step.unwrap_or(epsilon);
+        let tolerance = self.projection_tolerance.unwrap_or(tolerance);
         let sample_size = match self.set {
             Set::Practical => 4.0 * root,
             Set::UltraShort => log * log,

@@ -19,14 +19,14 @@ impl Potential {
     }
 
     pub(super) fn evaluate<T: Scalar>(&mut self, x: &[T], s: &[T], t: f64) {
-        self.gradient
-            .iter_mut()
-            .zip(x.iter().zip(s))
-            .for_each(|(r, (x, s))| *r = x.as_f64() * s.as_f64() / t - 1.0);
+        for (r, (x, s)) in self.gradient.iter_mut().zip(x.iter().zip(s)) {
+            *r = x.as_f64() * s.as_f64() / t - 1.0;
+        }
         self.deviation = vector::largest(&self.gradient);
         // Every exponential is divided by the largest, so none overflows.
         let shift = self.lambda * self.deviation;
-        let (product, mut sum) = ((-2.0 * shift).exp(), 0.0);
+        let product = (-2.0 * shift).exp();
+        let mut sum = 0.0;
         for r in &mut self.gradient {
             let rising = (self.lambda * r.abs() - shift).exp();
             let falling = if rising > 0.0 { product / rising } else { 0.0 };
@@ -52,7 +52,8 @@ mod tests {
 
     #[test]
     fn matches_its_definition() {
-        let (x, mut potential) = ([1.2_f64, 0.9, 1.0], Potential::new(5.0, 3));
+        let x = [1.2_f64, 0.9, 1.0];
+        let mut potential = Potential::new(5.0, 3);
         potential.evaluate(&x, &[2.0; 3], 2.0);
         assert!((potential.log_phi.exp() - (1.0_f64.cosh() + 0.5_f64.cosh() + 1.0)).abs() < 1e-12);
         assert!(

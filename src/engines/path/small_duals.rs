@@ -29,7 +29,9 @@ pub(super) fn small_duals<T: Scalar>(
         return Ok(None);
     }
     let mut a = Matrix::zeros(y.len(), form.c.len());
-    (0..a.cols()).for_each(|j| form.a.add_column(a.column_mut(j), T::one(), j));
+    for j in 0..a.cols() {
+        form.a.add_column(a.column_mut(j), T::one(), j);
+    }
 
     for _ in 0..MOST_ROUNDS {
         let mut reduced_costs = form.c.clone();

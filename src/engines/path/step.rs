@@ -42,7 +42,8 @@ pub(super) struct Found {
 impl<T: Scalar> Step<T> {
     pub(super) fn new(n: usize) -> Self {
         let zeros = || vector::zeros(n);
-        let (sample, h) = (Vec::with_capacity(n), Vec::with_capacity(n));
+        let sample = Vec::with_capacity(n);
+        let h = Vec::with_capacity(n);
         Self {
             delta_mu: vec![0.0; n],
             delta_x: zeros(),
@@ -106,7 +107,9 @@ impl<T: Scalar> Step<T> {
             mp.query_projection_sparse_into(&self.h, &mut self.p_mu)?;
             vector::assign(&mut self.delta_x, |i| -self.roots[i] * self.p_mu[i]);
             vector::assign(&mut self.delta_s, |i| self.p_mu[i] / self.roots[i]);
-            self.sample.iter().for_each(|&(i, delta)| self.delta_x[i] += T::of(delta) / self.s_bar[i]);
+            for &(i, delta) in self.sample.iter() {
+                self.delta_x[i] += T::of(delta) / self.s_bar[i];
+            }
 
             let longest = vector::largest_ratio(&self.delta_x, &self.x_bar)
                 .max(vector::largest_ratio(&self.delta_s, &self.s_bar));
@@ -125,7 +128,8 @@ impl<T: Scalar> Step<T> {
 
 /// Keeps coordinate i with probability `p = min(1, k (delta_i^2 / |delta|^2 + 1 / n))`, divided by p.
 fn draw_sample(sample: &mut Vec<(usize, f64)>, delta: &[f64], k: f64, rng: &mut ChaCha8Rng) {
-    let (per_square, floor) = (k / vector::dot(delta, delta), k / delta.len() as f64);
+    let per_square = k / vector::dot(delta, delta);
+    let floor = k / delta.len() as f64;
     sample.clear();
     for (i, &delta) in delta.iter().enumerate() {
         let p = (per_square * delta * delta + floor).min(1.0);
@@ -146,13 +150,19 @@ mod tests {
 
     #[test]
     fn the_sample_is_unbiased_with_at_most_2k_entries() {
-        let (n, k, draws) = (60, 6.0, 40_000);
+        let n = 60;
+        let k = 6.0;
+        let draws = 40_000;
         let delta: Vec<_> = (0..n).map(|i| if i == 0 { 9.0 } else { vector::scatter(i) - 1.5 }).collect();
-        let (mut rng, mut sample, mut sums, mut entries) =
-            (ChaCha8Rng::seed_from_u64(1), vec![], vec![0.0; n], 0);
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let mut sample = vec![];
+        let mut sums = vec![0.0; n];
+        let mut entries = 0;
         for _ in 0..draws {
             draw_sample(&mut sample, &delta, k, &mut rng);
-            sample.iter().for_each(|&(i, value)| sums[i] += value);
+            for &(i, value) in sample.iter() {
+                sums[i] += value;
+            }
             entries += sample.len();
         }
         // A coordinate's variance is at most delta^2 n / k.
@@ -167,7 +177,8 @@ mod tests {
 
     /// A step on a 7 x 50 matrix, from weights that are partly stale.
     fn step_of_size(size: f64) -> (Matrix<f64>, Step<f64>, Found) {
-        let (d, n) = (7, 50);
+        let d = 7;
+        let n = 50;
         let a = Matrix::from_fn(d, n, |i, j| vector::scatter(i * n + j) - 1.5);
         let (x, s): (Vec<_>, Vec<_>) =
             (0..n).map(|i| (vector::scatter(i + 999), 1.0 / vector::scatter(i + 999))).unzip();
@@ -176,7 +187,8 @@ mod tests {
             .batch_threshold(n)
             .build(Portable, a.view(), &vec![1.0; n])
             .unwrap();
-        let (mut step, constants) = (Step::new(n), PathParameters::practical().sample_size(5.0).constants(n));
+        let mut step = Step::new(n);
+        let constants = PathParameters::practical().sample_size(5.0).constants(n);
         vector::assign(&mut step.delta_mu, |i| size * vector::scatter(i + 77));
         let found = step.find(&mut mp, &x, &s, &constants, &mut ChaCha8Rng::seed_from_u64(2)).unwrap();
         assert!(mp.approximate_weights() != mp.weights() && mp.approximate_weights() != mp.stored_weights());

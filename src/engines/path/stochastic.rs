@@ -4,9 +4,9 @@ use omega_lp_backend::{DenseBackend, Matrix, Scalar};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
+use super::iterate::Path;
 use super::pace::Pace;
 use super::parameters::Constants;
-use super::path::Path;
 use super::step::Step;
 use crate::engines::PathStep;
 use crate::projection::{Projection, ProjectionError, ProjectionOptions, Storage};

@@ -4,7 +4,7 @@ use omega_lp_backend::Scalar;
 
 use super::PathParameters;
 use super::embedding::{Embedding, Program};
-use super::path::Path;
+use super::iterate::Path;
 use super::stochastic::Stochastic;
 use crate::support::failure::Failure;
 use crate::support::resources::Resources;

@@ -40,14 +40,15 @@ impl Simplex<'_> {
             self.row.clear();
             self.row.extend(movable.iter().zip(row).map(|(&j, entry)| (j, -entry)));
             let entering = self.push_along_row(leaving);
-            basic.iter_mut().filter(|j| **j == leaving).for_each(|j| *j = entering.unwrap_or(leaving));
+            for j in basic.iter_mut().filter(|j| **j == leaving) {
+                *j = entering.unwrap_or(leaving);
+            }
             self.end_step();
             Ok::<_, Stop>(entering.and_then(|entering| movable.iter().position(|&j| j == entering)))
         })?;
-        self.factor
-            .variables()
-            .filter(|&j| self.is_fixed[j])
-            .for_each(|j| self.statuses[j] = BasisStatus::Lower);
+        for j in self.factor.variables().filter(|&j| self.is_fixed[j]) {
+            self.statuses[j] = BasisStatus::Lower;
+        }
         Ok(self.factor_basis(&basic)?)
     }
 

@@ -103,7 +103,9 @@ impl<'a> Simplex<'a> {
         inside.sort_by(|&a, &b| pairs[b].distance.total_cmp(&pairs[a].distance));
 
         let factor = Factor::new(&form, &inside, LEAST_FIRST_PIVOT, backend, budget)?;
-        factor.variables().for_each(|j| statuses[j] = BasisStatus::Basic);
+        for j in factor.variables() {
+            statuses[j] = BasisStatus::Basic;
+        }
         let mut simplex = Self {
             values,
             reduced_costs,

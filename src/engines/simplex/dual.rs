@@ -66,7 +66,9 @@ impl Simplex<'_> {
             self.exchange(leaving, entering, pivot);
             self.end_step();
             if pricing.is_stalling(limit.room <= self.dual_tolerance) {
-                (0..self.form.variables()).for_each(|j| self.give_room(j, perturbation));
+                for j in 0..self.form.variables() {
+                    self.give_room(j, perturbation);
+                }
             }
         }
     }

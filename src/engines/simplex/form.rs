@@ -93,7 +93,9 @@ impl<'a> Form<'a> {
             Some(row) => visit(row, -1.0),
             None => {
                 let scale = self.scales[variable];
-                self.matrix.line(variable).iter().for_each(|(i, a)| visit(i, a * self.row_scales[i] * scale));
+                for (i, a) in self.matrix.line(variable).iter() {
+                    visit(i, a * self.row_scales[i] * scale);
+                }
             }
         }
     }
@@ -139,7 +141,12 @@ impl<'a> Form<'a> {
     /// Writes the entries that a variable's column has in `rows`, which rise, to the same places of `out`.
     fn gather_column(&self, variable: usize, rows: &[usize], out: &mut [f64]) {
         if self.len(variable) <= rows.len() / 4 || variable >= self.columns() {
-            return self.for_each(variable, |i, entry| _ = rows.binary_search(&i).map(|k| out[k] = entry));
+            self.for_each(variable, |i, entry| {
+                if let Ok(k) = rows.binary_search(&i) {
+                    out[k] = entry;
+                }
+            });
+            return;
         }
         let line = self.matrix.line(variable);
         let scale = self.scales[variable];
@@ -173,7 +180,9 @@ impl<'a> Form<'a> {
             sums
         });
         let mut sums = parts.swap_remove(0);
-        parts.iter().for_each(|part| vector::add_scaled(&mut sums, 1.0, part));
+        for part in parts.iter() {
+            vector::add_scaled(&mut sums, 1.0, part);
+        }
         vector::scale_each(&mut sums, &self.row_scales);
         sums
     }
@@ -217,16 +226,25 @@ impl<'a> Form<'a> {
 
     /// Replaces `row` with the products of `y` and the columns of the variables that are `wanted`.
     pub(super) fn combine_rows(&mut self, y: &[Entry], wanted: impl Fn(usize) -> bool, row: &mut Vec<Entry>) {
-        let (m, n) = (self.rows(), self.columns());
+        let m = self.rows();
+        let n = self.columns();
         row.clear();
         let has_few_rows = (y.len() as f64) < FEW_ROWS * m as f64;
         if has_few_rows && self.entries_read >= PASSES_PER_COPY * self.entries() {
             let by_rows = self.by_rows.get_or_insert_with(|| self.matrix.transpose(m));
-            y.iter().for_each(|&(i, y)| self.product.add_line(by_rows.line(i), y * self.row_scales[i]));
-            self.product.drain(|j, sum| row.extend(wanted(j).then(|| (j, sum * self.scales[j]))));
+            for &(i, y) in y.iter() {
+                self.product.add_line(by_rows.line(i), y * self.row_scales[i]);
+            }
+            self.product.drain(|j, sum| {
+                if wanted(j) {
+                    row.push((j, sum * self.scales[j]));
+                }
+            });
         } else {
             let mut full = vec![0.0; m];
-            y.iter().for_each(|&(i, y)| full[i] = y);
+            for &(i, y) in y.iter() {
+                full[i] = y;
+            }
             *row = self.products(full, (0..n).filter(|&j| wanted(j)));
             self.entries_read += n + row.iter().map(|&(j, _)| self.len(j)).sum::<usize>();
             row.retain(|&(_, product)| product != 0.0);

@@ -18,7 +18,9 @@ impl Simplex<'_> {
         self.factor.solve_entering(&self.form, entering, &mut self.column);
         if self.is_careful {
             let mut full = vec![0.0; self.form.variables()];
-            self.column.iter().for_each(|&(j, value)| full[j] = value);
+            for &(j, value) in self.column.iter() {
+                full[j] = value;
+            }
             full[entering] = -1.0;
             for _ in 0..CAREFUL_REFINEMENTS {
                 let residuals = self.form.combine_exactly(full.iter().copied().enumerate());
@@ -34,7 +36,9 @@ impl Simplex<'_> {
         self.factor.solve_leaving(&self.form, leaving, &mut self.inverse_row);
         if self.is_careful {
             let mut full = vec![0.0; self.form.rows()];
-            self.inverse_row.iter().for_each(|&(i, value)| full[i] = value);
+            for &(i, value) in self.inverse_row.iter() {
+                full[i] = value;
+            }
             let correction = self.refine_transposed(&mut full, |_, j| f64::from(j == leaving));
             let movable = self.nonbasic().filter(|&j| !self.is_fixed[j]);
             let products = self.form.products(correction.clone(), movable).into_iter();
@@ -57,7 +61,11 @@ impl Simplex<'_> {
 
     /// Has the step taken again with more care, unless it already was.
     pub(super) fn take_care(&mut self) -> Result<(), Stop> {
-        if std::mem::replace(&mut self.is_careful, true) { Err(Stop::GaveUp) } else { Ok(()) }
+        if self.is_careful {
+            return Err(Stop::GaveUp);
+        }
+        self.is_careful = true;
+        Ok(())
     }
 
     /// Factors the basis afresh if that is due, and says whether it was.
@@ -78,13 +86,17 @@ impl Simplex<'_> {
     /// Moves the variable of the column, and the basic ones with it.
     pub(super) fn move_value(&mut self, entering: usize, change: f64) {
         self.values[entering] += change;
-        self.column.iter().for_each(|&(j, rate)| self.values[j] -= change * rate);
+        for &(j, rate) in self.column.iter() {
+            self.values[j] -= change * rate;
+        }
     }
 
     /// Lowers the reduced cost of the variable of the row, and the nonbasic ones with it.
     pub(super) fn lower_reduced_cost(&mut self, leaving: usize, fall: f64) {
         self.reduced_costs[leaving] -= fall;
-        self.row.iter().for_each(|&(j, rate)| self.reduced_costs[j] -= fall * rate);
+        for &(j, rate) in self.row.iter() {
+            self.reduced_costs[j] -= fall * rate;
+        }
     }
 
     /// `leaving` must be at a bound, or next to one.

@@ -44,7 +44,9 @@ impl Pricing {
     ) -> Option<usize> {
         if std::mem::take(&mut self.needs_reset) {
             self.weights.fill(1.0);
-            self.reference.iter_mut().enumerate().for_each(|(j, is_in)| *is_in = can_choose(j));
+            for (j, is_in) in self.reference.iter_mut().enumerate() {
+                *is_in = can_choose(j);
+            }
         }
         let mut chosen = None;
         let mut best = 0.0;

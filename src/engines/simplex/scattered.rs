@@ -125,7 +125,11 @@ impl Scattered {
                 self.support.insert_range(first as usize..last as usize + 1);
                 line.add_to(&mut self.values, factor);
             }
-            _ => line.iter().for_each(|(index, value)| self.add(index, factor * value)),
+            _ => {
+                for (index, value) in line.iter() {
+                    self.add(index, factor * value);
+                }
+            }
         }
     }
 
@@ -140,7 +144,9 @@ impl Scattered {
         entries.clear();
         self.support.retain(|index| {
             let value = self.values[index];
-            entries.extend((value != 0.0).then_some((index, value)));
+            if value != 0.0 {
+                entries.push((index, value));
+            }
             value != 0.0
         });
     }

@@ -96,8 +96,12 @@ impl<'a> Simplex<'a> {
     }
 
     pub(super) fn adopt_factor(&mut self, candidates: &[usize]) {
-        candidates.iter().for_each(|&j| self.statuses[j] = nearest_side(self.bounds[j], self.values[j]));
-        self.factor.variables().for_each(|j| self.statuses[j] = BasisStatus::Basic);
+        for &j in candidates.iter() {
+            self.statuses[j] = nearest_side(self.bounds[j], self.values[j]);
+        }
+        for j in self.factor.variables() {
+            self.statuses[j] = BasisStatus::Basic;
+        }
     }
 }
 

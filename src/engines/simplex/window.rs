@@ -51,7 +51,9 @@ impl Simplex<'_> {
     /// does too, and is closed. Returns the rows that are left open.
     fn rows_moved_by(&self, batch: &[usize]) -> Vec<usize> {
         let mut stays: Vec<_> = self.statuses.iter().map(|&status| status == BasisStatus::Basic).collect();
-        batch.iter().for_each(|&j| stays[j] = false);
+        for &j in batch.iter() {
+            stays[j] = false;
+        }
         let mut short: Vec<_> =
             (0..stays.len()).filter(|&j| stays[j] && self.form.len(j) <= LONGEST_CLOSING).collect();
         short.sort_by_key(|&j| self.form.len(j));
@@ -59,7 +61,11 @@ impl Simplex<'_> {
         let mut open = Vec::new();
         for j in short {
             open.clear();
-            self.form.for_each(j, |i, _| open.extend(is_open[i].then_some(i)));
+            self.form.for_each(j, |i, _| {
+                if is_open[i] {
+                    open.push(i);
+                }
+            });
             if let [only] = open[..] {
                 is_open[only] = false;
             }
@@ -112,7 +118,11 @@ impl Simplex<'_> {
                 entries.extend(self.form.gather(rows, &[j]).as_slice().iter().copied().enumerate());
                 entries.retain(|&(_, entry)| entry != 0.0);
             } else {
-                self.form.for_each(j, |i, entry| entries.extend(places[i].map(|place| (place, entry))));
+                self.form.for_each(j, |i, entry| {
+                    if let Some(place) = places[i] {
+                        entries.push((place, entry));
+                    }
+                });
             }
             if !entries.is_empty() {
                 columns.push(entries.drain(..));

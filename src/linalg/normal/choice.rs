@@ -197,7 +197,9 @@ fn candidates<T: Scalar>(
         let may_be_sparse =
             d > ALWAYS_DENSE_ROWS && 2 * a.block.cols() < d && !has_border && !is_factor_cheap;
         candidates.extend(sparse.filter(|_| may_be_sparse).map(analyze).transpose()?);
-        candidates.extend((maintained.factor_cost < dense.factor_cost).then_some(maintained));
+        if maintained.factor_cost < dense.factor_cost {
+            candidates.push(maintained);
+        }
     }
     candidates.push(dense);
     Ok(candidates)

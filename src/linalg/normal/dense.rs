@@ -57,7 +57,8 @@ impl<'a, T: Scalar> Dense<'a, T> {
 
     /// The factor, the backend's panels, and what single precision adds.
     pub(super) fn bytes(backend: &dyn DenseBackend<T>, a: &Constraints<'_, T>) -> f64 {
-        let (d, k) = (a.rows() as f64, a.block.cols() as f64);
+        let d = a.rows() as f64;
+        let k = a.block.cols() as f64;
         let own = d * (d + k / 4.0);
         size_of::<T>() as f64 * own
             + single_backend(backend, a).map_or(0.0, |_| size_of::<f32>() as f64 * (own + d * k))
@@ -98,10 +99,9 @@ impl<'a, T: Scalar> Dense<'a, T> {
             .map(|single| self.take_light_columns(single, sparse_weights))
             .transpose()?;
         let Block { row_scales, column_scales, .. } = &self.a.block;
-        self.block_weights
-            .iter_mut()
-            .zip(column_scales)
-            .for_each(|(weight, &scale)| *weight *= scale * scale);
+        for (weight, &scale) in self.block_weights.iter_mut().zip(column_scales) {
+            *weight *= scale * scale;
+        }
         let unscaled = self.a.block.unscaled();
         self.backend.gram(
             self.l.view_mut(),
@@ -112,10 +112,14 @@ impl<'a, T: Scalar> Dense<'a, T> {
         )?;
         for (j, &scale) in row_scales.iter().enumerate() {
             let column = &mut self.l.column_mut(j)[j..];
-            column.iter_mut().zip(&row_scales[j..]).for_each(|(entry, &other)| *entry *= scale * other);
+            for (entry, &other) in column.iter_mut().zip(&row_scales[j..]) {
+                *entry *= scale * other;
+            }
             if let Some((single, unit)) = single.as_ref().zip(light_unit.flatten()) {
                 let light = &single.gram.column(j)[j..];
-                column.iter_mut().zip(light).for_each(|(entry, &light)| *entry += unit * T::of(light.into()));
+                for (entry, &light) in column.iter_mut().zip(light) {
+                    *entry += unit * T::of(light.into());
+                }
             }
         }
         add_sparse_columns(&mut self.l, &self.a, sparse_weights.iter().copied());
@@ -138,10 +142,14 @@ impl<'a, T: Scalar> Dense<'a, T> {
         let heaviest =
             T::of(LIGHT) * *light.select_nth_unstable_by(d, |a, b| b.as_f64().total_cmp(&a.as_f64())).1;
         light.clear();
-        let take_if_light = |weight: &mut T| {
-            if *weight <= heaviest { std::mem::replace(weight, T::zero()) } else { T::zero() }
-        };
-        light.extend(self.block_weights.iter_mut().map(take_if_light));
+        for weight in &mut self.block_weights {
+            if *weight <= heaviest {
+                light.push(*weight);
+                *weight = T::zero();
+            } else {
+                light.push(T::zero());
+            }
+        }
         single.form_gram(light, heaviest).map(|()| Some(heaviest))
     }
 }
@@ -163,8 +171,11 @@ fn add_sparse_columns<T: Scalar, U: Scalar>(
 ) {
     for (column, weight) in a.sparse.iter().zip(weights) {
         for (k, (j, a)) in column.iter().enumerate() {
-            let (target, below) = (gram.column_mut(j), column.indices[k..].iter().zip(&column.values[k..]));
-            below.for_each(|(&i, &b)| target[i as usize] += U::from(weight * a * b).unwrap_or_else(U::nan));
+            let target = gram.column_mut(j);
+            let below = column.indices[k..].iter().zip(&column.values[k..]);
+            for (&i, &b) in below {
+                target[i as usize] += U::from(weight * a * b).unwrap_or_else(U::nan);
+            }
         }
     }
 }

@@ -64,7 +64,8 @@ impl<'a, T: Scalar> Maintained<'a, T> {
 
     /// The cost of one update, and of the passes that make up for the stale weights.
     pub(super) fn cost(a: &Constraints<'_, T>, cost: &dyn CostModel) -> f64 {
-        let (d, n) = (a.rows(), width(a));
+        let d = a.rows();
+        let n = width(a);
         let update = REFRESHED_SHARE * cost.product(d, n, d) / 2.0 + cost.square(d) / 6.0;
         update + EXTRA_PASSES * cost.product(d, n + d, 1)
     }
@@ -96,11 +97,9 @@ impl<'a, T: Scalar> Maintained<'a, T> {
                 .block
                 .gather(&Vec::from_iter(0..self.a.block.cols()), &ThreadsOf(self.backend), |entry| entry);
         a.resize_cols(self.weights.len());
-        self.a
-            .sparse
-            .iter()
-            .zip(self.a.block.cols()..)
-            .for_each(|(column, j)| column.add_to(a.column_mut(j), T::one()));
+        for (column, j) in self.a.sparse.iter().zip(self.a.block.cols()..) {
+            column.add_to(a.column_mut(j), T::one());
+        }
         let options = ProjectionOptions::new().storage(Storage::Factor).batch_threshold(1).accuracy(ACCURACY);
         self.state =
             State::Maintaining(Box::new(Projection::initialize(&options, self.backend, a, &self.held)?));
@@ -130,13 +129,13 @@ impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
         sparse.copy_from_slice(self.a.sparse_part(weights));
         diagonal.fill(T::zero());
         for (k, &weight) in block.iter().enumerate() {
-            diagonal.iter_mut().zip(self.a.block.column(k)).for_each(|(sum, a)| *sum += weight * a * a);
+            for (sum, a) in diagonal.iter_mut().zip(self.a.block.column(k)) {
+                *sum += weight * a * a;
+            }
         }
-        self.a
-            .sparse
-            .iter()
-            .zip(&*sparse)
-            .for_each(|(column, &weight)| column.update(diagonal, |sum, a| sum + weight * a * a));
+        for (column, &weight) in self.a.sparse.iter().zip(&*sparse) {
+            column.update(diagonal, |sum, a| sum + weight * a * a);
+        }
         fill_empty_rows(diagonal);
         Ok(self.refresh().is_ok())
     }

@@ -34,7 +34,9 @@ impl<T: Scalar> Products<T> for BlockProducts<'_, T> {
                 vector::scale_each(out, &self.a.block.row_scales);
             }
         }
-        self.a.sparse.iter().zip(self.a.sparse_part(x)).for_each(|(column, &x)| column.add_to(out, x));
+        for (column, &x) in self.a.sparse.iter().zip(self.a.sparse_part(x)) {
+            column.add_to(out, x);
+        }
         Ok(())
     }
 
@@ -53,7 +55,9 @@ impl<T: Scalar> Products<T> for BlockProducts<'_, T> {
         }
         self.spread(out);
         let sparse = &mut out[self.a.members.len()..];
-        self.a.sparse.iter().zip(sparse).for_each(|(column, out)| *out = column.dot(y));
+        for (column, out) in self.a.sparse.iter().zip(sparse) {
+            *out = column.dot(y);
+        }
         Ok(())
     }
 
@@ -100,7 +104,9 @@ impl<'a, T: Scalar> BlockProducts<'a, T> {
         if vector::largest(x) > T::zero() {
             self.multiply(&mut out, x, Precision::Full)?;
         }
-        out.iter_mut().zip(b).for_each(|(out, &b)| *out = b - *out);
+        for (out, &b) in out.iter_mut().zip(b) {
+            *out = b - *out;
+        }
         Ok(out)
     }
 
@@ -110,7 +116,9 @@ impl<'a, T: Scalar> BlockProducts<'a, T> {
         if vector::largest(y) > T::zero() {
             self.multiply_transposed(&mut out, y, Precision::Full)?;
         }
-        out.iter_mut().zip(c).for_each(|(out, &c)| *out = c - *out);
+        for (out, &c) in out.iter_mut().zip(c) {
+            *out = c - *out;
+        }
         Ok(out)
     }
 
@@ -126,10 +134,9 @@ impl<'a, T: Scalar> BlockProducts<'a, T> {
         let block = &self.a.block;
         vector::assign(&mut self.scaled_y, |i| y[i] * block.row_scales[i]);
         vector::scale_each(&mut self.values, &block.column_scales);
-        self.weights
-            .iter_mut()
-            .zip(&block.column_scales)
-            .for_each(|(weight, &scale)| *weight *= scale * scale);
+        for (weight, &scale) in self.weights.iter_mut().zip(&block.column_scales) {
+            *weight *= scale * scale;
+        }
         self.backend.normal_product(
             out,
             &mut self.inner,
@@ -152,10 +159,14 @@ impl<'a, T: Scalar> BlockProducts<'a, T> {
 
     fn merge(&mut self, x: &[T]) {
         self.values.fill(T::zero());
-        self.a.members.iter().zip(x).for_each(|(&(k, multiple), &x)| self.values[k] += multiple * x);
+        for (&(k, multiple), &x) in self.a.members.iter().zip(x) {
+            self.values[k] += multiple * x;
+        }
     }
 
     fn spread(&self, out: &mut [T]) {
-        self.a.members.iter().zip(out).for_each(|(&(k, multiple), out)| *out = multiple * self.inner[k]);
+        for (&(k, multiple), out) in self.a.members.iter().zip(out) {
+            *out = multiple * self.inner[k];
+        }
     }
 }

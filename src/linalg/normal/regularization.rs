@@ -53,7 +53,9 @@ pub(super) fn raised_cholesky<T: Scalar>(
 ) -> Done {
     vector::assign(diagonal, |i| gram[(i, i)]);
     fill_empty_rows(diagonal);
-    diagonal.iter().enumerate().for_each(|(i, &entry)| gram[(i, i)] = (T::one() + share) * entry);
+    for (i, &entry) in diagonal.iter().enumerate() {
+        gram[(i, i)] = (T::one() + share) * entry;
+    }
     backend.cholesky(gram.view_mut())
 }
 
@@ -61,5 +63,7 @@ pub(super) fn raised_cholesky<T: Scalar>(
 pub(super) fn fill_empty_rows<T: Scalar>(diagonal: &mut [T]) {
     let largest = vector::largest(diagonal);
     let tiny = T::rounding_error() * if largest > T::zero() { largest } else { T::one() };
-    diagonal.iter_mut().filter(|entry| **entry <= T::zero()).for_each(|entry| *entry = tiny);
+    for entry in diagonal.iter_mut().filter(|entry| **entry <= T::zero()) {
+        *entry = tiny;
+    }
 }

@@ -75,7 +75,9 @@ impl<'a> Single<'a> {
 
 fn narrow<T: Scalar>(to: &mut [f32], from: &[T], unit: T) {
     let scale = unit.as_f64().recip();
-    to.iter_mut().zip(from).for_each(|(to, from)| *to = narrowed(from.as_f64() * scale));
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = narrowed(from.as_f64() * scale);
+    }
 }
 
 #[inline]
@@ -91,5 +93,7 @@ fn normalize<T: Scalar>(to: &mut [f32], from: &[T]) -> T {
 }
 
 fn widen<T: Scalar>(to: &mut [T], from: &[f32], unit: T) {
-    to.iter_mut().zip(from).for_each(|(to, &from)| *to = unit * T::of(from.into()));
+    for (to, &from) in to.iter_mut().zip(from) {
+        *to = unit * T::of(from.into());
+    }
 }

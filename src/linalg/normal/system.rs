@@ -32,7 +32,8 @@ pub(crate) fn operator<'a, T: Scalar>(
 impl<'a, T: Scalar> Candidates<'a, T> {
     /// Builds the cheapest that fits.
     pub(crate) fn into_operator(self, proceed: Proceed<'_>) -> Result<Box<dyn Operator<T> + 'a>, Failure> {
-        let (d, n) = (self.rows(), self.cols());
+        let d = self.rows();
+        let n = self.cols();
         let choice = self.choose(proceed)?;
         Ok(Box::new(NewtonSystem {
             precision: Precision::Stale,
@@ -84,7 +85,9 @@ impl<T: Scalar> NewtonSystem<'_, T> {
     fn measure_error(&mut self, dx: &[T], share: T, p: &[T], precision: Precision) -> Done {
         let error = &mut self.refinement.residual;
         self.matrix.choice.products.multiply(error, dx, precision)?;
-        error.iter_mut().zip(p).for_each(|(error, &p)| *error = share * p - *error);
+        for (error, &p) in error.iter_mut().zip(p) {
+            *error = share * p - *error;
+        }
         Ok(())
     }
 }
@@ -99,8 +102,12 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         columns: &mut [T],
     ) -> Done {
         self.matrix.choice.products.multiply_both(rows, x, columns, y)?;
-        rows.iter_mut().zip(&form.b).for_each(|(residual, &b)| *residual = b - *residual);
-        columns.iter_mut().zip(&form.c).for_each(|(residual, &c)| *residual = c - *residual);
+        for (residual, &b) in rows.iter_mut().zip(&form.b) {
+            *residual = b - *residual;
+        }
+        for (residual, &c) in columns.iter_mut().zip(&form.c) {
+            *residual = c - *residual;
+        }
         Ok(())
     }
 
@@ -110,7 +117,9 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
     }
 
     fn solve(&mut self, dx: &mut [T], dy: &mut [T], g: &[T], share: T, p: &[T]) -> Done {
-        dx.iter_mut().zip(g.iter().zip(&self.matrix.weights)).for_each(|(dx, (&g, &w))| *dx = -w * g);
+        for (dx, (&g, &w)) in dx.iter_mut().zip(g.iter().zip(&self.matrix.weights)) {
+            *dx = -w * g;
+        }
         self.measure_error(dx, share, p, self.precision)?;
         if self.precision == Precision::Stale {
             dy.fill(T::zero());
@@ -122,7 +131,9 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         dy.copy_from_slice(&self.refinement.residual);
         choice.factorization.solve(dy)?;
         choice.products.multiply_transposed(weighted, dy, self.precision)?;
-        dx.iter_mut().zip(weights.iter().zip(weighted)).for_each(|(dx, (&w, aty))| *dx += w * *aty);
+        for (dx, (&w, aty)) in dx.iter_mut().zip(weights.iter().zip(weighted)) {
+            *dx += w * *aty;
+        }
         Ok(())
     }
 

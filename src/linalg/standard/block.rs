@@ -83,10 +83,20 @@ impl<'a, T: Scalar> Block<'a, T> {
             let places = out.iter_mut().zip(&row_scales);
             match unscaled.column_slice(k) {
                 Some(column) if is_whole => {
-                    places.zip(column).for_each(|((out, &by), &a)| *out = scaled(a, by))
+                    for ((out, &by), &a) in places.zip(column) {
+                        *out = scaled(a, by);
+                    }
                 }
-                Some(column) => places.zip(rows).for_each(|((out, &by), &i)| *out = scaled(column[i], by)),
-                None => places.zip(&by_rows).for_each(|((out, &by), row)| *out = scaled(row[k], by)),
+                Some(column) => {
+                    for ((out, &by), &i) in places.zip(rows) {
+                        *out = scaled(column[i], by);
+                    }
+                }
+                None => {
+                    for ((out, &by), row) in places.zip(&by_rows) {
+                        *out = scaled(row[k], by);
+                    }
+                }
             }
         }
     }

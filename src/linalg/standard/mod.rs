@@ -52,8 +52,11 @@ impl<T: Scalar> Constraints<'_, T> {
         let (mut order, others): (Vec<_>, Vec<_>) =
             (0..a.cols()).partition(|&j| is_dense(entries(j), a.rows()));
         let block = Block::owned(gather(a.view(), &order));
-        let (members, mut sparse) = ((0..order.len()).map(|k| (k, T::one())).collect(), Lines::default());
-        others.iter().for_each(|&j| sparse.push(a.column(j).iter().copied().enumerate()));
+        let members = (0..order.len()).map(|k| (k, T::one())).collect();
+        let mut sparse = Lines::default();
+        for &j in others.iter() {
+            sparse.push(a.column(j).iter().copied().enumerate());
+        }
         order.extend(others);
         (Self { block, members, sparse }, order)
     }
@@ -94,10 +97,11 @@ impl<T: Scalar> Constraints<'_, T> {
     /// `out += factor * column j`
     pub(crate) fn add_column(&self, out: &mut [T], factor: T, j: usize) {
         match self.members.get(j) {
-            Some(&(k, multiple)) => out
-                .iter_mut()
-                .zip(self.block.column(k))
-                .for_each(|(out, entry)| *out += factor * multiple * entry),
+            Some(&(k, multiple)) => {
+                for (out, entry) in out.iter_mut().zip(self.block.column(k)) {
+                    *out += factor * multiple * entry;
+                }
+            }
             None => self.sparse.line(j - self.members.len()).add_to(out, factor),
         }
     }
@@ -117,10 +121,9 @@ impl<T: Scalar> Constraints<'_, T> {
     /// The weight of each column of the block: the sum over its members.
     pub(crate) fn block_weights(&self, out: &mut [T], weights: &[T]) {
         out.fill(T::zero());
-        self.members
-            .iter()
-            .zip(weights)
-            .for_each(|(&(k, multiple), &weight)| out[k] += multiple * multiple * weight);
+        for (&(k, multiple), &weight) in self.members.iter().zip(weights) {
+            out[k] += multiple * multiple * weight;
+        }
     }
 
     /// The part of a vector with an entry for each column that belongs to the sparse ones.

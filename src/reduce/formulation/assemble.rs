@@ -62,12 +62,16 @@ pub(super) fn assemble<'a, T: Scalar>(
     for (index, variable) in variables.iter().enumerate() {
         match variable.source {
             Source::Vector(k) if is_dense(vectors.entries(k), b.len()) => {
-                dense.extend((dense.last() != Some(&k)).then_some(k));
+                if dense.last() != Some(&k) {
+                    dense.push(k);
+                }
                 members.push((dense.len() - 1, T::one()));
                 order.push(index);
             }
             Source::Vector(k) => {
-                thin.extend((thin.last() != Some(&k)).then_some(k));
+                if thin.last() != Some(&k) {
+                    thin.push(k);
+                }
                 others.push((index, thin.len() - 1));
             }
             Source::Unit(..) => others.push((index, 0)),

@@ -27,7 +27,8 @@ pub(crate) fn rows(problem: &Problem<'_>) -> usize {
 }
 
 pub(super) fn is_easier(problem: &Problem<'_>) -> bool {
-    let (own_rows, rows) = (problem.shape().0, rows(problem));
+    let own_rows = problem.shape().0;
+    let rows = rows(problem);
     let dense_entries: usize =
         problem.columns.iter().map(|line| line.len()).filter(|&len| is_dense(len, own_rows)).sum();
     let is_mostly_dense = 2 * dense_entries >= problem.columns.entries() - (problem.columns.len() - rows);
@@ -63,7 +64,9 @@ pub(super) fn build<'a, T: Scalar>(
     budget: &mut Budget,
 ) -> Result<(StandardForm<'a, T>, Recovery), Failure> {
     let (m, n) = problem.shape();
-    let (mut constant, mut variables, mut segments) = (-problem.constant, Vec::new(), Vec::new());
+    let mut constant = -problem.constant;
+    let mut variables = Vec::new();
+    let mut segments = Vec::new();
     for (i, &scale) in scaling.rows.iter().enumerate() {
         constant += singletons.segments(i, &mut segments);
         variables.extend(segments.drain(..).map(|segment| Variable {
@@ -74,18 +77,18 @@ pub(super) fn build<'a, T: Scalar>(
     }
 
     let kept: Vec<_> = (0..n).filter(|&j| problem.columns.line(j).len() != 1).collect();
-    let (fixed, mut b) = (fixed_duals(&singletons, m), Vec::new());
+    let fixed = fixed_duals(&singletons, m);
+    let mut b = Vec::new();
     let has_fixed = fixed.iter().any(|&dual| dual != 0.0);
     for (k, &j) in kept.iter().enumerate() {
-        let (line, scale) = (problem.columns.line(j), scaling.columns[j]);
+        let line = problem.columns.line(j);
+        let scale = scaling.columns[j];
         b.push((problem.costs[j] - if has_fixed { line.dot(&fixed) } else { 0.0 }) * scale);
         let Interval { lower, upper } = problem.column_bounds[j].times(scale.recip());
         let mut multiplier = |cost: f64, bounds: Interval, entry: f64| {
-            variables.extend(cost.is_finite().then_some(Variable {
-                cost,
-                bounds,
-                source: Source::Unit(k, entry),
-            }));
+            if cost.is_finite() {
+                variables.push(Variable { cost, bounds, source: Source::Unit(k, entry) });
+            }
         };
         if lower == upper {
             multiplier(-lower, Interval::FREE, 1.0);
@@ -124,12 +127,15 @@ impl Recovery {
 
     fn duals(&self, segments: &[f64], mut y: Vec<f64>) -> Vec<f64> {
         let own = self.rows.iter().zip(segments).filter_map(|(&i, segment)| Some((i?, segment)));
-        own.for_each(|(i, segment)| y[i] += segment * self.scaling.rows[i]);
+        for (i, segment) in own {
+            y[i] += segment * self.scaling.rows[i];
+        }
         y
     }
 
     fn values(&self, problem: &Problem<'_>, multipliers: &[f64], as_direction: bool) -> Vec<f64> {
-        let (mut activities, mut x) = (vec![0.0; problem.shape().0], vec![0.0; problem.shape().1]);
+        let mut activities = vec![0.0; problem.shape().0];
+        let mut x = vec![0.0; problem.shape().1];
         for (&j, multiplier) in self.kept.iter().zip(multipliers) {
             let bounds =
                 if as_direction { problem.column_bounds[j].directions() } else { problem.column_bounds[j] };

@@ -24,7 +24,9 @@ pub(super) fn build<'a, T: Scalar>(
     backend: &dyn DenseBackend<T>,
     budget: &mut Budget,
 ) -> Result<(StandardForm<'a, T>, Recovery), Failure> {
-    let (mut b, mut constant, mut variables) = (vec![0.0; problem.shape().0], problem.constant, Vec::new());
+    let mut b = vec![0.0; problem.shape().0];
+    let mut constant = problem.constant;
+    let mut variables = Vec::new();
     for (j, (bounds, &scale)) in problem.column_bounds.iter().zip(&scaling.columns).enumerate() {
         if bounds.is_point() {
             problem.columns.line(j).add_to(&mut b, -bounds.lower);
@@ -60,7 +62,9 @@ impl Recovery {
     pub(super) fn undo(&self, problem: &Problem<'_>, answer: Answer) -> Answer {
         let values = |scaled: Vec<f64>, mut values: Vec<f64>| {
             let own = self.columns.iter().zip(scaled).filter_map(|(&j, value)| Some((j?, value)));
-            own.for_each(|(j, value)| values[j] = value * self.scaling.columns[j]);
+            for (j, value) in own {
+                values[j] = value * self.scaling.columns[j];
+            }
             values
         };
         let duals = |mut y: Vec<f64>| {
@@ -103,13 +107,17 @@ impl<'a> Vectors<'a> for Columns<'a, '_> {
 
     fn fill<T: Scalar>(&self, columns: &[usize], out: &mut [T]) {
         for (&j, out) in columns.iter().zip(out.chunks_mut(self.scaling.rows.len().max(1))) {
-            self.scaled(j).for_each(|(i, a)| out[i] = a);
+            for (i, a) in self.scaled(j) {
+                out[i] = a;
+            }
         }
     }
 
     fn lines<T: Scalar>(&self, columns: &[usize]) -> Lines<T> {
         let mut lines = Lines::default();
-        columns.iter().for_each(|&j| lines.push(self.scaled(j)));
+        for &j in columns.iter() {
+            lines.push(self.scaled(j));
+        }
         lines
     }
 }

@@ -32,7 +32,9 @@ impl Repeats {
         for (j, &(k, multiple)) in a.members.iter().enumerate() {
             let figures = [multiple.as_f64(), form.c[j].as_f64(), form.bounds[j].lower, form.bounds[j].upper];
             let place = *known.entry((k, figures.map(f64::to_bits))).or_insert(kept.len());
-            kept.extend((place == kept.len()).then_some(j));
+            if place == kept.len() {
+                kept.push(j);
+            }
             places.push(place);
         }
         if kept.len() == a.members.len() {
@@ -43,9 +45,13 @@ impl Repeats {
         places.extend(kept.len()..kept.len() + a.sparse.len());
         kept.extend(a.members.len()..a.cols());
         let mut counts = vec![0.0_f64; kept.len()];
-        places.iter().for_each(|&place| counts[place] += 1.0);
+        for &place in places.iter() {
+            counts[place] += 1.0;
+        }
         let roots: Vec<_> = counts.into_iter().map(f64::sqrt).collect();
-        members.iter_mut().zip(&roots).for_each(|((_, multiple), &root)| *multiple *= T::of(root));
+        for ((_, multiple), &root) in members.iter_mut().zip(&roots) {
+            *multiple *= T::of(root);
+        }
         a.members = members;
         form.bounds = kept.iter().zip(&roots).map(|(&j, &root)| form.bounds[j].times(root)).collect();
         form.c = kept.iter().zip(&roots).map(|(&j, &root)| form.c[j] * T::of(root)).collect();

@@ -7,9 +7,11 @@ use crate::model::Interval;
 /// Narrows column `j` to `new`, for which row `i` answers with the bounds `implied`.
 pub(super) fn narrow(work: &mut Work<'_>, i: usize, j: usize, implied: Interval, new: Interval) {
     let old = std::mem::replace(&mut work.column_bounds[j], new);
-    let (sets_lower, sets_upper) = (implied.lower > old.lower, implied.upper < old.upper);
+    let sets_lower = implied.lower > old.lower;
+    let sets_upper = implied.upper < old.upper;
     if sets_lower || sets_upper {
-        let (column, entry) = (work.snapshot(j), work.matrix.get(i, j));
+        let column = work.snapshot(j);
+        let entry = work.matrix.get(i, j);
         work.records.push(Box::new(Bound { row: i, column, entry, sets_lower, sets_upper }));
     }
 }

@@ -65,7 +65,9 @@ impl Elimination {
             let level = work.row_bounds[i].lower;
             equations[i] =
                 Equation { entries: work.matrix.row(i).collect(), level, noise: work.noise(i, level.abs()) };
-            equations[i].entries.iter().for_each(|&(j, _)| rows_of[j].push(i));
+            for &(j, _) in equations[i].entries.iter() {
+                rows_of[j].push(i);
+            }
         }
         let queue = rows.iter().map(|&i| Reverse((equations[i].entries.len(), i))).collect();
         let effort_left = EFFORT * counts.iter().map(|&count| count as usize).sum::<usize>();
@@ -90,7 +92,9 @@ impl Elimination {
     /// Nothing says that the effort is spent.
     fn eliminate_with(&mut self, source: usize) -> Option<()> {
         let Equation { entries, level, noise } = std::mem::take(&mut self.equations[source]);
-        entries.iter().for_each(|&(j, _)| self.counts[j] -= 1);
+        for &(j, _) in entries.iter() {
+            self.counts[j] -= 1;
+        }
         let largest = entries.iter().fold(0.0, |largest, (_, a)| a.abs().max(largest));
         let pivots = entries.iter().filter(|&&(j, a)| self.counts[j] == 0 || a.abs() >= THRESHOLD * largest);
         let &(column, pivot) = pivots.min_by_key(|&&(j, _)| self.counts[j])?;
@@ -103,8 +107,12 @@ impl Elimination {
             for (j, old, other) in side_by_side(equation.entries.iter().copied(), entries.iter().copied()) {
                 let new = if j == column { 0.0 } else { difference(old, factor * other) };
                 self.counts[j] = self.counts[j] + u32::from(new != 0.0) - u32::from(old != 0.0);
-                remaining.extend((new != 0.0).then_some((j, new)));
-                self.rows_of[j].extend((old == 0.0).then_some(target));
+                if new != 0.0 {
+                    remaining.push((j, new));
+                }
+                if old == 0.0 {
+                    self.rows_of[j].push(target);
+                }
             }
             if remaining.len() != equation.entries.len() {
                 self.queue.push(Reverse((remaining.len(), target)));
@@ -135,7 +143,9 @@ fn entangled_equations(work: &Work<'_>) -> (Vec<usize>, Vec<u32>) {
     let mut counts = vec![0; work.costs.len()];
     for i in work.matrix.rows().filter(|&i| work.row_bounds[i].is_point()) {
         is_entangled[i] = true;
-        work.matrix.row(i).for_each(|(j, _)| counts[j] += 1);
+        for (j, _) in work.matrix.row(i) {
+            counts[j] += 1;
+        }
     }
     let mut alone: Vec<_> = (0..counts.len()).filter(|&j| counts[j] == 1).collect();
     while let Some(j) = alone.pop() {
@@ -143,7 +153,9 @@ fn entangled_equations(work: &Work<'_>) -> (Vec<usize>, Vec<u32>) {
         is_entangled[i] = false;
         for (k, _) in work.matrix.row(i) {
             counts[k] -= 1;
-            alone.extend((counts[k] == 1).then_some(k));
+            if counts[k] == 1 {
+                alone.push(k);
+            }
         }
     }
     ((0..is_entangled.len()).filter(|&i| is_entangled[i]).collect(), counts)

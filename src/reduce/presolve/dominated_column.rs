@@ -9,7 +9,8 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         if work.matrix.column_length(j).is_none() {
             continue;
         }
-        let (cost, bounds) = (work.costs[j], work.column_bounds[j]);
+        let cost = work.costs[j];
+        let bounds = work.column_bounds[j];
         // Without a cost, a column is moved only to the bound nearest to zero, never to a loose one.
         let pull = match bounds.clamp(0.0) {
             _ if cost != 0.0 => cost,

@@ -54,7 +54,8 @@ impl Undo for Joined {
     /// The other column stays as near to zero as the kept one's bounds allow.
     fn restore_values(&self, state: &Unwinding<'_>, x: &mut [f64]) {
         let [own, other] = self.bounds.map(|bounds| if state.is_ray { bounds.directions() } else { bounds });
-        let (total, resting) = (x[self.kept], other.clamp(0.0));
+        let total = x[self.kept];
+        let resting = other.clamp(0.0);
         let wanted = total - self.ratio * resting;
         x[self.kept] = own.clamp(wanted);
         x[self.other] = if x[self.kept] == wanted { resting } else { (total - x[self.kept]) / self.ratio };

@@ -27,7 +27,8 @@ fn fingerprints(work: &Work<'_>) -> Vec<(f64, usize)> {
     let harmless = harmless_repeats(work);
     let mut sums = vec![[0.0; 2]; work.row_bounds.len()];
     for (count, j) in work.matrix.columns().enumerate() {
-        let (first, second) = (vector::scatter(2 * j), vector::scatter(2 * j + 1));
+        let first = vector::scatter(2 * j);
+        let second = vector::scatter(2 * j + 1);
         work.matrix.update(j, &mut sums, |sum, a| [sum[0] + first * a, sum[1] + second * a]);
         if count == EARLY_LOOK
             && work.matrix.rows().all(|i| sums[i] != [0.0; 2])
@@ -66,9 +67,11 @@ fn multiple(work: &Work<'_>, kept: usize, other: usize) -> Option<f64> {
 
 /// Row `other` is `ratio` times row `kept`.
 fn merge(work: &mut Work<'_>, kept: usize, other: usize, ratio: f64) -> Result<(), Answer> {
-    let (old, implied) = (work.row_bounds[kept], work.row_bounds[other].times(ratio.recip()));
+    let old = work.row_bounds[kept];
+    let implied = work.row_bounds[other].times(ratio.recip());
     let mut new = old.intersect(implied);
-    let (sets_lower, sets_upper) = (implied.lower > old.lower, implied.upper < old.upper);
+    let sets_lower = implied.lower > old.lower;
+    let sets_upper = implied.upper < old.upper;
     let nearest = old.clamp(if sets_lower { implied.lower } else { implied.upper });
     let noise = work.noise(kept, nearest.abs()) + work.noise(other, 0.0) / ratio.abs();
     if new.lower - new.upper > noise {

@@ -8,7 +8,8 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         if work.matrix.column_length(j) != Some(0) {
             continue;
         }
-        let (cost, bounds) = (work.costs[j], work.column_bounds[j]);
+        let cost = work.costs[j];
+        let bounds = work.column_bounds[j];
         let value = if cost == 0.0 { bounds.clamp(0.0) } else { bounds.cheapest(cost) };
         if value.is_infinite() {
             return Err(work.unbounded(j));

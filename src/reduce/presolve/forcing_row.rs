@@ -10,7 +10,8 @@ const EARLY_LOOK: usize = 64;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     // Removing columns only narrows these, so they find every row that was a candidate at the start.
-    let (limits, rows) = (activity_limits(work), work.row_bounds.clone());
+    let limits = activity_limits(work);
+    let rows = work.row_bounds.clone();
     for (i, (limit, row)) in limits.into_iter().zip(rows).enumerate() {
         let near = |limit: f64, bound: f64| limit.is_finite() && limit >= bound - work.noise(i, limit.abs());
         let is_candidate =

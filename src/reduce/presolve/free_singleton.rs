@@ -9,7 +9,8 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for j in 0..work.costs.len() {
         let applies = work.matrix.column_length(j) == Some(1) && work.column_bounds[j] == Interval::FREE;
         let Some((i, entry)) = applies.then(|| work.matrix.column(j).next()).flatten() else { continue };
-        let (dual, mut activities) = (work.costs[j] / entry, work.row_bounds[i]);
+        let dual = work.costs[j] / entry;
+        let mut activities = work.row_bounds[i];
         if dual != 0.0 {
             let side = activities.cheapest(dual);
             if side.is_infinite() {

@@ -120,9 +120,13 @@ impl<'a> Matrix<'a> {
         self.by_rows.take();
         self.rows.edited = Vec::new();
         let mut places = vec![0; self.rows.lengths.len()];
-        self.rows().enumerate().for_each(|(place, i)| places[i] = place);
+        for (place, i) in self.rows().enumerate() {
+            places[i] = place;
+        }
         let mut lines = Lines::default();
-        self.columns().for_each(|j| lines.push(self.column(j).map(|(i, a)| (places[i], a))));
+        for j in self.columns() {
+            lines.push(self.column(j).map(|(i, a)| (places[i], a)));
+        }
         lines.shrink_to_fit();
         lines
     }
@@ -159,7 +163,11 @@ impl Changes {
     #[inline(always)]
     fn update<U: Copy>(&self, original: &Lines<f64>, line: usize, dense: &mut [U], f: impl Fn(U, f64) -> U) {
         match self.edited(line) {
-            Some(entries) => entries.iter().for_each(|(&k, &a)| dense[k as usize] = f(dense[k as usize], a)),
+            Some(entries) => {
+                for (&k, &a) in entries.iter() {
+                    dense[k as usize] = f(dense[k as usize], a);
+                }
+            }
             None => original.line(line).update(dense, f),
         }
     }

@@ -167,7 +167,9 @@ impl<'a> Presolved<'a> {
         }
         let spread = |values: Vec<f64>, places: &[usize], len: usize| {
             let mut all = vec![0.0; len];
-            places.iter().zip(values).for_each(|(&place, value)| all[place] = value);
+            for (&place, value) in places.iter().zip(values) {
+                all[place] = value;
+            }
             all
         };
         let (m, n) = self.original.shape();

@@ -11,7 +11,8 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         else {
             continue;
         };
-        let (old, row) = (work.column_bounds[j], work.row_bounds[i]);
+        let old = work.column_bounds[j];
+        let row = work.row_bounds[i];
         let implied = Interval::new(row.cheapest(a) / a, row.cheapest(-a) / a);
         let mut new = old.intersect(implied);
         if new.is_empty() {

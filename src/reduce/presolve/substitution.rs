@@ -13,7 +13,9 @@ const CANCELLATION: f64 = 1e-4;
 
 /// How many entries the matrix gains by this pivot, or nothing if the step would lose digits.
 pub(super) fn growth(work: &Work<'_>, i: usize, j: usize) -> Option<i64> {
-    let (row, column, pivot) = (work.matrix.row(i), work.matrix.column(j), work.matrix.get(i, j));
+    let row = work.matrix.row(i);
+    let column = work.matrix.column(j);
+    let pivot = work.matrix.get(i, j);
     let is_modest = |(_, a): (usize, f64)| THRESHOLD * a.abs() <= pivot.abs();
     if !(row.clone().all(is_modest) || column.clone().all(is_modest)) {
         return None;
@@ -35,7 +37,8 @@ pub(super) fn growth(work: &Work<'_>, i: usize, j: usize) -> Option<i64> {
 /// Removes row `i` and column `j`. The row is held to `activities`, which is one point unless the column
 /// has no cost and no other entry.
 pub(super) fn substitute(work: &mut Work<'_>, i: usize, j: usize, activities: Interval) {
-    let (pivot, level) = (work.matrix.get(i, j), activities.clamp(0.0));
+    let pivot = work.matrix.get(i, j);
+    let level = activities.clamp(0.0);
     let others: Box<[_]> = work.matrix.row(i).filter(|&(k, _)| k != j).collect();
     let column = work.snapshot(j);
     work.matrix.remove_row(i);
@@ -47,7 +50,9 @@ pub(super) fn substitute(work: &mut Work<'_>, i: usize, j: usize, activities: In
         work.subtract_from_bounds(r, below / pivot, i, level);
     }
     work.matrix.remove_column(j);
-    others.iter().for_each(|&(k, beside)| work.subtract_from_cost(k, beside / pivot, j));
+    for &(k, beside) in others.iter() {
+        work.subtract_from_cost(k, beside / pivot, j);
+    }
     work.constant += column.cost / pivot * level;
     work.records.push(Box::new(Substituted { row: i, column, pivot, activities, others }));
 }

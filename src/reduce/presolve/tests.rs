@@ -37,7 +37,8 @@ fn model(seed: u64) -> Model {
             |count| (0..count).map(|_| (rng.random_range(0..x.len()), coefficient(rng))).collect::<Vec<_>>();
         let [one, short, long] = [1, 2, 4].map(&mut fresh);
         let mut earlier = || rows.get(rng.random_range(0..=rows.len())).cloned().unwrap_or_default();
-        let [first, second] = [earlier(), earlier()];
+        let first = earlier();
+        let second = earlier();
         rows.push(match rng.random_range(0..8) {
             0 => [first, one].concat(),
             1 | 2 => [first, second].concat(),
@@ -73,7 +74,9 @@ fn solve(problem: &Problem<'_>) -> Answer {
 
 /// The rules must remove something from enough models with each kind of answer.
 fn assert_undone(rules: &[Rule]) {
-    let (mut optima, mut directions, mut contradictions) = (0, 0, 0);
+    let mut optima = 0;
+    let mut directions = 0;
+    let mut contradictions = 0;
     for seed in 0..SEEDS {
         let model = model(seed);
         let problem = Problem::new(&model).unwrap();

@@ -54,10 +54,14 @@ pub(super) fn unwind(problem: &Problem<'_>, records: &[Box<dyn Undo>], mut answe
     let undo = |values: Option<&mut [f64]>, duals: Option<&mut [f64]>, is_ray: bool| {
         let state = Unwinding { problem, is_ray };
         if let Some(x) = values {
-            records.iter().rev().for_each(|record| record.restore_values(&state, x));
+            for record in records.iter().rev() {
+                record.restore_values(&state, x);
+            }
         }
         if let Some(y) = duals {
-            records.iter().rev().for_each(|record| record.restore_duals(&state, y));
+            for record in records.iter().rev() {
+                record.restore_duals(&state, y);
+            }
         }
     };
     match &mut answer {

@@ -109,7 +109,9 @@ impl<'a> Work<'a> {
     /// The proof that these rows, with these multipliers, cannot hold.
     pub(super) fn infeasible(&self, multipliers: &[(usize, f64)]) -> Answer {
         let mut y = vec![0.0; self.row_bounds.len()];
-        multipliers.iter().for_each(|&(i, multiplier)| y[i] = multiplier);
+        for &(i, multiplier) in multipliers.iter() {
+            y[i] = multiplier;
+        }
         Answer::Farkas(y)
     }
 

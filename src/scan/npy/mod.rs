@@ -72,9 +72,10 @@ impl RowSource for Npy {
         let rows = self.features.rows().saturating_sub(first).min(length as u64) as usize;
         let read = |array: &Array| array.read(index, first, rows);
         let entries = read(&self.features)?;
-        let table = match self.features.is_by_columns() {
-            true => MatRef::from_column_major(&entries, rows, self.features.columns())?,
-            false => MatRef::from_row_major(&entries, rows, self.features.columns())?,
+        let table = if self.features.is_by_columns() {
+            MatRef::from_column_major(&entries, rows, self.features.columns())?
+        } else {
+            MatRef::from_row_major(&entries, rows, self.features.columns())?
         };
         let last_column = || Ok((0..rows).map(|i| table[(i, table.cols() - 1)]).collect());
         let targets = self.targets.as_ref().map_or_else(last_column, read)?;

@@ -120,7 +120,8 @@ fn dual_residual(held: &Held<'_>, small: &Problem<'_>, solution: &Solution) -> f
         .map(|(member, change)| (member.row.dual + change).abs() - member.row.dual.abs());
     let sizes: Vec<_> = own.iter().map(|dual| dual.abs()).chain(growth).collect();
     let error = |(j, &summed): (usize, &f64)| {
-        let (line, cost) = (small.columns.line(j), held.problem.costs[j].abs());
+        let line = small.columns.line(j);
+        let cost = held.problem.costs[j].abs();
         let terms = (summed + line.reduce(&sizes, |a, size| a.abs() * size, |a, b| a + b)).max(0.0);
         let z = solution.reduced_costs()[j];
         let wrong = (z - small.column_bounds[j].multipliers().clamp(z)).abs();

@@ -85,7 +85,8 @@ impl<'a> Round<'a> {
             }
             _ => {}
         }
-        let (rows, tolerance) = (self.held.problem.shape().0, self.held.scan.tolerance);
+        let rows = self.held.problem.shape().0;
+        let tolerance = self.held.scan.tolerance;
         loop {
             let estimate = self.solve_form(Form::Estimate { dither: self.settings.dither })?;
             let Solved { model, solution } = &estimate;

@@ -131,7 +131,8 @@ impl RowSearch {
             Outcome::Claim(claim, next) => {
                 self.whole_scans += u32::from(summary.pools.iter().all(|pool| pool.ceiling == f64::INFINITY));
                 self.full_scans += u32::from(next.capacity.most == self.most_held);
-                (self.claim, self.scan) = (Some(claim), *next);
+                self.claim = Some(claim);
+                self.scan = *next;
             }
             Outcome::Infeasible(certificate, conflict) => {
                 self.best = RowSolution { certificate, conflict, ..RowSolution::empty(self.problem.shape()) };
@@ -192,7 +193,8 @@ impl RowSearch {
 
     /// The status that the scan proves, if any. The point is kept if it is the best so far.
     fn check(&mut self, summary: &Summary) -> Option<Status> {
-        let (problem, tolerance) = (&self.problem, self.scan.tolerance);
+        let problem = &self.problem;
+        let tolerance = self.scan.tolerance;
         let claim = self.claim.as_mut()?;
         let (objective, residuals) = claim.measure(problem, summary.at_point);
         let in_own_sense = |value: &f64| problem.sign * value + 0.0;

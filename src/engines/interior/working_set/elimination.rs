@@ -39,12 +39,16 @@ impl<'a, T: Scalar> Elimination<'a, T> {
     ) -> Result<Self, BackendError> {
         let basic: Vec<_> =
             (0..a.cols()).filter(|&j| roles[j] == Role::Basic && !a.is_singleton(j)).collect();
-        basic.iter().for_each(|&j| roles[j] = Role::Open);
+        for &j in basic.iter() {
+            roles[j] = Role::Open;
+        }
         let mut lu = DenseLu::new(a.gather(&rows, &basic, &ThreadsOf(backend)), rows, basic);
         lu.factor::<BackendError>(backend, &mut |_, _, column| {
             Ok(largest_pivot(column, T::of(LEAST_PIVOT)))
         })?;
-        lu.variables.iter().for_each(|&j| roles[j] = Role::Basic);
+        for &j in lu.variables.iter() {
+            roles[j] = Role::Basic;
+        }
 
         let (factors, l2) = lu.matrix.view_mut().split_rows(lu.variables.len());
         backend.solve_triangular(factors.view().transpose(), Triangle::UnitUpper, l2.transpose())?;
@@ -87,7 +91,9 @@ impl<'a, T: Scalar> Elimination<'a, T> {
         let mut x_b = self.b1.clone();
         self.backend.multiply_add(&mut x_b, -T::one(), self.n1.view(), &x_n[..self.n1.cols()])?;
         self.solve(self.factors(), [Triangle::UnitLower, Triangle::Upper], &mut x_b)?;
-        self.lu.variables.iter().zip(x_b).for_each(|(&j, value)| x[j] = value);
+        for (&j, value) in self.lu.variables.iter().zip(x_b) {
+            x[j] = value;
+        }
         Ok(())
     }
 
@@ -95,7 +101,9 @@ impl<'a, T: Scalar> Elimination<'a, T> {
     pub(super) fn restore_duals(&self, y2: &[T], y: &mut [T]) -> Done {
         let mut y1 = self.y1.clone();
         self.backend.multiply_add(&mut y1, -T::one(), self.multipliers().transpose(), y2)?;
-        self.pivot_rows().iter().zip(y1).for_each(|(&i, dual)| y[i] = dual);
+        for (&i, dual) in self.pivot_rows().iter().zip(y1) {
+            y[i] = dual;
+        }
         Ok(())
     }
 
@@ -112,8 +120,9 @@ impl<'a, T: Scalar> Elimination<'a, T> {
     }
 
     fn solve(&self, factors: MatRef<'_, T>, triangles: [Triangle; 2], rhs: &mut [T]) -> Done {
-        triangles.into_iter().try_for_each(|triangle| {
-            self.backend.solve_triangular(factors, triangle, MatMut::from_column(rhs))
-        })
+        for triangle in triangles {
+            self.backend.solve_triangular(factors, triangle, MatMut::from_column(rhs))?;
+        }
+        Ok(())
     }
 }

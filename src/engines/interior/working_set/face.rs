@@ -56,7 +56,9 @@ impl<T: Scalar> Search<'_, '_, T> {
             let mut remainders = self.products.remainders(&self.form.b, &x)?;
             let size = vector::largest(&remainders).as_f64();
             let values = Columns::new(self.form, &open, self.backend)?.take_from(&mut remainders)?;
-            open.iter().zip(values).for_each(|(&j, value)| x[j] = value);
+            for (&j, value) in open.iter().zip(values) {
+                x[j] = value;
+            }
             let error = vector::largest(&remainders).as_f64();
             if error <= NOISE * self.tolerance * size {
                 return Ok(Some(x));
@@ -73,7 +75,9 @@ impl<T: Scalar> Search<'_, '_, T> {
         let inwards = |j: usize| if roles[j] == Role::AtUpper { -slopes[j] } else { slopes[j] }.as_f64();
         let mut fixed: Vec<_> = (0..roles.len()).filter(|&j| roles[j] != Role::Open).collect();
         fixed.sort_unstable_by(|&j, &k| inwards(j).total_cmp(&inwards(k)));
-        fixed.into_iter().take(self.form.a.rows() / ROWS_PER_OPENED).for_each(|j| roles[j] = Role::Open);
+        for j in fixed.into_iter().take(self.form.a.rows() / ROWS_PER_OPENED) {
+            roles[j] = Role::Open;
+        }
         Ok(())
     }
 

@@ -70,8 +70,12 @@ impl<'a, T: Scalar> Level<'a, T> {
         let window = Window::new(&form, &mut roles, backend)?;
         let bounds = iterate::finite_bounds(&form);
         let mut starts = vec![0; roles.len() + 1];
-        bounds.iter().for_each(|bound| starts[bound.column + 1] += 1);
-        (0..roles.len()).for_each(|j| starts[j + 1] += starts[j]);
+        for bound in bounds.iter() {
+            starts[bound.column + 1] += 1;
+        }
+        for j in 0..roles.len() {
+            starts[j + 1] += starts[j];
+        }
         let kept_bounds: Vec<_> = window.kept.iter().flat_map(|&j| starts[j]..starts[j + 1]).collect();
         let inner = Iterate {
             x: vector::pick(&point.x, &window.kept),
@@ -128,7 +132,9 @@ impl<'a, T: Scalar> Level<'a, T> {
 
     /// Takes over the guesses of the next level in.
     pub(super) fn absorb(&mut self, inner: Self) {
-        self.window.kept.iter().zip(inner.roles).for_each(|(&j, role)| self.roles[j] = role);
+        for (&j, role) in self.window.kept.iter().zip(inner.roles) {
+            self.roles[j] = role;
+        }
     }
 
     /// The current point and the roles, with the most doubtful columns open again and on the central path.
@@ -142,7 +148,9 @@ impl<'a, T: Scalar> Level<'a, T> {
             doubts.truncate(count);
         }
         let mut roles = self.roles.clone();
-        doubts.into_iter().for_each(|(_, k)| roles[self.bounds[k].column] = Role::Open);
+        for (_, k) in doubts {
+            roles[self.bounds[k].column] = Role::Open;
+        }
 
         let mu = margins.slack * margins.multiplier;
         for (bound, (s, z)) in self.bounds.iter().zip(self.point.s.iter_mut().zip(&mut self.point.z)) {

@@ -180,7 +180,8 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
         let PredictorCorrector { form, newton, .. } = &self.run;
         let (Some(ranking), Some(before)) = (&self.ranking, self.last_ranking.take()) else { return Ok(()) };
         let turmoil = ranking.turmoil_since(&before, form.a.rows());
-        let expected = turmoil.remembering(std::mem::replace(&mut self.turmoil, turmoil));
+        let expected = turmoil.remembering(self.turmoil);
+        self.turmoil = turmoil;
         let caution = CAUTION * MORE_CAUTION.powi(self.steps_back as i32);
         let is_bold = guess::has_block(&form.a) && self.steps_back + self.returns == 0;
         if !is_bold && self.run.measures.gap > SETTLED {
@@ -224,7 +225,8 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
             self.levels[outer].absorb(inner);
         }
         let level = self.leave(depth);
-        let (form, saved) = (Rc::clone(&level.form), level.saved.clone());
+        let form = Rc::clone(&level.form);
+        let saved = level.saved.clone();
         let (point, roles) = level.with_doubtful_columns(margins);
         match self.enter(Rc::clone(&form), point, roles) {
             Err(Failure::Memory(_)) => self.resume(form, saved, self.resources),
@@ -279,7 +281,9 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
     /// A check of the whole costs more than an iteration in a window, so the first point that barely passes is not offered.
     fn waits(&mut self) -> bool {
         let barely_passes = self.run.measures.primal > self.run.tolerance / NEAR_END;
-        barely_passes && !std::mem::replace(&mut self.has_waited, true)
+        let waits = barely_passes && !self.has_waited;
+        self.has_waited |= barely_passes;
+        waits
     }
 
     /// A point of the innermost window as one of the whole form.

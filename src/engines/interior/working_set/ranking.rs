@@ -66,8 +66,15 @@ impl Ranking {
 
     fn new(weights: Vec<f32>, sides: Vec<Role>) -> Self {
         let mut ranks = vec![0; CLASSES];
-        weights.iter().for_each(|&weight| ranks[class(weight)] += 1);
-        ranks.iter_mut().rev().fold(0, |heavier, count| heavier + std::mem::replace(count, heavier));
+        for &weight in weights.iter() {
+            ranks[class(weight)] += 1;
+        }
+        let mut heavier = 0;
+        for rank in ranks.iter_mut().rev() {
+            let in_class = *rank;
+            *rank = heavier;
+            heavier += in_class;
+        }
         Self { weights, sides, ranks }
     }
 

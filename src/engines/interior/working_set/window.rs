@@ -63,7 +63,9 @@ impl<'a, T: Scalar> Window<'a, T> {
         let mut elimination = Elimination::factor(a, rows, roles, backend)?;
         let rows = elimination.other_rows().to_vec();
         let mut is_pivot_row = vec![false; a.rows()];
-        elimination.pivot_rows().iter().for_each(|&i| is_pivot_row[i] = true);
+        for &i in elimination.pivot_rows().iter() {
+            is_pivot_row[i] = true;
+        }
         let is_dense =
             |&j: &usize| a.sparse_column(j).is_none_or(|line| line.iter().any(|(i, _)| is_pivot_row[i]));
         let (dense, sparse): (Vec<_>, Vec<_>) =
@@ -102,7 +104,9 @@ impl<'a, T: Scalar> Window<'a, T> {
     /// The outer values that meet the absent rows exactly.
     pub(super) fn lift_values(&mut self, own: &[T], x: &mut [T]) -> Result<(), BackendError> {
         x.copy_from_slice(&self.settled_x);
-        self.kept.iter().zip(own).for_each(|(&j, &value)| x[j] = value);
+        for (&j, &value) in self.kept.iter().zip(own) {
+            x[j] = value;
+        }
         self.elimination.restore_values(own, x)?;
         if !self.slacks.is_empty() {
             let others = self.products.remainders(&vector::zeros(self.settled_y.len()), x)?;
@@ -116,7 +120,9 @@ impl<'a, T: Scalar> Window<'a, T> {
     /// The outer duals at which the basic columns cost nothing.
     pub(super) fn lift_duals(&self, own: &[T], y: &mut [T]) -> Result<(), BackendError> {
         y.copy_from_slice(&self.settled_y);
-        self.rows.iter().zip(own).for_each(|(&i, &dual)| y[i] = dual);
+        for (&i, &dual) in self.rows.iter().zip(own) {
+            y[i] = dual;
+        }
         self.elimination.restore_duals(own, y)
     }
 
@@ -137,9 +143,10 @@ fn find_slacks<T: Scalar>(form: &StandardForm<'_, T>, roles: &mut [Role]) -> Vec
     for (column, line) in (form.a.members.len()..).zip(form.a.sparse.iter()) {
         let (Role::Basic, &[row], &[entry]) = (roles[column], line.indices, line.values) else { continue };
         let row = row as usize;
-        if std::mem::replace(&mut is_taken[row], true) {
+        if is_taken[row] {
             roles[column] = Role::Open;
         } else {
+            is_taken[row] = true;
             slacks.push(Slack { column, row, entry, rhs: form.b[row] });
         }
     }

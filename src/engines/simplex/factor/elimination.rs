@@ -65,7 +65,9 @@ impl<'a> Elimination<'a> {
             let (mut active, long) = this.take_singletons(&mut rest);
             singletons = this.pivots.len();
             this.take_sparse_pivots(&mut active, &rest);
-            long.iter().for_each(|&j| this.catch_up(j, singletons, &mut active));
+            for &j in long.iter() {
+                this.catch_up(j, singletons, &mut active);
+            }
             rest.extend(long);
             let dense = this.dense_from_active(&active, &rest, budget)?;
             upper.extend(rest.into_iter().zip(active.upper));
@@ -74,7 +76,9 @@ impl<'a> Elimination<'a> {
         dense.factor::<Failure>(backend, &mut |_, _, entries| Ok(largest_pivot(entries, least_pivot)))?;
         let dense_start = this.pivots.len();
         this.take_dense_pivots(&dense, upper);
-        (0..m).for_each(|i| this.fill_with_logical(i));
+        for i in 0..m {
+            this.fill_with_logical(i);
+        }
         Ok(Lu {
             dense: dense.matrix,
             dense_start,
@@ -120,7 +124,9 @@ impl<'a> Elimination<'a> {
     ) -> Result<DenseLu, Failure> {
         let left = || active.columns.iter().zip(variables).filter(|(column, _)| !column.is_empty());
         let mut is_used = vec![false; self.form.rows()];
-        active.columns.iter().flatten().for_each(|&(i, _)| is_used[i] = true);
+        for &(i, _) in active.columns.iter().flatten() {
+            is_used[i] = true;
+        }
         let rows: Vec<_> = (0..is_used.len()).filter(|&i| is_used[i]).collect();
         let variables: Vec<_> = left().map(|(_, &j)| j).collect();
         budget.claim(8.0 * rows.len() as f64 * variables.len() as f64)?;
@@ -128,7 +134,9 @@ impl<'a> Elimination<'a> {
         let places = vector::places(&rows, self.form.rows());
         for (k, (column, _)) in left().enumerate() {
             let entries = column.iter().filter_map(|&(i, value)| Some((places[i]?, value)));
-            entries.for_each(|(place, value)| matrix[(place, k)] = value);
+            for (place, value) in entries {
+                matrix[(place, k)] = value;
+            }
         }
         Ok(DenseLu::new(matrix, rows, variables))
     }
@@ -139,7 +147,11 @@ impl<'a> Elimination<'a> {
         let mut columns = Lines::default();
         let mut entries = Vec::new();
         for &j in variables.iter() {
-            self.form.for_each(j, |i, value| entries.extend(self.is_open(i).then_some((i, value))));
+            self.form.for_each(j, |i, value| {
+                if self.is_open(i) {
+                    entries.push((i, value));
+                }
+            });
             columns.push(entries.drain(..));
         }
         let rows = columns.transpose(self.form.rows());
@@ -201,7 +213,9 @@ impl<'a> Elimination<'a> {
             let entry = column[pivot.row];
             if entry != 0.0 {
                 upper.push((pivot.row, entry));
-                pivot.lower.iter().for_each(|&(i, multiplier)| column[i] -= multiplier * entry);
+                for &(i, multiplier) in pivot.lower.iter() {
+                    column[i] -= multiplier * entry;
+                }
                 self.work += pivot.lower.len();
             }
         }
@@ -218,7 +232,9 @@ impl<'a> Elimination<'a> {
             self.take(dense.rows[k], variable, dense.matrix[(k, k)]).upper = entries;
         }
         let rank = dense.variables.len();
-        dense.rows[rank..].iter().for_each(|&i| self.fill_with_logical(i));
+        for &i in dense.rows[rank..].iter() {
+            self.fill_with_logical(i);
+        }
         self.work += dense.rows.len() * rank * (rank / DENSE_FLOPS_PER_ENTRY + 5);
     }
 
@@ -250,7 +266,9 @@ impl<'a> Elimination<'a> {
                 if entries.len() < LONG_COLUMN {
                     entries.sort_unstable_by_key(|&(position, _)| position);
                 } else {
-                    entries.drain(..).for_each(|(position, value)| sorter.add(position, value));
+                    for (position, value) in entries.drain(..) {
+                        sorter.add(position, value);
+                    }
                     sorter.drain(|position, value| entries.push((position, value)));
                 }
                 lines.push(entries.drain(..));
@@ -275,6 +293,8 @@ impl<'a> Elimination<'a> {
 fn count_down(counts: &mut [usize], lines: &[u32], singles: &mut Vec<usize>) {
     for line in lines.iter().map(|&line| line as usize) {
         counts[line] = counts[line].saturating_sub(1);
-        singles.extend((counts[line] == 1).then_some(line));
+        if counts[line] == 1 {
+            singles.push(line);
+        }
     }
 }

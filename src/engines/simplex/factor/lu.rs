@@ -141,7 +141,9 @@ impl Lu {
             let known = |&k: &usize| if k < self.dense_start { x.values[k] } else { 0.0 };
             let products =
                 form.products(self.positions.iter().map(known).collect(), variables.iter().copied());
-            self.dense_pivots().zip(products).for_each(|(k, (_, product))| x.add(k, -product));
+            for (k, (_, product)) in self.dense_pivots().zip(products) {
+                x.add(k, -product);
+            }
         }
     }
 

@@ -38,10 +38,13 @@ pub(super) struct Choice {
 
 impl Active {
     pub(super) fn new(columns: Vec<Vec<Entry>>, row_counts: &[usize], least_pivot: f64) -> Self {
-        let (m, n) = (row_counts.len(), columns.len());
+        let m = row_counts.len();
+        let n = columns.len();
         let mut rows: Vec<_> = row_counts.iter().map(|&count| Vec::with_capacity(2 * count)).collect();
         for (j, column) in columns.iter().enumerate() {
-            column.iter().for_each(|&(i, _)| rows[i].push(j));
+            for &(i, _) in column.iter() {
+                rows[i].push(j);
+            }
         }
         let mut active = Self {
             entries: columns.iter().map(Vec::len).sum(),
@@ -56,8 +59,12 @@ impl Active {
             seen_in: vec![NONE; m],
             work: 0,
         };
-        (0..n).rev().for_each(|j| active.file_column(j));
-        (0..m).for_each(|i| active.rows_by_count.file(i, active.rows[i].len()));
+        for j in (0..n).rev() {
+            active.file_column(j);
+        }
+        for i in 0..m {
+            active.rows_by_count.file(i, active.rows[i].len());
+        }
         active
     }
 

@@ -51,7 +51,9 @@ impl Factor {
     ) -> Result<Self, Failure> {
         let lu = Elimination::run(form, candidates, least_pivot, backend, budget)?;
         let mut pivots = vec![0; form.variables()];
-        lu.variables.iter().enumerate().for_each(|(k, &j)| pivots[j] = k);
+        for (k, &j) in lu.variables.iter().enumerate() {
+            pivots[j] = k;
+        }
         Ok(Self {
             lu,
             pivots,
@@ -90,7 +92,9 @@ impl Factor {
     /// Solves `B x = b`, and hands over each basic variable's nonzero.
     pub(super) fn solve(&mut self, form: &Form<'_>, b: &[f64], take: impl FnMut(usize, f64)) {
         self.x.negligible = 0.0;
-        b.iter().zip(&self.lu.positions).for_each(|(&value, &k)| _ = self.x.set(k, value));
+        for (&value, &k) in b.iter().zip(&self.lu.positions) {
+            _ = self.x.set(k, value);
+        }
         self.solve_lower();
         self.solve_upper(form, take);
     }
@@ -98,7 +102,9 @@ impl Factor {
     /// Solves `B' y = c`, where `c` has entries for basic variables.
     pub(super) fn solve_transposed(&mut self, form: &Form<'_>, c: &[Entry]) -> Vec<f64> {
         self.x.negligible = 0.0;
-        c.iter().for_each(|&(variable, value)| _ = self.x.set(self.pivots[variable], value));
+        for &(variable, value) in c.iter() {
+            _ = self.x.set(self.pivots[variable], value);
+        }
         self.solve_upper_transposed(form);
         let mut y = vec![0.0; self.lu.order()];
         self.solve_lower_transposed(|i, value| y[i] = value);
@@ -148,9 +154,13 @@ impl Factor {
     }
 
     fn own_pivot(&mut self) -> f64 {
-        self.spike.iter().for_each(|&(k, value)| self.x.values[k] = value);
+        for &(k, value) in self.spike.iter() {
+            self.x.values[k] = value;
+        }
         let pivot = self.row_sum.iter().map(|&(k, value)| value * self.x.values[k]).sum();
-        self.spike.iter().for_each(|&(k, _)| self.x.values[k] = 0.0);
+        for &(k, _) in self.spike.iter() {
+            self.x.values[k] = 0.0;
+        }
         pivot
     }
 

@@ -39,7 +39,8 @@ impl<T: Scalar> GroupFactor<T> {
 
     /// Factors column by column, and writes the rows' entries on the diagonal of `A W A'`.
     pub(super) fn factor(&mut self, group: &Group, weights: &[T], diagonal: &mut [T]) {
-        let (stacked, l) = (&self.stacked, &mut self.l);
+        let stacked = &self.stacked;
+        let l = &mut self.l;
         for j in 0..l.cols() {
             for i in j..l.rows() {
                 let terms = group
@@ -55,14 +56,17 @@ impl<T: Scalar> GroupFactor<T> {
                 }
                 l[(j, j)] =
                     (rest.max(T::zero()) + T::of(REGULARIZATION) * T::rounding_error() * entry).sqrt();
-                group.rows.get(j).into_iter().for_each(|&row| diagonal[row] = entry);
+                if let Some(&row) = group.rows.get(j) {
+                    diagonal[row] = entry;
+                }
             }
         }
     }
 
     /// `out = shared * F`, where both hold the group's shared columns of the border one after another.
     pub(super) fn weigh(&self, group: &Group, shared: &[T], out: &mut [T]) {
-        let (rows, height) = (group.rows.len(), shared.len() / group.shared.max(1));
+        let rows = group.rows.len();
+        let height = shared.len() / group.shared.max(1);
         out.fill(T::zero());
         for (j, out) in out.chunks_mut(height.max(1)).enumerate() {
             for (i, column) in shared.chunks(height).enumerate().skip(j) {

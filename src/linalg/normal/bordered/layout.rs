@@ -36,7 +36,9 @@ impl Layout {
     /// Nothing unless the border is dense and the groups hold many of the rows.
     pub(in crate::linalg::normal) fn find<T: Scalar>(a: &Constraints<'_, T>) -> Option<Self> {
         let is_short = short_rows(a)?;
-        let (mut short, mut lengths, mut entries) = (Lines::default(), Vec::new(), Vec::new());
+        let mut short = Lines::default();
+        let mut lengths = Vec::new();
+        let mut entries = Vec::new();
         for j in 0..a.cols() {
             a.read_column(j, &mut entries);
             lengths.push(entries.len());
@@ -45,16 +47,20 @@ impl Layout {
 
         let mut groups = connected_groups(&short, a.rows());
         groups.retain(|group| group.rows.len() + group.columns.len() <= SMALL);
-        let (mut in_border, mut columns) = (vec![true; a.rows()], Vec::new());
+        let mut in_border = vec![true; a.rows()];
+        let mut columns = Vec::new();
         let mut border_entries: usize = lengths.iter().sum();
         for group in &mut groups {
             let is_shared = |j: usize| lengths[j] > short.line(j).len();
             group.columns.sort_by_key(|&j| !is_shared(j));
             group.shared = group.columns.partition_point(|&j| is_shared(j));
             columns.extend(&group.columns[..group.shared]);
-            group.rows.iter().for_each(|&i| in_border[i] = false);
+            for &i in group.rows.iter() {
+                in_border[i] = false;
+            }
             for &j in &group.columns {
-                (border_entries, lengths[j]) = (border_entries - short.line(j).len(), 0);
+                border_entries -= short.line(j).len();
+                lengths[j] = 0;
             }
         }
         columns.extend((0..a.cols()).filter(|&j| lengths[j] > 0));
@@ -80,7 +86,9 @@ fn short_rows<T: Scalar>(a: &Constraints<'_, T>) -> Option<Vec<bool>> {
     if a.members.is_empty() && squares < LEAST_LENGTH * a.sparse.entries() {
         return None;
     }
-    let (mut counts, mut short, mut entries) = (vec![0; a.rows()], a.rows(), Vec::new());
+    let mut counts = vec![0; a.rows()];
+    let mut short = a.rows();
+    let mut entries = Vec::new();
     for j in 0..a.cols() {
         a.read_column(j, &mut entries);
         for &(i, _) in &entries {
@@ -99,8 +107,12 @@ fn short_rows<T: Scalar>(a: &Constraints<'_, T>) -> Option<Vec<bool>> {
 fn connected_groups<T: Scalar>(short: &Lines<T>, rows: usize) -> Vec<Group> {
     let components = Components::new(short, rows);
     let mut groups = vec![Group::default(); components.count];
-    components.of_rows.iter().enumerate().for_each(|(i, &k)| groups[k].rows.push(i));
-    components.of_columns.iter().enumerate().for_each(|(j, &k)| groups[k].columns.push(j));
+    for (i, &k) in components.of_rows.iter().enumerate() {
+        groups[k].rows.push(i);
+    }
+    for (j, &k) in components.of_columns.iter().enumerate() {
+        groups[k].columns.push(j);
+    }
     groups.retain(|group| !group.rows.is_empty() && !group.columns.is_empty());
     groups
 }

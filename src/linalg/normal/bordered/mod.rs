@@ -47,7 +47,8 @@ pub(super) struct Bordered<'a, T> {
 
 impl<'a, T: Scalar> Bordered<'a, T> {
     pub(super) fn new(split: Rc<Split<'a, T>>) -> Self {
-        let ((k, n), groups) = (split.layout.shape(), &split.layout.groups);
+        let (k, n) = split.layout.shape();
+        let groups = &split.layout.groups;
         Self {
             groups: groups.iter().map(|group| GroupFactor::new(group, &split.short)).collect(),
             weights: vector::zeros(split.short.len()),
@@ -78,7 +79,8 @@ impl<'a, T: Scalar> Bordered<'a, T> {
 
     /// Factors the groups, and weighs the border's columns.
     fn eliminate_groups(&mut self, diagonal: &mut [T]) {
-        let (Split { layout, border, .. }, mut done) = (&*self.split, 0);
+        let Split { layout, border, .. } = &*self.split;
+        let mut done = 0;
         for (factor, group) in self.groups.iter_mut().zip(&layout.groups) {
             factor.factor(group, &self.weights, diagonal);
             let span = done * border.rows()..(done + group.shared) * border.rows();
@@ -93,7 +95,9 @@ impl<'a, T: Scalar> Bordered<'a, T> {
 
     /// Overwrites the short rows of `y` with `(S W S')^-1` times them.
     fn solve_groups(split: &Split<'_, T>, factors: &[GroupFactor<T>], y: &mut [T]) {
-        factors.iter().zip(&split.layout.groups).for_each(|(factor, group)| factor.solve(group, y));
+        for (factor, group) in factors.iter().zip(&split.layout.groups) {
+            factor.solve(group, y);
+        }
     }
 }
 
@@ -118,12 +122,16 @@ impl<T: Scalar> Factorization<T> for Bordered<'_, T> {
             }
         }
         // The Schur complement's diagonal is that of the terms that can still move, which is the finer scale.
-        layout.rows.iter().zip(&self.per_border_row).for_each(|(&i, &entry)| diagonal[i] = entry);
+        for (&i, &entry) in layout.rows.iter().zip(&self.per_border_row) {
+            diagonal[i] = entry;
+        }
         Ok(true)
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {
-        let (split, x, minus) = (&*self.split, &mut self.per_column, -T::one());
+        let split = &*self.split;
+        let x = &mut self.per_column;
+        let minus = -T::one();
         // The border's share, less what solving the short rows alone would add to it.
         self.per_row.copy_from_slice(rhs);
         Self::solve_groups(split, &self.groups, &mut self.per_row);
@@ -133,7 +141,9 @@ impl<T: Scalar> Factorization<T> for Bordered<'_, T> {
 
         vector::assign(&mut self.per_border_row, |k| rhs[split.layout.rows[k]]);
         split.backend.solve_cholesky(&self.l, MatMut::from_column(&mut self.per_border_row))?;
-        split.layout.rows.iter().zip(&self.per_border_row).for_each(|(&i, &entry)| rhs[i] = entry);
+        for (&i, &entry) in split.layout.rows.iter().zip(&self.per_border_row) {
+            rhs[i] = entry;
+        }
 
         // The short rows' share, less what the border's solution adds to it.
         x.fill(T::zero());

@@ -32,16 +32,16 @@ impl<'a, T: Scalar> Split<'a, T> {
         let (rows, columns) = layout.shape();
         let row_places = vector::places(&layout.rows, a.rows());
         let column_places = vector::places(&layout.columns, a.cols());
-        let (mut border, mut short, mut entries) =
-            (Matrix::zeros(rows, columns), Lines::default(), Vec::new());
+        let mut border = Matrix::zeros(rows, columns);
+        let mut short = Lines::default();
+        let mut entries = Vec::new();
         for (j, place) in column_places.into_iter().enumerate() {
             a.read_column(j, &mut entries);
             short.push(entries.iter().copied().filter(|&(i, _)| row_places[i].is_none()));
             let Some(column) = place.map(|place| border.column_mut(place)) else { continue };
-            entries
-                .iter()
-                .filter_map(|&(i, a)| Some((row_places[i]?, a)))
-                .for_each(|(place, a)| column[place] = a);
+            for (place, a) in entries.iter().filter_map(|&(i, a)| Some((row_places[i]?, a))) {
+                column[place] = a;
+            }
         }
         Self {
             backend,
@@ -54,12 +54,16 @@ impl<'a, T: Scalar> Split<'a, T> {
 
     /// `out += factor * S x`
     pub(super) fn add_short(&self, out: &mut [T], factor: T, x: &[T]) {
-        self.short.iter().zip(x).for_each(|(column, &x)| column.add_to(out, factor * x));
+        for (column, &x) in self.short.iter().zip(x) {
+            column.add_to(out, factor * x);
+        }
     }
 
     /// `out = S' y`
     pub(super) fn short_transposed(&self, out: &mut [T], y: &[T]) {
-        self.short.iter().zip(out).for_each(|(column, out)| *out = column.dot(y));
+        for (column, out) in self.short.iter().zip(out) {
+            *out = column.dot(y);
+        }
     }
 
     /// `out += factor * D x`
@@ -67,7 +71,9 @@ impl<'a, T: Scalar> Split<'a, T> {
         let (product, own) = &mut *self.scratch.borrow_mut();
         vector::assign(own, |k| x[self.layout.columns[k]]);
         self.backend.multiply(product, self.border.view(), own)?;
-        self.layout.rows.iter().zip(&*product).for_each(|(&i, &entry)| out[i] += factor * entry);
+        for (&i, &entry) in self.layout.rows.iter().zip(&*product) {
+            out[i] += factor * entry;
+        }
         Ok(())
     }
 
@@ -76,7 +82,9 @@ impl<'a, T: Scalar> Split<'a, T> {
         let (own, product) = &mut *self.scratch.borrow_mut();
         vector::assign(own, |k| y[self.layout.rows[k]]);
         self.backend.multiply(product, self.border.view().transpose(), own)?;
-        self.layout.columns.iter().zip(&*product).for_each(|(&j, &entry)| out[j] += entry);
+        for (&j, &entry) in self.layout.columns.iter().zip(&*product) {
+            out[j] += entry;
+        }
         Ok(())
     }
 }

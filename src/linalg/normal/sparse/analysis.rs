@@ -136,8 +136,10 @@ impl<T: Scalar> Analyst<'_, T> {
     }
 
     fn pattern(&mut self, outside: &[Option<u32>], order: usize) -> Result<SymmetricPattern, Failure> {
-        let (mut starts, mut entries) = (vec![0], Vec::new());
-        let (mut seen_in, mut cursors) = (vec![usize::MAX; self.rows.len()], vec![0; self.columns.len()]);
+        let mut starts = vec![0];
+        let mut entries = Vec::new();
+        let mut seen_in = vec![usize::MAX; self.rows.len()];
+        let mut cursors = vec![0; self.columns.len()];
         for (i, row) in self.rows.iter().enumerate() {
             if i.is_multiple_of(ROWS_PER_QUESTION) {
                 Failure::unless((self.proceed)())?;
@@ -146,9 +148,15 @@ impl<T: Scalar> Analyst<'_, T> {
             for (j, _) in row.iter() {
                 cursors[j] += 1;
                 let below = self.columns.line(j).indices[cursors[j]..].iter().map(|&k| k as usize);
-                match outside[j] {
-                    Some(place) => entries.push(place as usize),
-                    None => entries.extend(below.filter(|&k| std::mem::replace(&mut seen_in[k], i) != i)),
+                if let Some(place) = outside[j] {
+                    entries.push(place as usize);
+                    continue;
+                }
+                for k in below {
+                    if seen_in[k] != i {
+                        seen_in[k] = i;
+                        entries.push(k);
+                    }
                 }
             }
             entries[starts[i]..].sort_unstable();

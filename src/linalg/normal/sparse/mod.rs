@@ -62,8 +62,12 @@ impl<T: Scalar> Analyzed<T> {
         let budget =
             budget.claim_early(copies_bytes::<T>(a.block.rows() * a.block.cols() + a.sparse.entries()))?;
         let mut columns = Lines::default();
-        (0..a.block.cols()).for_each(|k| columns.push(a.block.column(k).enumerate()));
-        a.sparse.iter().for_each(|column| columns.push(column.iter()));
+        for k in 0..a.block.cols() {
+            columns.push(a.block.column(k).enumerate());
+        }
+        for column in a.sparse.iter() {
+            columns.push(column.iter());
+        }
         let rows = columns.transpose(a.rows());
         let analysis = Analyst { backend, columns: &columns, rows: &rows, proceed }.cheapest(budget)?;
         Ok(Self { columns, analysis })
@@ -141,11 +145,15 @@ impl<T: Scalar> Factorization<T> for Sparse<'_, T> {
         sparse.copy_from_slice(self.a.sparse_part(weights));
         self.product.diagonal(diagonal, &self.weights);
         fill_empty_rows(diagonal);
-        self.scales.iter_mut().zip(diagonal).for_each(|(scale, entry)| *scale = entry.sqrt().recip());
+        for (scale, entry) in self.scales.iter_mut().zip(diagonal) {
+            *scale = entry.sqrt().recip();
+        }
 
         let Analysis { outside, pattern, .. } = &self.analysis;
         let long = self.weights.iter_mut().zip(outside).filter(|(_, outside)| outside.is_some());
-        long.for_each(|(weight, _)| *weight = weight.sqrt());
+        for (weight, _) in long {
+            *weight = weight.sqrt();
+        }
         self.product.fill(&mut self.values, pattern, &self.weights, &self.scales, &ThreadsOf(self.backend));
         self.regularize();
         self.analysis.factor.factor(&self.values).map(|()| true)

@@ -47,7 +47,8 @@ impl<T: Scalar> Product<T> {
         for (i, count) in columns.count_by_index(d, |_| true).into_iter().enumerate() {
             row_starts[i + 1] = row_starts[i] + count as usize;
         }
-        let (mut next, mut entries) = (row_starts.clone(), Vec::with_capacity(columns.entries()));
+        let mut next = row_starts.clone();
+        let mut entries = Vec::with_capacity(columns.entries());
         let mut terms = vec![Term { value: T::zero(), column: 0, count: 0, first: 0 }; columns.entries()];
         for ((line, outside), column) in columns.iter().zip(outside).zip(0..) {
             let start = entries.len();
@@ -85,7 +86,8 @@ impl<T: Scalar> Product<T> {
         let Self { entries, terms, row_starts, parts } = self;
         let starts = pattern.starts();
         in_parts(pool, parts, values, starts, &|Part { rows, dense }, values| {
-            let (dense, offset) = (&mut dense[..], starts[rows.start]);
+            let dense = &mut dense[..];
+            let offset = starts[rows.start];
             for i in rows.clone() {
                 for term in &terms[row_starts[i]..row_starts[i + 1]] {
                     let factor = term.value * weights[term.column as usize];
@@ -96,7 +98,8 @@ impl<T: Scalar> Product<T> {
                 for (value, &k) in
                     values[starts[i] - offset..].iter_mut().zip(&pattern.rows()[starts[i]..starts[i + 1]])
                 {
-                    *value = std::mem::replace(&mut dense[k], T::zero()) * scales[i] * scales[k];
+                    *value = dense[k] * scales[i] * scales[k];
+                    dense[k] = T::zero();
                 }
             }
         });

@@ -106,7 +106,9 @@ impl<T: Scalar> Pipeline<'_, T> {
         let duals =
             parallel::map(&ThreadsOf(self.backend_in_f64), (0..reading.blocks()).collect(), &duals_of);
         let mut duals = duals.into_iter().collect::<Result<Vec<_>, _>>()?;
-        changes.iter().for_each(|&(at, change)| duals[at.block][at.row] += change);
+        for &(at, change) in changes.iter() {
+            duals[at.block][at.row] += change;
+        }
         Ok(check(reading.undo(solution.values(), duals)).map_or(ending, Ending::Proved))
     }
 }

@@ -69,7 +69,9 @@ impl<'a> Tall<'a> {
                     return None;
                 }
                 for (layer, segment) in (first_layer..).zip(segments.drain(..)) {
-                    layers.extend((layer == layers.len()).then(|| Layer::new(rows.clone())));
+                    if layer == layers.len() {
+                        layers.push(Layer::new(rows.clone()));
+                    }
                     layers[layer].targets[place] = -segment.slope;
                     layers[layer].lower[place] = segment.bounds.lower;
                     layers[layer].upper[place] = segment.bounds.upper;
@@ -86,7 +88,9 @@ impl<'a> Tall<'a> {
             let [start, end] =
                 [rows.start, rows.end].map(|row| line.indices.partition_point(|&i| (i as usize) < row));
             let column = features.column_mut(k);
-            (start..end).for_each(|at| column[line.indices[at] as usize - rows.start] = line.values[at]);
+            for at in start..end {
+                column[line.indices[at] as usize - rows.start] = line.values[at];
+            }
         }
         features
     }
@@ -114,7 +118,9 @@ impl RowSource for Tall<'_> {
 impl Reading for Tall<'_> {
     fn coefficients(&self) -> Problem<'static> {
         let mut columns = Lines::default();
-        self.kept.iter().for_each(|_| columns.push([]));
+        for _ in self.kept.iter() {
+            columns.push([]);
+        }
         Problem {
             sign: self.problem.sign,
             constant: self.constant,
@@ -129,7 +135,9 @@ impl Reading for Tall<'_> {
         let (m, n) = self.problem.shape();
         let mut y = vec![0.0; m];
         for (layer, duals) in self.layers.iter().zip(duals) {
-            y[layer.rows.clone()].iter_mut().zip(duals).for_each(|(y, dual)| *y += dual);
+            for (y, dual) in y[layer.rows.clone()].iter_mut().zip(duals) {
+                *y += dual;
+            }
         }
         let mut x = vec![0.0; n];
         let mut activities = vec![0.0; m];

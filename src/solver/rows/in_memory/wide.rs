@@ -52,9 +52,9 @@ impl RowSource for Wide<'_> {
             Some(entries) => entries,
             None => {
                 gathered = Matrix::zeros(self.features(), own.len());
-                own.iter()
-                    .enumerate()
-                    .for_each(|(k, &j)| columns.line(j).add_to(gathered.column_mut(k), 1.0));
+                for (k, &j) in own.iter().enumerate() {
+                    columns.line(j).add_to(gathered.column_mut(k), 1.0);
+                }
                 gathered.view()
             }
         };
@@ -77,9 +77,13 @@ impl Reading for Wide<'_> {
             column_bounds.push(bounds.multipliers().times(-1.0));
             let is_range = lower < upper && (upper - lower).is_finite();
             columns.push(is_range.then_some((widths.len(), -1.0)));
-            widths.extend(is_range.then_some(upper - lower));
+            if is_range {
+                widths.push(upper - lower);
+            }
         }
-        (0..widths.len()).for_each(|k| columns.push([(k, 1.0)]));
+        for k in 0..widths.len() {
+            columns.push([(k, 1.0)]);
+        }
         column_bounds.resize(columns.len(), Interval::NON_NEGATIVE);
         Problem {
             sign: -sign,
