@@ -1,4 +1,4 @@
-//! What arithmetic leaves behind in a model: bounds that cross in their last bits, and specks that should be zero.
+//! What arithmetic leaves behind in a model: bounds that cross in their last bits, and tiny numbers that should be zero.
 
 use std::borrow::Cow;
 
@@ -33,7 +33,7 @@ pub(crate) fn uncrossed(mut problem: Problem<'_>) -> Problem<'_> {
 }
 
 /// The rows that `x` misses, where all that stands in the way is a tiny bound or a tiny coefficient.
-pub(crate) fn rows_missed_by_specks(problem: &Problem<'_>, x: &[f64], activities: &[f64]) -> Vec<usize> {
+pub(crate) fn rows_missed_by_noise(problem: &Problem<'_>, x: &[f64], activities: &[f64]) -> Vec<usize> {
     /// A row's other terms have vanished below this share of its largest coefficient.
     const VANISHED: f64 = 1e-8;
     let bound = |i: usize| problem.row_bounds[i].clamp(activities[i]);
@@ -51,8 +51,8 @@ pub(crate) fn rows_missed_by_specks(problem: &Problem<'_>, x: &[f64], activities
     }
     missed.retain(|&i| {
         let [terms, largest, least_in_use] = rows[i];
-        let is_speck = |value: f64| value != 0.0 && value.abs() <= noise(0.0, largest);
-        terms <= VANISHED * largest && (is_speck(bound(i)) || is_speck(least_in_use))
+        let is_noise = |value: f64| value != 0.0 && value.abs() <= noise(0.0, largest);
+        terms <= VANISHED * largest && (is_noise(bound(i)) || is_noise(least_in_use))
     });
     missed
 }

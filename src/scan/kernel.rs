@@ -213,7 +213,7 @@ impl<'a> Pass<'a> {
             let score = if self.is_broken[i] {
                 -(residual * residual / self.leverages[i]).max(f64::MIN_POSITIVE)
             } else {
-                scan.nets[kind].score(scan.standing(residual, self.leverages[i], slopes))
+                scan.rules[kind].score(scan.priority(residual, self.leverages[i], slopes))
             };
             let index = self.row_index(i);
             let key = score * draws.of(index.row);

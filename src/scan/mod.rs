@@ -7,9 +7,9 @@
 mod block;
 mod error;
 mod kernel;
-mod net;
 mod npy;
 mod pool;
+mod sampling;
 mod slopes;
 mod source;
 mod strip;
@@ -21,12 +21,12 @@ use omega_lp_backend::Matrix;
 
 pub use block::{Block, Loss};
 pub use error::RowError;
-pub(crate) use net::Net;
-use net::Standing;
 pub use npy::Npy;
 use pool::Draws;
 pub use pool::RowIndex;
 pub(crate) use pool::{HeldRow, Pool};
+use sampling::Priority;
+pub(crate) use sampling::SamplingRule;
 pub(crate) use slopes::{is_hard, kink};
 pub use source::RowSource;
 pub(crate) use source::rows_per_block;
@@ -37,7 +37,7 @@ pub(crate) use whitening::{leverages, whitening};
 use crate::model::Interval;
 use crate::support::vector::larger;
 
-/// A leverage adds to a row's heft from this many times the sample's mean on.
+/// A leverage adds to a row's influence from this many times the sample's mean on.
 const HIGH_LEVERAGE: f64 = 2.0;
 
 /// What one pass over the rows asks of each block.
@@ -66,7 +66,7 @@ pub struct Scan {
     /// A row whose slopes differ by more than this is held more readily.
     pub(crate) usual_kink: f64,
     /// For the soft rows, and for the hard ones.
-    pub(crate) nets: [Net; 2],
+    pub(crate) rules: [SamplingRule; 2],
     /// About how many rows of each kind to hold.
     pub(crate) capacity: Capacity,
 }
@@ -114,9 +114,9 @@ impl Scan {
 
     /// From a row's residual at the center, and its squared length after whitening.
     #[inline]
-    pub(crate) fn standing(&self, residual: f64, leverage: f64, slopes: Interval) -> Standing {
+    pub(crate) fn priority(&self, residual: f64, leverage: f64, slopes: Interval) -> Priority {
         let is_hard = is_hard(slopes);
-        let heft = || {
+        let influence = || {
             if is_hard {
                 1.0
             } else {
@@ -124,9 +124,9 @@ impl Scan {
             }
         };
         match self.aim {
-            Aim::Sample => Standing { distance: 1.0, heft: if is_hard { 1.0 } else { kink(slopes) } },
-            Aim::Point => Standing { distance: residual * residual / leverage, heft: heft() },
-            Aim::Ray => Standing { distance: leverage.recip(), heft: heft() },
+            Aim::Sample => Priority { distance: 1.0, influence: if is_hard { 1.0 } else { kink(slopes) } },
+            Aim::Point => Priority { distance: residual * residual / leverage, influence: influence() },
+            Aim::Ray => Priority { distance: leverage.recip(), influence: influence() },
         }
     }
 

@@ -40,7 +40,7 @@ pub(crate) struct HeldRow {
     pub slopes: Interval,
     /// The dual with which the row is in the scan's sums.
     pub dual: f64,
-    /// As in `net`. Both are negative for a hard row that the scan found broken.
+    /// As in `sampling`. Both are negative for a hard row that the scan found broken.
     pub score: f64,
     pub key: f64,
 }

@@ -56,7 +56,7 @@ impl Scan {
     pub fn empty_summary(&self) -> Summary {
         Summary {
             stamp: self.stamp(),
-            // The nets aim at the capacity, and miss it by a little.
+            // The rules aim at the capacity, and miss it by a little.
             most_held: self.capacity.most.saturating_add(self.capacity.most / 2),
             prints: Vec::new(),
             prices: vec![ExactSum::default(); self.features()],
@@ -64,7 +64,7 @@ impl Scan {
             linear_loss: ExactSum::default(),
             at_point: Tally::default(),
             along_ray: Tally::default(),
-            pools: self.nets.map(|net| Pool::new(net.ceiling)),
+            pools: self.rules.map(|rule| Pool::new(rule.ceiling)),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use omega_lp_backend::Matrix;
 
-use super::{Aim, Capacity, HeldRow, Net, Pool, Print, RowError, RowIndex, Scan, Summary, Tally};
+use super::{Aim, Capacity, HeldRow, Pool, Print, RowError, RowIndex, SamplingRule, Scan, Summary, Tally};
 use crate::model::Interval;
 use crate::support::exact::ExactSum;
 
@@ -148,8 +148,8 @@ macro_rules! by_fields {
 }
 
 by_fields! {
-    Scan { number, seed, blocks, aim, holds, point, center, dither, is_exact, tolerance, whitening, usual_kink, nets, capacity }
-    Net { ceiling, floor, cap }
+    Scan { number, seed, blocks, aim, holds, point, center, dither, is_exact, tolerance, whitening, usual_kink, rules, capacity }
+    SamplingRule { ceiling, floor, cap }
     Capacity { least, most }
     Summary { stamp, most_held, prints, prices, price_terms, linear_loss, at_point, along_ray, pools }
     Print { block, rows, hash }

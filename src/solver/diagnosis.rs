@@ -60,7 +60,7 @@ pub(super) fn leftovers(model: &Model, problem: &Problem<'_>, x: &[f64], activit
             )
         })
         .collect();
-    let missed = leftovers::rows_missed_by_specks(problem, x, activities);
+    let missed = leftovers::rows_missed_by_noise(problem, x, activities);
     if !missed.is_empty() {
         let rows = list(model, Axis::Rows, &missed);
         sentences.push(format!(

@@ -50,7 +50,7 @@ impl<T: Scalar> Pipeline<'_, T> {
                 Simplex::from_point(problem, &point, self.backend_in_f64, self.resources.budget)?
             }
         };
-        simplex.be_impatient();
+        simplex.limit_steps_to_cold_solve();
         self.run_simplex(simplex, checker)
     }
 

@@ -63,14 +63,14 @@ fn a_cubic_in_the_year() {
 fn a_feature_that_is_nearly_the_sum_of_two_others() {
     for seed in 0..5 {
         let rng = &mut rng(seed);
-        let speck = 2_f64.powi(-20);
+        let tiny = 2_f64.powi(-20);
         let mut sample = |_| {
             let [a, b, error] = [1000, 1000, 3].map(|size| f64::from(rng.random_range(-size..=size)));
-            vec![1.0, a, b, a + b + speck * error]
+            vec![1.0, a, b, a + b + tiny * error]
         };
         let samples: Vec<_> = (0..40).map(&mut sample).collect();
         // The response is that tiny difference, magnified: leaving the feature out would lose it all.
-        let truth = [0.0, -1.0 / speck, -1.0 / speck, 1.0 / speck].map(|coefficient| coefficient / 64.0);
+        let truth = [0.0, -1.0 / tiny, -1.0 / tiny, 1.0 / tiny].map(|coefficient| coefficient / 64.0);
         assert_whitened(&assert_solved(&median_fit(&samples, &truth), 80.0));
     }
 }

@@ -74,7 +74,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// Allows only as many steps as take about the time of a solve from nothing.
-    pub(crate) fn be_impatient(&mut self) {
+    pub(crate) fn limit_steps_to_cold_solve(&mut self) {
         /// Below this many steps, setting up an interior method alone takes longer.
         const FEW_STEPS: usize = 100;
         let m = self.form.rows();

@@ -4,7 +4,7 @@ use omega_lp_backend::{BackendError, DenseBackend, Matrix};
 
 use super::held::{Held, Member};
 use crate::check::NEGLIGIBLE;
-use crate::scan::{self, Aim, Capacity, Net, Scan, kink};
+use crate::scan::{self, Aim, Capacity, SamplingRule, Scan, kink};
 use crate::solver::{Options, SolveError};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
@@ -52,7 +52,7 @@ pub(super) fn first_scan(
         tolerance: options.tolerance,
         whitening: Matrix::identity(features),
         usual_kink: 1.0,
-        nets: [Net::ALL; 2],
+        rules: [SamplingRule::ALL; 2],
         capacity: match wanted {
             Some(rows) => Capacity::exactly(rows.min(most)),
             None => Capacity { least: FEWEST_ROWS.max(FEWEST_PER_FEATURE * features), most },
@@ -100,7 +100,7 @@ impl Held<'_> {
             center: target.center[..width].to_vec(),
             dither: target.dither,
             is_exact: target.is_exact,
-            nets: [Net::ALL; 2],
+            rules: [SamplingRule::ALL; 2],
             capacity: Capacity::exactly(capacity),
             ..self.scan.clone()
         };
@@ -109,21 +109,22 @@ impl Held<'_> {
             next.whitening = scan::whitening(&[soft.matrix(width)?, hard.matrix(width)?], width, backend)?;
             next.usual_kink = self.soft_mean(|member| kink(member.row.slopes));
         }
-        let mut nets = next.nets;
-        for ((net, pool), in_doubt) in nets.iter_mut().zip(&self.summary.pools).zip([target.in_doubt, 0.0]) {
+        let mut rules = next.rules;
+        for ((rule, pool), in_doubt) in rules.iter_mut().zip(&self.summary.pools).zip([target.in_doubt, 0.0])
+        {
             let mut leverages = vec![0.0; pool.rows.len()];
             let mut scratch = Matrix::zeros(pool.rows.len(), width);
             scan::leverages(pool.matrix(width)?, &next.whitening, &mut scratch, &mut leverages, backend)?;
             let scored = self.members_of(pool).zip(leverages).map(|(member, leverage)| {
                 let shift = next.shift(member.row.index, member.row.slopes, next.dither);
                 (
-                    next.standing(member.residual(&next.center) + shift, leverage, member.row.slopes),
+                    next.priority(member.residual(&next.center) + shift, leverage, member.row.slopes),
                     member.weight,
                 )
             });
-            *net = Net::holding(capacity, scored.collect(), width, in_doubt);
+            *rule = SamplingRule::holding(capacity, scored.collect(), width, in_doubt);
         }
-        Ok(Scan { nets, ..next })
+        Ok(Scan { rules, ..next })
     }
 
     /// How many rows the error of an estimate leaves in doubt, from the held rows' duals in it.

@@ -2,7 +2,7 @@
 
 use omega_lp_backend::Scalar;
 
-use super::ranking::{Ranking, Turmoil};
+use super::ranking::{RankChange, Ranking};
 use super::role::Role;
 use crate::linalg::standard::Constraints;
 
@@ -69,15 +69,15 @@ pub(super) fn window<T: Scalar>(
     a: &Constraints<'_, T>,
     now: &Ranking,
     before: &Ranking,
-    turmoil: Turmoil,
+    rank_change: RankChange,
     caution: f64,
     may_eliminate: bool,
 ) -> Option<Vec<Role>> {
     let d = a.rows() as f64;
     let reach = |moved: f64| (caution * moved).max(LEAST_REACH * d + SPARE);
     let edge = now.weight_at(a.rows());
-    let lightest_open = now.weight_at((d + reach(turmoil.after)) as usize).min(edge / SPREAD);
-    let heaviest_open = now.weight_at((d - reach(turmoil.before)).max(0.0) as usize).max(edge * SPREAD);
+    let lightest_open = now.weight_at((d + reach(rank_change.after)) as usize).min(edge / SPREAD);
+    let heaviest_open = now.weight_at((d - reach(rank_change.before)).max(0.0) as usize).max(edge * SPREAD);
 
     let is_fixed = |j: usize| now.weights[j] < lightest_open.min(before.weights[j] / FALL);
     let is_basic = |j: usize| now.weights[j] > heaviest_open && now.weights[j] >= before.weights[j];

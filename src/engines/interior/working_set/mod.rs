@@ -17,7 +17,7 @@ use std::rc::Rc;
 use omega_lp_backend::{BackendError, Scalar};
 
 use level::{Level, Margins, Review};
-use ranking::{Ranking, Turmoil};
+use ranking::{RankChange, Ranking};
 use role::Role;
 
 use super::PredictorCorrector;
@@ -54,7 +54,7 @@ pub(crate) struct WorkingSet<'a, T> {
     /// That of the iteration before, if it was in the same window or one around it.
     last_ranking: Option<Ranking>,
     /// That of the iteration before.
-    turmoil: Turmoil,
+    rank_change: RankChange,
     /// The optimum, if the current point shows its face.
     shortcut: Option<Answer>,
     faces_tried: usize,
@@ -123,9 +123,9 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
     ) -> Self {
         // Where a dense factor has won, the analysis of a sparse one for each window would cost more than it saves.
         let wanted = if run.newton.operator.gram_rows() > 0 { NormalEquations::Dense } else { wanted };
-        let turmoil = Turmoil { before: run.form.a.rows() as f64, after: run.form.a.cols() as f64 };
+        let rank_change = RankChange { before: run.form.a.rows() as f64, after: run.form.a.cols() as f64 };
         let mut working_set = Self {
-            turmoil,
+            rank_change,
             shortcut: None,
             faces_tried: 0,
             last_ranking: None,
@@ -179,9 +179,9 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
     fn narrow(&mut self) -> Result<(), Failure> {
         let PredictorCorrector { form, newton, .. } = &self.run;
         let (Some(ranking), Some(before)) = (&self.ranking, self.last_ranking.take()) else { return Ok(()) };
-        let turmoil = ranking.turmoil_since(&before, form.a.rows());
-        let expected = turmoil.remembering(self.turmoil);
-        self.turmoil = turmoil;
+        let rank_change = ranking.change_since(&before, form.a.rows());
+        let expected = rank_change.remembering(self.rank_change);
+        self.rank_change = rank_change;
         let caution = CAUTION * MORE_CAUTION.powi(self.steps_back as i32);
         let is_bold = guess::has_block(&form.a) && self.steps_back + self.returns == 0;
         if !is_bold && self.run.measures.gap > SETTLED {

@@ -6,7 +6,7 @@ use super::role::Role;
 use crate::engines::interior::iterate::{Bound, Iterate};
 use crate::support::vector;
 
-/// The share of an iteration's turmoil that the next is taken to have at least.
+/// The ranks are expected to change by at least this share of their change in the iteration before.
 const REMEMBERED: f64 = 0.3;
 
 /// Weights are ranked by the leading bits of their `f32`, which tell them apart to a few percent.
@@ -22,14 +22,14 @@ pub(super) struct Ranking {
     ranks: Vec<u32>,
 }
 
-/// How many ranks before rank d, and after it, columns have come from that just crossed it or changed sides.
+/// How far from rank d, on either side, the columns were that have just crossed that rank or changed their bound.
 #[derive(Clone, Copy)]
-pub(super) struct Turmoil {
+pub(super) struct RankChange {
     pub before: f64,
     pub after: f64,
 }
 
-impl Turmoil {
+impl RankChange {
     /// One calm iteration says little, least of all the first.
     pub(super) fn remembering(self, last: Self) -> Self {
         Self {
@@ -87,7 +87,7 @@ impl Ranking {
         self.ranks[class(weight)] as usize
     }
 
-    pub(super) fn turmoil_since(&self, before: &Self, d: usize) -> Turmoil {
+    pub(super) fn change_since(&self, before: &Self, d: usize) -> RankChange {
         let edge = self.weight_at(d);
         let mut lightest_risen = f32::INFINITY;
         let mut heaviest_fallen = 0.0_f32;
@@ -99,7 +99,7 @@ impl Ranking {
                 heaviest_fallen = heaviest_fallen.max(then);
             }
         }
-        Turmoil {
+        RankChange {
             before: d.saturating_sub(before.rank_of(heaviest_fallen)) as f64,
             after: before.rank_of(lightest_risen).saturating_sub(d) as f64,
         }

@@ -1,6 +1,6 @@
 //! Which rows a scan holds.
 //!
-//! A row's *distance* is the square of how far the guess must be off for the row to change sides, and its *heft* is
+//! A row's *distance* is the square of how far the guess must be off for the row to change sides, and its *influence* is
 //! how many times a usual row it then weighs. Their ratio is its *score*. Each row draws a number between 0 and 1, and
 //! is held if that times its score, its *key*, is at most a ceiling. So the rows that score below the ceiling are all
 //! held, and each held row above it stands for `score / ceiling` like it. This is priority sampling, which stays a
@@ -12,13 +12,13 @@ use crate::support::vector::{larger, smaller};
 const EVEN_SHARE: f64 = 0.125;
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Standing {
+pub(crate) struct Priority {
     pub distance: f64,
-    pub heft: f64,
+    pub influence: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Net {
+pub(crate) struct SamplingRule {
     pub ceiling: f64,
     /// No distance counts as less than this: the guess is too rough to tell such rows apart.
     pub floor: f64,
@@ -26,21 +26,21 @@ pub(crate) struct Net {
     pub cap: f64,
 }
 
-impl Net {
+impl SamplingRule {
     pub(crate) const ALL: Self = Self { ceiling: f64::INFINITY, floor: 0.0, cap: f64::MAX };
 
     #[inline]
-    pub(super) fn score(self, row: Standing) -> f64 {
-        smaller(larger(self.floor, row.distance), self.cap) / row.heft
+    pub(super) fn score(self, row: Priority) -> f64 {
+        smaller(larger(self.floor, row.distance), self.cap) / row.influence
     }
 
-    /// The net that will hold about `wanted` rows, by a sample of them with weights.
+    /// The rule that will hold about `wanted` rows, by a sample of them with weights.
     ///
     /// The guess was fitted to that sample, so its `fitted` lowest distances are zero for no other reason. Its error
     /// leaves the sides of so many rows `in_doubt`.
     pub(crate) fn holding(
         wanted: usize,
-        mut sample: Vec<(Standing, f64)>,
+        mut sample: Vec<(Priority, f64)>,
         fitted: usize,
         in_doubt: f64,
     ) -> Self {
