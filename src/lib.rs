@@ -28,10 +28,12 @@
 
 pub mod backend;
 mod check;
+mod driver;
 mod engines;
 mod formats;
 mod linalg;
 mod model;
+mod outcome;
 pub mod paper;
 pub mod projection;
 mod reduce;
@@ -43,14 +45,16 @@ mod support;
 #[doc(no_inline)]
 pub use backend::{DenseBackend, MatMut, MatRef, Matrix};
 pub use check::Residuals;
+pub use driver::Method;
 pub use engines::path::PathParameters;
-pub use engines::{Iteration, PathStep};
+pub use engines::{Iteration, Observer, PathStep, Stage};
 pub use formats::{Parsed, ParsedBasis, ReadError, Reader, Warning, Writer};
 pub use linalg::normal::NormalEquations;
 pub use model::{Basis, BasisStatus, Coefficients, Column, Model, ModelError, Row, Sense};
+pub use outcome::{Certificate, Solution, SolveError, Start, Status};
 #[doc(no_inline)]
 pub use projection::Projection;
-pub use solver::{Certificate, Method, Observer, Solution, SolveError, Solver, Stage, Start, Status};
+pub use solver::Solver;
 
 /// Compiles and runs the Rust in the manual.
 #[cfg(all(doctest, feature = "faer", feature = "strassen"))]

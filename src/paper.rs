@@ -18,7 +18,7 @@ use omega_lp_backend::{DenseBackend, MatRef, Scalar};
 
 use crate::engines::path::{PathParameters, Program, theorem};
 use crate::model::{ModelError, require_length};
-use crate::solver::SolveError;
+use crate::outcome::SolveError;
 use crate::support::memory::{self, Budget};
 use crate::support::resources::Resources;
 use crate::support::vector;

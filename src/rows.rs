@@ -31,5 +31,6 @@
 //! | read slices, `.npy` files, or anything else | [`Block`], [`Npy`], [`RowSource`] |
 //! | run the scans yourself, on other machines | [`RowSearch`], [`Scan`], [`Summary`] |
 
+pub use crate::engines::scans::{Progress, RowObserver, RowSearch, RowSolution};
 pub use crate::scan::{Block, Loss, Npy, RowError, RowIndex, RowSource, Scan, Summary};
-pub use crate::solver::rows::{Progress, RowObserver, RowSearch, RowSolution, RowSolver};
+pub use crate::solver::RowSolver;

@@ -15,6 +15,7 @@ const REPAIRABLE: f64 = 1e-4;
 const NEAR_MISS: f64 = 100.0;
 
 /// An answer that passed its check.
+#[derive(Debug)]
 pub(crate) enum Proof {
     Optimum(Evaluation),
     Direction(Vec<f64>),

@@ -1,9 +1,15 @@
-//! The interior-point methods. Each solves a standard form one iteration at a time, and decides no status.
+//! The ways to solve a problem, each in a folder, and what they share. No engine imports another.
 
+mod engine;
 pub(crate) mod interior;
+mod monitor;
+mod observer;
 pub(crate) mod path;
 mod run;
+pub(crate) mod scans;
 pub(crate) mod simplex;
 
-pub use run::{Iteration, PathStep};
-pub(crate) use run::{Outcome, Run};
+pub(crate) use engine::{Engine, Exit, Supervisor, Task};
+pub(crate) use monitor::{Limits, Monitor, Work};
+pub use observer::{Iteration, Observer, PathStep, Stage};
+use run::{Outcome, Run};

@@ -1,7 +1,11 @@
-//! A method as the solver drives it. Only the solver knows the user's model and limits.
+//! The loop that the interior-point methods share: report a point, offer what it may prove, and iterate.
 
+use std::ops::ControlFlow;
+
+use super::{Iteration, Task};
 use crate::linalg::normal::NormalEquations;
 use crate::model::Answer;
+use crate::reduce::formulation::Formulation;
 use crate::support::failure::Failure;
 
 /// A method at some point on its way through one standard form.
@@ -35,52 +39,66 @@ pub(crate) enum Outcome {
     Stalled,
 }
 
-/// The state of a solve after an iteration, as an [`Observer`](crate::Observer) sees it.
-///
-/// The residuals are the method's own estimates, relative and on the scaled model. Those of a
-/// [`Solution`](crate::Solution) are measured on the user's model.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub struct Iteration {
-    /// How many iterations have been made. A method that starts afresh reports its first point too.
-    pub number: u64,
-    /// Seconds since the solve began.
-    pub seconds: f64,
-    /// The objective at the current point, in the model's own sense.
-    pub objective: f64,
-    /// The mean of the products of the variables and their reduced costs.
-    pub mu: f64,
-    /// How far the rows and bounds are from holding.
-    pub primal_residual: f64,
-    /// How far the duals are from feasible.
-    pub dual_residual: f64,
-    /// The duality gap.
-    pub gap: f64,
-    /// More, from the methods that follow the central path in short steps.
-    pub path: Option<PathStep>,
-    /// How many simplex steps have been made, if this is one. Only some steps are shown. They leave `number`
-    /// as it is, their residuals are the largest violations, and `mu` and `gap` are zero.
-    pub simplex_iterations: Option<u64>,
+/// Iterates to the end. If no answer is accepted by then, the run's best point is offered too.
+pub(super) fn drive<T>(
+    run: &mut dyn Run,
+    formulation: &Formulation<'_, T>,
+    task: &mut Task<'_, '_>,
+) -> Result<(), Failure> {
+    let wants_more = iterate(run, formulation, task);
+    let is_best_point_wanted = match &wants_more {
+        Ok(wants_more) => wants_more.is_continue(),
+        Err(failure) => failure.is_numerical(),
+    };
+    if is_best_point_wanted {
+        _ = task.supervisor.offer(formulation.undo(run.best_point()?));
+    }
+    wants_more.map(|_| ())
 }
 
-/// One step along the central path. The last three figures are zero for the short-step method.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub struct PathStep {
-    /// The path's parameter, which falls from 1.
-    pub t: f64,
-    /// About how many iterations are still to come.
-    pub remaining: u64,
-    /// The natural logarithm of the potential Phi, which measures the distance from the path.
-    pub log_phi: f64,
-    /// The largest `|x_i s_i / t - 1|`.
-    pub deviation: f64,
-    /// Whether the step was a classical one.
-    pub classical: bool,
-    /// The projection's potential Psi.
-    pub psi: f64,
-    /// How many coordinates the step sampled.
-    pub sample_size: usize,
-    /// How many weights the projection refreshed.
-    pub batch_rank: usize,
+/// Returns the supervisor's last word: `Continue` if it still wants an answer.
+fn iterate<T>(
+    run: &mut dyn Run,
+    formulation: &Formulation<'_, T>,
+    task: &mut Task<'_, '_>,
+) -> Result<ControlFlow<()>, Failure> {
+    loop {
+        task.route.normal_equations = run.normal_equations();
+        let may_go_on = report(run, formulation, task)?.is_continue();
+        while let Some(candidate) = run.next_candidate()? {
+            if task.supervisor.offer(formulation.undo(candidate)).is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        if !may_go_on {
+            return Ok(ControlFlow::Continue(()));
+        }
+        match run.iterate()? {
+            Outcome::Advanced => task.monitor.work.iterations += 1,
+            Outcome::Stalled => return Ok(ControlFlow::Continue(())),
+        }
+        if run.normal_equations() == Some(NormalEquations::Maintained) {
+            task.route.maintained_iterations += 1;
+        }
+    }
+}
+
+/// Shows the current point to the monitor, in the user's terms.
+fn report<T>(
+    run: &mut dyn Run,
+    formulation: &Formulation<'_, T>,
+    task: &mut Task<'_, '_>,
+) -> Result<ControlFlow<()>, Failure> {
+    if task.monitor.wants_values()
+        && let Some(observer) = &mut task.monitor.observer
+        && let Answer::Point { x, .. } = task.supervisor.undo(formulation.undo(run.shown_point()?))
+    {
+        observer.observe_values(&x);
+    }
+    let mut iteration = run.iteration();
+    iteration.objective = formulation.objective(iteration.objective);
+    if formulation.is_dual() {
+        std::mem::swap(&mut iteration.primal_residual, &mut iteration.dual_residual);
+    }
+    Ok(task.monitor.report(iteration))
 }

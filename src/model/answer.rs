@@ -1,5 +1,6 @@
 use omega_lp_backend::Scalar;
 
+use super::{Basis, Interval};
 use crate::support::vector;
 
 /// Something that may settle a problem, in that problem's own rows and columns.
@@ -17,4 +18,18 @@ impl Answer {
     pub(crate) fn point<T: Scalar>(x: &[T], y: &[T]) -> Self {
         Self::Point { x: vector::convert(x), y: vector::convert(y) }
     }
+}
+
+/// What the simplex method knows of an optimum, beyond its point.
+#[derive(Debug, Clone)]
+pub(crate) struct Vertex {
+    pub basis: Basis,
+    pub ranges: Option<Ranges>,
+}
+
+/// The ranges of a minimisation.
+#[derive(Debug, Clone)]
+pub(crate) struct Ranges {
+    pub costs: Vec<Interval>,
+    pub row_bounds: Vec<Interval>,
 }

@@ -7,6 +7,7 @@
 
 use std::borrow::Cow;
 
+use super::{Reduced, Reduction, ReductionKind};
 use crate::model::{Answer, Interval, Problem};
 use crate::support::exact::ROUNDING;
 use crate::support::memory::Budget;
@@ -50,64 +51,62 @@ impl Fold {
     }
 }
 
-/// A problem with its absolute values folded if it has many, and the way back from its answers.
-pub(crate) struct Folding<'a> {
-    original: &'a Problem<'a>,
-    folded: Option<Problem<'static>>,
+/// The problem with its absolute values folded, if it has many and there is room for a copy of it.
+pub(crate) fn fold(problem: &Problem<'_>, budget: Budget) -> Option<Reduced<'static>> {
+    let m = problem.shape().0;
+    let are_many = |folds: &[Fold]| !folds.is_empty() && folds.len() * ROWS_PER_FOLD >= m;
+    let candidates = candidates(problem);
+    if !are_many(&candidates) {
+        return None;
+    }
+    let folds = with_opposite_rows(problem, candidates);
+    if !are_many(&folds) {
+        return None;
+    }
+    let budget = budget.claim_early(problem.columns.bytes() as f64).ok()?;
+
+    let mut is_kept = vec![true; m];
+    for fold in &folds {
+        is_kept[fold.halves[1].row] = false;
+    }
+    let folding = Folding { folds, rows: (0..m).filter(|&i| is_kept[i]).collect() };
+    Some(Reduced { problem: folding.build(problem), reduction: Box::new(folding), budget })
+}
+
+struct Folding {
     folds: Vec<Fold>,
     /// The original row of each that is left.
     rows: Vec<usize>,
 }
 
-impl<'a> Folding<'a> {
-    pub(crate) fn new(original: &'a Problem<'a>, is_wanted: bool, budget: &mut Budget) -> Self {
-        let mut folding = Self { original, folded: None, folds: Vec::new(), rows: Vec::new() };
-        let are_many =
-            |folds: &[Fold]| !folds.is_empty() && folds.len() * ROWS_PER_FOLD >= original.shape().0;
-        let found = is_wanted.then(|| candidates(original)).filter(|folds| are_many(folds));
-        let found = found.map(|folds| with_opposite_rows(original, folds)).filter(|folds| are_many(folds));
-        let Some(folds) = found else { return folding };
-        let Ok(left) = budget.claim_early(original.columns.bytes() as f64) else { return folding };
-        *budget = left;
-
-        let mut is_kept = vec![true; original.shape().0];
-        for fold in folds.iter() {
-            is_kept[fold.halves[1].row] = false;
-        }
-        folding.rows = (0..is_kept.len()).filter(|&i| is_kept[i]).collect();
-        folding.folds = folds;
-        folding.folded = Some(folding.build());
-        folding
+impl Reduction for Folding {
+    fn kind(&self) -> ReductionKind {
+        ReductionKind::Folding
     }
 
-    pub(crate) fn problem(&self) -> &Problem<'_> {
-        self.folded.as_ref().unwrap_or(self.original)
-    }
-
-    pub(crate) fn is_reduced(&self) -> bool {
-        self.folded.is_some()
-    }
-
-    pub(crate) fn undo(&self, answer: Answer) -> Answer {
+    fn undo(&self, original: &Problem<'_>, answer: Answer) -> Answer {
         match answer {
-            _ if self.folded.is_none() => answer,
-            Answer::Point { x, y } => Answer::Point { x: self.values(x, false), y: self.duals(y, false) },
-            Answer::Direction(x) => Answer::Direction(self.values(x, true)),
-            Answer::Farkas(y) => Answer::Farkas(self.duals(y, true)),
+            Answer::Point { x, y } => {
+                Answer::Point { x: self.values(original, x, false), y: self.duals(original, y, false) }
+            }
+            Answer::Direction(x) => Answer::Direction(self.values(original, x, true)),
+            Answer::Farkas(y) => Answer::Farkas(self.duals(original, y, true)),
         }
     }
+}
 
-    fn build(&self) -> Problem<'static> {
-        let Problem { sign, mut constant, .. } = *self.original;
-        let places = vector::places(&self.rows, self.original.shape().0);
+impl Folding {
+    fn build(&self, original: &Problem<'_>) -> Problem<'static> {
+        let Problem { sign, mut constant, .. } = *original;
+        let places = vector::places(&self.rows, original.shape().0);
         let mut columns = Lines::default();
-        columns.reserve(self.original.columns.entries());
-        for line in self.original.columns.iter() {
+        columns.reserve(original.columns.entries());
+        for line in original.columns.iter() {
             columns.push(line.iter().filter_map(|(i, a)| Some((places[i]?, a))));
         }
-        let mut costs = self.original.costs.clone();
-        let mut column_bounds = self.original.column_bounds.to_vec();
-        let mut row_bounds = self.original.row_bounds.to_vec();
+        let mut costs = original.costs.clone();
+        let mut column_bounds = original.column_bounds.to_vec();
+        let mut row_bounds = original.row_bounds.to_vec();
         for fold in &self.folds {
             let Half { row, entry, level } = fold.halves[0];
             let target = entry * (level - fold.halves[1].level) / (1.0 + fold.slope);
@@ -129,8 +128,8 @@ impl<'a> Folding<'a> {
         }
     }
 
-    fn values(&self, mut x: Vec<f64>, is_ray: bool) -> Vec<f64> {
-        let added = x.split_off(self.original.shape().1);
+    fn values(&self, original: &Problem<'_>, mut x: Vec<f64>, is_ray: bool) -> Vec<f64> {
+        let added = x.split_off(original.shape().1);
         for (fold, v) in self.folds.iter().zip(added) {
             x[fold.column] += fold.slope * v + if is_ray { 0.0 } else { fold.floor() };
         }
@@ -138,13 +137,13 @@ impl<'a> Folding<'a> {
     }
 
     /// The two rows share the cost of t, and differ by the equation's dual.
-    fn duals(&self, own: Vec<f64>, is_ray: bool) -> Vec<f64> {
-        let mut y = vec![0.0; self.original.shape().0];
+    fn duals(&self, original: &Problem<'_>, own: Vec<f64>, is_ray: bool) -> Vec<f64> {
+        let mut y = vec![0.0; original.shape().0];
         for (&i, dual) in self.rows.iter().zip(own) {
             y[i] = dual;
         }
         for &Fold { column, halves: [first, second], slope } in &self.folds {
-            let cost = if is_ray { 0.0 } else { self.original.costs[column] };
+            let cost = if is_ray { 0.0 } else { original.costs[column] };
             let dual = (first.entry * y[first.row]).clamp(-slope * cost, cost);
             y[first.row] = (slope * cost + dual) / ((1.0 + slope) * first.entry);
             y[second.row] = (cost - dual) / ((1.0 + slope) * second.entry);
@@ -161,20 +160,18 @@ fn candidates(problem: &Problem<'_>) -> Vec<Fold> {
         holds_up.then_some(Half { row: row as usize, entry, level: levels.lower })
     };
     let mut is_taken = vec![false; problem.shape().0];
-    let fold = |column: usize| {
-        let line = problem.columns.line(column);
-        let (&[i, k], &[a, b]) = (line.indices, line.values) else { return None };
-        let fold = Fold { column, halves: [half(i, a)?, half(k, b)?], slope: 1.0 };
+    let mut folds = Vec::new();
+    for (column, line) in problem.columns.iter().enumerate() {
+        let (&[i, k], &[a, b]) = (line.indices, line.values) else { continue };
+        let (Some(first), Some(second)) = (half(i, a), half(k, b)) else { continue };
         let is_loose = problem.costs[column] > 0.0 && problem.column_bounds[column].upper.is_infinite();
-        if !is_loose || fold.halves.iter().any(|half| is_taken[half.row]) {
-            return None;
+        if is_loose && !is_taken[first.row] && !is_taken[second.row] {
+            is_taken[first.row] = true;
+            is_taken[second.row] = true;
+            folds.push(Fold { column, halves: [first, second], slope: 1.0 });
         }
-        for half in fold.halves.iter() {
-            is_taken[half.row] = true;
-        }
-        Some(fold)
-    };
-    (0..problem.shape().1).filter_map(fold).collect()
+    }
+    folds
 }
 
 /// Those of `folds` whose second row is a negative multiple of the first, beside t, each with its slope.

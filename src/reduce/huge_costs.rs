@@ -5,7 +5,9 @@
 
 use std::borrow::Cow;
 
-use crate::model::{Interval, Problem};
+use super::{Reduced, Reduction, ReductionKind};
+use crate::model::{Answer, Interval, Problem};
+use crate::support::memory::Budget;
 
 /// A cost is huge when it is this many times the next smaller one.
 const GAP: f64 = 1e5;
@@ -19,15 +21,32 @@ pub(crate) fn threshold(problem: &Problem<'_>) -> Option<f64> {
 }
 
 /// The same problem, with each column of huge cost fixed at its cheaper bound.
-pub(crate) fn avoid<'a>(problem: &'a Problem<'a>) -> Option<Problem<'a>> {
+pub(crate) fn avoid<'a>(problem: &'a Problem<'a>, budget: Budget) -> Option<Reduced<'a>> {
     let huge = threshold(problem)?;
-    let mut avoiding =
-        Problem { costs: problem.costs.clone(), constant: problem.constant, ..problem.without_objective() };
-    let fixed = |(bounds, &cost): (&Interval, &f64)| match bounds.cheapest(cost) {
-        end if cost.abs() >= huge && end.is_finite() => Interval::new(end, end),
-        _ => *bounds,
+    let mut column_bounds = problem.column_bounds.to_vec();
+    for (bounds, &cost) in column_bounds.iter_mut().zip(&problem.costs) {
+        let cheapest = bounds.cheapest(cost);
+        if cost.abs() >= huge && cheapest.is_finite() {
+            *bounds = Interval::new(cheapest, cheapest);
+        }
+    }
+    let avoiding = Problem {
+        costs: problem.costs.clone(),
+        constant: problem.constant,
+        column_bounds: Cow::Owned(column_bounds),
+        ..problem.without_objective()
     };
-    avoiding.column_bounds =
-        Cow::Owned(problem.column_bounds.iter().zip(&problem.costs).map(fixed).collect());
-    Some(avoiding)
+    Some(Reduced { problem: avoiding, reduction: Box::new(HugeCosts), budget })
+}
+
+struct HugeCosts;
+
+impl Reduction for HugeCosts {
+    fn kind(&self) -> ReductionKind {
+        ReductionKind::HugeCosts
+    }
+
+    fn undo(&self, _: &Problem<'_>, answer: Answer) -> Answer {
+        answer
+    }
 }

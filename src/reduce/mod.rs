@@ -5,9 +5,12 @@ pub(crate) mod formulation;
 pub(crate) mod huge_costs;
 mod presolve;
 mod singletons;
+mod stack;
 mod whitening;
 
-pub(crate) use folding::Folding;
+pub(crate) use folding::fold;
 pub(crate) use presolve::{Presolved, presolve};
 pub(crate) use singletons::Singletons;
-pub(crate) use whitening::Whitening;
+use stack::{Reduced, Reduction};
+pub(crate) use stack::{ReductionKind, Stack};
+pub(crate) use whitening::whiten;

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix};
 
+use super::{Reduced, Reduction, ReductionKind};
 use crate::linalg::dependence::{self, Axis, Dependence};
 use crate::linalg::standard::filled;
 use crate::model::{Answer, Interval, Problem};
@@ -19,34 +20,42 @@ use crate::support::sparse::Lines;
 /// From this growth on, the rounding of a combination's terms would show in the objective.
 const EXACT_FROM: f64 = 1e6;
 
-/// A problem in a better basis if it needs one, and the way back from its answers.
-pub(crate) struct Whitening<'a> {
-    original: &'a Problem<'a>,
-    whitened: Option<(Dependence, Problem<'static>)>,
+/// The problem with orthonormal combinations in place of the nearly dependent vectors.
+pub(crate) fn whiten(
+    problem: &Problem<'_>,
+    dependence: &Dependence,
+    backend: &dyn DenseBackend<f64>,
+    budget: Budget,
+) -> Result<Reduced<'static>, Failure> {
+    let combined = size_of::<f64>() * dependence.weights.len() * dependence.replaced.len();
+    let budget = budget.claim_early((problem.columns.bytes() + combined) as f64)?;
+    let whitened = dependence.whiten(problem, backend)?;
+    Ok(Reduced { problem: whitened, reduction: Box::new(dependence.clone()), budget })
 }
 
-impl<'a> Whitening<'a> {
-    pub(crate) fn new(
-        original: &'a Problem<'a>,
-        dependence: Option<&Dependence>,
-        backend: &dyn DenseBackend<f64>,
-        budget: &mut Budget,
-    ) -> Result<Self, Failure> {
-        let Some(dependence) = dependence else { return Ok(Self { original, whitened: None }) };
-        let combined = size_of::<f64>() * dependence.weights.len() * dependence.replaced.len();
-        *budget = budget.claim_early((original.columns.bytes() + combined) as f64)?;
-        Ok(Self { original, whitened: Some((dependence.clone(), dependence.whiten(original, backend)?)) })
+impl Reduction for Dependence {
+    fn kind(&self) -> ReductionKind {
+        ReductionKind::Whitening
     }
 
-    pub(crate) fn problem(&self) -> &Problem<'_> {
-        self.whitened.as_ref().map_or(self.original, |(_, problem)| problem)
-    }
-
-    pub(crate) fn undo(&self, answer: Answer) -> Answer {
-        match &self.whitened {
-            Some((dependence, _)) => dependence.undo(answer),
-            None => answer,
+    fn undo(&self, _: &Problem<'_>, mut answer: Answer) -> Answer {
+        let own = match (&mut answer, self.axis) {
+            (Answer::Point { x, .. } | Answer::Direction(x), Axis::Columns) => x,
+            (Answer::Point { y, .. } | Answer::Farkas(y), Axis::Rows) => y,
+            _ => return answer,
+        };
+        let amounts: Vec<_> =
+            self.replaced.iter().map(|&place| std::mem::take(&mut own[self.vectors[place]])).collect();
+        for (place, &v) in self.vectors.iter().enumerate() {
+            let terms =
+                amounts.iter().enumerate().map(|(k, &amount)| [amount, self.combinations[(place, k)]]);
+            own[v] = terms.fold(ExactSum::of(own[v]), |sum, [a, b]| sum.plus_product(a, b)).value();
         }
+        for &[first, second] in &self.halves {
+            own[second] = (-own[first]).max(0.0);
+            own[first] = own[first].max(0.0);
+        }
+        answer
     }
 }
 
@@ -82,27 +91,6 @@ impl Dependence {
             whitened.column_bounds.to_mut()[second] = Interval::new(0.0, 0.0);
         }
         Ok(whitened)
-    }
-
-    /// Turns an answer to the whitened problem into one to the original.
-    fn undo(&self, mut answer: Answer) -> Answer {
-        let own = match (&mut answer, self.axis) {
-            (Answer::Point { x, .. } | Answer::Direction(x), Axis::Columns) => x,
-            (Answer::Point { y, .. } | Answer::Farkas(y), Axis::Rows) => y,
-            _ => return answer,
-        };
-        let amounts: Vec<_> =
-            self.replaced.iter().map(|&place| std::mem::take(&mut own[self.vectors[place]])).collect();
-        for (place, &v) in self.vectors.iter().enumerate() {
-            let terms =
-                amounts.iter().enumerate().map(|(k, &amount)| [amount, self.combinations[(place, k)]]);
-            own[v] = terms.fold(ExactSum::of(own[v]), |sum, [a, b]| sum.plus_product(a, b)).value();
-        }
-        for &[first, second] in &self.halves {
-            own[second] = (-own[first]).max(0.0);
-            own[first] = own[first].max(0.0);
-        }
-        answer
     }
 
     /// The combinations' entries, as columns.

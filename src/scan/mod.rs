@@ -1,7 +1,7 @@
 //! Passes over rows that need not fit in memory: where the rows come from, what a pass asks, and what it finds.
 //!
 //! A scan gives each row the dual of the side of its kink on which a guess puts it, and sums the rows with those
-//! duals. It also holds some of them, the likelier the nearer they are to changing sides. `solver::rows` makes
+//! duals. It also holds some of them, the likelier the nearer they are to changing sides. `engines::scans` makes
 //! a small model of the sums and the held rows.
 
 mod block;

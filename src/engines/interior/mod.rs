@@ -1,9 +1,9 @@
-//! Mehrotra's predictor-corrector method, with Gondzio's centrality correctors, on the plain or the
-//! homogeneous model.
+//! The default engine: a predictor-corrector method on the plain or the homogeneous model.
 
 mod candidates;
 mod iterate;
 mod lengths;
+mod method;
 mod newton;
 mod polish;
 mod regularization;
@@ -11,218 +11,51 @@ mod start;
 mod termination;
 mod working_set;
 
-use std::rc::Rc;
+use omega_lp_backend::Scalar;
 
-use omega_lp_backend::{BackendError, Scalar};
-
-use candidates::Candidates;
 pub(crate) use iterate::Variant;
-use iterate::{Iterate, Measures, Units};
-use lengths::Lengths;
-use newton::{Direction, Newton};
-use termination::Termination;
-pub(crate) use working_set::WorkingSet;
+use method::PredictorCorrector;
+use working_set::WorkingSet;
 
-use super::{Iteration, Outcome, Run};
-use crate::linalg::normal::{NormalEquations, Operator, Refinement};
-use crate::linalg::standard::StandardForm;
-use crate::model::Answer;
-use crate::support::dense::Done;
+use super::{Engine, Exit, Stage, Task, run};
+use crate::linalg::dependence::Axis;
+use crate::linalg::normal::NormalEquations;
+use crate::reduce::formulation::Approach;
+use crate::reduce::formulation::side::{self, Weighed};
 use crate::support::failure::Failure;
-use crate::support::vector;
+use crate::support::resources::Resources;
 
-/// The rows' equations are refined to this share of the error that the step is expected to leave.
-const REFINEMENT: f64 = 1e-2;
-/// A corrector aims at a step this much longer, and is kept if it gains this share of that.
-const CORRECTOR_REACH: f64 = 0.5;
-const CORRECTOR_GAIN: f64 = 0.01;
-/// Correctors push each product to within this factor of the target.
-const NEIGHBORHOOD: f64 = 5.0;
+pub(crate) const NAME: &str = "predictor-corrector";
 
-pub(crate) struct PredictorCorrector<'a, T> {
-    form: Rc<StandardForm<'a, T>>,
-    newton: Newton<'a, T>,
-    units: Units<T>,
-    tolerance: f64,
-    measures: Measures,
-    termination: Termination,
-    candidates: Candidates<T>,
-    direction: Direction<T>,
-    trial: Direction<T>,
-    /// Those of the last step.
-    lengths: Lengths<T>,
+pub(crate) struct InteriorEngine<'a, T> {
+    pub approach: Approach,
+    pub variant: Variant,
+    pub normal_equations: NormalEquations,
+    pub tolerance: f64,
+    pub resources: Resources<'a, T>,
 }
 
-impl<T: Scalar> Run for PredictorCorrector<'_, T> {
-    fn iterate(&mut self) -> Result<Outcome, Failure> {
-        if self.termination.has_stalled(&self.measures, self.lengths.primal.max(self.lengths.dual).as_f64()) {
-            return Ok(Outcome::Stalled);
+impl<T: Scalar> Engine for InteriorEngine<'_, T> {
+    fn run(&mut self, task: &mut Task<'_, '_>) -> Result<Exit, Failure> {
+        let Weighed { formulation, candidates, resources } = side::cheaper(
+            task.problem,
+            self.approach,
+            self.normal_equations,
+            self.resources,
+            &mut task.monitor.enter(Stage::Analysis),
+        )?;
+        task.route.settled_by = Some(NAME);
+        task.route.dualized = Some(formulation.is_dual());
+
+        let operator = candidates.into_operator(&mut task.monitor.enter(Stage::Ordering))?;
+        Failure::unless(task.monitor.enter(Stage::FirstFactorization)())?;
+        let method = PredictorCorrector::start(&formulation.form, operator, self.variant, self.tolerance)?;
+        let rows_of_form = if formulation.is_dual() { Axis::Columns } else { Axis::Rows };
+        let independent = method.is_well_conditioned().then_some(rows_of_form);
+        if task.supervisor.approve(formulation.approach, independent)?.is_continue() {
+            let mut method = WorkingSet::new(method, self.normal_equations, resources);
+            run::drive(&mut method, &formulation, task)?;
         }
-        self.newton.factor(self.units)?;
-        loop {
-            self.newton.prepare()?;
-            let centering = self.predict()?;
-            self.correct(centering)?;
-            self.center(centering)?;
-            if self.refine()? == Refinement::Finished {
-                break;
-            }
-        }
-        self.regularize()?;
-        let step = &self.direction.step;
-        self.lengths = Lengths::to_take(&self.newton.point, step);
-        self.newton.advance(step, self.lengths);
-        self.measure()?;
-        Ok(Outcome::Advanced)
+        Ok(Exit::Finished)
     }
-
-    fn iteration(&self) -> Iteration {
-        self.measures.iteration()
-    }
-
-    fn next_candidate(&mut self) -> Result<Option<Answer>, Failure> {
-        Ok(self.candidates.next(&self.form, &mut self.newton, self.units)?)
-    }
-
-    fn normal_equations(&self) -> Option<NormalEquations> {
-        Some(self.newton.operator.kind())
-    }
-
-    fn best_point(&mut self) -> Result<Answer, Failure> {
-        Ok(self.candidates.best_point())
-    }
-}
-
-impl<'a, T: Scalar> PredictorCorrector<'a, T> {
-    pub(crate) fn start(
-        form: &Rc<StandardForm<'a, T>>,
-        mut operator: Box<dyn Operator<T> + 'a>,
-        variant: Variant,
-        tolerance: f64,
-    ) -> Result<Self, BackendError> {
-        let (point, units) = start::starting_point(form, &mut *operator, variant)?;
-        Self::at(Rc::clone(form), operator, point, units, tolerance)
-    }
-
-    fn at(
-        form: Rc<StandardForm<'a, T>>,
-        operator: Box<dyn Operator<T> + 'a>,
-        point: Iterate<T>,
-        units: Units<T>,
-        tolerance: f64,
-    ) -> Result<Self, BackendError> {
-        let mut run = Self {
-            units,
-            tolerance,
-            measures: Measures::default(),
-            termination: Termination::new(point.variant(), tolerance),
-            candidates: Candidates::new(&point),
-            direction: Direction::like(&point),
-            trial: Direction::like(&point),
-            lengths: Lengths { primal: T::one(), dual: T::one() },
-            newton: Newton::new(operator, iterate::finite_bounds(&form), point),
-            form,
-        };
-        run.measure()?;
-        Ok(run)
-    }
-
-    /// What the factor for the first point has shown.
-    pub(crate) fn is_well_conditioned(&self) -> bool {
-        self.newton.operator.is_well_conditioned()
-    }
-
-    fn measure(&mut self) -> Done {
-        let Newton { operator, bounds, point, residuals, .. } = &mut self.newton;
-        residuals.update(&self.form, bounds, &mut **operator, point)?;
-        self.measures = residuals.measure(&self.form, bounds, self.units, point);
-        self.candidates.consider(point, &self.measures, self.tolerance);
-        Ok(())
-    }
-
-    /// The affine direction. How far it gets decides how much to center: Mehrotra's sigma.
-    fn predict(&mut self) -> Result<T, BackendError> {
-        self.newton.aim_at_products(-T::one());
-        self.newton.direction(T::one(), &mut self.trial)?;
-        Ok(self.fall_of_mu(&self.trial).powi(3).max(T::zero()).min(T::of(0.9)))
-    }
-
-    /// Aims at the path, and makes up for the affine direction's second-order term.
-    fn correct(&mut self, centering: T) -> Done {
-        let target = centering * self.newton.point.mu();
-        let affine = &self.trial.step;
-        let second_order = affine.s.iter().zip(&affine.z).map(|(&ds, &dz)| ds * dz);
-        for (entry, term) in self.newton.targets.iter_mut().zip(second_order) {
-            *entry += target - term;
-        }
-        self.newton.tau_kappa_target += target - affine.tau * affine.kappa;
-        let eta = if self.newton.point.variant() == Variant::Plain { T::one() } else { T::one() - centering };
-        self.newton.direction(eta, &mut self.direction)
-    }
-
-    /// Gondzio's correctors: each pulls in the outlying products of a longer step than is possible yet.
-    fn center(&mut self, centering: T) -> Done {
-        let target = centering * self.newton.point.mu();
-        let low = target / T::of(NEIGHBORHOOD);
-        let high = target * T::of(NEIGHBORHOOD);
-        let pull = |product: T| (product.max(low).min(high) - product).max(-high);
-        let mut reached = Lengths::to_boundary(&self.newton.point, &self.direction.step);
-        for _ in 0..corrector_count(self.newton.operator.solves_per_factor()) {
-            if reached.primal.min(reached.dual) >= T::one() - T::of(CORRECTOR_GAIN) {
-                break;
-            }
-            let longer = |length: T| (length + T::of(CORRECTOR_REACH)).min(T::one());
-            let aim = Lengths { primal: longer(reached.primal), dual: longer(reached.dual) };
-            let Newton { point, targets, tau_kappa_target, .. } = &mut self.newton;
-            let products = aim.products_after(point, &self.direction.step);
-            for (entry, product) in targets.iter_mut().zip(products) {
-                *entry = pull(product);
-            }
-            *tau_kappa_target = pull(aim.tau_kappa_after(point, &self.direction.step));
-            self.newton.direction(T::zero(), &mut self.trial)?;
-
-            let (weight, lengths) =
-                Lengths::best_weight(&self.newton.point, &self.direction.step, &self.trial.step);
-            let gain = lengths.total() - reached.total();
-            if gain > T::zero() {
-                self.direction.add(weight, &self.trial);
-                reached = lengths;
-            }
-            if gain < T::of(2.0 * CORRECTOR_GAIN * CORRECTOR_REACH) {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn refine(&mut self) -> Result<Refinement, BackendError> {
-        let expected = (self.measures.gap * self.fall_of_mu(&self.direction).as_f64().max(1e-3)).min(1.0);
-        let accuracy = T::of(REFINEMENT * expected).max(T::of(16.0) * T::rounding_error());
-        self.newton.refine(&mut self.direction, accuracy)
-    }
-
-    /// Sets the next iteration's regularisation, by how well this one's step fits the rows.
-    fn regularize(&mut self) -> Done {
-        let Newton { operator, point, residuals, regularization, .. } = &mut self.newton;
-        let Direction { step, eta } = &self.direction;
-        if let Some(error) = operator.unavoidable_error(&step.x, *eta, &residuals.rows)? {
-            let size = self.units.primal + vector::largest(&point.x);
-            regularization.adjust((error / size).as_f64(), &self.measures, self.tolerance);
-        }
-        Ok(())
-    }
-
-    /// The share of mu that the longest step along `direction` leaves.
-    fn fall_of_mu(&self, Direction { step, .. }: &Direction<T>) -> T {
-        let point = &self.newton.point;
-        Lengths::to_boundary(point, step).mu_after(point, step) / point.mu()
-    }
-}
-
-/// The dearer a factorisation is in solves, the more correctors it pays for.
-fn corrector_count(solves_per_factor: f64) -> usize {
-    const PER_DOUBLING: f64 = 2.0;
-    const AT_PAR: f64 = 1.3;
-    const MOST: usize = 6;
-    ((AT_PAR + PER_DOUBLING * solves_per_factor.log2()) as usize).clamp(1, MOST)
 }

@@ -3,6 +3,7 @@
 use omega_lp_backend::Scalar;
 
 use super::PathParameters;
+use super::central_path::bytes;
 use super::embedding::{Embedding, Program};
 use super::iterate::Path;
 use super::stochastic::Stochastic;
@@ -25,7 +26,7 @@ pub(crate) fn main<T: Scalar>(
     resources: Resources<'_, T>,
 ) -> Result<End<T>, Failure> {
     let n = program.a.cols() + 2;
-    resources.budget.claim(super::bytes::<T>(program.a.rows(), n, true))?;
+    resources.budget.claim(bytes::<T>(program.a.rows(), n, true))?;
     let constants = parameters.constants(n);
     let delta = (delta / 2.0).min(constants.lambda.recip());
     // The lemma leaves a residual of 4 n delta, so the theorem needs it with this smaller delta.

@@ -5,6 +5,7 @@
 mod block_push;
 mod crossover;
 mod dual;
+mod engine;
 mod factor;
 mod form;
 mod pivot;
@@ -18,6 +19,7 @@ mod start;
 #[cfg(test)]
 mod tests;
 mod values;
+mod watch;
 mod window;
 
 use std::ops::{ControlFlow, Range};
@@ -27,9 +29,9 @@ use omega_lp_backend::{BackendError, DenseBackend};
 use crate::model::{Answer, Basis, BasisStatus, Interval};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
+pub(crate) use engine::{Origin, SimplexEngine};
 use factor::Factor;
 use form::Form;
-pub(crate) use ranging::Ranges;
 use scattered::{Entry, IndexSet};
 
 /// How often the two methods may take turns, each undoing what the other's shifts have left.

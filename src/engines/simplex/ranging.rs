@@ -3,17 +3,10 @@
 use super::ratio::Limit;
 use super::start::nearest_side;
 use super::{Simplex, Stop, Watch};
-use crate::model::{BasisStatus, Interval};
+use crate::model::{BasisStatus, Interval, Ranges};
 
 /// A smaller entry of the tableau is taken for rounding error.
 const LEAST_ENTRY: f64 = 1e-11;
-
-/// The ranges of a minimisation.
-#[derive(Debug, Clone)]
-pub(crate) struct Ranges {
-    pub costs: Vec<Interval>,
-    pub row_bounds: Vec<Interval>,
-}
 
 impl Simplex<'_> {
     /// The ranges of the optimal basis that [`solve`](Self::solve) has ended at.

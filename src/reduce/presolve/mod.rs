@@ -28,9 +28,10 @@ use omega_lp_backend::Proceed;
 use undo::{Undo, unwind};
 use work::Work;
 
+use super::{Reduced, Reduction, ReductionKind};
 use crate::linalg::standard::is_dense;
 use crate::model::{Answer, Problem};
-use crate::support::memory::Budget;
+use crate::support::memory::{Budget, Shortfall};
 
 /// Each round reads the whole matrix, so they end when one removes less than this share of what is left.
 const WORTHWHILE_SHARE: usize = 500;
@@ -60,33 +61,50 @@ const RULES: &[Rule] = &[
 /// These read the matrix by rows, and find little where it is dense.
 const SPARSE_RULES: &[Rule] = &[doubleton_equation::apply, implied_free::apply, dominated_row::apply];
 
-/// A smaller problem, and the way back from its answers.
-pub(crate) struct Presolved<'a> {
-    original: &'a Problem<'a>,
-    /// Nothing if no rule applied.
-    reduced: Option<Problem<'static>>,
-    rows: Vec<usize>,
-    columns: Vec<usize>,
-    records: Vec<Box<dyn Undo>>,
+/// What the rules have made of a problem.
+pub(crate) enum Presolved {
+    Unchanged,
+    Smaller(Box<Reduced<'static>>),
+    /// They found a ray, or left nothing to solve.
+    Settled(Answer),
 }
 
-/// Applies the rules until little changes, or `proceed` says to stop. If they settle the problem, the `Err`
-/// is its answer.
+/// Applies the rules until little changes, or `proceed` says to stop.
 pub(crate) fn presolve<'a>(
     problem: &'a Problem<'a>,
     budget: Budget,
     proceed: Proceed<'_>,
-) -> Result<Presolved<'a>, Answer> {
+) -> Result<Presolved, Shortfall> {
     let has_room = |bytes: f64| budget.claim_early(bytes * problem.columns.entries() as f64).is_ok();
     // Without room for a copy of the matrix, the solve may still fit, or can say how much it needs.
     if !has_room((size_of::<f64>() + size_of::<u32>()) as f64) {
-        return Ok(Presolved::unchanged(problem));
+        return Ok(Presolved::Unchanged);
     }
     let mut work = Work::new(problem, proceed);
-    match reduce(&mut work, &|| has_room(SPARSE_BYTES_PER_ENTRY)) {
-        Ok(()) => Presolved::new(problem, work),
-        Err(ray) => Err(unwind(problem, &work.records, ray)),
+    if let Err(ray) = reduce(&mut work, &|| has_room(SPARSE_BYTES_PER_ENTRY)) {
+        return Ok(Presolved::Settled(unwind(problem, &work.records, ray)));
     }
+    remainder(problem, work, budget)
+}
+
+/// What is left of the problem after the work.
+fn remainder(problem: &Problem<'_>, mut work: Work<'_>, budget: Budget) -> Result<Presolved, Shortfall> {
+    let postsolve = Postsolve {
+        rows: work.matrix.rows().collect(),
+        columns: work.matrix.columns().collect(),
+        records: std::mem::take(&mut work.records),
+    };
+    let shape = (postsolve.rows.len(), postsolve.columns.len());
+    if shape == (0, 0) {
+        let nothing = Answer::Point { x: Vec::new(), y: Vec::new() };
+        return Ok(Presolved::Settled(postsolve.undo(problem, nothing)));
+    }
+    if shape == problem.shape() {
+        return Ok(Presolved::Unchanged);
+    }
+    let smaller = work.into_remainder();
+    let budget = budget.claim_early(smaller.columns.bytes() as f64)?;
+    Ok(Presolved::Smaller(Box::new(Reduced { problem: smaller, reduction: Box::new(postsolve), budget })))
 }
 
 fn reduce(work: &mut Work<'_>, has_room_to_edit: &dyn Fn() -> bool) -> Result<(), Answer> {
@@ -129,42 +147,19 @@ fn is_sparse(Work { matrix, .. }: &Work<'_>) -> bool {
     })
 }
 
-impl<'a> Presolved<'a> {
-    /// If nothing is left, the `Err` is the answer.
-    fn new(original: &'a Problem<'a>, mut work: Work<'_>) -> Result<Self, Answer> {
-        let rows: Vec<_> = work.matrix.rows().collect();
-        let columns: Vec<_> = work.matrix.columns().collect();
-        let records = std::mem::take(&mut work.records);
-        let reduced = ((rows.len(), columns.len()) != original.shape()).then(|| work.into_remainder());
-        let presolved = Self { original, reduced, rows, columns, records };
-        match presolved.problem().shape() {
-            (0, 0) => Err(presolved.undo(Answer::Point { x: Vec::new(), y: Vec::new() })),
-            _ => Ok(presolved),
-        }
+/// The rows and columns that are left, and the records of the rules that removed the others.
+struct Postsolve {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+    records: Vec<Box<dyn Undo>>,
+}
+
+impl Reduction for Postsolve {
+    fn kind(&self) -> ReductionKind {
+        ReductionKind::Presolve
     }
 
-    pub(crate) fn unchanged(problem: &'a Problem<'a>) -> Self {
-        Self { original: problem, reduced: None, rows: Vec::new(), columns: Vec::new(), records: Vec::new() }
-    }
-
-    pub(crate) fn problem(&self) -> &Problem<'_> {
-        self.reduced.as_ref().unwrap_or(self.original)
-    }
-
-    pub(crate) fn is_reduced(&self) -> bool {
-        self.reduced.is_some()
-    }
-
-    /// The memory of the smaller problem's own matrix.
-    pub(crate) fn bytes(&self) -> usize {
-        self.reduced.as_ref().map_or(0, |reduced| reduced.columns.bytes())
-    }
-
-    /// Turns an answer to the smaller problem into one to the original.
-    pub(crate) fn undo(&self, answer: Answer) -> Answer {
-        if self.reduced.is_none() {
-            return answer;
-        }
+    fn undo(&self, original: &Problem<'_>, answer: Answer) -> Answer {
         let spread = |values: Vec<f64>, places: &[usize], len: usize| {
             let mut all = vec![0.0; len];
             for (&place, value) in places.iter().zip(values) {
@@ -172,7 +167,7 @@ impl<'a> Presolved<'a> {
             }
             all
         };
-        let (m, n) = self.original.shape();
+        let (m, n) = original.shape();
         let answer = match answer {
             Answer::Point { x, y } => {
                 Answer::Point { x: spread(x, &self.columns, n), y: spread(y, &self.rows, m) }
@@ -180,6 +175,6 @@ impl<'a> Presolved<'a> {
             Answer::Direction(x) => Answer::Direction(spread(x, &self.columns, n)),
             Answer::Farkas(y) => Answer::Farkas(spread(y, &self.rows, m)),
         };
-        unwind(self.original, &self.records, answer)
+        unwind(original, &self.records, answer)
     }
 }

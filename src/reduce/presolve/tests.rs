@@ -84,10 +84,10 @@ fn assert_undone(rules: &[Rule]) {
         let mut work = Work::new(&problem, go_on);
         let answer = match repeat(&mut work, rules) {
             Err(ray) => unwind(&problem, &work.records, ray),
-            Ok(()) => match Presolved::new(&problem, work) {
-                Ok(presolved) if !presolved.is_reduced() => continue,
-                Ok(presolved) => presolved.undo(solve(presolved.problem())),
-                Err(answer) => answer,
+            Ok(()) => match remainder(&problem, work, Budget::new(u64::MAX, 0)).unwrap() {
+                Presolved::Unchanged => continue,
+                Presolved::Smaller(smaller) => smaller.reduction.undo(&problem, solve(&smaller.problem)),
+                Presolved::Settled(answer) => answer,
             },
         };
         if let Answer::Point { x, y } = &answer {

@@ -20,8 +20,8 @@ use level::{Level, Margins, Review};
 use ranking::{RankChange, Ranking};
 use role::Role;
 
-use super::PredictorCorrector;
 use super::iterate::{Iterate, Variant};
+use super::method::PredictorCorrector;
 use crate::engines::{Iteration, Outcome, Run};
 use crate::linalg::normal::{self, NormalEquations};
 use crate::linalg::standard::StandardForm;
@@ -45,7 +45,7 @@ const MOST_STEPS_BACK: usize = 4;
 const MOST_RETURNS: usize = 8;
 const MOST_FACES: usize = 4;
 
-pub(crate) struct WorkingSet<'a, T> {
+pub(super) struct WorkingSet<'a, T> {
     /// The method, in the innermost window.
     run: PredictorCorrector<'a, T>,
     /// From the outermost window inwards.
@@ -116,7 +116,7 @@ impl<T: Scalar> Run for WorkingSet<'_, T> {
 }
 
 impl<'a, T: Scalar> WorkingSet<'a, T> {
-    pub(crate) fn new(
+    pub(super) fn new(
         run: PredictorCorrector<'a, T>,
         wanted: NormalEquations,
         resources: Resources<'a, T>,

@@ -1,0 +1,129 @@
+//! One attempt: reduce the problem, run an engine on it, and undo and check each answer that it offers.
+
+use omega_lp_backend::Scalar;
+
+use super::context::Context;
+use super::plan::{EngineKind, Plan, Step};
+use super::referee::Referee;
+use super::report::Report;
+use crate::check::{Checker, Evaluation};
+use crate::engines::interior::InteriorEngine;
+use crate::engines::path::{Guesses, PathEngine};
+use crate::engines::scans::ScanEngine;
+use crate::engines::simplex::{Origin, SimplexEngine};
+use crate::engines::{Engine, Exit, Monitor, Stage, Task};
+use crate::model::Answer;
+use crate::reduce::{self, Presolved, Stack, huge_costs};
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
+use crate::support::resources::Resources;
+
+/// Carries out a plan on the checker's problem, after the attempts in `earlier`.
+pub(super) fn attempt<T: Scalar>(
+    Step { name, plan }: Step,
+    context: &Context<'_, T>,
+    monitor: &mut Monitor<'_>,
+    checker: &mut Checker<'_>,
+    earlier: &[Report],
+) -> Result<Report, Failure> {
+    let work_before = monitor.work;
+    let best_point = checker.best.clone();
+    let mut next_guesses = None;
+
+    let mut stack = Stack::new(checker.problem, context.resources.budget);
+    let settled = reduce(&mut stack, plan, context, monitor, checker);
+
+    let mut referee = Referee::new(plan, &stack, checker, earlier);
+    let mut task = Task::new(stack.problem(), monitor, &mut referee);
+    let exit = settled.and_then(|settled| match settled {
+        Some(answer) => Ok(offer_from_presolve(answer, &mut task)),
+        None => match engine(plan, context, stack.budget(), best_point.as_ref(), &mut next_guesses) {
+            Some(mut engine) => engine.run(&mut task),
+            None => Ok(Exit::Declined),
+        },
+    });
+
+    let Task { route, vertex, .. } = task;
+    let approach = referee.approach;
+    let ending = referee.ending(exit, monitor.stop.take())?;
+    let work = monitor.work.since(work_before);
+    let infeasibility = checker.best.as_ref().map(|best| best.residuals.primal);
+    let reductions = stack.kinds();
+    Ok(Report { name, plan, reductions, approach, route, work, ending, infeasibility, next_guesses, vertex })
+}
+
+/// Pushes the plan's reductions. It returns an answer to the stack's problem if presolve has found one.
+fn reduce<'p, T>(
+    stack: &mut Stack<'p>,
+    plan: Plan,
+    context: &Context<'_, T>,
+    monitor: &mut Monitor<'_>,
+    checker: &mut Checker<'p>,
+) -> Result<Option<Answer>, Failure> {
+    if plan.avoids_huge_costs {
+        stack.push(huge_costs::avoid(checker.problem, stack.budget()));
+    }
+    if plan.whitens {
+        checker.examine(None)?;
+        if let Some(dependence) = checker.dependences().first() {
+            let whitened =
+                reduce::whiten(stack.problem(), dependence, context.backend_in_f64, stack.budget())?;
+            stack.push(Some(whitened));
+        }
+    }
+    if plan.presolves {
+        stack.push(reduce::fold(stack.problem(), stack.budget()));
+    }
+    // The rules would take longer than the scans, which presolve the rows that they hold.
+    if plan.presolves && plan.engine != EngineKind::Scans {
+        match reduce::presolve(stack.problem(), stack.budget(), &mut monitor.enter(Stage::Presolve))? {
+            Presolved::Unchanged => {}
+            Presolved::Smaller(smaller) => stack.push(Some(*smaller)),
+            Presolved::Settled(answer) => return Ok(Some(answer)),
+        }
+    }
+    Ok(None)
+}
+
+fn offer_from_presolve(answer: Answer, task: &mut Task<'_, '_>) -> Exit {
+    task.route.settled_by = Some("presolve");
+    _ = task.supervisor.offer(answer);
+    Exit::Finished
+}
+
+/// The plan's engine, unless it has nothing to start from.
+fn engine<'a, T: Scalar>(
+    Plan { engine, approach, .. }: Plan,
+    context: &'a Context<'_, T>,
+    budget: Budget,
+    best_point: Option<&'a Evaluation>,
+    next_guesses: &'a mut Option<Guesses>,
+) -> Option<Box<dyn Engine + 'a>> {
+    let options = context.solve.options;
+    let tolerance = options.tolerance;
+    let resources = Resources { budget, ..context.resources };
+    let simplex = |origin: Origin<'a>| SimplexEngine {
+        origin,
+        finds_ranges: options.ranging,
+        backend: context.backend_in_f64,
+        budget,
+    };
+    Some(match engine {
+        EngineKind::Interior(variant) => {
+            let normal_equations = options.normal_equations;
+            Box::new(InteriorEngine { approach, variant, normal_equations, tolerance, resources })
+        }
+        EngineKind::Path { parameters, is_stochastic, guesses } => {
+            let seed = is_stochastic.then_some(options.seed);
+            Box::new(PathEngine { approach, parameters, seed, guesses, next_guesses, tolerance, resources })
+        }
+        EngineKind::Scans => {
+            let mut options = options.for_scans(context.solve.subsolver.clone());
+            options.request.vertex = false;
+            options.request.max_memory = budget.left();
+            Box::new(ScanEngine { options })
+        }
+        EngineKind::WarmSimplex => Box::new(simplex(Origin::Start(context.solve.start?))),
+        EngineKind::Crossover => Box::new(simplex(Origin::Point(best_point?))),
+    })
+}

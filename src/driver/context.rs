@@ -1,0 +1,31 @@
+//! What stays the same through all the attempts of one solve.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use omega_lp_backend::DenseBackend;
+
+use super::options::Options;
+use crate::engines::scans::Subsolver;
+use crate::model::{Model, Problem};
+use crate::outcome::Start;
+use crate::support::resources::Resources;
+
+/// One call of a solver.
+pub(crate) struct Solve<'a> {
+    /// The model gives the names of the problem's rows and columns.
+    pub model: &'a Model,
+    pub problem: &'a Problem<'a>,
+    pub options: &'a Options,
+    pub start: Option<Start<'a>>,
+    pub started: Instant,
+    pub subsolver: Arc<dyn Subsolver>,
+}
+
+/// A solve, and what it has to work with.
+pub(super) struct Context<'a, T> {
+    pub solve: &'a Solve<'a>,
+    pub resources: Resources<'a, T>,
+    /// The dense backend if it works in `f64`, and otherwise the portable one.
+    pub backend_in_f64: &'a dyn DenseBackend<f64>,
+}

@@ -1,0 +1,121 @@
+//! Sentences about a model's numbers: what was odd in them, and why a solve stalled.
+
+use crate::check::{Checker, Evaluation, Place};
+use crate::linalg::dependence::{Axis, Dependence};
+use crate::model::{Column, Model, Problem, Row, leftovers};
+use crate::outcome::{Solution, Status};
+use crate::reduce::huge_costs;
+
+/// A sentence names at most this many rows or columns.
+const NAMED: usize = 5;
+/// From this many times the objective on, the terms' rounding alone is near the default tolerance.
+const CANCELLING: f64 = 1e7;
+
+/// Adds the warnings about the model to a solution and, after a stall, its likely cause.
+pub(super) fn explain(solution: &mut Solution, model: &Model, checker: &Checker<'_>) {
+    let problem = checker.problem;
+    for dependence in checker.dependences() {
+        solution.warnings.push(near_dependence(model, problem, dependence));
+    }
+    match (solution.status, &checker.best) {
+        (Status::Optimal | Status::Unbounded, _) => {
+            solution.warnings.extend(leftovers(model, problem, &solution.values, &solution.activities));
+        }
+        (Status::Stalled, Some(best)) => {
+            solution.message = Some(stall(model, problem, best, checker.dependences().first()));
+        }
+        _ => {}
+    }
+}
+
+fn name(model: &Model, place: Place) -> String {
+    match place {
+        Place::Row(row) => format!("row `{}`", model.row_name(row)),
+        Place::Column(column) => format!("column `{}`", model.column_name(column)),
+    }
+}
+
+fn list(model: &Model, axis: Axis, indices: &[usize]) -> String {
+    let quoted = |&k: &usize| match axis {
+        Axis::Rows => format!("`{}`", model.row_name(Row(k))),
+        Axis::Columns => format!("`{}`", model.column_name(Column(k))),
+    };
+    let mut names: Vec<_> = indices.iter().take(NAMED).map(quoted).collect();
+    if indices.len() > NAMED {
+        names.push(format!("{} more", indices.len() - NAMED));
+    }
+    let kind = if axis == Axis::Rows { "row" } else { "column" };
+    match names.split_last() {
+        Some((last, others @ [_, ..])) => format!("{kind}s {} and {last}", others.join(", ")),
+        _ => format!("{kind} {}", names.concat()),
+    }
+}
+
+fn near_dependence(model: &Model, problem: &Problem<'_>, dependence: &Dependence) -> String {
+    let culprits = dependence.culprits(problem);
+    let relation = if culprits.len() == 2 { "parallel" } else { "dependent" };
+    format!(
+        "{} are nearly {relation}, to within {:.0e}; centring or dropping one of them gives steadier {}",
+        list(model, dependence.axis, &culprits),
+        dependence.nearness(),
+        if dependence.axis == Axis::Rows { "duals" } else { "values" },
+    )
+}
+
+/// What was taken for rounding error in the model, on the way to this point.
+fn leftovers(model: &Model, problem: &Problem<'_>, x: &[f64], activities: &[f64]) -> Vec<String> {
+    let crosses = |bounds: std::ops::RangeInclusive<f64>| bounds.start() > bounds.end();
+    let columns: Vec<_> =
+        model.columns().filter(|&j| crosses(model.column_bounds(j))).map(Column::index).collect();
+    let rows: Vec<_> = model.rows().filter(|&i| crosses(model.row_bounds(i))).map(Row::index).collect();
+    let crossed =
+        [(Axis::Columns, columns), (Axis::Rows, rows)].into_iter().filter(|(_, found)| !found.is_empty());
+    let mut sentences: Vec<_> = crossed
+        .map(|(axis, found)| {
+            format!(
+                "the bounds of {} cross by a rounding error, and were taken as equal",
+                list(model, axis, &found)
+            )
+        })
+        .collect();
+    let missed = leftovers::rows_missed_by_noise(problem, x, activities);
+    if !missed.is_empty() {
+        let rows = list(model, Axis::Rows, &missed);
+        sentences.push(format!(
+            "a bound or coefficient in {rows} looks like a rounding error, and holds only if taken as zero"
+        ));
+    }
+    sentences
+}
+
+/// What is worst at the best point, its likely cause, and what to try.
+fn stall(model: &Model, problem: &Problem<'_>, best: &Evaluation, dependence: Option<&Dependence>) -> String {
+    let residuals = best.residuals;
+    let worst = match (best.primal.place, best.dual.place, best.gap_place) {
+        (Some(place), ..) if residuals.primal >= residuals.largest() => {
+            format!("{} is violated by {:.1e}", name(model, place), residuals.primal)
+        }
+        (_, Some(place), _) if residuals.dual >= residuals.largest() => {
+            format!("the reduced cost of {} is off by {:.1e}", name(model, place), residuals.dual)
+        }
+        (.., Some(place)) => {
+            format!("the gap is {:.1e}, most of all at {}", residuals.gap, name(model, place))
+        }
+        _ => "the numbers overflow".into(),
+    };
+    let cause = if let Some(dependence) = dependence {
+        near_dependence(model, problem, dependence)
+    } else if let Some(huge) = huge_costs::threshold(problem) {
+        format!("costs of {huge:.0e} dwarf the others; lower them, or forbid those columns by their bounds")
+    } else if best.cancellation > CANCELLING {
+        format!(
+            "the objective is what remains of terms {:.0e} times as large; change units, subtract large offsets, and leave loose bounds infinite",
+            best.cancellation
+        )
+    } else if residuals.largest() <= 1e-6 {
+        "the tolerance is finer than rounding error allows here; try a larger one, or a vertex".into()
+    } else {
+        "the model is badly scaled, or on the edge of infeasible or unbounded; look at the units and bounds there".into()
+    };
+    format!("at the best point {worst}. Likely cause: {cause}")
+}

@@ -1,0 +1,106 @@
+//! What the policy knows: the facts from before the first attempt, and what the reports add up to.
+
+use super::method::Kind;
+use super::options::Options;
+use super::plan::{EngineKind, Goal, Plan};
+use super::report::{Ending, Report};
+use crate::engines::interior::Variant;
+use crate::engines::path::Guesses;
+use crate::engines::scans;
+use crate::linalg::normal::NormalEquations;
+use crate::model::Problem;
+use crate::reduce::formulation::Approach;
+
+pub(super) struct Facts<'a> {
+    pub problem: &'a Problem<'a>,
+    /// The plan that the options ask for.
+    pub first: Plan,
+    pub has_start: bool,
+    /// Whether the options allow scans, and there are rows or columns enough for them to be worth a closer look.
+    pub may_scan: bool,
+}
+
+impl<'a> Facts<'a> {
+    pub(super) fn new(
+        problem: &'a Problem<'a>,
+        options: &Options,
+        has_start: bool,
+        is_nearly_dependent: bool,
+    ) -> Self {
+        let guesses = Guesses::FIRST;
+        let engine = match options.method.0 {
+            Kind::PredictorCorrector => EngineKind::Interior(Variant::Plain),
+            Kind::Stochastic(parameters) => EngineKind::Path { parameters, is_stochastic: true, guesses },
+            Kind::ShortStep(parameters) => EngineKind::Path { parameters, is_stochastic: false, guesses },
+        };
+        let follows_path = matches!(engine, EngineKind::Path { .. });
+        let first = Plan {
+            goal: Goal::Optimum,
+            avoids_huge_costs: false,
+            whitens: is_nearly_dependent,
+            presolves: options.presolve,
+            engine,
+            // A loose bound would set the scale of a path's whole embedding.
+            approach: Approach { drops_loose_bounds: follows_path, ..Approach::USUAL },
+        };
+        let (m, n) = problem.shape();
+        let may_scan = options.may_scan
+            && !follows_path
+            && options.normal_equations == NormalEquations::Auto
+            && m.max(n) >= scans::FEWEST_ROWS;
+        Self { problem, first, has_start, may_scan }
+    }
+}
+
+pub(super) struct History<'a> {
+    pub facts: &'a Facts<'a>,
+    pub reports: &'a [Report],
+    /// What a remedy changes: the last plan of an interior-point method, other than a ray search or one that avoids
+    /// huge costs.
+    pub base: Plan,
+    /// What the last path has taught, while the goal has stayed the same.
+    pub next_guesses: Option<Guesses>,
+}
+
+impl<'a> History<'a> {
+    pub(super) fn new(facts: &'a Facts<'a>, reports: &'a [Report]) -> Self {
+        let mut base = facts.first;
+        let mut next_guesses = None;
+        for report in reports {
+            if report.plan.goal == Goal::Ray || report.plan.avoids_huge_costs {
+                continue;
+            }
+            if report.plan.goal != base.goal {
+                base = report.plan;
+                next_guesses = None;
+            }
+            base = report.taken().unwrap_or(base);
+            next_guesses = report.next_guesses.or(next_guesses);
+        }
+        Self { facts, reports, base, next_guesses }
+    }
+
+    pub(super) fn has_direction(&self) -> bool {
+        self.reports.iter().any(Report::found_direction)
+    }
+
+    pub(super) fn needs_whitening(&self) -> bool {
+        self.reports.last().is_some_and(|report| matches!(report.ending, Ending::NeedsWhitening))
+    }
+
+    /// The primal residual of the best point for the objective.
+    pub(super) fn infeasibility(&self) -> Option<f64> {
+        self.reports.iter().rfind(|report| report.plan.goal != Goal::Feasibility)?.infeasibility
+    }
+
+    pub(super) fn is_interior(&self) -> bool {
+        matches!(self.base.engine, EngineKind::Interior(_))
+    }
+
+    /// The base plan from its beginning, without presolve and on another standard form.
+    pub(super) fn afresh(&self, approach: Approach) -> Plan {
+        let engine =
+            if self.is_interior() { EngineKind::Interior(Variant::Plain) } else { self.facts.first.engine };
+        Plan { presolves: false, engine, approach, ..self.base }
+    }
+}

@@ -1,0 +1,53 @@
+//! One solve: the policy plans an attempt, the attempt reports, and the reports add up to a solution.
+
+mod attempt;
+mod context;
+mod diagnosis;
+mod history;
+mod method;
+mod options;
+mod plan;
+mod policy;
+mod referee;
+mod report;
+mod search;
+mod verdict;
+mod vertex;
+
+use omega_lp_backend::{DenseBackend, Scalar};
+
+use context::Context;
+pub(crate) use context::Solve;
+pub use method::Method;
+pub(crate) use options::Options;
+
+use crate::check::Checker;
+use crate::engines::{Monitor, Observer};
+use crate::outcome::Solution;
+use crate::support::failure::Failure;
+use crate::support::resources::Resources;
+
+/// An engine's vectors, and the copies of the answer, in bytes for each row and column.
+const BYTES_PER_LINE: f64 = 500.0;
+
+pub(crate) fn solve<T: Scalar>(
+    solve: &Solve<'_>,
+    mut resources: Resources<'_, T>,
+    backend_in_f64: &dyn DenseBackend<f64>,
+    observer: Option<&mut dyn Observer>,
+) -> Result<Solution, Failure> {
+    let Solve { model, problem, options, started, .. } = *solve;
+    if let Some(solution) = verdict::of_crossed_bounds(problem) {
+        return Ok(Solution { time: started.elapsed(), ..solution });
+    }
+    let (m, n) = problem.shape();
+    resources.budget = resources.budget.claim_early(BYTES_PER_LINE * (m + n) as f64)?;
+    let context = Context { solve, resources, backend_in_f64 };
+    let mut monitor = Monitor::new(options.limits, observer, started);
+    let mut checker = Checker::new(problem, options.tolerance, backend_in_f64);
+
+    let search = search::search(policy::RULES, &context, &mut monitor, &mut checker)?;
+    let mut solution = verdict::of_search(search, &context, &mut monitor, &mut checker)?;
+    diagnosis::explain(&mut solution, model, &checker);
+    Ok(Solution { time: started.elapsed(), ..solution })
+}

@@ -1,0 +1,46 @@
+//! What the user has asked of a solve.
+
+use std::sync::Arc;
+
+use omega_lp_backend::cost::CostModel;
+
+use super::method::{Kind, Method};
+use crate::engines::Limits;
+use crate::engines::scans::{Request, ScanOptions, Subsolver};
+use crate::linalg::normal::NormalEquations;
+use crate::outcome::SolveError;
+
+/// The methods of [`Solver`](crate::Solver) say what each one means.
+#[derive(Debug, Clone)]
+pub(crate) struct Options {
+    pub method: Method,
+    pub normal_equations: NormalEquations,
+    pub tolerance: f64,
+    pub limits: Limits,
+    pub max_memory: u64,
+    pub seed: u64,
+    pub presolve: bool,
+    pub vertex: bool,
+    pub ranging: bool,
+    pub may_scan: bool,
+    pub cost_model: Option<Arc<dyn CostModel>>,
+}
+
+impl Options {
+    pub(crate) fn validate(&self) -> Result<(), SolveError> {
+        let is_in_range = 0.0 < self.tolerance && self.tolerance < 1.0;
+        SolveError::require(is_in_range, "the tolerance must lie between 0 and 1")?;
+        if let Kind::Stochastic(parameters) | Kind::ShortStep(parameters) = self.method.0 {
+            for (holds, rule) in parameters.rules() {
+                SolveError::require(holds, rule)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn for_scans(&self, subsolver: Arc<dyn Subsolver>) -> ScanOptions {
+        let Self { tolerance, limits, max_memory, vertex, seed, .. } = *self;
+        let request = Request { tolerance, limits, max_memory, vertex };
+        ScanOptions { subsolver, request, seed, held_rows: None, max_scans: None }
+    }
+}

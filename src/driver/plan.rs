@@ -1,0 +1,63 @@
+//! All that one attempt may differ in from another.
+
+use crate::engines::interior::Variant;
+use crate::engines::path::{Guesses, PathParameters};
+use crate::reduce::formulation::Approach;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Plan {
+    pub goal: Goal,
+    pub avoids_huge_costs: bool,
+    pub whitens: bool,
+    /// Whether to fold absolute values and apply the presolve rules.
+    pub presolves: bool,
+    pub engine: EngineKind,
+    /// The standard form, for an engine that needs one.
+    pub approach: Approach,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Goal {
+    /// An optimum or a ray.
+    Optimum,
+    /// A ray alone, on behalf of a method that must find its own optimum.
+    Ray,
+    /// A feasible point or a ray, with no objective in the way.
+    Feasibility,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum EngineKind {
+    Interior(Variant),
+    Path {
+        parameters: PathParameters,
+        is_stochastic: bool,
+        guesses: Guesses,
+    },
+    Scans,
+    /// Simplex steps from the user's start.
+    WarmSimplex,
+    /// Crossover and simplex steps from the point that has come nearest to passing the check.
+    Crossover,
+}
+
+impl Plan {
+    /// The engine on the user's own model.
+    pub(super) fn unreduced(goal: Goal, engine: EngineKind) -> Self {
+        Self {
+            goal,
+            avoids_huge_costs: false,
+            whitens: false,
+            presolves: false,
+            engine,
+            approach: Approach::USUAL,
+        }
+    }
+}
+
+/// A plan, with the name by which [`Solution::attempts`](crate::Solution::attempts) lists it.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Step {
+    pub name: &'static str,
+    pub plan: Plan,
+}

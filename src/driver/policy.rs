@@ -1,0 +1,151 @@
+//! What is tried first, and what is tried next when an attempt ends without a claim.
+//!
+//! The policy is a pure function of the facts and the reports so far.
+
+use super::history::{Facts, History};
+use super::plan::{EngineKind, Goal, Plan, Step};
+use super::report::Report;
+use crate::engines::interior::Variant;
+use crate::linalg::scaling::Balance;
+use crate::reduce::formulation::{self, Approach, Side};
+use crate::reduce::huge_costs;
+
+/// How often a method that follows the central path may correct its guesses of R and delta.
+const MOST_PATHS: u64 = 5;
+/// A remedy may solve whichever of the problem and its dual is the larger, up to this many rows.
+const AFFORDABLE_ROWS: usize = 1000;
+/// A best point with rows this near to holding is a good start for simplex steps.
+const NEARLY_FEASIBLE: f64 = 1e-3;
+
+#[derive(Clone, Copy)]
+pub(super) struct Rule {
+    pub name: &'static str,
+    /// The plan, if the rule's symptom shows.
+    plan: fn(&History<'_>) -> Option<Plan>,
+}
+
+/// The next attempt is that of the first rule whose symptom shows, and whose plan has not been tried.
+pub(super) const RULES: &[Rule] = &[
+    Rule { name: "warm start", plan: warm_start },
+    Rule { name: "scans", plan: scans },
+    Rule { name: "usual", plan: usual },
+    Rule { name: "feasibility", plan: feasible_point_for_direction },
+    Rule { name: "whitened", plan: whitened },
+    Rule { name: "huge costs", plan: without_huge_costs },
+    Rule { name: "simplex", plan: simplex_from_good_point },
+    Rule { name: "homogeneous", plan: homogeneous },
+    Rule { name: "simplex", plan: simplex },
+    Rule { name: "ray search", plan: ray_search },
+    Rule { name: "another path", plan: another_path },
+    Rule { name: "no presolve", plan: no_presolve },
+    Rule { name: "plain scaling", plan: plain_scaling },
+    Rule { name: "primal", plan: primal },
+    Rule { name: "dual", plan: dual },
+    Rule { name: "feasibility", plan: feasibility },
+];
+
+/// The next attempt, while there is one.
+pub(super) fn next(rules: &[Rule], facts: &Facts<'_>, reports: &[Report]) -> Option<Step> {
+    if reports.last().is_some_and(Report::is_final) {
+        return None;
+    }
+    let history = History::new(facts, reports);
+    rules.iter().find_map(|rule| {
+        let plan = (rule.plan)(&history)?;
+        let is_new = !reports.iter().any(|report| report.covers(plan));
+        is_new.then_some(Step { name: rule.name, plan })
+    })
+}
+
+fn warm_start(history: &History<'_>) -> Option<Plan> {
+    history.facts.has_start.then_some(Plan::unreduced(Goal::Optimum, EngineKind::WarmSimplex))
+}
+
+fn scans(history: &History<'_>) -> Option<Plan> {
+    let Facts { first, may_scan, .. } = *history.facts;
+    (may_scan && !first.whitens).then_some(Plan { engine: EngineKind::Scans, ..first })
+}
+
+fn usual(history: &History<'_>) -> Option<Plan> {
+    let first = history.facts.first;
+    (!history.has_direction() && !first.whitens).then_some(first)
+}
+
+/// A direction proves nothing without a feasible point.
+fn feasible_point_for_direction(history: &History<'_>) -> Option<Plan> {
+    feasibility(history).filter(|_| history.has_direction())
+}
+
+fn whitened(history: &History<'_>) -> Option<Plan> {
+    let is_nearly_dependent = history.facts.first.whitens || history.needs_whitening();
+    is_nearly_dependent.then_some(Plan { whitens: true, ..history.base })
+}
+
+fn without_huge_costs(history: &History<'_>) -> Option<Plan> {
+    let applies = history.base.goal == Goal::Optimum
+        && !history.reports.iter().any(|report| report.plan.avoids_huge_costs)
+        && huge_costs::threshold(history.facts.problem).is_some();
+    applies.then_some(Plan { avoids_huge_costs: true, ..history.base })
+}
+
+/// From a good point it takes few steps.
+fn simplex_from_good_point(history: &History<'_>) -> Option<Plan> {
+    simplex(history).filter(|_| history.infeasibility().is_some_and(|residual| residual <= NEARLY_FEASIBLE))
+}
+
+/// The plain model diverges or stalls where there is no optimum.
+fn homogeneous(history: &History<'_>) -> Option<Plan> {
+    let engine = EngineKind::Interior(Variant::Homogeneous);
+    history.is_interior().then_some(Plan { engine, ..history.base })
+}
+
+/// The LU factors of a basis do not square its condition number, as the normal equations do.
+fn simplex(history: &History<'_>) -> Option<Plan> {
+    history.is_interior().then_some(Plan::unreduced(history.base.goal, EngineKind::Crossover))
+}
+
+/// The embedding always has an optimum, so a path cannot prove that the model has none.
+fn ray_search(history: &History<'_>) -> Option<Plan> {
+    let engine = EngineKind::Interior(Variant::Homogeneous);
+    (history.next_guesses?.paths == 1).then_some(Plan { goal: Goal::Ray, engine, ..history.base })
+}
+
+fn another_path(history: &History<'_>) -> Option<Plan> {
+    let guesses = history.next_guesses?;
+    let EngineKind::Path { parameters, is_stochastic, .. } = history.base.engine else { return None };
+    let engine = EngineKind::Path { parameters, is_stochastic, guesses };
+    (guesses.paths < MOST_PATHS && !guesses.is_futile).then_some(Plan { engine, ..history.base })
+}
+
+fn no_presolve(history: &History<'_>) -> Option<Plan> {
+    history.is_interior().then_some(history.afresh(Approach { drops_loose_bounds: true, ..Approach::USUAL }))
+}
+
+fn plain_scaling(history: &History<'_>) -> Option<Plan> {
+    history
+        .is_interior()
+        .then(|| history.afresh(Approach { balance: Balance::Nothing, ..on(Side::Primal, history) }))
+}
+
+fn primal(history: &History<'_>) -> Option<Plan> {
+    Some(history.afresh(on(Side::Primal, history)))
+}
+
+fn dual(history: &History<'_>) -> Option<Plan> {
+    history.is_interior().then(|| history.afresh(on(Side::Dual, history)))
+}
+
+/// Infeasibility is easier to prove with no objective in the way.
+fn feasibility(history: &History<'_>) -> Option<Plan> {
+    let engine = EngineKind::Interior(Variant::Plain);
+    Some(Plan { goal: Goal::Feasibility, engine, approach: Approach::USUAL, ..history.facts.first })
+}
+
+/// The approach that asks for one side, where that is affordable.
+fn on(side: Side, history: &History<'_>) -> Approach {
+    let primal_rows = history.facts.problem.shape().0;
+    let dual_rows = formulation::dual_rows(history.facts.problem);
+    let rows = if side == Side::Dual { dual_rows } else { primal_rows };
+    let most = primal_rows.min(dual_rows).max(AFFORDABLE_ROWS);
+    Approach { side: if (1..=most).contains(&rows) { side } else { Side::Easier }, ..Approach::USUAL }
+}

@@ -1,0 +1,91 @@
+//! Taking an engine's answers back to the user's model, and saying why its attempt ended.
+
+use std::ops::ControlFlow;
+
+use super::plan::{Goal, Plan};
+use super::report::{self, Ending, Report};
+use crate::check::Checker;
+use crate::engines::{Exit, Supervisor};
+use crate::linalg::dependence::Axis;
+use crate::model::Answer;
+use crate::outcome::Status;
+use crate::reduce::Stack;
+use crate::reduce::formulation::Approach;
+use crate::support::failure::Failure;
+
+pub(super) struct Referee<'a, 'p> {
+    plan: Plan,
+    stack: &'a Stack<'p>,
+    checker: &'a mut Checker<'p>,
+    earlier: &'a [Report],
+    /// The standard form that the engine has chosen, unless it was a repeat.
+    pub approach: Option<Approach>,
+    /// Why the engine was told to stop, if it was.
+    ruling: Option<Ending>,
+}
+
+impl<'a, 'p> Referee<'a, 'p> {
+    pub(super) fn new(
+        plan: Plan,
+        stack: &'a Stack<'p>,
+        checker: &'a mut Checker<'p>,
+        earlier: &'a [Report],
+    ) -> Self {
+        Self { plan, stack, checker, earlier, approach: None, ruling: None }
+    }
+
+    /// From how the engine returned, and the monitor's reason to stop. Only a fault of the backend is an error.
+    pub(super) fn ending(self, exit: Result<Exit, Failure>, stop: Option<Status>) -> Result<Ending, Failure> {
+        if let Some(ending) = self.ruling {
+            return Ok(ending);
+        }
+        match (exit, stop) {
+            (Err(Failure::Memory(shortfall)), _) => Ok(Ending::OutOfMemory(shortfall)),
+            (Err(fault @ Failure::Backend(_)), _) if !fault.is_numerical() => Err(fault),
+            (_, Some(status)) => Ok(Ending::Stopped(status)),
+            (Err(Failure::Stopped), None) => Err(Failure::Stopped),
+            (Err(Failure::Backend(_)), None) => Ok(Ending::BrokeDown),
+            (Ok(Exit::Finished), None) => Ok(Ending::Stalled),
+            (Ok(Exit::Declined), None) => Ok(Ending::Declined),
+        }
+    }
+
+    fn rule(&mut self, ending: Ending) -> ControlFlow<()> {
+        self.ruling = Some(ending);
+        ControlFlow::Break(())
+    }
+}
+
+impl Supervisor for Referee<'_, '_> {
+    fn approve(&mut self, approach: Approach, independent: Option<Axis>) -> Result<ControlFlow<()>, Failure> {
+        let taken = report::as_taken(self.plan, &self.stack.kinds(), approach);
+        if self.earlier.iter().any(|report| report.covers(taken)) {
+            return Ok(self.rule(Ending::Repeated));
+        }
+        self.approach = Some(approach);
+        self.checker.examine(independent)?;
+        if !self.plan.whitens && !self.checker.dependences().is_empty() {
+            return Ok(self.rule(Ending::NeedsWhitening));
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn offer(&mut self, answer: Answer) -> ControlFlow<()> {
+        // An engine that comes near an optimum will find no ray.
+        if self.plan.goal == Goal::Ray && matches!(answer, Answer::Point { .. }) {
+            return ControlFlow::Break(());
+        }
+        match self.checker.check(self.stack.undo(answer)) {
+            Some(proof) => self.rule(Ending::Proved(proof)),
+            None => ControlFlow::Continue(()),
+        }
+    }
+
+    fn keep(&mut self, point: Answer) {
+        self.checker.check(self.stack.undo(point));
+    }
+
+    fn undo(&self, answer: Answer) -> Answer {
+        self.stack.undo(answer)
+    }
+}

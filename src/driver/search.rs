@@ -1,0 +1,54 @@
+//! Attempt after attempt, for as long as the policy has another.
+
+use omega_lp_backend::Scalar;
+
+use super::attempt::attempt;
+use super::context::{Context, Solve};
+use super::history::Facts;
+use super::plan::Goal;
+use super::policy::{self, Rule};
+use super::report::{Ending, Report};
+use crate::check::{Checker, Evaluation};
+use crate::engines::Monitor;
+use crate::linalg::dependence;
+use crate::support::failure::Failure;
+
+/// The attempts of one solve.
+pub(super) struct Search {
+    pub reports: Vec<Report>,
+    /// The best point of the attempts that dropped the objective.
+    pub nearest_to_feasible: Option<Evaluation>,
+}
+
+pub(super) fn search<T: Scalar>(
+    rules: &[Rule],
+    context: &Context<'_, T>,
+    monitor: &mut Monitor<'_>,
+    checker: &mut Checker<'_>,
+) -> Result<Search, Failure> {
+    let Solve { problem, options, start, .. } = *context.solve;
+    // Any other problem is examined after its first factorisation, which may clear it at no cost.
+    if dependence::is_tall(problem) {
+        checker.examine(None)?;
+    }
+    let facts = Facts::new(problem, options, start.is_some(), !checker.dependences().is_empty());
+    let without_objective = problem.without_objective();
+    let mut feasibility = Checker::new(&without_objective, options.tolerance, context.backend_in_f64);
+
+    let mut reports = Vec::new();
+    while let Some(step) = policy::next(rules, &facts, &reports) {
+        let report = match step.plan.goal {
+            Goal::Optimum | Goal::Ray => attempt(step, context, monitor, checker, &reports)?,
+            Goal::Feasibility => attempt(step, context, monitor, &mut feasibility, &reports)?,
+        };
+        // A remedy that does not fit is no reason to lose the point or the direction that there is.
+        if let Ending::OutOfMemory(shortfall) = report.ending
+            && checker.best.is_none()
+            && !reports.iter().any(Report::found_direction)
+        {
+            return Err(shortfall.into());
+        }
+        reports.push(report);
+    }
+    Ok(Search { reports, nearest_to_feasible: feasibility.best })
+}

@@ -1,0 +1,76 @@
+//! From a proved optimum to its solution, by way of a vertex if one was asked for.
+
+use omega_lp_backend::Scalar;
+
+use super::attempt::attempt;
+use super::context::{Context, Solve};
+use super::plan::{EngineKind, Goal, Plan, Step};
+use super::report::Ending;
+use crate::check::{Checker, Evaluation, Proof};
+use crate::engines::Monitor;
+use crate::model::{Basis, BasisStatus, Interval, Problem, Vertex};
+use crate::outcome::{Solution, Status};
+use crate::support::failure::Failure;
+
+/// The solution at `point` or, if a vertex was asked for and can be had, at a vertex as good.
+pub(super) fn optimal_solution<T: Scalar>(
+    mut point: Evaluation,
+    mut vertex: Option<Vertex>,
+    context: &Context<'_, T>,
+    monitor: &mut Monitor<'_>,
+    checker: &mut Checker<'_>,
+) -> Result<Solution, Failure> {
+    let Solve { problem, options, start, .. } = *context.solve;
+    let mut warnings = Vec::new();
+    if vertex.is_none() && (options.vertex || options.ranging || start.is_some()) {
+        checker.best = Some(point.clone());
+        let crossover =
+            Step { name: "crossover", plan: Plan::unreduced(Goal::Optimum, EngineKind::Crossover) };
+        let report = attempt(crossover, context, monitor, checker, &[])?;
+        vertex = report.vertex;
+        match report.ending {
+            Ending::Proved(Proof::Optimum(at_vertex)) => point = at_vertex,
+            ending => warnings.push(why_no_vertex(&ending)),
+        }
+    }
+
+    if let Some(Vertex { basis, ranges }) = &mut vertex {
+        settle_on(basis, problem, &mut point);
+        if let Some(ranges) = ranges {
+            for range in &mut ranges.costs {
+                *range = range.times(problem.sign);
+            }
+        } else if options.ranging {
+            warnings.push("ranging was stopped, so there are no ranges".into());
+        }
+    }
+    Ok(Solution { vertex, warnings, ..Solution::at(problem, Status::Optimal, point) })
+}
+
+fn why_no_vertex(ending: &Ending) -> String {
+    let cause = match ending {
+        Ending::Stopped(status) => format!("was stopped ({status})"),
+        Ending::OutOfMemory(_) => "needs more memory than the limit".into(),
+        _ => "found no vertex that passes the check".into(),
+    };
+    format!("crossover {cause}, so the answer is the interior optimum")
+}
+
+/// Makes exact what the basis says, where the point has it only up to the rounding of a sum.
+fn settle_on(basis: &Basis, problem: &Problem<'_>, point: &mut Evaluation) {
+    for (reduced_cost, status) in point.reduced_costs.iter_mut().zip(basis.columns()) {
+        if *status == BasisStatus::Basic {
+            *reduced_cost = 0.0;
+        }
+    }
+    for ((activity, status), bounds) in
+        point.activities.iter_mut().zip(basis.rows()).zip(&*problem.row_bounds)
+    {
+        let Interval { lower, upper } = *bounds;
+        match status {
+            BasisStatus::Lower => *activity = lower,
+            BasisStatus::Upper => *activity = upper,
+            BasisStatus::Basic | BasisStatus::Zero => {}
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The reductions of one attempt, and the way back through all of them.
+
+use crate::model::{Answer, Problem};
+use crate::support::memory::Budget;
+
+/// The way back from a transformation of a problem.
+pub(crate) trait Reduction {
+    fn kind(&self) -> ReductionKind;
+
+    /// Turns a point or a ray of the reduced problem into one of `original`.
+    fn undo(&self, original: &Problem<'_>, answer: Answer) -> Answer;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ReductionKind {
+    HugeCosts,
+    Whitening,
+    Folding,
+    Presolve,
+}
+
+/// A smaller or better problem, and the way back from it.
+pub(crate) struct Reduced<'a> {
+    pub problem: Problem<'a>,
+    pub reduction: Box<dyn Reduction>,
+    /// The memory that is left beside it.
+    pub budget: Budget,
+}
+
+pub(crate) struct Stack<'a> {
+    original: &'a Problem<'a>,
+    /// The memory that was left before any reduction.
+    budget: Budget,
+    levels: Vec<Reduced<'a>>,
+}
+
+impl<'a> Stack<'a> {
+    pub(crate) fn new(original: &'a Problem<'a>, budget: Budget) -> Self {
+        Self { original, budget, levels: Vec::new() }
+    }
+
+    /// Adds a reduction of [`problem`](Self::problem), unless it found nothing to change.
+    pub(crate) fn push(&mut self, reduced: Option<Reduced<'a>>) {
+        self.levels.extend(reduced);
+    }
+
+    /// The problem after all the reductions.
+    pub(crate) fn problem(&self) -> &Problem<'a> {
+        self.problem_after(self.levels.len())
+    }
+
+    /// The memory that is left beside all the reductions.
+    pub(crate) fn budget(&self) -> Budget {
+        self.levels.last().map_or(self.budget, |level| level.budget)
+    }
+
+    pub(crate) fn kinds(&self) -> Vec<ReductionKind> {
+        self.levels.iter().map(|level| level.reduction.kind()).collect()
+    }
+
+    /// Turns an answer to [`problem`](Self::problem) into one to the original.
+    pub(crate) fn undo(&self, mut answer: Answer) -> Answer {
+        for (depth, level) in self.levels.iter().enumerate().rev() {
+            answer = level.reduction.undo(self.problem_after(depth), answer);
+        }
+        answer
+    }
+
+    fn problem_after(&self, reductions: usize) -> &Problem<'a> {
+        self.levels[..reductions].last().map_or(self.original, |level| &level.problem)
+    }
+}
