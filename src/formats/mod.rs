@@ -8,6 +8,7 @@ mod lp;
 mod mps;
 mod names;
 mod origin;
+mod parsed;
 mod source;
 mod text;
 mod write;
@@ -20,10 +21,10 @@ use std::thread::available_parallelism;
 
 pub use basis::ParsedBasis;
 pub use error::{ReadError, Warning};
+pub use parsed::Parsed;
 use source::Source;
 pub use write::Writer;
 
-use crate::model::{Column, Model};
 use crate::support::memory;
 
 /// The most text that a file may hold or unpack to, unless the user sets another limit: 64 GiB.
@@ -51,18 +52,6 @@ pub struct Reader {
     max_text: u64,
     max_memory: u64,
     threads: Option<NonZero<usize>>,
-}
-
-/// A model that was read.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Parsed {
-    /// The model.
-    pub model: Model,
-    /// The columns that the file declares integer or binary. In the model they are continuous.
-    pub integer_columns: Vec<Column>,
-    /// What the reader doubted.
-    pub warnings: Vec<Warning>,
 }
 
 impl Reader {

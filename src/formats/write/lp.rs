@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Contents, Number};
+use super::contents::{Contents, Number};
 use crate::formats::auxiliary::{self, ONE, PLACEHOLDER_ROW};
 use crate::model::{Interval, Sense};
 

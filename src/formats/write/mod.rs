@@ -1,19 +1,21 @@
 //! Writing MPS and LP files.
 
+mod contents;
 mod lp;
 mod mps;
 mod names;
 
-use std::fmt;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
+use contents::Contents;
+use names::Format;
+
 use super::error::Warning;
-use crate::model::{Column, Interval, Model, ModelError, Problem};
-use crate::support::sparse::Lines;
+use crate::model::{Column, Model, ModelError, Problem};
 
 /// Writes a model as free MPS or as CPLEX LP text, plain or gzipped.
 ///
@@ -37,12 +39,6 @@ pub struct Writer {
     format: Format,
     gzip: bool,
     integer_columns: Vec<Column>,
-}
-
-#[derive(Debug, Clone, Copy)]
-enum Format {
-    Mps,
-    Lp,
 }
 
 impl Writer {
@@ -122,30 +118,5 @@ impl Writer {
             Format::Lp => lp::write(&mut out, contents)?,
         }
         out.flush()
-    }
-}
-
-/// A valid model, with names that its format can hold.
-struct Contents<'a> {
-    model: &'a Model,
-    /// By columns.
-    matrix: &'a Lines<f64>,
-    column_bounds: &'a [Interval],
-    row_bounds: &'a [Interval],
-    is_integer: Vec<bool>,
-    names: names::Names,
-}
-
-/// Shows the fewest digits that read back to the same bits, and infinity as the 1e30 that all programs take.
-struct Number(f64);
-
-impl fmt::Display for Number {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            0.0 => f.write_str("0"),
-            value if value.is_infinite() => write!(f, "{:e}", 1e30_f64.copysign(value)),
-            value if (1e-4..1e15).contains(&value.abs()) => write!(f, "{value}"),
-            value => write!(f, "{value:e}"),
-        }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::contents::{Contents, Number};
 use super::names::unlike;
-use super::{Contents, Number};
 use crate::formats::auxiliary::{self, ONE};
 use crate::model::{Interval, Model, Sense};
 

@@ -3,12 +3,17 @@
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-use super::Format;
 use crate::formats::auxiliary;
 use crate::formats::error::Warning;
 use crate::formats::lp::is_keyword;
 use crate::formats::text::{is_one_of, quote};
 use crate::model::Model;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Format {
+    Mps,
+    Lp,
+}
 
 /// The most bytes that GLPK and CPLEX take, and the most that leave room for a number at the end.
 const LONGEST: usize = 255;

@@ -1,5 +1,6 @@
 //! A row that is a multiple of another only narrows that one's bounds.
 
+use super::sparsity::is_sparse;
 use super::undo::{Undo, Unwinding};
 use super::work::Work;
 use crate::linalg::standard::is_dense;
@@ -52,9 +53,8 @@ fn harmless_repeats(work: &Work<'_>) -> usize {
     let lengths =
         work.matrix.columns().filter_map(|j| work.matrix.column_length(j)).map(|length| length as usize);
     let dense: Vec<_> = lengths.filter(|&length| is_dense(length, rows)).collect();
-    let is_large_and_dense = dense.iter().sum::<usize>() >= LARGE
-        && dense.len() * ROWS_PER_COLUMN <= rows
-        && !super::is_sparse(work);
+    let is_large_and_dense =
+        dense.iter().sum::<usize>() >= LARGE && dense.len() * ROWS_PER_COLUMN <= rows && !is_sparse(work);
     if is_large_and_dense { rows / ROWS_PER_REPEAT } else { 0 }
 }
 

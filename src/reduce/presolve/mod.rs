@@ -17,6 +17,7 @@ mod free_singleton;
 mod implied_free;
 mod matrix;
 mod singleton_row;
+mod sparsity;
 mod substitution;
 #[cfg(test)]
 mod tests;
@@ -25,20 +26,17 @@ mod work;
 
 use omega_lp_backend::Proceed;
 
+use sparsity::is_sparse;
 use undo::{Undo, unwind};
 use work::Work;
 
 use super::{Reduced, Reduction, ReductionKind};
-use crate::linalg::standard::is_dense;
 use crate::model::{Answer, Problem};
 use crate::support::memory::{Budget, Shortfall};
 
 /// Each round reads the whole matrix, so they end when one removes less than this share of what is left.
 const WORTHWHILE_SHARE: usize = 500;
 const MOST_ROUNDS: usize = 30;
-/// A line shorter than this is sparse, however small the model. One longer than this is dense, however large.
-const SHORTEST_DENSE: usize = 16;
-const LONGEST_SPARSE: usize = 200;
 /// A copy of the matrix by rows, and at worst two more in edited lines and one in records.
 const SPARSE_BYTES_PER_ENTRY: f64 = 100.0;
 
@@ -132,19 +130,6 @@ fn repeat(work: &mut Work<'_>, rules: &[Rule]) -> Result<(), Answer> {
         }
     }
     Ok(())
-}
-
-/// Whether at least a third of the entries lie outside of dense columns, and a third outside of dense rows.
-fn is_sparse(Work { matrix, .. }: &Work<'_>) -> bool {
-    let rows: Vec<_> = matrix.rows().filter_map(|i| matrix.row_length(i)).collect();
-    let columns: Vec<_> = matrix.columns().filter_map(|j| matrix.column_length(j)).collect();
-    [(&rows, columns.len()), (&columns, rows.len())].into_iter().all(|(lengths, across)| {
-        let lengths = lengths.iter().map(|&length| length as usize);
-        let sparse = lengths.clone().filter(|&length| {
-            length < SHORTEST_DENSE || (length <= LONGEST_SPARSE && !is_dense(length, across))
-        });
-        3 * sparse.sum::<usize>() >= lengths.sum()
-    })
 }
 
 /// The rows and columns that are left, and the records of the rules that removed the others.

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
+use super::sparsity::LONGEST_SPARSE;
 use super::*;
 use crate::backend::Portable;
 use crate::check::{Checker, Proof};
