@@ -1,6 +1,7 @@
 //! The library and the command, tested from outside. One binary, so that it links once.
 
 mod amortized;
+mod architecture;
 mod backends;
 mod bordered;
 mod cases;
