@@ -84,3 +84,7 @@ impl From<ModelError> for Fault {
         error.to_string().into()
     }
 }
+
+pub(super) fn ignored_from(line: usize) -> Warning {
+    Warning(format!("the model has ended before line {line}, and the text from there on is ignored"))
+}

@@ -116,13 +116,9 @@ impl Reader {
                 .or((![b'*', b'\\', END_OF_FILE_MARK].contains(&line.trim_ascii_start()[0]))
                     .then_some(number));
         }
-        parsed.warnings.extend(ignored.map(ignored_from));
+        parsed.warnings.extend(ignored.map(error::ignored_from));
         Ok(parsed)
     }
-}
-
-fn ignored_from(line: usize) -> Warning {
-    Warning(format!("the model has ended before line {line}, and the text from there on is ignored"))
 }
 
 impl Default for Reader {

@@ -14,7 +14,7 @@ use tokens::{Kind, Relation, Token, Tokens};
 use super::Parsed;
 use super::auxiliary::PLACEHOLDER_ROW;
 use super::columns::{Columns, Declared};
-use super::error::Fault;
+use super::error::{Fault, ignored_from};
 use super::names;
 use super::source::Source;
 use super::text::{self, decode, is_one_of, quote};
@@ -375,7 +375,7 @@ impl Parser<'_, '_> {
         model.set_constant(model.constant() + constant + self.tokens.comments.constant);
         model.validate()?;
         doubts::warn(model, self.used, warnings);
-        warnings.extend(self.tokens.pending_line().map(super::ignored_from));
+        warnings.extend(self.tokens.pending_line().map(ignored_from));
         Ok(parsed)
     }
 }
