@@ -3,6 +3,7 @@
 pub(crate) mod conjugate_gradients;
 pub(crate) mod dense_lu;
 pub(crate) mod dependence;
+pub(crate) mod least_squares;
 pub(crate) mod normal;
 mod orthonormal;
 pub(crate) mod scaling;

@@ -1,7 +1,8 @@
 //! An orthonormal basis for the columns of a dense matrix, as combinations of them.
 
-use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix, Triangle};
+use omega_lp_backend::{BackendError, DenseBackend, Matrix, Triangle};
 
+use super::least_squares::Gram;
 use crate::support::dense::gather;
 use crate::support::vector;
 
@@ -40,15 +41,7 @@ impl Basis {
     }
 
     fn by_cholesky(a: &Matrix<f64>, backend: &dyn DenseBackend<f64>) -> Result<Self, BackendError> {
-        let mut l = Matrix::zeros(a.cols(), a.cols());
-        backend.gram(
-            l.view_mut(),
-            Accum::Replace,
-            a.view().transpose(),
-            &vec![1.0; a.rows()],
-            &mut Vec::new(),
-        )?;
-        backend.cholesky(l.view_mut())?;
+        let l = Gram::new(backend, a.view())?.factor()?.l;
         Self::inverting(&Matrix::from_view(l.view().transpose()), (0..a.cols()).collect(), backend)
     }
 

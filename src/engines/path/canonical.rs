@@ -2,12 +2,12 @@
 //!
 //! A bounded column is shifted to its bound, a second bound adds a row, and a free column is split.
 
-use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, Matrix, Scalar};
+use omega_lp_backend::{BackendError, DenseBackend, Matrix, Scalar};
 
 use super::embedding::Program;
+use crate::linalg::least_squares::Gram;
 use crate::linalg::standard::StandardForm;
 use crate::model::{Answer, Interval};
-use crate::support::dense::Shorthand;
 use crate::support::vector;
 
 pub(super) struct Canonical<T> {
@@ -112,16 +112,8 @@ fn independent_rows<T: Scalar>(
     b: &[T],
 ) -> Result<(Vec<usize>, f64), BackendError> {
     const RATIO: f64 = 16.0;
-    let d = a.rows();
-    let mut gram = Matrix::zeros(d, d);
-    backend.gram(gram.view_mut(), Accum::Replace, a.view(), &vec![T::one(); a.cols()], &mut Vec::new())?;
-    let factor = |raise: T| {
-        let mut l = gram.clone();
-        for i in 0..d {
-            l[(i, i)] += raise * if gram[(i, i)] > T::zero() { gram[(i, i)] } else { T::one() };
-        }
-        backend.cholesky(l.view_mut()).map(|()| l)
-    };
+    let gram = Gram::new(backend, a.view().transpose())?;
+    let factor = |raise: T| gram.clone().with_ridge(raise).factor();
     let mut raise = T::of(RATIO) * T::rounding_error();
     let low = loop {
         match factor(raise) {
@@ -132,11 +124,10 @@ fn independent_rows<T: Scalar>(
         }
     };
     let high = factor(T::of(RATIO) * raise)?;
-    let rows = (0..d).filter(|&i| (high[(i, i)] / low[(i, i)]).powi(2) < T::of(RATIO.sqrt())).collect();
+    let is_independent = |&i: &usize| (high.l[(i, i)] / low.l[(i, i)]).powi(2) < T::of(RATIO.sqrt());
+    let rows = (0..a.rows()).filter(is_independent).collect();
 
-    let mut y = b.to_vec();
     let mut x = vector::zeros(a.cols());
-    backend.solve_cholesky(&high, MatMut::from_column(&mut y))?;
-    backend.multiply(&mut x, a.view().transpose(), &y)?;
+    high.project(&mut x, b, 1)?;
     Ok((rows, vector::largest(&x).as_f64()))
 }

@@ -4,10 +4,11 @@
 //! path ends far out on it, where only the artificial column's huge cost holds them. The ray changes none
 //! but some large reduced costs, so it is the part of y that all other columns are orthogonal to.
 
-use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, Matrix, Scalar};
+use omega_lp_backend::{BackendError, DenseBackend, Matrix, Scalar};
 
+use crate::linalg::least_squares::Gram;
 use crate::linalg::standard::StandardForm;
-use crate::support::dense::Shorthand;
+use crate::support::dense::{Shorthand, gather};
 use crate::support::vector;
 
 /// Duals up to this many times the largest cost are left as they are.
@@ -61,24 +62,14 @@ fn orthogonal_part<T: Scalar>(
     is_held: &[bool],
     y: &[T],
 ) -> Result<Vec<T>, BackendError> {
-    let weights: Vec<_> = is_held.iter().map(|&is_held| if is_held { T::one() } else { T::zero() }).collect();
-    let mut l = Matrix::zeros(a.rows(), a.rows());
-    backend.gram(l.view_mut(), Accum::Replace, a.view(), &weights, &mut Vec::new())?;
-    let raise = T::rounding_error().powf(T::of(0.75));
-    for i in 0..a.rows() {
-        let diagonal = l[(i, i)];
-        l[(i, i)] += raise * diagonal.max(T::one());
-    }
-    backend.cholesky(l.view_mut())?;
-
+    let held: Vec<_> = (0..a.cols()).filter(|&j| is_held[j]).collect();
+    let held = gather(a.view(), &held);
+    let mut products = vector::zeros(held.cols());
+    backend.multiply(&mut products, held.view().transpose(), y)?;
+    // The ridge makes the fit the shortest vector with those products, which is the rest of y.
+    let ridge = T::rounding_error().powf(T::of(0.75));
+    let least_squares = Gram::new(backend, held.view().transpose())?.with_ridge(ridge).factor()?;
     let mut part = y.to_vec();
-    let mut rest = vector::zeros(a.rows());
-    let mut products = vector::zeros(a.cols());
-    let no_shift = vector::zeros(a.cols());
-    for _ in 0..REFINEMENTS {
-        backend.normal_product(&mut rest, &mut products, a.view(), &part, &weights, &no_shift)?;
-        backend.solve_cholesky(&l, MatMut::from_column(&mut rest))?;
-        vector::add_scaled(&mut part, -T::one(), &rest);
-    }
+    vector::add_scaled(&mut part, -T::one(), &least_squares.fit(&mut products, REFINEMENTS)?);
     Ok(part)
 }

@@ -9,13 +9,14 @@
 //!
 //! It is the optimum if the rows hold, x_S is within its bounds, and each reduced cost has the right sign.
 
-use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, Matrix, Scalar};
+use omega_lp_backend::{BackendError, DenseBackend, Matrix, Scalar};
 
 use super::role::Role;
+use crate::linalg::least_squares::Gram;
 use crate::linalg::normal::BlockProducts;
 use crate::linalg::standard::StandardForm;
 use crate::model::Answer;
-use crate::support::dense::{Done, Shorthand};
+use crate::support::dense::Done;
 use crate::support::parallel::ThreadsOf;
 use crate::support::vector;
 
@@ -25,6 +26,8 @@ const NOISE: f64 = 0.01;
 const NEARLY: f64 = 0.01;
 const ROWS_PER_OPENED: usize = 20;
 const MOST_FITS: usize = 3;
+/// Of each least-squares solve.
+const ROUNDS: usize = 2;
 
 /// The optimum, if there is one with hardly more than the open columns off their bounds.
 pub(super) fn optimum<'a, T: Scalar>(
@@ -55,7 +58,8 @@ impl<T: Scalar> Search<'_, '_, T> {
                 roles.iter().zip(&self.form.bounds).map(|(role, bounds)| role.value(bounds)).collect();
             let mut remainders = self.products.remainders(&self.form.b, &x)?;
             let size = vector::largest(&remainders).as_f64();
-            let values = Columns::new(self.form, &open, self.backend)?.take_from(&mut remainders)?;
+            let columns = self.gather(&open);
+            let values = Gram::new(self.backend, columns.view())?.factor()?.fit(&mut remainders, ROUNDS)?;
             for (&j, value) in open.iter().zip(values) {
                 x[j] = value;
             }
@@ -68,6 +72,11 @@ impl<T: Scalar> Search<'_, '_, T> {
             self.open_most_helpful(roles, &remainders)?;
         }
         Ok(None)
+    }
+
+    fn gather(&self, columns: &[usize]) -> Matrix<T> {
+        let a = &self.form.a;
+        a.gather(&Vec::from_iter(0..a.rows()), columns, &ThreadsOf(self.backend))
     }
 
     fn open_most_helpful(&mut self, roles: &mut [Role], remainders: &[T]) -> Done {
@@ -98,7 +107,12 @@ impl<T: Scalar> Search<'_, '_, T> {
         };
         let mut tight: Vec<_> = (0..x.len()).filter(|&j| room(j) > margin).collect();
         for _ in 0..MOST_FITS {
-            Columns::new(self.form, &tight, self.backend)?.price_at(&vector::pick(c, &tight), &mut y)?;
+            let columns = self.gather(&tight);
+            Gram::new(self.backend, columns.view())?.factor()?.project(
+                &mut y,
+                &vector::pick(c, &tight),
+                ROUNDS,
+            )?;
             let costs = self.products.reduced_costs(c, &y)?;
             let wrong: Vec<_> = (0..x.len()).filter(|&j| would_move(j, costs[j])).collect();
             if wrong.is_empty() {
@@ -117,58 +131,4 @@ impl<T: Scalar> Search<'_, '_, T> {
 pub(super) fn bytes<T>(roles: &[Role], rows: usize) -> f64 {
     let open = roles.iter().filter(|&&role| role == Role::Open).count();
     (size_of::<T>() * open * (rows + open)) as f64
-}
-
-/// Some independent columns of A, with the Cholesky factor of their products with each other.
-struct Columns<'a, T> {
-    backend: &'a dyn DenseBackend<T>,
-    matrix: Matrix<T>,
-    l: Matrix<T>,
-}
-
-impl<'a, T: Scalar> Columns<'a, T> {
-    /// The second round wins back the digits that the products lose.
-    const ROUNDS: usize = 2;
-
-    fn new(
-        form: &StandardForm<'_, T>,
-        chosen: &[usize],
-        backend: &'a dyn DenseBackend<T>,
-    ) -> Result<Self, BackendError> {
-        let matrix = form.a.gather(&Vec::from_iter(0..form.a.rows()), chosen, &ThreadsOf(backend));
-        let mut l = Matrix::zeros(chosen.len(), chosen.len());
-        backend.matmul_lower(
-            l.view_mut(),
-            Accum::Replace,
-            T::one(),
-            matrix.view().transpose(),
-            matrix.view(),
-        )?;
-        backend.cholesky(l.view_mut())?;
-        Ok(Self { backend, matrix, l })
-    }
-
-    /// Takes the nearest combination of the columns from `target`, and returns its factors.
-    fn take_from(&self, target: &mut [T]) -> Result<Vec<T>, BackendError> {
-        let mut factors = vector::zeros(self.matrix.cols());
-        let mut change = factors.clone();
-        for _ in 0..Self::ROUNDS {
-            self.backend.multiply(&mut change, self.matrix.view().transpose(), target)?;
-            self.backend.solve_cholesky(&self.l, MatMut::from_column(&mut change))?;
-            self.backend.multiply_add(target, -T::one(), self.matrix.view(), &change)?;
-            vector::add_scaled(&mut factors, T::one(), &change);
-        }
-        Ok(factors)
-    }
-
-    /// Moves y by the least that gives the columns these prices.
-    fn price_at(&self, costs: &[T], y: &mut [T]) -> Done {
-        for _ in 0..Self::ROUNDS {
-            let mut excess = costs.to_vec();
-            self.backend.multiply_add(&mut excess, -T::one(), self.matrix.view().transpose(), y)?;
-            self.backend.solve_cholesky(&self.l, MatMut::from_column(&mut excess))?;
-            self.backend.multiply_add(y, T::one(), self.matrix.view(), &excess)?;
-        }
-        Ok(())
-    }
 }
