@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix, Scalar, Triangle};
 
+use crate::support::dense::Done;
+use crate::support::memory::Budget;
 use crate::support::vector;
 
 /// Up to this many columns are eliminated one by one.
@@ -39,6 +41,36 @@ impl<T: Scalar> DenseLu<T> {
         self.matrix.resize_cols(rank);
         self.variables.truncate(rank);
         Ok(())
+    }
+
+    /// [`factor`](Self::factor) with partial pivoting, where no pivot may be as small as `least`.
+    ///
+    /// The backend's own LU is for square matrices of full rank, which most bases are. It works on a copy, so it
+    /// needs room for one.
+    pub(crate) fn factor_by_largest_pivots(
+        &mut self,
+        backend: &dyn DenseBackend<T>,
+        least: T,
+        budget: Budget,
+    ) -> Done {
+        let order = self.rows.len();
+        if order == self.variables.len() && budget.claim(size_of_val(self.matrix.as_slice()) as f64).is_ok() {
+            let mut factors = self.matrix.clone();
+            let mut exchanges = vec![0; order];
+            let has_full_rank = match backend.lu(factors.view_mut(), &mut exchanges) {
+                Ok(()) => (0..order).all(|k| factors[(k, k)].abs() > least),
+                Err(BackendError::Singular { .. }) => false,
+                Err(fault) => return Err(fault),
+            };
+            if has_full_rank {
+                for (k, &other) in exchanges.iter().enumerate() {
+                    self.rows.swap(k, other);
+                }
+                self.matrix = factors;
+                return Ok(());
+            }
+        }
+        self.factor(backend, &mut |_, _, entries| Ok(largest_pivot(entries, least)))
     }
 
     /// Returns how many of `columns` have a pivot, and moves those to its front.

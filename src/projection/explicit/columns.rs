@@ -27,7 +27,7 @@ impl<T: Scalar> Explicit<T> {
 
         backend.solve_lower_transposed(&pivot.l, p.view_mut().transpose())?;
         backend.solve_lower_transposed(&pivot.l, k.view_mut().transpose())?;
-        backend.solve_cholesky(&pivot.l, corner.view_mut())?;
+        backend.solve(pivot.g.view(), corner.view_mut())?;
         let old = self.n;
         self.grow_to(old + z.cols());
         let [_, mut right, mut below, mut last] = self.p_mut().quadrants(old, old);

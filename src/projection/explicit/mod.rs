@@ -9,7 +9,7 @@ mod queries;
 use omega_lp_backend::cost::CostModel;
 use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar};
 
-use super::decompose::decompose;
+use super::decompose::{Decomposition, decompose};
 use super::stored::{
     Attempt, Stored, Subject, decomposition_cost, log_determinant_of_square, probe_vector, relative_error,
 };
@@ -49,24 +49,21 @@ impl<T: Scalar> Explicit<T> {
     /// Also says whether the way it was built proves that A has full rank.
     pub(super) fn build(subject: Subject<'_, T>, with_inverse: bool) -> Result<(Self, bool), BackendError> {
         let Subject { backend, a, v, limit } = subject;
-        let parts = decompose(backend, a, v, true, limit)?;
-        let mut basis = parts.basis.unwrap_or_else(|| Matrix::zeros(a.rows(), a.cols()));
+        let mut parts = decompose(backend, a, v, true, limit)?;
+        let mut basis = parts.basis.take().unwrap_or_else(|| Matrix::zeros(a.rows(), a.cols()));
         // Whoever needs the inverse may well insert, which needs it too.
         let n = a.cols();
         let order = if with_inverse { with_room(n) } else { n };
         let buffer = symmetric_square(subject, basis.view().transpose(), order)?;
         let mut inverse = None;
         if with_inverse {
-            let mut inverse_l = Matrix::zeros(a.rows(), a.rows());
-            parts.rows.iter().enumerate().for_each(|(k, &i)| inverse_l[(k, i)] = T::one());
-            backend.solve_lower(&parts.l, inverse_l.view_mut())?;
+            let k = inverse_of_gram(subject, &parts)?;
             backend.solve_lower_transposed(&parts.l, basis.view_mut())?;
             let mut unsorted = vector::zeros(a.rows());
             for j in 0..a.cols() {
                 parts.rows.iter().zip(basis.column(j)).for_each(|(&i, &entry)| unsorted[i] = entry);
                 basis.column_mut(j).copy_from_slice(&unsorted);
             }
-            let k = symmetric_square(subject, inverse_l.view().transpose(), a.rows())?;
             inverse = Some(Inverse { k, b: basis });
         }
         let by_qr = parts.gram.is_none();
@@ -108,6 +105,29 @@ impl<T: Scalar> Explicit<T> {
         self.log_determinant += change.log_determinant();
         Ok(())
     }
+}
+
+/// `K = (A V A')^-1`, by the backend's inverse unless `A V A'` is too ill-conditioned to be formed.
+fn inverse_of_gram<T: Scalar>(
+    subject: Subject<'_, T>,
+    parts: &Decomposition<T>,
+) -> Result<Matrix<T>, BackendError> {
+    let backend = subject.backend;
+    let d = parts.l.rows();
+    if let Some(mut k) = parts.gram.clone() {
+        // Only with a unit diagonal is it known to be well conditioned.
+        let scales: Vec<_> = (0..d).map(|i| k[(i, i)].sqrt().recip()).collect();
+        mirror_scaled(backend, k.view_mut(), &scales);
+        backend.invert(k.view_mut())?;
+        mirror_scaled(backend, k.view_mut(), &scales);
+        return Ok(k);
+    }
+    let mut inverse_l = Matrix::zeros(d, d);
+    for (k, &i) in parts.rows.iter().enumerate() {
+        inverse_l[(k, i)] = T::one();
+    }
+    backend.solve_lower(&parts.l, inverse_l.view_mut())?;
+    symmetric_square(subject, inverse_l.view().transpose(), d)
 }
 
 impl<T: Scalar> Stored<T> for Explicit<T> {

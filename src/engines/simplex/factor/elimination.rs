@@ -9,7 +9,7 @@ use super::lu::{Lu, Triangle};
 use super::markowitz::{Active, is_dense};
 use crate::engines::simplex::form::Form;
 use crate::engines::simplex::scattered::{Entry, Scattered};
-use crate::linalg::dense_lu::{DenseLu, largest_pivot};
+use crate::linalg::dense_lu::DenseLu;
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::sparse::Lines;
@@ -73,7 +73,8 @@ impl<'a> Elimination<'a> {
             upper.extend(rest.into_iter().zip(active.upper));
             dense
         };
-        dense.factor::<Failure>(backend, &mut |_, _, entries| Ok(largest_pivot(entries, least_pivot)))?;
+        let budget = budget.holding(size_of_val(dense.matrix.as_slice()) as f64);
+        dense.factor_by_largest_pivots(backend, least_pivot, budget)?;
         let dense_start = this.pivots.len();
         this.take_dense_pivots(&dense, upper);
         for i in 0..m {
