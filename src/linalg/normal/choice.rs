@@ -130,7 +130,8 @@ impl<T: Scalar> Candidate<T> {
     }
 }
 
-fn cost_per_entry(cost: &dyn CostModel) -> f64 {
+/// The cost of reading one entry of a matrix, as a product with a vector does.
+pub(crate) fn cost_per_entry(cost: &dyn CostModel) -> f64 {
     cost.multiply(1000, 1) / 1e6
 }
 

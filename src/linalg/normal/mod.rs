@@ -14,7 +14,7 @@ mod single;
 mod sparse;
 mod system;
 
-pub(crate) use choice::Candidates;
+pub(crate) use choice::{Candidates, cost_per_entry};
 pub use factorization::NormalEquations;
 pub(crate) use operator::{Operator, Refinement};
 pub(crate) use products::BlockProducts;

@@ -1,9 +1,11 @@
 //! Guessing each column's fate, and whether a window on that guess would pay.
 
 use omega_lp_backend::Scalar;
+use omega_lp_backend::cost::CostModel;
 
 use super::ranking::{RankChange, Ranking};
 use super::role::Role;
+use crate::linalg::normal::cost_per_entry;
 use crate::linalg::standard::Constraints;
 
 /// A window has room for at least this share of d on either side of rank d, and this many columns more.
@@ -19,40 +21,42 @@ const FALL: f32 = 1.4;
 const LARGEST_FACE: f64 = 0.5;
 /// A window, and an elimination within it, must cut the work to this share.
 const WORTHWHILE: f64 = 0.6;
-/// An iteration with less work than this takes about as long as entering a window.
-const LEAST_WORK: f64 = 2e7;
+/// Entering a window takes about as long as reading this many entries of a matrix.
+const READS_TO_ENTER: f64 = 4.8e5;
 /// Without a dense block, the columns matter only once they are this many times the rows.
 const WIDE: usize = 8;
-/// What an iteration spends on each dense entry and on each column, in flops of its Gram matrix.
-const PER_ENTRY: f64 = 300.0;
-const PER_COLUMN: f64 = 20_000.0;
+/// An iteration passes over the dense block this often, and over vectors as if each column had this many entries.
+const PASSES: usize = 7;
+const READS_PER_COLUMN: usize = 480;
 
 #[derive(Clone, Copy)]
 struct Size {
-    rows: f64,
-    dense_columns: f64,
-    columns: f64,
+    rows: usize,
+    dense_columns: usize,
+    columns: usize,
 }
 
 impl Size {
     fn of<T: Scalar>(a: &Constraints<'_, T>) -> Self {
-        Self { rows: a.rows() as f64, dense_columns: a.block.cols() as f64, columns: a.cols() as f64 }
+        Self { rows: a.rows(), dense_columns: a.block.cols(), columns: a.cols() }
     }
 
     fn of_window<T: Scalar>(a: &Constraints<'_, T>, roles: &[Role]) -> Self {
-        let count = |roles: &[Role], role: Role| roles.iter().filter(|&&own| own == role).count() as f64;
+        let count = |roles: &[Role], role: Role| roles.iter().filter(|&&own| own == role).count();
         Self {
-            rows: (a.rows() as f64 - count(roles, Role::Basic)).max(0.0),
+            rows: a.rows().saturating_sub(count(roles, Role::Basic)),
             dense_columns: count(&roles[..a.members.len()], Role::Open),
             columns: count(roles, Role::Open),
         }
     }
 
     /// That of an iteration. The factor's counts only beside a dense block, since it may be sparse otherwise.
-    fn work(self, has_block: bool) -> f64 {
+    fn cost(self, has_block: bool, cost: &dyn CostModel) -> f64 {
         let Self { rows, dense_columns, columns } = self;
-        let factor = if has_block { rows.powi(3) / 2.0 } else { 0.0 };
-        rows * dense_columns * (rows + PER_ENTRY) + factor + PER_COLUMN * columns
+        let gram = cost.product(rows, dense_columns, rows) / 2.0;
+        let factor = if has_block { cost.product(rows, rows, rows) / 4.0 } else { 0.0 };
+        let reads = PASSES * rows * dense_columns + READS_PER_COLUMN * columns;
+        gram + factor + cost_per_entry(cost) * reads as f64
     }
 }
 
@@ -60,8 +64,9 @@ pub(super) fn has_block<T: Scalar>(a: &Constraints<'_, T>) -> bool {
     2 * a.block.cols() >= a.rows()
 }
 
-pub(super) fn may_gain<T: Scalar>(a: &Constraints<'_, T>) -> bool {
-    (has_block(a) || a.cols() >= WIDE * a.rows()) && Size::of(a).work(has_block(a)) >= LEAST_WORK
+pub(super) fn may_gain<T: Scalar>(a: &Constraints<'_, T>, cost: &dyn CostModel) -> bool {
+    (has_block(a) || a.cols() >= WIDE * a.rows())
+        && Size::of(a).cost(has_block(a), cost) >= READS_TO_ENTER * cost_per_entry(cost)
 }
 
 /// The roles for a window, if there is one that pays. Only columns with one entry are basic unless `may_eliminate`.
@@ -72,6 +77,7 @@ pub(super) fn window<T: Scalar>(
     rank_change: RankChange,
     caution: f64,
     may_eliminate: bool,
+    cost: &dyn CostModel,
 ) -> Option<Vec<Role>> {
     let d = a.rows() as f64;
     let reach = |moved: f64| (caution * moved).max(LEAST_REACH * d + SPARE);
@@ -87,7 +93,7 @@ pub(super) fn window<T: Scalar>(
         _ => Role::Open,
     };
     let mut roles: Vec<_> = (0..a.cols()).map(role).collect();
-    let work = |roles: &[Role]| Size::of_window(a, roles).work(has_block(a));
+    let work = |roles: &[Role]| Size::of_window(a, roles).cost(has_block(a), cost);
     if may_eliminate && has_block(a) {
         let eliminating: Vec<_> =
             (0..a.cols()).map(|j| if is_basic(j) { Role::Basic } else { roles[j] }).collect();
@@ -95,7 +101,7 @@ pub(super) fn window<T: Scalar>(
             roles = eliminating;
         }
     }
-    if work(&roles) > WORTHWHILE * Size::of(a).work(has_block(a)) {
+    if work(&roles) > WORTHWHILE * Size::of(a).cost(has_block(a), cost) {
         return None;
     }
     if !has_block(a) {
@@ -145,8 +151,8 @@ fn keep_each_rows_heaviest<T: Scalar>(a: &Constraints<'_, T>, weights: &[f32], r
 
 /// At most what a window holds: its own columns, the factor of the basic ones, and the level's vectors.
 pub(super) fn bytes<T: Scalar>(a: &Constraints<'_, T>, roles: &[Role]) -> f64 {
-    let eliminated = (0..a.cols()).filter(|&j| roles[j] == Role::Basic && !a.is_singleton(j)).count() as f64;
+    let eliminated = (0..a.cols()).filter(|&j| roles[j] == Role::Basic && !a.is_singleton(j)).count();
     let size = Size::of_window(a, roles);
-    let dense = if eliminated > 0.0 { size.columns + eliminated } else { size.dense_columns };
-    size_of::<T>() as f64 * (a.rows() as f64 * dense + 2.0 * a.sparse.entries() as f64)
+    let dense = if eliminated > 0 { size.columns + eliminated } else { size.dense_columns };
+    (size_of::<T>() * (a.rows() * dense + 2 * a.sparse.entries())) as f64
 }

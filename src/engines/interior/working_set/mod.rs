@@ -150,7 +150,7 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
             && self.wanted != NormalEquations::Maintained
             && self.steps_back < MOST_STEPS_BACK
             && self.run.measures.gap > NEAR_END * self.run.tolerance
-            && guess::may_gain(&form.a);
+            && guess::may_gain(&form.a, &**self.resources.cost);
         self.last_ranking = self.ranking.take();
         self.ranking = may_guess.then(|| Ranking::at(&newton.point, &newton.bounds));
     }
@@ -187,8 +187,10 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
         if !is_bold && self.run.measures.gap > SETTLED {
             return Ok(());
         }
+        let cost = &**self.resources.cost;
         let may_eliminate = newton.operator.gram_rows() == form.a.rows();
-        let Some(roles) = guess::window(&form.a, ranking, &before, expected, caution, may_eliminate) else {
+        let Some(roles) = guess::window(&form.a, ranking, &before, expected, caution, may_eliminate, cost)
+        else {
             return Ok(());
         };
         match self.enter(Rc::clone(form), newton.point.clone(), roles) {
