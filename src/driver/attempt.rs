@@ -13,7 +13,7 @@ use crate::engines::scans::ScanEngine;
 use crate::engines::simplex::{Origin, SimplexEngine};
 use crate::engines::{Engine, Exit, Monitor, Stage, Task};
 use crate::model::Answer;
-use crate::reduce::{self, Presolved, Stack, huge_costs};
+use crate::reduce::{self, Presolved, Stack};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::resources::Resources;
@@ -53,16 +53,13 @@ pub(super) fn attempt<T: Scalar>(
 }
 
 /// Pushes the plan's reductions. It returns an answer to the stack's problem if presolve has found one.
-fn reduce<'p, T>(
-    stack: &mut Stack<'p>,
+fn reduce<T>(
+    stack: &mut Stack<'_>,
     plan: Plan,
     context: &Context<'_, T>,
     monitor: &mut Monitor<'_>,
-    checker: &mut Checker<'p>,
+    checker: &mut Checker<'_>,
 ) -> Result<Option<Answer>, Failure> {
-    if plan.avoids_huge_costs {
-        stack.push(huge_costs::avoid(checker.problem, stack.budget()));
-    }
     if plan.whitens {
         checker.examine(None)?;
         if let Some(dependence) = checker.dependences().first() {

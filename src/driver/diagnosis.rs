@@ -4,12 +4,13 @@ use crate::check::{Checker, Evaluation, Place};
 use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::{Column, Model, Problem, Row, leftovers};
 use crate::outcome::{Solution, Status};
-use crate::reduce::huge_costs;
 
 /// A sentence names at most this many rows or columns.
 const NAMED: usize = 5;
 /// From this many times the objective on, the terms' rounding alone is near the default tolerance.
 const CANCELLING: f64 = 1e7;
+/// A cost is huge when it is this many times the next smaller one.
+const HUGE_GAP: f64 = 1e5;
 
 /// Adds the warnings about the model to a solution and, after a stall, its likely cause.
 pub(super) fn explain(solution: &mut Solution, model: &Model, checker: &Checker<'_>) {
@@ -105,7 +106,7 @@ fn stall(model: &Model, problem: &Problem<'_>, best: &Evaluation, dependence: Op
     };
     let cause = if let Some(dependence) = dependence {
         near_dependence(model, problem, dependence)
-    } else if let Some(huge) = huge_costs::threshold(problem) {
+    } else if let Some(huge) = least_huge_cost(problem) {
         format!("costs of {huge:.0e} dwarf the others; lower them, or forbid those columns by their bounds")
     } else if best.cancellation > CANCELLING {
         format!(
@@ -118,4 +119,12 @@ fn stall(model: &Model, problem: &Problem<'_>, best: &Evaluation, dependence: Op
         "the model is badly scaled, or on the edge of infeasible or unbounded; look at the units and bounds there".into()
     };
     format!("at the best point {worst}. Likely cause: {cause}")
+}
+
+/// Costs far beyond all the others pull the duals to their own size, where no digits are left for the other costs.
+fn least_huge_cost(problem: &Problem<'_>) -> Option<f64> {
+    let mut sizes: Vec<_> = problem.costs.iter().map(|cost| cost.abs()).filter(|&size| size > 0.0).collect();
+    sizes.sort_unstable_by(f64::total_cmp);
+    // Tiny costs leave gaps too, and the ordinary ones above those are not huge.
+    sizes.windows(2).find(|pair| pair[1] >= HUGE_GAP * pair[0].max(1.0)).map(|pair| pair[1])
 }

@@ -36,7 +36,6 @@ impl<'a> Facts<'a> {
         let follows_path = matches!(engine, EngineKind::Path { .. });
         let first = Plan {
             goal: Goal::Optimum,
-            avoids_huge_costs: false,
             whitens: is_nearly_dependent,
             presolves: options.presolve,
             engine,
@@ -55,8 +54,7 @@ impl<'a> Facts<'a> {
 pub(super) struct History<'a> {
     pub facts: &'a Facts<'a>,
     pub reports: &'a [Report],
-    /// What a remedy changes: the last plan of an interior-point method, other than a ray search or one that avoids
-    /// huge costs.
+    /// What a remedy changes: the last plan of an interior-point method, other than a ray search.
     pub base: Plan,
     /// What the last path has taught, while the goal has stayed the same.
     pub next_guesses: Option<Guesses>,
@@ -67,7 +65,7 @@ impl<'a> History<'a> {
         let mut base = facts.first;
         let mut next_guesses = None;
         for report in reports {
-            if report.plan.goal == Goal::Ray || report.plan.avoids_huge_costs {
+            if report.plan.goal == Goal::Ray {
                 continue;
             }
             if report.plan.goal != base.goal {

@@ -7,7 +7,6 @@ use crate::reduce::formulation::Approach;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Plan {
     pub goal: Goal,
-    pub avoids_huge_costs: bool,
     pub whitens: bool,
     /// Whether to fold absolute values and apply the presolve rules.
     pub presolves: bool,
@@ -44,14 +43,7 @@ pub(super) enum EngineKind {
 impl Plan {
     /// The engine on the user's own model.
     pub(super) fn unreduced(goal: Goal, engine: EngineKind) -> Self {
-        Self {
-            goal,
-            avoids_huge_costs: false,
-            whitens: false,
-            presolves: false,
-            engine,
-            approach: Approach::USUAL,
-        }
+        Self { goal, whitens: false, presolves: false, engine, approach: Approach::USUAL }
     }
 }
 

@@ -8,7 +8,6 @@ use super::report::Report;
 use crate::engines::interior::Variant;
 use crate::linalg::scaling::Balance;
 use crate::reduce::formulation::{self, Approach, Side};
-use crate::reduce::huge_costs;
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
 const MOST_PATHS: u64 = 5;
@@ -31,7 +30,6 @@ pub(super) const RULES: &[Rule] = &[
     Rule { name: "usual", plan: usual },
     Rule { name: "feasibility", plan: feasible_point_for_direction },
     Rule { name: "whitened", plan: whitened },
-    Rule { name: "huge costs", plan: without_huge_costs },
     Rule { name: "simplex", plan: simplex_from_good_point },
     Rule { name: "homogeneous", plan: homogeneous },
     Rule { name: "simplex", plan: simplex },
@@ -79,13 +77,6 @@ fn feasible_point_for_direction(history: &History<'_>) -> Option<Plan> {
 fn whitened(history: &History<'_>) -> Option<Plan> {
     let is_nearly_dependent = history.facts.first.whitens || history.needs_whitening();
     is_nearly_dependent.then_some(Plan { whitens: true, ..history.base })
-}
-
-fn without_huge_costs(history: &History<'_>) -> Option<Plan> {
-    let applies = history.base.goal == Goal::Optimum
-        && !history.reports.iter().any(|report| report.plan.avoids_huge_costs)
-        && huge_costs::threshold(history.facts.problem).is_some();
-    applies.then_some(Plan { avoids_huge_costs: true, ..history.base })
 }
 
 /// From a good point it takes few steps.

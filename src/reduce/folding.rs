@@ -52,7 +52,7 @@ impl Fold {
 }
 
 /// The problem with its absolute values folded, if it has many and there is room for a copy of it.
-pub(crate) fn fold(problem: &Problem<'_>, budget: Budget) -> Option<Reduced<'static>> {
+pub(crate) fn fold(problem: &Problem<'_>, budget: Budget) -> Option<Reduced> {
     let m = problem.shape().0;
     let are_many = |folds: &[Fold]| !folds.is_empty() && folds.len() * ROWS_PER_FOLD >= m;
     let candidates = candidates(problem);

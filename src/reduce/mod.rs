@@ -2,7 +2,6 @@
 
 mod folding;
 pub(crate) mod formulation;
-pub(crate) mod huge_costs;
 mod presolve;
 mod singletons;
 mod stack;

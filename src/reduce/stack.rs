@@ -13,15 +13,14 @@ pub(crate) trait Reduction {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ReductionKind {
-    HugeCosts,
     Whitening,
     Folding,
     Presolve,
 }
 
 /// A smaller or better problem, and the way back from it.
-pub(crate) struct Reduced<'a> {
-    pub problem: Problem<'a>,
+pub(crate) struct Reduced {
+    pub problem: Problem<'static>,
     pub reduction: Box<dyn Reduction>,
     /// The memory that is left beside it.
     pub budget: Budget,
@@ -31,7 +30,7 @@ pub(crate) struct Stack<'a> {
     original: &'a Problem<'a>,
     /// The memory that was left before any reduction.
     budget: Budget,
-    levels: Vec<Reduced<'a>>,
+    levels: Vec<Reduced>,
 }
 
 impl<'a> Stack<'a> {
@@ -40,7 +39,7 @@ impl<'a> Stack<'a> {
     }
 
     /// Adds a reduction of [`problem`](Self::problem), unless it found nothing to change.
-    pub(crate) fn push(&mut self, reduced: Option<Reduced<'a>>) {
+    pub(crate) fn push(&mut self, reduced: Option<Reduced>) {
         self.levels.extend(reduced);
     }
 

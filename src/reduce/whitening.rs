@@ -26,7 +26,7 @@ pub(crate) fn whiten(
     dependence: &Dependence,
     backend: &dyn DenseBackend<f64>,
     budget: Budget,
-) -> Result<Reduced<'static>, Failure> {
+) -> Result<Reduced, Failure> {
     let combined = size_of::<f64>() * dependence.weights.len() * dependence.replaced.len();
     let budget = budget.claim_early((problem.columns.bytes() + combined) as f64)?;
     let whitened = dependence.whiten(problem, backend)?;

@@ -62,7 +62,7 @@ const SPARSE_RULES: &[Rule] = &[doubleton_equation::apply, implied_free::apply, 
 /// What the rules have made of a problem.
 pub(crate) enum Presolved {
     Unchanged,
-    Smaller(Box<Reduced<'static>>),
+    Smaller(Box<Reduced>),
     /// They found a ray, or left nothing to solve.
     Settled(Answer),
 }
