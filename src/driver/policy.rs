@@ -6,7 +6,6 @@ use super::history::{Facts, History};
 use super::plan::{EngineKind, Goal, Plan, Step};
 use super::report::Report;
 use crate::engines::interior::Variant;
-use crate::linalg::scaling::Balance;
 use crate::reduce::formulation::{self, Approach, Side};
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
@@ -36,7 +35,6 @@ pub(super) const RULES: &[Rule] = &[
     Rule { name: "ray search", plan: ray_search },
     Rule { name: "another path", plan: another_path },
     Rule { name: "no presolve", plan: no_presolve },
-    Rule { name: "plain scaling", plan: plain_scaling },
     Rule { name: "primal", plan: primal },
     Rule { name: "dual", plan: dual },
     Rule { name: "feasibility", plan: feasibility },
@@ -110,12 +108,6 @@ fn another_path(history: &History<'_>) -> Option<Plan> {
 
 fn no_presolve(history: &History<'_>) -> Option<Plan> {
     history.is_interior().then_some(history.afresh(Approach { drops_loose_bounds: true, ..Approach::USUAL }))
-}
-
-fn plain_scaling(history: &History<'_>) -> Option<Plan> {
-    history
-        .is_interior()
-        .then(|| history.afresh(Approach { balance: Balance::Nothing, ..on(Side::Primal, history) }))
 }
 
 fn primal(history: &History<'_>) -> Option<Plan> {

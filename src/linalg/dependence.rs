@@ -3,7 +3,7 @@
 use omega_lp_backend::{BackendError, DenseBackend, Matrix};
 
 use super::orthonormal::Basis;
-use crate::linalg::scaling::{Balance, Scaling};
+use crate::linalg::scaling::Scaling;
 use crate::linalg::standard::{filled, is_dense};
 use crate::model::{Interval, Problem};
 use crate::support::dense::gather;
@@ -74,7 +74,7 @@ impl Dependence {
         let mut weights = vec![1.0; len];
         let mut found = basis(sampled, &weights)?;
         if !is_settled(&found) {
-            let scaling = Scaling::new(problem, Balance::GeometricMeans, &ThreadsOf(backend));
+            let scaling = Scaling::new(problem, &ThreadsOf(backend));
             let scales = if axis == Axis::Columns { scaling.rows } else { scaling.columns };
             let scaled = basis(sampled, &scales)?;
             if scaled.independent.len() > found.independent.len()

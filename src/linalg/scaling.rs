@@ -14,15 +14,6 @@ const MILD: f64 = 4.0;
 /// Scales stay within two to this power either way, so that products of them cannot overflow.
 const LARGEST_EXPONENT: f64 = 200.0;
 
-/// What to even out before the largest entry of each row and column is brought to about 1.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Balance {
-    /// The geometric means of the entries. This undoes any scaling that the model came with.
-    GeometricMeans,
-    /// Nothing, which is better where a few tiny entries would mislead the means.
-    Nothing,
-}
-
 /// The scaled matrix is `diag(rows) A diag(columns)`.
 #[derive(Debug)]
 pub(crate) struct Scaling {
@@ -31,12 +22,14 @@ pub(crate) struct Scaling {
 }
 
 impl Scaling {
-    pub(crate) fn new(problem: &Problem<'_>, balance: Balance, pool: &dyn Pool) -> Self {
+    /// Evens out the geometric means of the entries, which undoes any scaling that the model came with. Then it
+    /// brings the largest entry of each row and column to about 1.
+    pub(crate) fn new(problem: &Problem<'_>, pool: &dyn Pool) -> Self {
         let (m, n) = problem.shape();
         let ranges = parallel::ranges(pool, n, |j| problem.columns.line(j).len());
         let sweep =
             Sweep { problem, pool, ranges, counts: problem.columns.count_by_index(m, |line| line.len() > 1) };
-        let shifts = if balance == Balance::GeometricMeans { sweep.geometric_shifts() } else { vec![0.0; m] };
+        let shifts = sweep.geometric_shifts();
         let mut scaling = sweep.equilibrate(&shifts);
         // Tiny entries, as in a kernel or a Vandermonde matrix, can mislead the means.
         if vector::largest(&shifts) > MILD {

@@ -86,7 +86,7 @@ fn a_retry_that_would_repeat_an_attempt_is_skipped() {
     let starts = reports - solution.iterations();
     assert!((7..=12).contains(&starts), "{starts}");
     assert_eq!(solution.attempts().iter().filter(|&&name| name != "simplex").count() as u64, starts);
-    assert_eq!(solution.attempts()[..4], ["usual", "homogeneous", "simplex", "plain scaling"]);
+    assert_eq!(solution.attempts()[..4], ["usual", "homogeneous", "simplex", "dual"]);
 }
 
 #[test]

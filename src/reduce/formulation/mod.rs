@@ -15,7 +15,7 @@ pub(crate) use dual::rows as dual_rows;
 use repeats::Repeats;
 
 use super::Singletons;
-use crate::linalg::scaling::{Balance, Scaling};
+use crate::linalg::scaling::Scaling;
 use crate::linalg::standard::StandardForm;
 use crate::model::{Answer, Problem};
 use crate::support::failure::Failure;
@@ -48,14 +48,12 @@ pub(crate) enum Side {
 /// How to bring a problem into standard form.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Approach {
-    pub balance: Balance,
     pub side: Side,
     pub drops_loose_bounds: bool,
 }
 
 impl Approach {
-    pub(crate) const USUAL: Self =
-        Self { balance: Balance::GeometricMeans, side: Side::Easier, drops_loose_bounds: false };
+    pub(crate) const USUAL: Self = Self { side: Side::Easier, drops_loose_bounds: false };
 }
 
 /// Builds the scaled standard form of the problem, or of its dual.
@@ -65,7 +63,7 @@ pub(crate) fn formulate<'a, T: Scalar>(
     backend: &dyn DenseBackend<T>,
     budget: &mut Budget,
 ) -> Result<Formulation<'a, T>, Failure> {
-    let scaling = Scaling::new(problem, approach.balance, &ThreadsOf(backend));
+    let scaling = Scaling::new(problem, &ThreadsOf(backend));
     let relaxed = approach.drops_loose_bounds.then(|| loose::relax(problem, &scaling)).flatten();
     let stated = relaxed.as_ref().unwrap_or(problem);
     let wants_dual =
@@ -79,7 +77,7 @@ pub(crate) fn formulate<'a, T: Scalar>(
             .map(|(form, back)| (form, Recovery::Primal(back)))?,
     };
     let repeats = Repeats::merge(&mut form);
-    let approach = Approach { side, drops_loose_bounds: relaxed.is_some(), ..approach };
+    let approach = Approach { side, drops_loose_bounds: relaxed.is_some() };
     Ok(Formulation { form: Rc::new(form), approach, problem, recovery, repeats })
 }
 
