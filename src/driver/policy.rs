@@ -27,7 +27,7 @@ pub(super) const RULES: &[Rule] = &[
     Rule { name: "warm start", plan: warm_start },
     Rule { name: "scans", plan: scans },
     Rule { name: "usual", plan: usual },
-    Rule { name: "feasibility", plan: feasible_point_for_direction },
+    Rule { name: "feasibility", plan: feasibility },
     Rule { name: "whitened", plan: whitened },
     Rule { name: "simplex", plan: simplex_from_good_point },
     Rule { name: "homogeneous", plan: homogeneous },
@@ -37,7 +37,6 @@ pub(super) const RULES: &[Rule] = &[
     Rule { name: "no presolve", plan: no_presolve },
     Rule { name: "primal", plan: primal },
     Rule { name: "dual", plan: dual },
-    Rule { name: "feasibility", plan: feasibility },
 ];
 
 /// The next attempt, while there is one.
@@ -68,8 +67,10 @@ fn usual(history: &History<'_>) -> Option<Plan> {
 }
 
 /// A direction proves nothing without a feasible point.
-fn feasible_point_for_direction(history: &History<'_>) -> Option<Plan> {
-    feasibility(history).filter(|_| history.has_direction())
+fn feasibility(history: &History<'_>) -> Option<Plan> {
+    let engine = EngineKind::Interior(Variant::Plain);
+    let plan = Plan { goal: Goal::Feasibility, engine, approach: Approach::USUAL, ..history.facts.first };
+    history.has_direction().then_some(plan)
 }
 
 fn whitened(history: &History<'_>) -> Option<Plan> {
@@ -116,12 +117,6 @@ fn primal(history: &History<'_>) -> Option<Plan> {
 
 fn dual(history: &History<'_>) -> Option<Plan> {
     history.is_interior().then(|| history.afresh(on(Side::Dual, history)))
-}
-
-/// Infeasibility is easier to prove with no objective in the way.
-fn feasibility(history: &History<'_>) -> Option<Plan> {
-    let engine = EngineKind::Interior(Variant::Plain);
-    Some(Plan { goal: Goal::Feasibility, engine, approach: Approach::USUAL, ..history.facts.first })
 }
 
 /// The approach that asks for one side, where that is affordable.

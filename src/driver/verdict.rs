@@ -3,7 +3,6 @@
 use omega_lp_backend::Scalar;
 
 use super::context::Context;
-use super::plan::Goal;
 use super::report::{Ending, Report};
 use super::search::Search;
 use super::vertex;
@@ -51,7 +50,7 @@ pub(super) fn of_search<T: Scalar>(
 
 /// The claim that the proofs add up to, or else the best point and the reason for stopping.
 fn conclude<T: Scalar>(
-    Search { reports, mut nearest_to_feasible }: Search,
+    Search { reports, nearest_to_feasible }: Search,
     context: &Context<'_, T>,
     monitor: &mut Monitor<'_>,
     checker: &mut Checker<'_>,
@@ -59,17 +58,17 @@ fn conclude<T: Scalar>(
     let problem = checker.problem;
     let mut direction = None;
     let mut status = Status::Stalled;
-    for Report { plan, ending, vertex, .. } in reports {
+    for Report { ending, vertex, .. } in reports {
         match ending {
             Ending::Proved(Proof::Farkas(ray)) => return Ok(infeasible(problem, ray)),
             Ending::Proved(Proof::Direction(ray)) => direction = Some(ray),
-            Ending::Proved(Proof::Optimum(point)) if plan.goal != Goal::Feasibility => {
-                return vertex::optimal_solution(point, vertex, context, monitor, checker);
+            // After a direction, the attempts have no objective.
+            Ending::Proved(Proof::Optimum(point)) => {
+                return match direction {
+                    Some(ray) => Ok(unbounded(problem, point, ray)),
+                    None => vertex::optimal_solution(point, vertex, context, monitor, checker),
+                };
             }
-            Ending::Proved(Proof::Optimum(feasible)) => match direction.take() {
-                Some(ray) => return Ok(unbounded(problem, feasible, ray)),
-                None => nearest_to_feasible = Some(feasible),
-            },
             Ending::Stopped(reason) => status = reason,
             _ => {}
         }
