@@ -5,8 +5,8 @@
 
 use omega_lp_backend::{DenseBackend, MatMut, Matrix};
 
-use super::scaling::Scaling;
 use super::scattered::{Entry, Scattered};
+use crate::linalg::scaling::Scaling;
 use crate::model::{Interval, Problem};
 use crate::support::exact::ExactSum;
 use crate::support::parallel::{self, ThreadsOf};
@@ -36,7 +36,7 @@ pub(super) struct Form<'a> {
 
 impl<'a> Form<'a> {
     pub(super) fn new(problem: &'a Problem<'_>, backend: &'a dyn DenseBackend<f64>) -> Self {
-        let scaling = Scaling::of(&problem.columns, problem.shape().0, &ThreadsOf(backend));
+        let scaling = Scaling::new(problem, &ThreadsOf(backend));
         Self::scaled(problem, scaling, backend)
     }
 

@@ -13,7 +13,6 @@ mod pricing;
 mod primal;
 mod ranging;
 mod ratio;
-mod scaling;
 mod scattered;
 mod start;
 #[cfg(test)]

@@ -7,9 +7,9 @@ use std::borrow::Cow;
 
 use super::factor::Factor;
 use super::form::Form;
-use super::scaling::Scaling;
 use super::start::LEAST_PIVOT;
 use super::{Simplex, Stop, Watch};
+use crate::linalg::scaling::Scaling;
 use crate::model::{BasisStatus, Problem};
 use crate::support::sparse::Lines;
 use crate::support::vector;
