@@ -25,21 +25,27 @@ impl Scaling {
     /// Evens out the geometric means of the entries, which undoes any scaling that the model came with. Then it
     /// brings the largest entry of each row and column to about 1.
     pub(crate) fn new(problem: &Problem<'_>, pool: &dyn Pool) -> Self {
-        let (m, n) = problem.shape();
-        let ranges = parallel::ranges(pool, n, |j| problem.columns.line(j).len());
-        let sweep =
-            Sweep { problem, pool, ranges, counts: problem.columns.count_by_index(m, |line| line.len() > 1) };
-        let shifts = sweep.geometric_shifts();
-        let mut scaling = sweep.equilibrate(&shifts);
+        let m = problem.shape().0;
+        let sweep = Sweep::new(problem, pool);
+        let counts = problem.columns.count_by_index(m, |line| line.len() > 1);
+        let shifts = sweep.geometric_shifts(&counts);
+        let mut scaling =
+            sweep.equilibrate(shifts.iter().copied().map(power_of_two).collect(), inverse_power_of_two);
         // Tiny entries, as in a kernel or a Vandermonde matrix, can mislead the means.
         if vector::largest(&shifts) > MILD {
-            let plain = sweep.equilibrate(&vec![0.0; m]);
-            if sweep.fullness(&plain) > sweep.fullness(&scaling) {
+            let plain = sweep.equilibrate(vec![1.0; m], inverse_power_of_two);
+            if sweep.fullness(&plain, &counts) > sweep.fullness(&scaling, &counts) {
                 scaling = plain;
             }
         }
         scaling.level_parts(problem);
         scaling
+    }
+
+    /// Only brings the largest entry of each column, and then of each row, to between 1 and 2. That takes one pass.
+    pub(crate) fn by_largest_entries(problem: &Problem<'_>, pool: &dyn Pool) -> Self {
+        let ones = vec![1.0; problem.shape().0];
+        Sweep::new(problem, pool).equilibrate(ones, inverse_power_of_two_below)
     }
 
     /// The entries fix the scales of each connected part of the matrix only up to a common factor.
@@ -97,11 +103,14 @@ struct Sweep<'a> {
     problem: &'a Problem<'a>,
     pool: &'a dyn Pool,
     ranges: Vec<std::ops::Range<usize>>,
-    /// The entries of each row.
-    counts: Vec<u32>,
 }
 
-impl Sweep<'_> {
+impl<'a> Sweep<'a> {
+    fn new(problem: &'a Problem<'a>, pool: &'a dyn Pool) -> Self {
+        let ranges = parallel::ranges(pool, problem.shape().1, |j| problem.columns.line(j).len());
+        Self { problem, pool, ranges }
+    }
+
     /// Returns what `visit` made of each column, and what it gathered for each row.
     fn run(
         &self,
@@ -129,9 +138,9 @@ impl Sweep<'_> {
     }
 
     /// Makes the logarithms of the entries sum to zero in each column and each row, by turns. It returns
-    /// the logarithms of the rows' scales.
-    fn geometric_shifts(&self) -> Vec<f64> {
-        let mut shifts = vec![0.0; self.counts.len()];
+    /// the logarithms of the rows' scales. `counts` has the entries of each row.
+    fn geometric_shifts(&self, counts: &[u32]) -> Vec<f64> {
+        let mut shifts = vec![0.0; counts.len()];
         for _ in 0..MOST_PASSES {
             let (_, sums) = self.run(
                 |a, b| a + b,
@@ -142,7 +151,7 @@ impl Sweep<'_> {
                 },
             );
             let next: Vec<_> =
-                sums.iter().zip(&self.counts).map(|(sum, &count)| -sum / f64::from(count.max(1))).collect();
+                sums.iter().zip(counts).map(|(sum, &count)| -sum / f64::from(count.max(1))).collect();
             let moved = vector::reduce(&next, &shifts, |a, b| (a - b).abs(), |a, b| a + b);
             shifts = next;
             if moved <= SETTLED * shifts.len() as f64 {
@@ -152,30 +161,29 @@ impl Sweep<'_> {
         shifts
     }
 
-    /// From rows scaled by two to these powers, brings the largest entry of each column, and then of each row, to about 1.
-    fn equilibrate(&self, shifts: &[f64]) -> Scaling {
-        let mut rows: Vec<_> = shifts.iter().copied().map(power_of_two).collect();
+    /// From these scales of the rows, scales each column, and then each row, by the `inverse` of its largest entry.
+    fn equilibrate(&self, mut rows: Vec<f64>, inverse: fn(f64) -> f64) -> Scaling {
         let largest =
             |line: Line<'_, f64>, rows: &[f64]| line.reduce(rows, |a, scale| a.abs() * scale, larger);
         let (mut columns, row_sizes) = self.run(larger, |line, sizes| {
-            let scale = inverse_power_of_two(largest(line, &rows));
+            let scale = inverse(largest(line, &rows));
             line.update(sizes, |size, a| larger(size, a.abs() * scale));
             scale
         });
         for (row, size) in rows.iter_mut().zip(row_sizes).filter(|(_, size)| *size > 0.0) {
-            *row = inverse_power_of_two(size);
+            *row = inverse(size);
         }
         for (scale, line) in
             columns.iter_mut().zip(self.problem.columns.iter()).filter(|(_, line)| line.len() <= 1)
         {
-            *scale = inverse_power_of_two(largest(line, &rows));
+            *scale = inverse(largest(line, &rows));
         }
         Scaling { rows, columns }
     }
 
     /// What a scaling adds to the mean logarithm of the entries. None is above about 1, so more is better.
-    fn fullness(&self, scaling: &Scaling) -> f64 {
-        let rows = scaling.rows.iter().zip(self.counts.iter().map(|&count| count as usize));
+    fn fullness(&self, scaling: &Scaling, counts: &[u32]) -> f64 {
+        let rows = scaling.rows.iter().zip(counts.iter().map(|&count| count as usize));
         let columns = scaling.columns.iter().zip(self.problem.columns.iter().map(|line| line.len()));
         let scales = rows.chain(columns.filter(|&(_, count)| count > 1));
         scales.map(|(&scale, count)| rough_log2(scale) * count as f64).sum::<f64>()
@@ -201,6 +209,11 @@ fn power_of_two(exponent: f64) -> f64 {
     f64::from_bits((biased as u64) << 52)
 }
 
+/// Of the nearest power.
 fn inverse_power_of_two(size: f64) -> f64 {
     if size > 0.0 { power_of_two(-rough_log2(size)) } else { 1.0 }
+}
+
+fn inverse_power_of_two_below(size: f64) -> f64 {
+    if size > 0.0 { power_of_two(-rough_log2(size).floor()) } else { 1.0 }
 }

@@ -17,6 +17,8 @@ use crate::support::vector;
 const PASSES_PER_COPY: usize = 6;
 /// The product by rows is the faster while it takes less than this share of them.
 const FEW_ROWS: f64 = 0.4;
+/// Geometric means take several passes, which a warm start can spare only on a matrix of fewer entries than this.
+const FEW_ENTRIES: usize = 250_000;
 
 pub(super) struct Form<'a> {
     matrix: &'a Lines<f64>,
@@ -36,7 +38,12 @@ pub(super) struct Form<'a> {
 
 impl<'a> Form<'a> {
     pub(super) fn new(problem: &'a Problem<'_>, backend: &'a dyn DenseBackend<f64>) -> Self {
-        let scaling = Scaling::new(problem, &ThreadsOf(backend));
+        let pool = ThreadsOf(backend);
+        let scaling = if problem.columns.entries() < FEW_ENTRIES {
+            Scaling::new(problem, &pool)
+        } else {
+            Scaling::by_largest_entries(problem, &pool)
+        };
         Self::scaled(problem, scaling, backend)
     }
 
