@@ -11,6 +11,8 @@ mod policy;
 mod referee;
 mod report;
 mod search;
+#[cfg(test)]
+mod tests;
 mod verdict;
 mod vertex;
 

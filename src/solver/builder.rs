@@ -37,7 +37,7 @@ use crate::support::memory;
 #[derive(Clone)]
 pub struct Solver {
     backends: Arc<dyn AnyScalar>,
-    pub(super) options: Options,
+    pub(crate) options: Options,
 }
 
 /// Choosing the backend.

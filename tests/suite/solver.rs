@@ -82,11 +82,9 @@ fn a_retry_that_would_repeat_an_attempt_is_skipped() {
     let model = crate::common::parse(text).model;
     let solution = Solver::with_backend(Portable).presolve(false).solve_observed(&model, &mut count).unwrap();
     assert_eq!(solution.status(), Status::Stalled);
-    // Two scalings and the dual, each plain and homogeneous, and at most as much again for any feasible point.
-    let starts = reports - solution.iterations();
-    assert!((7..=12).contains(&starts), "{starts}");
-    assert_eq!(solution.attempts().iter().filter(|&&name| name != "simplex").count() as u64, starts);
-    assert_eq!(solution.attempts()[..4], ["usual", "homogeneous", "simplex", "dual"]);
+    assert_eq!(solution.attempts(), ["usual", "homogeneous", "simplex", "dual", "homogeneous"]);
+    // Each attempt of an interior method reports its first point too.
+    assert_eq!(reports - solution.iterations(), 4);
 }
 
 #[test]

@@ -1,0 +1,221 @@
+//! What the attempts report, and that each remedy is needed.
+//!
+//! The solves are on the portable backend, whose rounding errors are the same on every machine.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use omega_lp_backend::{DenseBackend, Portable, Scalar};
+
+use super::context::{Context, Solve};
+use super::plan::EngineKind;
+use super::policy::{RULES, Rule};
+use super::report::{Ending, Report};
+use super::search::search;
+use crate::check::{Checker, Proof};
+use crate::engines::Monitor;
+use crate::model::{Problem, leftovers};
+use crate::reduce::ReductionKind;
+use crate::support::memory::Budget;
+use crate::support::resources::Resources;
+use crate::{Method, Model, Reader, Solver, Status};
+
+/// The reports of a solve in the scalar `T`, by these rules and with the options of `solver`.
+fn reports<T: Scalar>(solver: &Solver, rules: &[Rule], model: &Model) -> Vec<Report> {
+    let problem = leftovers::uncrossed(Problem::new(model).unwrap());
+    let options = &solver.options;
+    let started = Instant::now();
+    let solve = Solve {
+        model,
+        problem: &problem,
+        options,
+        start: None,
+        started,
+        subsolver: Arc::new(solver.clone()),
+    };
+    let cost = DenseBackend::<T>::cost_model(&Portable);
+    let budget = Budget::new(options.max_memory, 0);
+    let resources = Resources::<T> { dense: &Portable, sparse: None, cost: &cost, budget };
+    let context = Context { solve: &solve, resources, backend_in_f64: &Portable };
+    let mut monitor = Monitor::new(options.limits, None, started);
+    let mut checker = Checker::new(&problem, options.tolerance, &Portable);
+    search(rules, &context, &mut monitor, &mut checker).unwrap().reports
+}
+
+fn portable() -> Solver {
+    Solver::with_backend(Portable)
+}
+
+fn parse(text: &str) -> Model {
+    Reader::new().read(text.as_bytes(), "model").unwrap().model
+}
+
+/// Asserts that the solve ends with a claim, and ends without one if the rules called `name` are left out.
+/// It returns the last proof.
+#[track_caller]
+fn assert_needs<T: Scalar>(name: &str, solver: &Solver, model: &Model) -> Proof {
+    let others: Vec<_> = RULES.iter().copied().filter(|rule| rule.name != name).collect();
+    let without = reports::<T>(solver, &others, model);
+    assert!(!without.iter().any(Report::is_final), "it is settled without `{name}`");
+    let mut with = reports::<T>(solver, RULES, model);
+    assert!(with.iter().any(|report| report.name == name && report.ran()));
+    match with.pop().unwrap().ending {
+        Ending::Proved(proof) => proof,
+        ending => panic!("{ending:?}"),
+    }
+}
+
+#[track_caller]
+fn assert_optimum(proof: &Proof, expected: f64, tolerance: f64) {
+    let Proof::Optimum(point) = proof else { panic!("{proof:?}") };
+    assert!((point.objective / expected - 1.0).abs() <= tolerance, "{}, not {expected}", point.objective);
+}
+
+/// Harvests that may never fall, from a stock that grows for so long that it passes 1e15.
+fn harvests(periods: usize, growth: f64, interest: f64) -> Model {
+    let mut model = Model::minimize();
+    let mut price = 1.0;
+    let mut last = None;
+    for _ in 0..periods {
+        let stock = model.add_column(0.0, 0.0..);
+        let harvest = model.add_column(-price, 0.0..);
+        if let Some((last_stock, last_harvest)) = last {
+            model.add_row(0.0..=0.0, [(stock, 1.0), (harvest, 1.0), (last_stock, -growth)]);
+            model.add_row(0.0.., [(harvest, 1.0), (last_harvest, -1.0)]);
+        } else {
+            model.add_row(1000.0..=1000.0, [(stock, 1.0), (harvest, 1.0)]);
+        }
+        last = Some((stock, harvest));
+        price /= interest;
+    }
+    model
+}
+
+/// The stock grows faster than the interest, so it is best to harvest all of it in the last period.
+#[track_caller]
+fn assert_harvests_need(name: &str, periods: usize, growth: f64, interest: f64) {
+    let proof = assert_needs::<f64>(name, &portable(), &harvests(periods, growth, interest));
+    assert_optimum(&proof, -1000.0 * (growth / interest).powi(periods as i32 - 1), 1e-8);
+}
+
+#[test]
+fn a_direction_needs_a_feasible_point() {
+    let model = parse("max\n x + y\nst\n x - y >= 1\n x - 2 y <= 3\nend");
+    let proof = assert_needs::<f64>("feasibility", &portable().presolve(false), &model);
+    assert!(matches!(proof, Proof::Optimum(feasible) if feasible.residuals.primal <= 1e-8));
+}
+
+#[test]
+fn rows_that_are_nearly_parallel_need_the_simplex_method() {
+    let slope = 0.9999999817775779;
+    let model = parse(&format!("min\n 0 x + y\nst\n x - y >= 1\n y - {slope} x >= 1\nend"));
+    assert_optimum(&assert_needs::<f64>("simplex", &portable(), &model), (1.0 + slope) / (1.0 - slope), 1e-7);
+}
+
+#[test]
+fn a_huge_optimum_needs_the_homogeneous_model() {
+    assert_harvests_need("homogeneous", 35, 3.25, 1.5);
+}
+
+#[test]
+fn a_huge_optimum_may_need_the_dual() {
+    assert_harvests_need("dual", 33, 3.3, 1.3);
+}
+
+#[test]
+fn rows_that_agree_only_to_rounding_error_need_to_go_without_presolve() {
+    let model = parse(
+        "min\n 0 x + 0 y - 1e6 z\nst
+         400 x - 9675015.762569105 z = 200.52586782698597
+         2e8 x - 7e9 y = 0
+         5 x - 110665.82564390096 z = 2.2936769583247125
+         -2e8 <= -6000 y <= 2e8
+         bounds\n x >= -0.3\n -0.005 <= y <= 0\n -2.0726154121917242e-5 <= z <= 0\nend",
+    );
+    let proof = assert_needs::<f32>("no presolve", &Solver::with_backend_in::<f32>(Portable), &model);
+    assert_optimum(&proof, 20.726154, 1e-3);
+}
+
+#[test]
+fn a_path_needs_help_to_prove_that_there_is_no_optimum() {
+    let model = parse("min\n x + y\nst\n x - y >= 1\n y - x >= 1\nend");
+    let solver = portable().method(Method::short_step()).presolve(false);
+    assert!(matches!(assert_needs::<f64>("ray search", &solver, &model), Proof::Farkas(_)));
+}
+
+#[test]
+fn an_optimum_beyond_the_first_radius_needs_another_path() {
+    let model = parse("max\n x\nst\n x - y <= 1\n y - 0.999 x <= 1\nend");
+    let solver = portable().method(Method::short_step()).presolve(false);
+    assert_optimum(&assert_needs::<f64>("another path", &solver, &model), -2000.0, 1e-7);
+}
+
+#[test]
+fn a_path_needs_a_loose_bound_back_if_the_optimum_is_on_it() {
+    let model = parse("max\n x + y\nst\n x - y = 1\nbounds\n y <= 1e9\nend");
+    let solver = portable().method(Method::short_step()).presolve(false);
+    assert_optimum(&assert_needs::<f64>("primal", &solver, &model), -2e9 - 1.0, 1e-7);
+}
+
+/// The least absolute error of a line through points at these times, with each error as two inequalities.
+fn fit(times: impl Iterator<Item = f64>) -> Model {
+    let mut model = Model::minimize();
+    let intercept = model.add_column(0.0, ..);
+    let slope = model.add_column(0.0, ..);
+    for (k, time) in times.enumerate() {
+        let error = model.add_column(1.0, ..);
+        let target = (k * k % 7) as f64;
+        model.add_row(target.., [(intercept, 1.0), (slope, time), (error, 1.0)]);
+        model.add_row(..=target, [(intercept, 1.0), (slope, time), (error, -1.0)]);
+    }
+    model
+}
+
+#[test]
+fn a_report_has_the_reductions_the_engine_the_work_and_the_ending() {
+    let mut model = fit((0..30).map(f64::from));
+    model.add_column(1.0, 0.0..);
+    let [report] = &reports::<f64>(&portable(), RULES, &model)[..] else { panic!("more than one attempt") };
+    assert_eq!(report.reductions, [ReductionKind::Folding, ReductionKind::Presolve]);
+    assert_eq!(report.route.settled_by, Some("predictor-corrector"));
+    assert_eq!(report.work.iterations, portable().solve(&model).unwrap().iterations());
+    assert!(report.work.iterations > 0 && matches!(report.ending, Ending::Proved(Proof::Optimum(_))));
+
+    let stopped = reports::<f64>(&portable().max_iterations(1), RULES, &model);
+    assert!(matches!(stopped[..], [Report { ending: Ending::Stopped(Status::IterationLimit), .. }]));
+}
+
+#[test]
+fn nearly_dependent_columns_are_whitened_before_any_iteration() {
+    let timestamps = |count: u32| (0..count).map(|k| 1e6 + f64::from(k));
+    let tall = reports::<f64>(&portable(), RULES, &fit(timestamps(30)));
+    let short = reports::<f64>(&portable(), RULES, &fit(timestamps(6)));
+    assert!(matches!(short[0].ending, Ending::NeedsWhitening) && short[0].work.iterations == 0);
+    for reports in [&tall[..], &short[1..]] {
+        let [report] = reports else { panic!("{reports:?}") };
+        assert_eq!((report.name, report.reductions[0]), ("whitened", ReductionKind::Whitening));
+        assert!(matches!(report.ending, Ending::Proved(Proof::Optimum(_))));
+    }
+}
+
+#[test]
+fn simplex_steps_follow_a_stall_at_once_if_its_point_is_nearly_feasible() {
+    // Single precision cannot reach this tolerance.
+    let reports =
+        reports::<f32>(&portable().tolerance(1e-13), RULES, &fit((0..30).map(|k| f64::from(k).sqrt())));
+    let [stalled, finished] = &reports[..] else { panic!("{reports:?}") };
+    assert!(matches!(stalled.ending, Ending::Stalled) && stalled.infeasibility.unwrap() < 1e-3);
+    assert!(finished.plan.engine == EngineKind::Crossover && finished.reductions.is_empty());
+    assert!(finished.vertex.is_some() && finished.work.iterations == 0);
+}
+
+#[test]
+fn a_plan_that_comes_to_an_earlier_one_is_called_off() {
+    // Every feasible point has a z that overflows.
+    let model =
+        parse("min\n x + y + z\nst\n x - 1e-200 y <= -1\n 1e200 y - z + x <= 0\n z + 2 y + 3 x >= 1\nend");
+    let reports = reports::<f64>(&portable().presolve(false), RULES, &model);
+    let repeat = reports.iter().find(|report| report.name == "no presolve").unwrap();
+    assert!(matches!(repeat.ending, Ending::Repeated) && repeat.work.iterations == 0);
+    assert!(!reports.iter().any(Report::is_final));
+}
