@@ -29,6 +29,7 @@ mod planted;
 mod process;
 mod projection;
 mod projection_model;
+mod recording;
 mod routes;
 mod rows;
 mod rows_in_memory;

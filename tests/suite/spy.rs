@@ -50,7 +50,11 @@ impl<T: Scalar> DenseBackend<T> for Spy {
 
 /// Solves on the dense backend alone.
 pub(crate) fn solve_watched(model: &Model) -> (Solution, Vec<Gram>) {
+    solve_watched_with(model, |solver| solver)
+}
+
+pub(crate) fn solve_watched_with(model: &Model, options: impl Fn(Solver) -> Solver) -> (Solution, Vec<Gram>) {
     let spy = Spy::default();
-    let solution = Solver::with_backend(spy.clone()).solve(model).unwrap();
+    let solution = options(Solver::with_backend(spy.clone())).solve(model).unwrap();
     (solution, spy.0.lock().unwrap().clone())
 }
