@@ -59,19 +59,37 @@ proptest! {
                 let solver = solver.method(method);
                 println!("{solver:?}");
                 assert_optimum(&solver.solve(&dense).unwrap(), optimum, tolerance);
-                let solution = solver.solve(&planted.model).unwrap();
-                // In f32, a sampled path can end short of the check, as the manual says.
-                let may_stall = tolerance > 1e-7 && method == Method::stochastic() && planted.status == Status::Optimal;
-                if may_stall && solution.status() == Status::Stalled {
-                    assert!(solution.residuals().unwrap().largest() < 10.0 * tolerance);
+                // The next test has what the stochastic method promises in f32.
+                if tolerance > 1e-7 && method == Method::stochastic() {
                     continue;
                 }
+                let solution = solver.solve(&planted.model).unwrap();
                 assert_eq!(solution.status(), planted.status);
                 if planted.status == Status::Optimal {
                     assert_optimum(&solution, planted.objective, tolerance);
                 }
             }
         }
+    }
+}
+
+/// As the manual says: every claim is right, and fewer than one small model in 40 ends without one.
+#[test]
+fn the_stochastic_method_in_f32_is_never_wrong_and_seldom_stalls() {
+    const MODELS: u64 = 400;
+    for backend in backends_f32() {
+        let solver = Solver::with_backend_in::<f32>(backend).method(Method::stochastic());
+        let mut stalled = Vec::new();
+        for seed in 0..MODELS {
+            let planted = plant(seed, 0.0);
+            let solution = solver.solve(&planted.model).unwrap();
+            match (solution.status(), planted.status) {
+                (Status::Stalled, _) => stalled.push(seed),
+                (_, Status::Optimal) => assert_optimum(&solution, planted.objective, 5e-3),
+                (found, expected) => assert_eq!(found, expected, "seed {seed}"),
+            }
+        }
+        assert!(40 * stalled.len() < MODELS as usize, "{solver:?} stalled on {stalled:?}");
     }
 }
 

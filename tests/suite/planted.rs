@@ -1,6 +1,6 @@
 //! Models built around a known answer, then permuted, rescaled and padded.
 
-use omega_lp::{Method, Model, NormalEquations, Sense, Solution, Solver, Status};
+use omega_lp::{Certificate, Method, Model, NormalEquations, Sense, Solution, Solver, Status};
 use proptest::prelude::*;
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
@@ -217,24 +217,47 @@ fn every_method_and_factorisation_finds_the_planted_answer() {
     }
 }
 
+fn is_empty(bounds: std::ops::RangeInclusive<f64>) -> bool {
+    *bounds.start() == INF || *bounds.end() == -INF
+}
+
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(600))]
 
     #[test]
     fn extreme_numbers_never_panic_or_prove_falsely(
         entries in proptest::collection::vec(prop_oneof![Just(0.0), Just(1.0), Just(-1.0), any::<f64>()], 18),
         method in 0..3_usize,
+        holds_origin: bool,
     ) {
+        let origin = if holds_origin { 0.0 } else { f64::NAN };
+        let range = |at: usize| entries[at].min(entries[at + 1]).min(origin)..=entries[at].max(entries[at + 1]).max(origin);
         let mut model = Model::minimize();
-        let range = |at: usize| entries[at].min(entries[at + 1])..=entries[at].max(entries[at + 1]);
-        let (x, y) = (model.add_column(entries[0], range(1)), model.add_column(entries[3], entries[4]..));
+        let x = model.add_column(entries[0], range(1));
+        let y = model.add_column(entries[3], entries[4].min(origin)..);
         for at in [6, 10, 14] {
             model.add_row(range(at), [(x, entries[at + 2]), (y, entries[at + 3])]);
         }
         let method = [Method::predictor_corrector(), Method::stochastic(), Method::short_step()][method];
         let solution = Solver::new().method(method).max_iterations(5000).solve(&model).unwrap();
-        if solution.status() == Status::Optimal {
-            assert_proved(&model, &solution);
+        match solution.status() {
+            Status::Optimal => assert_proved(&model, &solution),
+            Status::Infeasible => {
+                assert!(!holds_origin);
+                // A lower bound of infinity is empty by itself, and needs no ray.
+                match solution.certificate() {
+                    Some(&Certificate::CrossedColumnBounds(j)) => assert!(is_empty(model.column_bounds(j))),
+                    Some(&Certificate::CrossedRowBounds(i)) => assert!(is_empty(model.row_bounds(i))),
+                    _ => assert_proved(&model, &solution),
+                }
+            }
+            Status::Unbounded => {
+                // Unless a bound is so large that it counts as infinite, only y can grow, and only if it is in no row.
+                let has_infinite_bound = [1, 2, 4, 6, 7, 10, 11, 14, 15].iter().any(|&at| entries[at].abs() >= 1e20);
+                assert!(has_infinite_bound || (entries[3] < 0.0 && [9, 13, 17].iter().all(|&at| entries[at] == 0.0)));
+                assert_proved(&model, &solution);
+            }
+            _ => {}
         }
     }
 }

@@ -8,17 +8,18 @@ use omega_lp::{Certificate, Column, MatRef, Model, SolveError, Solver, Status};
 use proptest::prelude::*;
 use rand::RngExt;
 
-use crate::common::{rng, seeded, uniform};
+use crate::common::{assert_proved, rng, seeded, uniform};
 use crate::table::{Table, free, noise, regression, sample};
 
 const INF: f64 = f64::INFINITY;
 
 #[track_caller]
 fn assert_agrees(solver: &RowSolver, model: &Model, table: &Table) -> RowSolution {
-    let expected = Solver::new().tolerance(1e-9).scans(false).solve(&table.whole(model)).unwrap();
+    let whole = table.whole(model);
+    let expected = Solver::new().tolerance(1e-9).scans(false).solve(&whole).unwrap();
+    assert_proved(&whole, &expected);
     let found = solver.solve(model, &table.blocks(700)).unwrap();
-    let known = if expected.status() == Status::Stalled { Status::Optimal } else { expected.status() };
-    assert_eq!(found.status(), known, "{found:?}");
+    assert_eq!(found.status(), expected.status(), "{found:?}");
     if found.status() == Status::Optimal {
         let (objective, expected) = (found.objective().unwrap(), expected.objective().unwrap());
         assert!((objective - expected).abs() <= 1e-8 * (1.0 + expected.abs()), "{objective}, not {expected}");
