@@ -32,16 +32,16 @@ pub(super) fn attempt<T: Scalar>(
 
     let mut stack = Stack::new(checker.problem, context.resources.budget);
     let settled = reduce(&mut stack, plan, context, monitor, checker);
+    let engine = engine(plan, context, stack.budget(), best_point.as_ref(), &mut next_guesses);
 
     let mut referee = Referee::new(plan, &stack, checker, earlier);
     let mut task = Task::new(stack.problem(), monitor, &mut referee);
-    let exit = settled.and_then(|settled| match settled {
-        Some(answer) => Ok(offer_from_presolve(answer, &mut task)),
-        None => match engine(plan, context, stack.budget(), best_point.as_ref(), &mut next_guesses) {
-            Some(mut engine) => engine.run(&mut task),
-            None => Ok(Exit::Declined),
-        },
-    });
+    let exit = match (settled, engine) {
+        (Ok(None), Some(mut engine)) => engine.run(&mut task),
+        (Ok(None), None) => Ok(Exit::Declined),
+        (Ok(Some(answer)), _) => Ok(offer_from_presolve(answer, &mut task)),
+        (Err(failure), _) => Err(failure),
+    };
 
     let Task { route, vertex, .. } = task;
     let approach = referee.approach;

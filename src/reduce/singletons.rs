@@ -33,7 +33,7 @@ impl Singletons {
     pub(crate) fn new(problem: &Problem<'_>) -> Option<Self> {
         let counts = problem.columns.count_by_index(problem.shape().0, |line| line.len() == 1);
         let mut starts = vec![0];
-        for &count in counts.iter() {
+        for &count in &counts {
             starts.push(starts[starts.len() - 1] + 1 + count as usize);
         }
         let mut offers = Vec::with_capacity(starts[counts.len()]);

@@ -129,7 +129,7 @@ impl Dependence {
             replacement[self.vectors[place]] = Some(k);
         }
         let mut is_second_half = vec![false; n];
-        for pair in self.halves.iter() {
+        for pair in &self.halves {
             is_second_half[pair[1]] = true;
         }
         let mut columns = Lines::default();

@@ -107,7 +107,7 @@ impl<T: Scalar> Step<T> {
             mp.query_projection_sparse_into(&self.h, &mut self.p_mu)?;
             vector::assign(&mut self.delta_x, |i| -self.roots[i] * self.p_mu[i]);
             vector::assign(&mut self.delta_s, |i| self.p_mu[i] / self.roots[i]);
-            for &(i, delta) in self.sample.iter() {
+            for &(i, delta) in &self.sample {
                 self.delta_x[i] += T::of(delta) / self.s_bar[i];
             }
 

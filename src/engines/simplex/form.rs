@@ -187,7 +187,7 @@ impl<'a> Form<'a> {
             sums
         });
         let mut sums = parts.swap_remove(0);
-        for part in parts.iter() {
+        for part in &parts {
             vector::add_scaled(&mut sums, 1.0, part);
         }
         vector::scale_each(&mut sums, &self.row_scales);
@@ -239,7 +239,7 @@ impl<'a> Form<'a> {
         let has_few_rows = (y.len() as f64) < FEW_ROWS * m as f64;
         if has_few_rows && self.entries_read >= PASSES_PER_COPY * self.entries() {
             let by_rows = self.by_rows.get_or_insert_with(|| self.matrix.transpose(m));
-            for &(i, y) in y.iter() {
+            for &(i, y) in y {
                 self.product.add_line(by_rows.line(i), y * self.row_scales[i]);
             }
             self.product.drain(|j, sum| {
@@ -249,7 +249,7 @@ impl<'a> Form<'a> {
             });
         } else {
             let mut full = vec![0.0; m];
-            for &(i, y) in y.iter() {
+            for &(i, y) in y {
                 full[i] = y;
             }
             *row = self.products(full, (0..n).filter(|&j| wanted(j)));

@@ -18,7 +18,7 @@ impl Simplex<'_> {
         self.factor.solve_entering(&self.form, entering, &mut self.column);
         if self.is_careful {
             let mut full = vec![0.0; self.form.variables()];
-            for &(j, value) in self.column.iter() {
+            for &(j, value) in &self.column {
                 full[j] = value;
             }
             full[entering] = -1.0;
@@ -36,7 +36,7 @@ impl Simplex<'_> {
         self.factor.solve_leaving(&self.form, leaving, &mut self.inverse_row);
         if self.is_careful {
             let mut full = vec![0.0; self.form.rows()];
-            for &(i, value) in self.inverse_row.iter() {
+            for &(i, value) in &self.inverse_row {
                 full[i] = value;
             }
             let correction = self.refine_transposed(&mut full, |_, j| f64::from(j == leaving));
@@ -86,7 +86,7 @@ impl Simplex<'_> {
     /// Moves the variable of the column, and the basic ones with it.
     pub(super) fn move_value(&mut self, entering: usize, change: f64) {
         self.values[entering] += change;
-        for &(j, rate) in self.column.iter() {
+        for &(j, rate) in &self.column {
             self.values[j] -= change * rate;
         }
     }
@@ -94,7 +94,7 @@ impl Simplex<'_> {
     /// Lowers the reduced cost of the variable of the row, and the nonbasic ones with it.
     pub(super) fn lower_reduced_cost(&mut self, leaving: usize, fall: f64) {
         self.reduced_costs[leaving] -= fall;
-        for &(j, rate) in self.row.iter() {
+        for &(j, rate) in &self.row {
             self.reduced_costs[j] -= fall * rate;
         }
     }

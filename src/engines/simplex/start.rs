@@ -96,7 +96,7 @@ impl<'a> Simplex<'a> {
     }
 
     pub(super) fn adopt_factor(&mut self, candidates: &[usize]) {
-        for &j in candidates.iter() {
+        for &j in candidates {
             self.statuses[j] = nearest_side(self.bounds[j], self.values[j]);
         }
         for j in self.factor.variables() {

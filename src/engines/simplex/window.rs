@@ -51,7 +51,7 @@ impl Simplex<'_> {
     /// does too, and is closed. Returns the rows that are left open.
     fn rows_moved_by(&self, batch: &[usize]) -> Vec<usize> {
         let mut stays: Vec<_> = self.statuses.iter().map(|&status| status == BasisStatus::Basic).collect();
-        for &j in batch.iter() {
+        for &j in batch {
             stays[j] = false;
         }
         let mut short: Vec<_> =

@@ -54,7 +54,7 @@ impl<T: Scalar> Constraints<'_, T> {
         let block = Block::owned(gather(a.view(), &order));
         let members = (0..order.len()).map(|k| (k, T::one())).collect();
         let mut sparse = Lines::default();
-        for &j in others.iter() {
+        for &j in &others {
             sparse.push(a.column(j).iter().copied().enumerate());
         }
         order.extend(others);

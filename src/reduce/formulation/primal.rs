@@ -115,7 +115,7 @@ impl<'a> Vectors<'a> for Columns<'a, '_> {
 
     fn lines<T: Scalar>(&self, columns: &[usize]) -> Lines<T> {
         let mut lines = Lines::default();
-        for &j in columns.iter() {
+        for &j in columns {
             lines.push(self.scaled(j));
         }
         lines

@@ -45,7 +45,7 @@ impl Repeats {
         places.extend(kept.len()..kept.len() + a.sparse.len());
         kept.extend(a.members.len()..a.cols());
         let mut counts = vec![0.0_f64; kept.len()];
-        for &place in places.iter() {
+        for &place in &places {
             counts[place] += 1.0;
         }
         let roots: Vec<_> = counts.into_iter().map(f64::sqrt).collect();

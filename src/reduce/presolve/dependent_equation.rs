@@ -65,7 +65,7 @@ impl Elimination {
             let level = work.row_bounds[i].lower;
             equations[i] =
                 Equation { entries: work.matrix.row(i).collect(), level, noise: work.noise(i, level.abs()) };
-            for &(j, _) in equations[i].entries.iter() {
+            for &(j, _) in &equations[i].entries {
                 rows_of[j].push(i);
             }
         }
@@ -92,7 +92,7 @@ impl Elimination {
     /// Nothing says that the effort is spent.
     fn eliminate_with(&mut self, source: usize) -> Option<()> {
         let Equation { entries, level, noise } = std::mem::take(&mut self.equations[source]);
-        for &(j, _) in entries.iter() {
+        for &(j, _) in &entries {
             self.counts[j] -= 1;
         }
         let largest = entries.iter().fold(0.0, |largest, (_, a)| a.abs().max(largest));

@@ -164,7 +164,7 @@ impl Changes {
     fn update<U: Copy>(&self, original: &Lines<f64>, line: usize, dense: &mut [U], f: impl Fn(U, f64) -> U) {
         match self.edited(line) {
             Some(entries) => {
-                for (&k, &a) in entries.iter() {
+                for (&k, &a) in entries {
                     dense[k as usize] = f(dense[k as usize], a);
                 }
             }

@@ -50,7 +50,7 @@ pub(super) fn substitute(work: &mut Work<'_>, i: usize, j: usize, activities: In
         work.subtract_from_bounds(r, below / pivot, i, level);
     }
     work.matrix.remove_column(j);
-    for &(k, beside) in others.iter() {
+    for &(k, beside) in &others {
         work.subtract_from_cost(k, beside / pivot, j);
     }
     work.constant += column.cost / pivot * level;

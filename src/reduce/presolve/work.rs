@@ -109,7 +109,7 @@ impl<'a> Work<'a> {
     /// The proof that these rows, with these multipliers, cannot hold.
     pub(super) fn infeasible(&self, multipliers: &[(usize, f64)]) -> Answer {
         let mut y = vec![0.0; self.row_bounds.len()];
-        for &(i, multiplier) in multipliers.iter() {
+        for &(i, multiplier) in multipliers {
             y[i] = multiplier;
         }
         Answer::Farkas(y)

@@ -81,9 +81,10 @@ impl Array {
             Ok(())
         };
         let first = first.min(self.rows());
-        match self.is_by_columns() {
-            true => (0..self.columns() as u64).try_for_each(|j| read_run(j * self.rows() + first, count)),
-            false => read_run(first * self.columns() as u64, count * self.columns()),
+        if self.is_by_columns() {
+            (0..self.columns() as u64).try_for_each(|j| read_run(j * self.rows() + first, count))
+        } else {
+            read_run(first * self.columns() as u64, count * self.columns())
         }
         .map_err(failed)?;
         Ok(entries)

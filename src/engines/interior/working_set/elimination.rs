@@ -39,14 +39,14 @@ impl<'a, T: Scalar> Elimination<'a, T> {
     ) -> Result<Self, BackendError> {
         let basic: Vec<_> =
             (0..a.cols()).filter(|&j| roles[j] == Role::Basic && !a.is_singleton(j)).collect();
-        for &j in basic.iter() {
+        for &j in &basic {
             roles[j] = Role::Open;
         }
         let mut lu = DenseLu::new(a.gather(&rows, &basic, &ThreadsOf(backend)), rows, basic);
         lu.factor::<BackendError>(backend, &mut |_, _, column| {
             Ok(largest_pivot(column, T::of(LEAST_PIVOT)))
         })?;
-        for &j in lu.variables.iter() {
+        for &j in &lu.variables {
             roles[j] = Role::Basic;
         }
 

@@ -87,10 +87,14 @@ pub(super) fn window<T: Scalar>(
 
     let is_fixed = |j: usize| now.weights[j] < lightest_open.min(before.weights[j] / FALL);
     let is_basic = |j: usize| now.weights[j] > heaviest_open && now.weights[j] >= before.weights[j];
-    let role = |j: usize| match j {
-        _ if is_fixed(j) => now.sides[j],
-        _ if is_basic(j) && a.is_singleton(j) => Role::Basic,
-        _ => Role::Open,
+    let role = |j: usize| {
+        if is_fixed(j) {
+            now.sides[j]
+        } else if is_basic(j) && a.is_singleton(j) {
+            Role::Basic
+        } else {
+            Role::Open
+        }
     };
     let mut roles: Vec<_> = (0..a.cols()).map(role).collect();
     let work = |roles: &[Role]| Size::of_window(a, roles).cost(has_block(a), cost);

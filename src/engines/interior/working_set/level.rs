@@ -70,7 +70,7 @@ impl<'a, T: Scalar> Level<'a, T> {
         let window = Window::new(&form, &mut roles, backend)?;
         let bounds = iterate::finite_bounds(&form);
         let mut starts = vec![0; roles.len() + 1];
-        for bound in bounds.iter() {
+        for bound in &bounds {
             starts[bound.column + 1] += 1;
         }
         for j in 0..roles.len() {

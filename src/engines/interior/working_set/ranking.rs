@@ -66,7 +66,7 @@ impl Ranking {
 
     fn new(weights: Vec<f32>, sides: Vec<Role>) -> Self {
         let mut ranks = vec![0; CLASSES];
-        for &weight in weights.iter() {
+        for &weight in &weights {
             ranks[class(weight)] += 1;
         }
         let mut heavier = 0;

@@ -63,7 +63,7 @@ impl<'a, T: Scalar> Window<'a, T> {
         let mut elimination = Elimination::factor(a, rows, roles, backend)?;
         let rows = elimination.other_rows().to_vec();
         let mut is_pivot_row = vec![false; a.rows()];
-        for &i in elimination.pivot_rows().iter() {
+        for &i in elimination.pivot_rows() {
             is_pivot_row[i] = true;
         }
         let is_dense =

@@ -118,7 +118,7 @@ impl RowSource for Tall<'_> {
 impl Reading for Tall<'_> {
     fn coefficients(&self) -> Problem<'static> {
         let mut columns = Lines::default();
-        for _ in self.kept.iter() {
+        for _ in &self.kept {
             columns.push([]);
         }
         Problem {

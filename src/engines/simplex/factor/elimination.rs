@@ -65,7 +65,7 @@ impl<'a> Elimination<'a> {
             let (mut active, long) = this.take_singletons(&mut rest);
             singletons = this.pivots.len();
             this.take_sparse_pivots(&mut active, &rest);
-            for &j in long.iter() {
+            for &j in &long {
                 this.catch_up(j, singletons, &mut active);
             }
             rest.extend(long);
@@ -214,7 +214,7 @@ impl<'a> Elimination<'a> {
             let entry = column[pivot.row];
             if entry != 0.0 {
                 upper.push((pivot.row, entry));
-                for &(i, multiplier) in pivot.lower.iter() {
+                for &(i, multiplier) in &pivot.lower {
                     column[i] -= multiplier * entry;
                 }
                 self.work += pivot.lower.len();
@@ -233,7 +233,7 @@ impl<'a> Elimination<'a> {
             self.take(dense.rows[k], variable, dense.matrix[(k, k)]).upper = entries;
         }
         let rank = dense.variables.len();
-        for &i in dense.rows[rank..].iter() {
+        for &i in &dense.rows[rank..] {
             self.fill_with_logical(i);
         }
         self.work += dense.rows.len() * rank * (rank / DENSE_FLOPS_PER_ENTRY + 5);

@@ -42,7 +42,7 @@ impl Active {
         let n = columns.len();
         let mut rows: Vec<_> = row_counts.iter().map(|&count| Vec::with_capacity(2 * count)).collect();
         for (j, column) in columns.iter().enumerate() {
-            for &(i, _) in column.iter() {
+            for &(i, _) in column {
                 rows[i].push(j);
             }
         }

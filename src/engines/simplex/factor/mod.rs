@@ -102,7 +102,7 @@ impl Factor {
     /// Solves `B' y = c`, where `c` has entries for basic variables.
     pub(super) fn solve_transposed(&mut self, form: &Form<'_>, c: &[Entry]) -> Vec<f64> {
         self.x.negligible = 0.0;
-        for &(variable, value) in c.iter() {
+        for &(variable, value) in c {
             _ = self.x.set(self.pivots[variable], value);
         }
         self.solve_upper_transposed(form);
@@ -154,11 +154,11 @@ impl Factor {
     }
 
     fn own_pivot(&mut self) -> f64 {
-        for &(k, value) in self.spike.iter() {
+        for &(k, value) in &self.spike {
             self.x.values[k] = value;
         }
         let pivot = self.row_sum.iter().map(|&(k, value)| value * self.x.values[k]).sum();
-        for &(k, _) in self.spike.iter() {
+        for &(k, _) in &self.spike {
             self.x.values[k] = 0.0;
         }
         pivot

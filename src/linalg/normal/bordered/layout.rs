@@ -55,7 +55,7 @@ impl Layout {
             group.columns.sort_by_key(|&j| !is_shared(j));
             group.shared = group.columns.partition_point(|&j| is_shared(j));
             columns.extend(&group.columns[..group.shared]);
-            for &i in group.rows.iter() {
+            for &i in &group.rows {
                 in_border[i] = false;
             }
             for &j in &group.columns {
