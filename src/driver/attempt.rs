@@ -27,7 +27,7 @@ pub(super) fn attempt<T: Scalar>(
     earlier: &[Report],
 ) -> Result<Report, Failure> {
     let work_before = monitor.work;
-    let best_point = checker.best.clone();
+    let best_point = if plan.engine == EngineKind::Crossover { checker.best.clone() } else { None };
     let mut next_guesses = None;
 
     let mut stack = Stack::new(checker.problem, context.resources.budget);
