@@ -69,7 +69,7 @@ fn distance_per_price(pairs: &[Pair], form: &Form<'_>) -> f64 {
 impl<'a> Simplex<'a> {
     /// Rounds the point so that each variable is at a bound or has no reduced cost, and makes a basis of those
     /// that are inside their bounds.
-    pub(crate) fn from_point(
+    pub(super) fn from_point(
         problem: &'a Problem<'_>,
         point: &Evaluation,
         backend: &'a dyn DenseBackend<f64>,

@@ -41,11 +41,11 @@ const PERTURBATION: f64 = 500.0;
 const MOST_MENDED: u64 = 4;
 
 /// Is called before each step, and may stop the work.
-pub(crate) type Watch<'w> = dyn FnMut(&Simplex<'_>) -> ControlFlow<()> + 'w;
+type Watch<'w> = dyn FnMut(&Simplex<'_>) -> ControlFlow<()> + 'w;
 
 /// Why the work ended without an answer.
 #[derive(Debug)]
-pub(crate) enum Stop {
+enum Stop {
     /// The watch said so.
     Asked,
     /// The steps ran out, or rounding error left no pivot to trust.
@@ -67,7 +67,7 @@ impl From<BackendError> for Stop {
 
 /// How closely to solve.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Accuracy {
+struct Accuracy {
     /// The violation that counts, beside a small bound or cost of the basis.
     tolerance: f64,
     /// An entry of the tableau that is smaller than this limits no step.
@@ -78,7 +78,7 @@ pub(crate) struct Accuracy {
 
 impl Accuracy {
     /// What to try in turn, while the answer is refused.
-    pub(crate) const RISING: [Self; 3] = [
+    const RISING: [Self; 3] = [
         Self { tolerance: 1e-9, least_pivot: 1e-9, is_exact: false },
         Self { tolerance: 1e-12, least_pivot: 1e-12, is_exact: true },
         Self { tolerance: 1e-15, least_pivot: 1e-14, is_exact: true },
@@ -86,7 +86,7 @@ impl Accuracy {
 }
 
 /// A basis of a problem, with its values. Every vector has an entry for each variable of the [`Form`].
-pub(crate) struct Simplex<'a> {
+struct Simplex<'a> {
     form: Form<'a>,
     backend: &'a dyn DenseBackend<f64>,
     budget: Budget,
@@ -117,7 +117,7 @@ pub(crate) struct Simplex<'a> {
 
 impl Simplex<'_> {
     /// Steps to an optimal vertex, or to a ray.
-    pub(crate) fn solve(&mut self, accuracy: Accuracy, watch: &mut Watch<'_>) -> Result<Answer, Stop> {
+    fn solve(&mut self, accuracy: Accuracy, watch: &mut Watch<'_>) -> Result<Answer, Stop> {
         if self.needs_pushes {
             // There is at most one push for each variable, and a solve from nothing would need them too.
             let allowed = std::mem::replace(&mut self.step_limit, u64::MAX);
@@ -151,7 +151,7 @@ impl Simplex<'_> {
         Ok(self.point())
     }
 
-    pub(crate) fn basis(&self) -> Basis {
+    fn basis(&self) -> Basis {
         let statuses = |variables: Range<usize>| variables.map(|j| self.reported_status(j)).collect();
         let n = self.form.columns();
         Basis::new(statuses(0..n), statuses(n..self.form.variables()))
@@ -167,7 +167,7 @@ impl Simplex<'_> {
     }
 
     /// The pushes of crossover and the iterations of both methods, so far.
-    pub(crate) fn steps(&self) -> u64 {
+    fn steps(&self) -> u64 {
         self.steps
     }
 

@@ -10,7 +10,7 @@ const LEAST_ENTRY: f64 = 1e-11;
 
 impl Simplex<'_> {
     /// The ranges of the optimal basis that [`solve`](Self::solve) has ended at.
-    pub(crate) fn ranges(&mut self, watch: &mut Watch<'_>) -> Result<Ranges, Stop> {
+    pub(super) fn ranges(&mut self, watch: &mut Watch<'_>) -> Result<Ranges, Stop> {
         let n = self.form.columns();
         let mut ranges =
             Ranges { costs: Vec::with_capacity(n), row_bounds: Vec::with_capacity(self.form.rows()) };

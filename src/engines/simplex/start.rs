@@ -18,7 +18,7 @@ const MATRIX_COPIES: f64 = 2.0;
 
 impl<'a> Simplex<'a> {
     /// Starts from any statuses. Columns beyond them are at a bound, and rows beyond them are basic.
-    pub(crate) fn from_basis(
+    pub(super) fn from_basis(
         problem: &'a Problem<'_>,
         basis: &Basis,
         backend: &'a dyn DenseBackend<f64>,
@@ -74,7 +74,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// Allows only as many steps as take about the time of a solve from nothing.
-    pub(crate) fn limit_steps_to_cold_solve(&mut self) {
+    pub(super) fn limit_steps_to_cold_solve(&mut self) {
         /// Below this many steps, setting up an interior method alone takes longer.
         const FEW_STEPS: usize = 100;
         let m = self.form.rows();

@@ -16,7 +16,7 @@ const CHEAP_ENTRIES: usize = 250_000;
 const SNAP: f64 = 1e-2;
 
 /// The state of a solve, in the problem's terms.
-pub(crate) struct Progress {
+pub(super) struct Progress {
     pub objective: f64,
     /// The largest violations, on the scaled problem.
     pub primal_violation: f64,
@@ -147,7 +147,7 @@ impl Simplex<'_> {
         self.primal_violations() + self.dual_violations()
     }
 
-    pub(crate) fn progress(&self) -> Progress {
+    pub(super) fn progress(&self) -> Progress {
         let largest = |violation: fn(&Self, usize) -> f64| {
             (0..self.statuses.len()).fold(0.0, |largest, j| violation(self, j).abs().max(largest))
         };
@@ -159,7 +159,7 @@ impl Simplex<'_> {
     }
 
     /// The values and duals, in the problem's terms.
-    pub(crate) fn point(&self) -> Answer {
+    pub(super) fn point(&self) -> Answer {
         let value = |j: usize| {
             let side = match self.reported_status(j) {
                 BasisStatus::Basic | BasisStatus::Zero => nearest_side(self.form.bounds[j], self.values[j]),
