@@ -144,7 +144,7 @@ impl SparseFactor<f64> for BothFactors {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<String> = common::arguments().into_iter().collect();
+    let arguments = common::arguments();
     let (threads, paths) = arguments.split_first().ok_or("give a number of threads, and files")?;
     let threads: usize = threads.parse()?;
     let par = if threads == 1 { Par::Seq } else { Par::rayon(threads) };

@@ -62,7 +62,7 @@ fn conclude<T: Scalar>(
         match ending {
             Ending::Proved(Proof::Farkas(ray)) => return Ok(infeasible(problem, ray)),
             Ending::Proved(Proof::Direction(ray)) => direction = Some(ray),
-            // After a direction, the attempts have no objective.
+            // Beside a direction, any feasible point proves that the model is unbounded.
             Ending::Proved(Proof::Optimum(point)) => {
                 return match direction {
                     Some(ray) => Ok(unbounded(problem, point, ray)),
