@@ -1,12 +1,16 @@
 //! From a candidate to a proof, or to a refusal.
 
-use omega_lp_backend::{BackendError, DenseBackend};
+use std::ops::ControlFlow;
+
+use omega_lp_backend::{DenseBackend, Proceed};
 
 use super::rays::Ray;
 use super::repair::repaired;
 use super::{Evaluation, evaluate};
-use crate::linalg::dependence::{Axis, Dependence};
+use crate::linalg::dependence::{Axis, Dependence, Vectors};
 use crate::model::{Answer, Interval, Problem};
+use crate::support::failure::Failure;
+use crate::support::memory::Budget;
 use crate::support::parallel::ThreadsOf;
 use crate::support::vector;
 
@@ -26,8 +30,10 @@ pub(crate) struct Checker<'a> {
     pub problem: &'a Problem<'a>,
     /// The point that came nearest to passing.
     pub best: Option<Evaluation>,
-    /// The nearly dependent columns and rows, once the problem has been examined for them.
-    dependences: Option<Vec<Dependence>>,
+    /// The dependent columns and rows that have been found, and those that are yet to be examined.
+    dependences: Vec<Dependence>,
+    unexamined: Vec<Vectors>,
+    budget: Budget,
     near_misses: usize,
     /// The error of the last point that was repaired in vain.
     beyond_repair: f64,
@@ -36,11 +42,21 @@ pub(crate) struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub(crate) fn new(problem: &'a Problem<'a>, tolerance: f64, backend: &'a dyn DenseBackend<f64>) -> Self {
+    pub(crate) fn new(
+        problem: &'a Problem<'a>,
+        tolerance: f64,
+        backend: &'a dyn DenseBackend<f64>,
+        budget: Budget,
+    ) -> Self {
         Self {
             problem,
             best: None,
-            dependences: None,
+            dependences: Vec::new(),
+            unexamined: [Axis::Columns, Axis::Rows]
+                .into_iter()
+                .filter_map(|axis| Vectors::of(problem, axis))
+                .collect(),
+            budget,
             near_misses: 0,
             beyond_repair: f64::INFINITY,
             tolerance,
@@ -48,19 +64,35 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Looks for near dependence, once. `sound` is an axis that a factorisation has already cleared.
-    pub(crate) fn examine(&mut self, sound: Option<Axis>) -> Result<(), BackendError> {
-        if self.dependences.is_none() {
-            let axes = [Axis::Columns, Axis::Rows].into_iter().filter(|&axis| Some(axis) != sound);
-            let found =
-                axes.filter_map(|axis| Dependence::find(self.problem, axis, self.backend).transpose());
-            self.dependences = Some(found.collect::<Result<_, _>>()?);
+    /// Looks for dependence among the `chosen` vectors, once.
+    pub(crate) fn examine(
+        &mut self,
+        chosen: impl Fn(&Vectors) -> bool,
+        proceed: Proceed<'_>,
+    ) -> Result<(), Failure> {
+        while let Some(place) = self.unexamined.iter().position(&chosen) {
+            let vectors = &self.unexamined[place];
+            self.dependences.extend(Dependence::find(
+                self.problem,
+                vectors,
+                self.backend,
+                self.budget,
+                proceed,
+            )?);
+            self.unexamined.remove(place);
         }
+        self.dependences.sort_by_key(|dependence| !dependence.is_near());
         Ok(())
     }
 
+    /// Spares an axis its examination, as a factorisation has shown it to be well conditioned.
+    pub(crate) fn trust(&mut self, axis: Axis) {
+        self.unexamined.retain(|vectors| vectors.axis != axis);
+    }
+
+    /// The near ones come first.
     pub(crate) fn dependences(&self) -> &[Dependence] {
-        self.dependences.as_deref().unwrap_or_default()
+        &self.dependences
     }
 
     /// Moves each entry of `answer` into its range, and checks the result. What nearly passes is repaired.
@@ -69,7 +101,7 @@ impl<'a> Checker<'a> {
         let pool = &ThreadsOf(self.backend);
         match answer {
             Answer::Point { x, y } => {
-                self.examine(None).ok()?;
+                self.examine(|_| true, &mut || ControlFlow::Continue(())).ok()?;
                 let mut point = self.evaluate(x, y);
                 if self.deserves_repair(&point) {
                     self.beyond_repair = point.residuals.largest();

@@ -9,9 +9,10 @@
 //! Where y and z point at finite bounds, those limit each term. The rest is estimated, as *doubt*.
 
 use super::correction::Equations;
+use super::dependent::DependentPart;
 use super::point::{NEGLIGIBLE, Place, Point, Worst};
 use crate::linalg::dependence::{Axis, Dependence};
-use crate::model::{Column, Interval, Problem, Row};
+use crate::model::{Column, Interval, Row};
 use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::vector::{self, larger};
 
@@ -28,6 +29,10 @@ pub(super) struct Share {
 }
 
 impl Share {
+    fn of(&DependentPart { bound, doubt, .. }: &DependentPart) -> Self {
+        Self { bound, doubt, worst: Worst::default() }
+    }
+
     pub(super) fn total(self) -> f64 {
         self.bound + DOUBT * self.doubt
     }
@@ -41,30 +46,34 @@ fn active_bound(bounds: Interval, multiplier: f64) -> f64 {
 impl Point<'_> {
     /// The objective's error, and the place that adds most to it.
     pub(super) fn objective_error(&self, size: f64, dependences: &[Dependence]) -> Worst {
-        let rows = self.rows_share();
-        let mut columns = self.columns_share();
+        let dependent_rows = DependentPart::new(self, dependences, Axis::Rows);
+        let dependent_columns = DependentPart::new(self, dependences, Axis::Columns);
+        let rows = self.rows_share(&dependent_rows);
+        let mut columns = self.columns_share(&dependent_columns);
         let doubt = DOUBT * columns.doubt;
         if self.is_exact && doubt > (rows.total() + columns.bound).max(100.0 * NEGLIGIBLE * size) {
-            columns = Some(self.with_unrounded_duals().columns_share())
+            columns = Some(self.with_unrounded_duals().columns_share(&dependent_columns))
                 .filter(|unrounded| unrounded.total() < columns.total())
                 .unwrap_or(columns);
         }
-        let hidden: f64 = dependences.iter().map(|dependence| self.hidden_by(dependence)).sum();
         let place =
             if rows.worst.error > columns.worst.error { rows.worst.place } else { columns.worst.place };
-        Worst { error: rows.total() + columns.total() + DOUBT * hidden, place }
+        Worst { error: rows.total() + columns.total(), place }
     }
 
     /// Each dual times its row's distance from the bound. The rounding of x cancels in the signed sum.
-    pub(super) fn rows_share(&self) -> Share {
+    fn rows_share(&self, dependent: &DependentPart) -> Share {
         let mut signed = ExactSum::default();
-        let mut share = Share::default();
+        let mut share = Share::of(dependent);
         for (i, ((row, &bounds), &y)) in
             self.sums.rows.iter().zip(self.problem.row_bounds.iter()).zip(self.y).enumerate()
         {
             let distance = row.minus(active_bound(bounds, y));
             let rounding = distance.abs().min(row.rounding() + ROUNDING * row.unit());
             signed = signed.plus_product(y, distance);
+            if dependent.contains(i) {
+                continue;
+            }
             share.bound += y.abs() * (distance.abs() - rounding);
             share.doubt += y.abs() * rounding;
             share.worst.note((y * distance).abs(), Place::Row(Row(i)));
@@ -73,13 +82,14 @@ impl Point<'_> {
     }
 
     /// Each reduced cost times its column's distance from the bound.
-    pub(super) fn columns_share(&self) -> Share {
-        let mut share = Share::default();
-        let mut heaviest = 0.0;
+    fn columns_share(&self, dependent: &DependentPart) -> Share {
+        let mut share = Share::of(dependent);
+        let mut heaviest = dependent.terms;
         let mut most_inviting = 0.0;
-        for (j, &bounds) in
-            self.problem.column_bounds.iter().enumerate().filter(|(_, bounds)| !bounds.is_point())
-        {
+        for (j, &bounds) in self.problem.column_bounds.iter().enumerate() {
+            if bounds.is_point() || dependent.contains(j) {
+                continue;
+            }
             let z = self.reduced_cost(j);
             let terms = self.column_terms(j);
             let distance = (self.x[j] - active_bound(bounds, z)).abs();
@@ -98,33 +108,6 @@ impl Point<'_> {
         }
         // A column that the sums above do not limit might grow until it weighs as much as the heaviest in use.
         Share { doubt: share.doubt + most_inviting * heaviest, ..share }
-    }
-
-    /// Along nearly dependent columns, x can move far without moving the rows, and a tiny reduced cost is
-    /// then worth much. So it is with rows, y and a tiny residual. This measures the residuals in an
-    /// orthonormal basis, and lets the other side move by as much as it now misses its own targets.
-    fn hidden_by(&self, dependence: &Dependence) -> f64 {
-        let Problem { columns, row_bounds, costs, .. } = self.problem;
-        let mut misses;
-        let residuals: Vec<_> = match dependence.axis {
-            Axis::Columns => {
-                misses = vec![0.0; self.y.len()];
-                dependence.members().for_each(|j| columns.line(j).add_to(&mut misses, self.x[j]));
-                misses
-                    .iter_mut()
-                    .zip(row_bounds.iter())
-                    .for_each(|(miss, bounds)| *miss = bounds.gap_to_nearest_end(*miss));
-                dependence.vectors.iter().map(|&j| self.reduced_cost(j)).collect()
-            }
-            Axis::Rows => {
-                let mut own = vec![0.0; self.y.len()];
-                dependence.members().for_each(|i| own[i] = self.y[i]);
-                misses = columns.iter().zip(costs).map(|(line, cost)| cost - line.dot(&own)).collect();
-                dependence.vectors.iter().map(|&i| self.sums.rows[i].minus(row_bounds[i].lower)).collect()
-            }
-        };
-        vector::scale_each(&mut misses, &dependence.weights);
-        vector::norm(&dependence.combine(&residuals)) * vector::norm(&misses)
     }
 
     /// The same point with duals of twice the digits, which make the reduced costs vanish that are only

@@ -2,12 +2,15 @@
 
 mod checker;
 mod correction;
+mod dependent;
 mod evaluation;
 mod gap;
 mod point;
 mod rays;
 mod repair;
 mod sums;
+
+use std::ops::ControlFlow;
 
 use omega_lp_backend::Portable;
 
@@ -18,8 +21,9 @@ pub(crate) use gap::DOUBT;
 pub(crate) use point::{NEGLIGIBLE, Place, relative, row_error};
 use rays::Ray;
 
-use crate::linalg::dependence::{Axis, Dependence};
+use crate::linalg::dependence::{Axis, Dependence, Vectors};
 use crate::model::{Model, ModelError, Problem, leftovers, require_length};
+use crate::support::memory::Budget;
 use crate::support::parallel::SERIAL;
 
 /// Checking an answer, from this solver or any other. These are the checks behind every status.
@@ -41,8 +45,12 @@ impl Model {
         require_length("values", values.len(), self.column_count())?;
         require_length("duals", duals.len(), self.row_count())?;
         let problem = leftovers::uncrossed(Problem::new(self)?);
-        // The portable backend cannot fail on finite numbers.
-        let find = |axis| Dependence::find(&problem, axis, &Portable).ok().flatten();
+        // The portable backend cannot fail on finite numbers, and nothing limits its time or memory.
+        let budget = Budget::new(u64::MAX, 0);
+        let find = |axis| {
+            let vectors = Vectors::of(&problem, axis)?;
+            Dependence::find(&problem, &vectors, &Portable, budget, &mut || ControlFlow::Continue(())).ok()?
+        };
         let dependences: Vec<_> = [Axis::Columns, Axis::Rows].into_iter().filter_map(find).collect();
         let y = duals.iter().map(|dual| problem.sign * dual).collect();
         Ok(evaluate(&problem, values.to_vec(), y, &dependences, SERIAL).residuals)

@@ -12,6 +12,7 @@ use crate::engines::path::{Guesses, PathEngine};
 use crate::engines::scans::ScanEngine;
 use crate::engines::simplex::{Origin, SimplexEngine};
 use crate::engines::{Engine, Exit, Monitor, Stage, Task};
+use crate::linalg::dependence::Vectors;
 use crate::model::Answer;
 use crate::reduce::{self, Presolved, Stack};
 use crate::support::failure::Failure;
@@ -61,10 +62,12 @@ fn reduce<T>(
     checker: &mut Checker<'_>,
 ) -> Result<Option<Answer>, Failure> {
     if plan.whitens {
-        checker.examine(None)?;
+        let proceed = &mut monitor.enter(Stage::Presolve);
+        // The others are examined after the first factorisation, which may clear them at no cost.
+        checker.examine(Vectors::are_few, proceed)?;
         if let Some(dependence) = checker.dependences().first() {
             let whitened =
-                reduce::whiten(stack.problem(), dependence, context.backend_in_f64, stack.budget())?;
+                reduce::whiten(stack.problem(), dependence, context.backend_in_f64, stack.budget(), proceed)?;
             stack.push(Some(whitened));
         }
     }

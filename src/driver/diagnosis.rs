@@ -15,15 +15,16 @@ const HUGE_GAP: f64 = 1e5;
 /// Adds the warnings about the model to a solution and, after a stall, its likely cause.
 pub(super) fn explain(solution: &mut Solution, model: &Model, checker: &Checker<'_>) {
     let problem = checker.problem;
-    for dependence in checker.dependences() {
-        solution.warnings.push(near_dependence(model, problem, dependence));
+    let mut near = checker.dependences().iter().filter(|dependence| dependence.is_near());
+    for dependence in near.clone() {
+        solution.warnings.push(near_dependence(model, dependence));
     }
     match (solution.status, &checker.best) {
         (Status::Optimal | Status::Unbounded, _) => {
             solution.warnings.extend(leftovers(model, problem, &solution.values, &solution.activities));
         }
         (Status::Stalled, Some(best)) => {
-            solution.message = Some(stall(model, problem, best, checker.dependences().first()));
+            solution.message = Some(stall(model, problem, best, near.next()));
         }
         _ => {}
     }
@@ -52,14 +53,14 @@ fn list(model: &Model, axis: Axis, indices: &[usize]) -> String {
     }
 }
 
-fn near_dependence(model: &Model, problem: &Problem<'_>, dependence: &Dependence) -> String {
-    let culprits = dependence.culprits(problem);
+fn near_dependence(model: &Model, dependence: &Dependence) -> String {
+    let culprits = dependence.culprits();
     let relation = if culprits.len() == 2 { "parallel" } else { "dependent" };
     format!(
         "{} are nearly {relation}, to within {:.0e}; centring or dropping one of them gives steadier {}",
-        list(model, dependence.axis, &culprits),
+        list(model, dependence.vectors.axis, &culprits),
         dependence.nearness(),
-        if dependence.axis == Axis::Rows { "duals" } else { "values" },
+        if dependence.vectors.axis == Axis::Rows { "duals" } else { "values" },
     )
 }
 
@@ -105,7 +106,7 @@ fn stall(model: &Model, problem: &Problem<'_>, best: &Evaluation, dependence: Op
         _ => "the numbers overflow".into(),
     };
     let cause = if let Some(dependence) = dependence {
-        near_dependence(model, problem, dependence)
+        near_dependence(model, dependence)
     } else if let Some(huge) = least_huge_cost(problem) {
         format!("costs of {huge:.0e} dwarf the others; lower them, or forbid those columns by their bounds")
     } else if best.cancellation > CANCELLING {

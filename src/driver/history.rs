@@ -21,12 +21,7 @@ pub(super) struct Facts<'a> {
 }
 
 impl<'a> Facts<'a> {
-    pub(super) fn new(
-        problem: &'a Problem<'a>,
-        options: &Options,
-        has_start: bool,
-        is_nearly_dependent: bool,
-    ) -> Self {
+    pub(super) fn new(problem: &'a Problem<'a>, options: &Options, has_start: bool) -> Self {
         let guesses = Guesses::FIRST;
         let engine = match options.method.0 {
             Kind::PredictorCorrector => EngineKind::Interior(Variant::Plain),
@@ -36,7 +31,7 @@ impl<'a> Facts<'a> {
         let follows_path = matches!(engine, EngineKind::Path { .. });
         let first = Plan {
             goal: Goal::Optimum,
-            whitens: is_nearly_dependent,
+            whitens: true,
             presolves: options.presolve,
             engine,
             // A loose bound would set the scale of a path's whole embedding.
@@ -80,10 +75,6 @@ impl<'a> History<'a> {
 
     pub(super) fn has_direction(&self) -> bool {
         self.reports.iter().any(Report::found_direction)
-    }
-
-    pub(super) fn needs_whitening(&self) -> bool {
-        self.reports.last().is_some_and(|report| matches!(report.ending, Ending::NeedsWhitening))
     }
 
     /// The primal residual of the best point for the objective.

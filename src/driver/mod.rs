@@ -46,7 +46,7 @@ pub(crate) fn solve<T: Scalar>(
     resources.budget = resources.budget.claim_early(BYTES_PER_LINE * (m + n) as f64)?;
     let context = Context { solve, resources, backend_in_f64 };
     let mut monitor = Monitor::new(options.limits, observer, started);
-    let mut checker = Checker::new(problem, options.tolerance, backend_in_f64);
+    let mut checker = Checker::new(problem, options.tolerance, backend_in_f64, resources.budget);
 
     let search = search::search(policy::RULES, &context, &mut monitor, &mut checker)?;
     let mut solution = verdict::of_search(search, &context, &mut monitor, &mut checker)?;

@@ -7,6 +7,7 @@ use crate::reduce::formulation::Approach;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Plan {
     pub goal: Goal,
+    /// Whether to whiten the dependent rows or columns that are known.
     pub whitens: bool,
     /// Whether to fold absolute values and apply the presolve rules.
     pub presolves: bool,
@@ -47,7 +48,7 @@ impl Plan {
     }
 }
 
-/// A plan, with the name by which [`Solution::attempts`](crate::Solution::attempts) lists it.
+/// A plan, with the name of the rule that made it.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Step {
     pub name: &'static str,

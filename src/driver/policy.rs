@@ -28,7 +28,6 @@ pub(super) const RULES: &[Rule] = &[
     Rule { name: "scans", plan: scans },
     Rule { name: "usual", plan: usual },
     Rule { name: "feasibility", plan: feasibility },
-    Rule { name: "whitened", plan: whitened },
     Rule { name: "simplex", plan: simplex_from_good_point },
     Rule { name: "homogeneous", plan: homogeneous },
     Rule { name: "simplex", plan: simplex },
@@ -58,12 +57,11 @@ fn warm_start(history: &History<'_>) -> Option<Plan> {
 
 fn scans(history: &History<'_>) -> Option<Plan> {
     let Facts { first, may_scan, .. } = *history.facts;
-    (may_scan && !first.whitens).then_some(Plan { engine: EngineKind::Scans, ..first })
+    may_scan.then_some(Plan { engine: EngineKind::Scans, ..first })
 }
 
 fn usual(history: &History<'_>) -> Option<Plan> {
-    let first = history.facts.first;
-    (!history.has_direction() && !first.whitens).then_some(first)
+    (!history.has_direction()).then_some(history.facts.first)
 }
 
 /// A direction proves nothing without a feasible point.
@@ -71,11 +69,6 @@ fn feasibility(history: &History<'_>) -> Option<Plan> {
     let engine = EngineKind::Interior(Variant::Plain);
     let plan = Plan { goal: Goal::Feasibility, engine, approach: Approach::USUAL, ..history.facts.first };
     history.has_direction().then_some(plan)
-}
-
-fn whitened(history: &History<'_>) -> Option<Plan> {
-    let is_nearly_dependent = history.facts.first.whitens || history.needs_whitening();
-    is_nearly_dependent.then_some(Plan { whitens: true, ..history.base })
 }
 
 /// From a good point it takes few steps.

@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use omega_lp_backend::Proceed;
+
 use super::plan::{Goal, Plan};
 use super::report::{self, Ending, Report};
 use crate::check::Checker;
@@ -9,8 +11,8 @@ use crate::engines::{Exit, Supervisor};
 use crate::linalg::dependence::Axis;
 use crate::model::Answer;
 use crate::outcome::Status;
-use crate::reduce::Stack;
 use crate::reduce::formulation::Approach;
+use crate::reduce::{ReductionKind, Stack};
 use crate::support::failure::Failure;
 
 pub(super) struct Referee<'a, 'p> {
@@ -57,14 +59,22 @@ impl<'a, 'p> Referee<'a, 'p> {
 }
 
 impl Supervisor for Referee<'_, '_> {
-    fn approve(&mut self, approach: Approach, independent: Option<Axis>) -> Result<ControlFlow<()>, Failure> {
+    fn approve(
+        &mut self,
+        approach: Approach,
+        independent: Option<Axis>,
+        proceed: Proceed<'_>,
+    ) -> Result<ControlFlow<()>, Failure> {
         let taken = report::as_taken(self.plan, &self.stack.kinds(), approach);
         if self.earlier.iter().any(|report| report.covers(taken)) {
             return Ok(self.rule(Ending::Repeated));
         }
         self.approach = Some(approach);
-        self.checker.examine(independent)?;
-        if !self.plan.whitens && !self.checker.dependences().is_empty() {
+        if let Some(axis) = independent {
+            self.checker.trust(axis);
+        }
+        self.checker.examine(|_| true, proceed)?;
+        if !self.stack.kinds().contains(&ReductionKind::Whitening) && !self.checker.dependences().is_empty() {
             return Ok(self.rule(Ending::NeedsWhitening));
         }
         Ok(ControlFlow::Continue(()))

@@ -40,7 +40,7 @@ pub(super) enum Ending {
     Declined,
     /// The plan came to the same as an earlier one.
     Repeated,
-    /// Some rows or columns are nearly dependent, and the plan does not whiten them.
+    /// The first factor has led to dependent rows or columns. The same plan is to begin again, and whiten them.
     NeedsWhitening,
     OutOfMemory(Shortfall),
 }
@@ -49,6 +49,12 @@ impl Report {
     /// Whether the attempt ran, rather than being called off.
     pub(super) fn ran(&self) -> bool {
         matches!(self.ending, Ending::Proved(_) | Ending::Stopped(_) | Ending::Stalled | Ending::BrokeDown)
+    }
+
+    /// How [`Solution::attempts`](crate::Solution::attempts) lists it.
+    pub(super) fn label(&self) -> &'static str {
+        let is_whitened = self.reductions.contains(&ReductionKind::Whitening);
+        if self.name == "usual" && is_whitened { "whitened" } else { self.name }
     }
 
     pub(super) fn found_direction(&self) -> bool {
@@ -73,7 +79,7 @@ impl Report {
 
     /// Whether the attempt was planned as `plan`, or came to it.
     pub(super) fn covers(&self, plan: Plan) -> bool {
-        self.plan == plan || self.taken() == Some(plan)
+        !matches!(self.ending, Ending::NeedsWhitening) && (self.plan == plan || self.taken() == Some(plan))
     }
 }
 

@@ -10,7 +10,6 @@ use super::policy::{self, Rule};
 use super::report::{Ending, Report};
 use crate::check::{Checker, Evaluation};
 use crate::engines::Monitor;
-use crate::linalg::dependence;
 use crate::support::failure::Failure;
 
 /// The attempts of one solve.
@@ -27,13 +26,10 @@ pub(super) fn search<T: Scalar>(
     checker: &mut Checker<'_>,
 ) -> Result<Search, Failure> {
     let Solve { problem, options, start, .. } = *context.solve;
-    // Any other problem is examined after its first factorisation, which may clear it at no cost.
-    if dependence::is_tall(problem) {
-        checker.examine(None)?;
-    }
-    let facts = Facts::new(problem, options, start.is_some(), !checker.dependences().is_empty());
+    let facts = Facts::new(problem, options, start.is_some());
     let without_objective = problem.without_objective();
-    let mut feasibility = Checker::new(&without_objective, options.tolerance, context.backend_in_f64);
+    let mut feasibility =
+        Checker::new(&without_objective, options.tolerance, context.backend_in_f64, context.resources.budget);
 
     let mut reports = Vec::new();
     while let Some(step) = policy::next(rules, &facts, &reports) {

@@ -38,7 +38,7 @@ fn reports<T: Scalar>(solver: &Solver, rules: &[Rule], model: &Model) -> Vec<Rep
     let resources = Resources::<T> { dense: &Portable, sparse: None, cost: &cost, budget };
     let context = Context { solve: &solve, resources, backend_in_f64: &Portable };
     let mut monitor = Monitor::new(options.limits, None, started);
-    let mut checker = Checker::new(&problem, options.tolerance, &Portable);
+    let mut checker = Checker::new(&problem, options.tolerance, &Portable, budget);
     search(rules, &context, &mut monitor, &mut checker).unwrap().reports
 }
 
@@ -193,7 +193,7 @@ fn nearly_dependent_columns_are_whitened_before_any_iteration() {
     assert!(matches!(short[0].ending, Ending::NeedsWhitening) && short[0].work.iterations == 0);
     for reports in [&tall[..], &short[1..]] {
         let [report] = reports else { panic!("{reports:?}") };
-        assert_eq!((report.name, report.reductions[0]), ("whitened", ReductionKind::Whitening));
+        assert_eq!((report.label(), report.reductions[0]), ("whitened", ReductionKind::Whitening));
         assert!(matches!(report.ending, Ending::Proved(Proof::Optimum(_))));
     }
 }

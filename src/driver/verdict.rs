@@ -30,7 +30,7 @@ pub(super) fn of_search<T: Scalar>(
     checker: &mut Checker<'_>,
 ) -> Result<Solution, Failure> {
     let reports = &search.reports;
-    let attempts = reports.iter().filter(|report| report.ran()).map(|report| report.name).collect();
+    let attempts = reports.iter().filter(|report| report.ran()).map(Report::label).collect();
     let routes = reports.iter().filter(|report| report.is_on_route()).map(|report| report.route);
     let mut route = routes.fold(Route::default(), Route::followed_by);
     let iterations = reports.iter().map(|report| report.work.iterations).sum();

@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use omega_lp_backend::Proceed;
+
 use super::Monitor;
 use crate::linalg::dependence::Axis;
 use crate::model::{Answer, Problem, Vertex};
@@ -46,7 +48,12 @@ impl<'a, 'm> Task<'a, 'm> {
 pub(crate) trait Supervisor {
     /// Hears which standard form the engine has chosen, before its first iteration. `independent` is an axis of
     /// the problem that a factorisation has shown to be well conditioned. `Break` calls the attempt off.
-    fn approve(&mut self, approach: Approach, independent: Option<Axis>) -> Result<ControlFlow<()>, Failure>;
+    fn approve(
+        &mut self,
+        approach: Approach,
+        independent: Option<Axis>,
+        proceed: Proceed<'_>,
+    ) -> Result<ControlFlow<()>, Failure>;
 
     /// Checks an answer on the user's model. `Break` says that no more are needed.
     fn offer(&mut self, answer: Answer) -> ControlFlow<()>;

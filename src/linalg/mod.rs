@@ -5,6 +5,5 @@ pub(crate) mod dense_lu;
 pub(crate) mod dependence;
 pub(crate) mod least_squares;
 pub(crate) mod normal;
-mod orthonormal;
 pub(crate) mod scaling;
 pub(crate) mod standard;

@@ -1,156 +1,195 @@
-//! Whitening: replacing nearly dependent free columns, or equations, by orthonormal combinations of them.
+//! Whitening: dropping free columns, or equations, that depend on others, and replacing nearly dependent ones by
+//! orthonormal combinations.
 //!
 //! No diagonal scaling helps a timestamp beside an intercept, and `A W A'` squares such a condition. A free
 //! column may be replaced by any combination that contains it, and so may an equation: the model stays the same.
 
 use std::borrow::Cow;
 
-use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix};
+use omega_lp_backend::{DenseBackend, Matrix, Proceed};
 
 use super::{Reduced, Reduction, ReductionKind};
-use crate::linalg::dependence::{self, Axis, Dependence};
-use crate::linalg::standard::filled;
+use crate::linalg::dependence::{Axis, Dependence, Vectors};
 use crate::model::{Answer, Interval, Problem};
+use crate::support::dense::Shorthand;
 use crate::support::exact::{ExactSum, exact_product};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
-use crate::support::parallel::ThreadsOf;
 use crate::support::sparse::Lines;
+use crate::support::vector;
 
 /// From this growth on, the rounding of a combination's terms would show in the objective.
 const EXACT_FROM: f64 = 1e6;
 
-/// The problem with orthonormal combinations in place of the nearly dependent vectors.
+/// The problem without the redundant vectors, and with orthonormal combinations for the nearly dependent ones.
 pub(crate) fn whiten(
     problem: &Problem<'_>,
     dependence: &Dependence,
     backend: &dyn DenseBackend<f64>,
     budget: Budget,
+    proceed: Proceed<'_>,
 ) -> Result<Reduced, Failure> {
-    let combined = size_of::<f64>() * dependence.weights.len() * dependence.replaced.len();
-    let budget = budget.claim_early((problem.columns.bytes() + combined) as f64)?;
-    let whitened = dependence.whiten(problem, backend)?;
-    Ok(Reduced { problem: whitened, reduction: Box::new(dependence.clone()), budget })
+    let Vectors { axis, len, .. } = dependence.vectors;
+    let new_entries = (len * dependence.replaced.len()) as f64;
+    let budget = budget.claim_early(problem.columns.bytes() as f64 + 12.0 * new_entries)?;
+    budget.claim_early(8.0 * new_entries + dependence.vectors.strip_bytes())?;
+    let combined = combined_entries(problem, dependence, backend, proceed)?;
+    let whitening = Whitening::new(problem, dependence);
+    let whitened = match axis {
+        Axis::Columns => whitening.with_columns(problem, &combined),
+        Axis::Rows => whitening.with_rows(problem, &combined),
+    };
+    Ok(Reduced { problem: whitened, reduction: Box::new(whitening), budget })
 }
 
-impl Reduction for Dependence {
+/// The whitened problem has the `kept` rows or columns, with each combination in place of the one that it replaces.
+struct Whitening {
+    dependence: Dependence,
+    kept: Vec<usize>,
+    /// For each row or column of the original, the combination that replaces it.
+    replacements: Vec<Option<usize>>,
+}
+
+impl Reduction for Whitening {
     fn kind(&self) -> ReductionKind {
         ReductionKind::Whitening
     }
 
     fn undo(&self, _: &Problem<'_>, mut answer: Answer) -> Answer {
-        let own = match (&mut answer, self.axis) {
-            (Answer::Point { x, .. } | Answer::Direction(x), Axis::Columns) => x,
-            (Answer::Point { y, .. } | Answer::Farkas(y), Axis::Rows) => y,
-            _ => return answer,
-        };
-        let amounts: Vec<_> =
-            self.replaced.iter().map(|&place| std::mem::take(&mut own[self.vectors[place]])).collect();
-        for (place, &v) in self.vectors.iter().enumerate() {
-            let terms =
-                amounts.iter().enumerate().map(|(k, &amount)| [amount, self.combinations[(place, k)]]);
-            own[v] = terms.fold(ExactSum::of(own[v]), |sum, [a, b]| sum.plus_product(a, b)).value();
-        }
-        for &[first, second] in &self.halves {
-            own[second] = (-own[first]).max(0.0);
-            own[first] = own[first].max(0.0);
+        match (&mut answer, self.dependence.vectors.axis) {
+            (Answer::Point { x, .. } | Answer::Direction(x), Axis::Columns) => *x = self.spread(x),
+            (Answer::Point { y, .. } | Answer::Farkas(y), Axis::Rows) => *y = self.spread(y),
+            _ => {}
         }
         answer
     }
 }
 
-impl Dependence {
-    /// The problem with the combinations in place of the vectors that they replace.
-    fn whiten(
-        &self,
-        problem: &Problem<'_>,
-        backend: &dyn DenseBackend<f64>,
-    ) -> Result<Problem<'static>, BackendError> {
-        let combined = self.combined_entries(problem, backend)?;
-        let mut whitened = Problem {
-            costs: problem.costs.clone(),
-            columns: Cow::Owned(self.replaced_columns(problem, &combined)),
-            column_bounds: Cow::Owned(problem.column_bounds.to_vec()),
+impl Whitening {
+    fn new(problem: &Problem<'_>, dependence: &Dependence) -> Self {
+        let Vectors { axis, indices, halves, .. } = &dependence.vectors;
+        let (m, n) = problem.shape();
+        let count = if *axis == Axis::Rows { m } else { n };
+        let mut is_kept = vec![true; count];
+        for &place in &dependence.redundant {
+            is_kept[indices[place]] = false;
+        }
+        for &[_, second] in halves {
+            is_kept[second] = false;
+        }
+        Self {
+            dependence: dependence.clone(),
+            kept: (0..count).filter(|&v| is_kept[v]).collect(),
+            replacements: vector::places(&vector::pick(indices, &dependence.replaced), count),
+        }
+    }
+
+    /// The values of the original's columns, or the duals of its rows.
+    fn spread(&self, own: &[f64]) -> Vec<f64> {
+        let Dependence { vectors, combinations, .. } = &self.dependence;
+        let mut all = vec![0.0; self.replacements.len()];
+        let mut amounts = vec![0.0; combinations.cols()];
+        for (&v, &value) in self.kept.iter().zip(own) {
+            match self.replacements[v] {
+                Some(k) => amounts[k] = value,
+                None => all[v] = value,
+            }
+        }
+        for (place, &v) in vectors.indices.iter().enumerate() {
+            let mut sum = ExactSum::of(all[v]);
+            for (k, &amount) in amounts.iter().enumerate() {
+                sum = sum.plus_product(amount, combinations[(place, k)]);
+            }
+            all[v] = sum.value();
+        }
+        for &[first, second] in &vectors.halves {
+            all[second] = (-all[first]).max(0.0);
+            all[first] = all[first].max(0.0);
+        }
+        all
+    }
+
+    fn with_columns(&self, problem: &Problem<'_>, combined: &Matrix<f64>) -> Problem<'static> {
+        let combined_costs = self.dependence.combine(&self.dependence.vectors.figures(problem));
+        let mut bounds = problem.column_bounds.to_vec();
+        for &j in &self.dependence.vectors.indices {
+            bounds[j] = Interval::FREE;
+        }
+        let mut costs = Vec::with_capacity(self.kept.len());
+        let mut columns = Lines::default();
+        columns.reserve(problem.columns.entries());
+        for &j in &self.kept {
+            match self.replacements[j] {
+                Some(k) => columns.push(combined.column(k).iter().copied().enumerate()),
+                None => columns.push_line(problem.columns.line(j)),
+            }
+            costs.push(self.replacements[j].map_or(problem.costs[j], |k| combined_costs[k]));
+        }
+        Problem {
+            costs,
+            columns: Cow::Owned(columns),
+            column_bounds: Cow::Owned(vector::pick(&bounds, &self.kept)),
             row_bounds: Cow::Owned(problem.row_bounds.to_vec()),
             ..*problem
-        };
-        let figure = |&v: &usize| {
-            if self.axis == Axis::Columns { problem.costs[v] } else { problem.row_bounds[v].lower }
-        };
-        let figures = self.combine(&self.vectors.iter().map(figure).collect::<Vec<_>>());
-        for (&place, figure) in self.replaced.iter().zip(figures) {
-            match self.axis {
-                Axis::Columns => whitened.costs[self.vectors[place]] = figure,
-                Axis::Rows => {
-                    whitened.row_bounds.to_mut()[self.vectors[place]] = Interval::new(figure, figure)
-                }
-            }
         }
-        for &[first, second] in &self.halves {
-            whitened.column_bounds.to_mut()[first] = Interval::FREE;
-            whitened.column_bounds.to_mut()[second] = Interval::new(0.0, 0.0);
-        }
-        Ok(whitened)
     }
 
-    /// The combinations' entries, as columns.
-    fn combined_entries(
-        &self,
-        problem: &Problem<'_>,
-        backend: &dyn DenseBackend<f64>,
-    ) -> Result<Matrix<f64>, BackendError> {
-        let len = self.weights.len();
-        let a = dependence::entries(
-            problem,
-            self.axis,
-            &self.vectors,
-            &Vec::from_iter(0..len),
-            &vec![1.0; len],
-            backend,
-        );
-        let mut combined = Matrix::zeros(len, self.replaced.len());
-        backend.matmul(combined.view_mut(), Accum::Replace, 1.0, a.view(), self.combinations.view())?;
-        let cancelling: Vec<_> = (0..self.replaced.len()).filter(|&k| self.growth[k] >= EXACT_FROM).collect();
-        let exact = filled(len, &cancelling, &ThreadsOf(backend), |part, out| {
-            for (&k, out) in part.iter().zip(out.chunks_mut(len)) {
-                exact_product(out, &a, self.combinations.column(k));
+    fn with_rows(&self, problem: &Problem<'_>, combined: &Matrix<f64>) -> Problem<'static> {
+        let levels = self.dependence.combine(&self.dependence.vectors.figures(problem));
+        let bounds = |&i: &usize| {
+            self.replacements[i].map_or(problem.row_bounds[i], |k| Interval::new(levels[k], levels[k]))
+        };
+        let mut places = vector::places(&self.kept, self.replacements.len());
+        let mut replaced = Vec::new();
+        for (place, &i) in self.kept.iter().enumerate() {
+            if let Some(k) = self.replacements[i] {
+                places[i] = None;
+                replaced.push((place, k));
             }
-        });
-        for (place, &k) in cancelling.iter().enumerate() {
-            combined.column_mut(k).copy_from_slice(exact.column(place));
-        }
-        Ok(combined)
-    }
-
-    fn replaced_columns(&self, problem: &Problem<'_>, combined: &Matrix<f64>) -> Lines<f64> {
-        let (m, n) = problem.shape();
-        let mut replacement = vec![None; m.max(n)];
-        for (k, &place) in self.replaced.iter().enumerate() {
-            replacement[self.vectors[place]] = Some(k);
-        }
-        let mut is_second_half = vec![false; n];
-        for pair in &self.halves {
-            is_second_half[pair[1]] = true;
         }
         let mut columns = Lines::default();
         columns.reserve(problem.columns.entries());
+        let mut entries = Vec::new();
         for (j, line) in problem.columns.iter().enumerate() {
-            match (self.axis, replacement[j]) {
-                (Axis::Columns, Some(k)) => columns.push(combined.column(k).iter().copied().enumerate()),
-                (Axis::Columns, None) if is_second_half[j] => columns.push([]),
-                (Axis::Columns, None) => columns.push_line(line),
-                (Axis::Rows, _) => {
-                    let new = self
-                        .replaced
-                        .iter()
-                        .enumerate()
-                        .map(|(k, &place)| (self.vectors[place], combined[(j, k)]));
-                    let mut entries: Vec<_> =
-                        line.iter().filter(|&(i, _)| replacement[i].is_none()).chain(new).collect();
-                    columns.push_unsorted(&mut entries);
-                }
+            entries.clear();
+            entries.extend(line.iter().filter_map(|(i, a)| Some((places[i]?, a))));
+            entries.extend(
+                replaced.iter().map(|&(place, k)| (place, combined[(j, k)])).filter(|&(_, a)| a != 0.0),
+            );
+            columns.push_unsorted(&mut entries);
+        }
+        Problem {
+            costs: problem.costs.clone(),
+            columns: Cow::Owned(columns),
+            column_bounds: Cow::Owned(problem.column_bounds.to_vec()),
+            row_bounds: self.kept.iter().map(bounds).collect(),
+            ..*problem
+        }
+    }
+}
+
+/// The combinations' entries, as columns.
+fn combined_entries(
+    problem: &Problem<'_>,
+    Dependence { vectors, combinations, growth, .. }: &Dependence,
+    backend: &dyn DenseBackend<f64>,
+    proceed: Proceed<'_>,
+) -> Result<Matrix<f64>, Failure> {
+    let mut combined = Matrix::zeros(vectors.len, growth.len());
+    if growth.is_empty() {
+        return Ok(combined);
+    }
+    for (places, strip) in vectors.strips(problem, &Vec::from_iter(0..vectors.len)) {
+        Failure::unless(proceed())?;
+        let plain = backend.product(strip.view(), combinations.view())?;
+        for (k, &growth) in growth.iter().enumerate() {
+            let out = &mut combined.column_mut(k)[places[0]..][..places.len()];
+            if growth >= EXACT_FROM {
+                exact_product(out, &strip, combinations.column(k));
+            } else {
+                out.copy_from_slice(plain.column(k));
             }
         }
-        columns
     }
+    Ok(combined)
 }

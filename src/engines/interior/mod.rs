@@ -52,7 +52,12 @@ impl<T: Scalar> Engine for InteriorEngine<'_, T> {
         let method = PredictorCorrector::start(&formulation.form, operator, self.variant, self.tolerance)?;
         let rows_of_form = if formulation.is_dual() { Axis::Columns } else { Axis::Rows };
         let independent = method.is_well_conditioned().then_some(rows_of_form);
-        if task.supervisor.approve(formulation.approach, independent)?.is_continue() {
+        let approval = task.supervisor.approve(
+            formulation.approach,
+            independent,
+            &mut task.monitor.enter(Stage::FirstFactorization),
+        )?;
+        if approval.is_continue() {
             let mut method = WorkingSet::new(method, self.normal_equations, resources);
             run::drive(&mut method, &formulation, task)?;
         }

@@ -53,7 +53,11 @@ impl<T: Scalar> Engine for PathEngine<'_, T> {
         )?;
         task.route.settled_by = Some(if self.seed.is_some() { STOCHASTIC } else { SHORT_STEP });
         task.route.dualized = Some(formulation.is_dual());
-        if task.supervisor.approve(formulation.approach, None)?.is_break() {
+        if task
+            .supervisor
+            .approve(formulation.approach, None, &mut task.monitor.enter(Stage::Analysis))?
+            .is_break()
+        {
             return Ok(Exit::Finished);
         }
 
