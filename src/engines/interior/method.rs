@@ -51,11 +51,13 @@ impl<T: Scalar> Run for PredictorCorrector<'_, T> {
             let centering = self.predict()?;
             self.correct(centering)?;
             self.center(centering)?;
-            if self.refine()? == Refinement::Finished {
-                break;
+            match self.refine()? {
+                Refinement::Refactored => continue,
+                Refinement::Reached => self.newton.regularization.relax(),
+                Refinement::Missed(error) => self.regularize(error),
             }
+            break;
         }
-        self.regularize()?;
         let step = &self.direction.step;
         self.lengths = Lengths::to_take(&self.newton.point, step);
         self.newton.advance(step, self.lengths);
@@ -182,21 +184,16 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
         Ok(())
     }
 
-    fn refine(&mut self) -> Result<Refinement, BackendError> {
+    fn refine(&mut self) -> Result<Refinement<T>, BackendError> {
         let expected = (self.measures.gap * self.fall_of_mu(&self.direction).as_f64().max(1e-3)).min(1.0);
         let accuracy = T::of(REFINEMENT * expected).max(T::of(16.0) * T::rounding_error());
         self.newton.refine(&mut self.direction, accuracy)
     }
 
-    /// Sets the next iteration's regularisation, by how well this one's step fits the rows.
-    fn regularize(&mut self) -> Done {
-        let Newton { operator, point, residuals, regularization, .. } = &mut self.newton;
-        let Direction { step, eta } = &self.direction;
-        if let Some(error) = operator.unavoidable_error(&step.x, *eta, &residuals.rows)? {
-            let size = self.units.primal + vector::largest(&point.x);
-            regularization.adjust((error / size).as_f64(), &self.measures, self.tolerance);
-        }
-        Ok(())
+    /// Sets the next iteration's regularisation, after a step that missed the rows by `error`.
+    fn regularize(&mut self, error: T) {
+        let size = self.units.primal + vector::largest(&self.newton.point.x);
+        self.newton.regularization.trade((error / size).as_f64(), self.measures.dual);
     }
 
     /// The share of mu that the longest step along `direction` leaves.

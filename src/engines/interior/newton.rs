@@ -16,7 +16,7 @@ use omega_lp_backend::{BackendError, Scalar};
 use super::iterate::{Bound, Infeasibilities, Iterate, Units, Variant};
 use super::lengths::Lengths;
 use super::regularization::Regularization;
-use crate::linalg::normal::{Operator, Refinement};
+use crate::linalg::normal::{Accuracy, Operator, Refinement};
 use crate::support::dense::Done;
 use crate::support::vector::{self, dot};
 
@@ -27,6 +27,8 @@ const FARTHEST: f64 = 30.0;
 /// rest in rounding error. But it never counts as nearer to a bound than this share of its size.
 const FREE_OVER_BOUNDED: f64 = 10.0;
 const NEAREST: f64 = 0.03;
+/// The error of a step may change the duality gap by this share of it.
+const GAP_ERROR: f64 = 0.01;
 
 /// `s` and `z` include dtau times the point, and `x` and `y` do not.
 #[derive(Clone)]
@@ -189,13 +191,14 @@ impl<'a, T: Scalar> Newton<'a, T> {
         &mut self,
         direction: &mut Direction<T>,
         accuracy: T,
-    ) -> Result<Refinement, BackendError> {
+    ) -> Result<Refinement<T>, BackendError> {
         let Iterate { x: dx, y: dy, s: ds, z: dz, .. } = &mut direction.step;
         self.g.copy_from_slice(dx);
         // Near the path, mu times a row's diagonal entry is the sum of its squared terms.
         let mu = self.point.mu().max(T::min_positive_value());
-        let refinement =
-            self.operator.refine(dx, dy, direction.eta, &self.residuals.rows, accuracy * mu.sqrt())?;
+        let accuracy =
+            Accuracy { rows: accuracy * mu.sqrt(), gap: T::of(GAP_ERROR) * mu * self.point.pairs() };
+        let refinement = self.operator.refine(dx, dy, direction.eta, &self.residuals.rows, accuracy)?;
         for (k, bound) in self.bounds.iter().enumerate() {
             let change = bound.sign * (dx[bound.column] - self.g[bound.column]);
             ds[k] += change;

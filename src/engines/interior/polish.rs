@@ -6,7 +6,7 @@
 
 use omega_lp_backend::{BackendError, Scalar};
 
-use crate::linalg::normal::Operator;
+use crate::linalg::normal::{Accuracy, Operator};
 use crate::linalg::standard::StandardForm;
 use crate::support::vector;
 
@@ -28,8 +28,9 @@ pub(super) fn polished<T: Scalar>(
     };
     operator.factor(&(0..x.len()).map(weight).collect::<Vec<_>>())?;
     let mut multipliers = vector::zeros(form.b.len());
+    let accuracy = Accuracy { rows: T::rounding_error() * unit, gap: T::infinity() };
     for _ in 0..ROUNDS {
-        operator.refine(&mut x, &mut multipliers, T::one(), &form.b, T::rounding_error() * unit)?;
+        operator.refine(&mut x, &mut multipliers, T::one(), &form.b, accuracy)?;
         for (j, value) in x.iter_mut().enumerate() {
             *value = inside(j, *value);
         }

@@ -5,6 +5,7 @@ use omega_lp_backend::{BackendError, Scalar};
 use super::iterate::{Bound, Iterate, Units, Variant, finite_bounds};
 use crate::linalg::normal::Operator;
 use crate::linalg::standard::StandardForm;
+use crate::model::Interval;
 use crate::support::vector::{self, largest};
 
 /// A bound this many times farther off than the largest value is loose. It must not set the scale.
@@ -38,7 +39,10 @@ pub(super) fn starting_point<T: Scalar>(
         .collect();
 
     let nearest_bound = s.iter().copied().filter(|&s| s > T::zero()).reduce(T::min);
-    let x_size = Some(largest(&x)).filter(|&size| size > T::zero()).or(nearest_bound).unwrap_or_else(T::one);
+    let x_size = Some(largest(&x).max(least_travel(form, &x)))
+        .filter(|&size| size > T::zero())
+        .or(nearest_bound)
+        .unwrap_or_else(T::one);
     let c_size = Some(largest(&form.c)).filter(|&size| size > T::zero()).unwrap_or_else(T::one);
     let near: Vec<_> = (0..bounds.len()).filter(|&k| s[k] <= T::of(LOOSE) * x_size).collect();
 
@@ -51,6 +55,10 @@ pub(super) fn starting_point<T: Scalar>(
     let half_gap = T::of(0.5) * total(&|k| (s[k] + s_inside) * (z[k] + z_inside));
     let s_shift = if near.is_empty() { x_size } else { s_inside + half_gap / total(&|k| z[k] + z_inside) };
     let z_shift = if near.is_empty() { c_size } else { z_inside + half_gap / total(&|k| s[k] + s_inside) };
+
+    // The multipliers will have to take over what the free columns' costs leave unmet.
+    let free_columns = (0..n).filter(|&j| form.bounds[j] == Interval::FREE);
+    let z_shift = free_columns.fold(z_shift, |shift, j| shift.max(excess[j].abs()));
 
     for (k, bound) in bounds.iter().enumerate() {
         let is_loose = s[k] > T::of(LOOSE) * x_size;
@@ -66,4 +74,16 @@ pub(super) fn starting_point<T: Scalar>(
         point.kappa = if bounds.is_empty() { units.primal * units.dual } else { point.mu() };
     }
     Ok((point, units))
+}
+
+/// How far some column has to move from x. At a vertex only as many columns as rows are off their bounds,
+/// so no more than those can have bounds that are loose.
+fn least_travel<T: Scalar>(form: &StandardForm<'_, T>, x: &[T]) -> T {
+    let to_nearest_bound = |(x, bounds): (&T, &Interval)| bounds.gap_to_nearest_end(x.as_f64()).abs();
+    let bounded = x.iter().zip(&form.bounds).filter(|(_, bounds)| **bounds != Interval::FREE);
+    let mut distances: Vec<_> = bounded.map(to_nearest_bound).collect();
+    if distances.len() <= form.b.len() {
+        return T::zero();
+    }
+    T::of(*distances.select_nth_unstable_by(form.b.len(), |a, b| b.total_cmp(a)).1)
 }

@@ -6,7 +6,7 @@ use super::embedding::Embedding;
 use super::parameters::Constants;
 use super::potential::Potential;
 use super::progress::Progress;
-use crate::linalg::normal::{self, NormalEquations, Operator, Refinement};
+use crate::linalg::normal::{self, Accuracy, NormalEquations, Operator, Refinement};
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
 use crate::support::resources::Resources;
@@ -183,7 +183,14 @@ impl<'a, T: Scalar> Path<'a, T> {
         let Self { operator, dx, dy, g, primal_residual, .. } = self;
         loop {
             operator.solve(dx, dy, g, share, primal_residual)?;
-            if operator.refine(dx, dy, share, primal_residual, accuracy)? == Refinement::Finished {
+            if operator.refine(
+                dx,
+                dy,
+                share,
+                primal_residual,
+                Accuracy { rows: accuracy, gap: T::infinity() },
+            )? != Refinement::Refactored
+            {
                 return Ok(());
             }
         }

@@ -1,6 +1,6 @@
 //! An orthonormal basis for some vectors, as combinations of them, from passes over their entries.
 //!
-//! A Gram matrix resolves a dependence down to about 1e-5. A vector that is nearer than that to the span of the others
+//! A Gram matrix resolves a dependence down to about 1e-3. A vector that is nearer than that to the span of the others
 //! is replaced by its residual, which the next pass computes from the entries. The residual is resolved in its turn, or
 //! falls to the rounding error of one entry. So the rank does not depend on the error of a sum over all the entries.
 
@@ -17,8 +17,8 @@ use crate::support::vector;
 pub(super) const ILL_CONDITIONED: f64 = 1e4;
 /// From this growth on, a vector depends on the others but for rounding.
 const DEPENDENT: f64 = 1e14;
-/// Each pass gains five digits, so this many reach rounding error with some to spare.
-const MOST_PASSES: usize = 6;
+/// Each pass gains three digits or more, so this many reach rounding error with some to spare.
+const MOST_PASSES: usize = 8;
 
 /// The entries that are looked at.
 pub(super) struct Sample<'a> {

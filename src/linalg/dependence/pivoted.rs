@@ -4,8 +4,9 @@ use omega_lp_backend::{Accum, BackendError, DenseBackend, Matrix};
 
 use crate::support::vector;
 
-/// A pivot is trusted down to this share of its entry on the diagonal, where about four of its digits are right.
-const TRUSTED: f64 = 1e-10;
+/// A pivot is trusted down to this share of its entry on the diagonal. Its error is
+/// epsilon over the least earlier share, so that must stay well below the share itself.
+const TRUSTED: f64 = 1e-6;
 /// The rest of the matrix is updated after this many pivots.
 const PANEL: usize = 32;
 

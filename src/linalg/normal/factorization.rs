@@ -47,8 +47,15 @@ pub(super) trait Factorization<T> {
         diagonal: &mut [T],
     ) -> Result<bool, BackendError>;
 
-    /// Overwrites `rhs` with about `(A W A')^-1 rhs`.
+    /// Overwrites the first entries of `rhs`, one for each row, with about `y = (A W A')^-1 rhs`. It overwrites
+    /// the others with the products of y and the `outside_columns`.
     fn solve(&mut self, rhs: &mut [T]) -> Done;
+
+    /// The columns whose products with y are unknowns of the factored system. Only those products meet the rows'
+    /// equations: one that is computed from y has its error, times the column's weight.
+    fn outside_columns(&self) -> &[usize] {
+        &[]
+    }
 
     /// Whether it knows that every pivot has kept a fair share of its entry on the diagonal.
     fn has_fair_pivots(&self, _diagonal: &[T]) -> bool {

@@ -16,6 +16,6 @@ mod system;
 
 pub(crate) use choice::{Candidates, cost_per_entry};
 pub use factorization::NormalEquations;
-pub(crate) use operator::{Operator, Refinement};
+pub(crate) use operator::{Accuracy, Operator, Refinement};
 pub(crate) use products::BlockProducts;
 pub(crate) use system::operator;

@@ -29,20 +29,15 @@ pub(crate) trait Operator<T> {
     /// Solves the system to a few digits at least.
     fn solve(&mut self, dx: &mut [T], dy: &mut [T], g: &[T], share: T, p: &[T]) -> Done;
 
-    /// Changes dx and dy, keeping the first equation, until each row of the second holds to within
-    /// `accuracy` times the root of its entry on the diagonal of `A W A'`.
+    /// Changes dx and dy, keeping the first equation, until the error in the second is within `accuracy`.
     fn refine(
         &mut self,
         dx: &mut [T],
         dy: &mut [T],
         share: T,
         p: &[T],
-        accuracy: T,
-    ) -> Result<Refinement, BackendError>;
-
-    /// The largest error in the second equation for what `refine` has just returned, unless a lower
-    /// precision could explain it.
-    fn unavoidable_error(&mut self, dx: &[T], share: T, p: &[T]) -> Result<Option<T>, BackendError>;
+        accuracy: Accuracy<T>,
+    ) -> Result<Refinement<T>, BackendError>;
 
     /// Whether the last factor shows that no row nearly depends on the others.
     fn is_well_conditioned(&self) -> bool;
@@ -60,10 +55,21 @@ pub(crate) trait Operator<T> {
     fn kind(&self) -> NormalEquations;
 }
 
+/// How much error a step may leave in `A dx = share * p`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Accuracy<T> {
+    /// In each row, as a multiple of the root of its entry on the diagonal of `A W A'`.
+    pub rows: T,
+    /// In the product with dy, which is what it adds to the duality gap. An error along a near dependence of the
+    /// rows is small in each of them, and shows only here.
+    pub gap: T,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Refinement {
-    /// The step is as accurate as was asked, or as it can be.
-    Finished,
+pub(crate) enum Refinement<T> {
+    Reached,
+    /// Even full precision leaves an error of this size in some row.
+    Missed(T),
     /// The factor was too rough and has been replaced. Solve again.
     Refactored,
 }

@@ -7,7 +7,7 @@ use omega_lp_backend::{BackendError, Proceed, Scalar};
 
 use super::choice::{Candidates, Choice};
 use super::factorization::NormalEquations;
-use super::operator::{Operator, Refinement};
+use super::operator::{Accuracy, Operator, Refinement};
 use super::precision::Precision;
 use crate::linalg::conjugate_gradients::{ConjugateGradients, Goal, LinearSystem};
 use crate::linalg::standard::{Constraints, StandardForm};
@@ -35,11 +35,14 @@ impl<'a, T: Scalar> Candidates<'a, T> {
         let d = self.rows();
         let n = self.cols();
         let choice = self.choose(proceed)?;
+        let unknowns = d + choice.factorization.outside_columns().len();
         Ok(Box::new(NewtonSystem {
             precision: Precision::Stale,
+
             diagonal: vector::zeros(d),
-            allowed: vector::zeros(d),
-            refinement: ConjugateGradients::new(d),
+            solution: vector::zeros(unknowns),
+            allowed: vec![T::one(); unknowns],
+            refinement: ConjugateGradients::new(unknowns),
             matrix: NormalMatrix {
                 choice,
                 weights: vector::zeros(n),
@@ -54,9 +57,11 @@ impl<'a, T: Scalar> Candidates<'a, T> {
 struct NewtonSystem<'a, T> {
     matrix: NormalMatrix<'a, T>,
     precision: Precision,
+
     diagonal: Vec<T>,
     allowed: Vec<T>,
-    /// Its residual is `share * p - A dx`.
+    solution: Vec<T>,
+    /// Its residual is `share * p - A dx`, and then a zero for each of the factorisation's outside columns.
     refinement: ConjugateGradients<T>,
 }
 
@@ -68,6 +73,20 @@ struct NormalMatrix<'a, T> {
     weighted: Vec<T>,
     tentative_dx: Vec<T>,
     tentative_dy: Vec<T>,
+}
+
+impl<T: Scalar> NormalMatrix<'_, T> {
+    /// Sets `weighted` to `W A'y`, from y and its products with the outside columns.
+    fn weigh(&mut self, solution: &[T], precision: Precision) -> Done {
+        let Choice { factorization, products, .. } = &mut self.choice;
+        let (y, outside) = solution.split_at(self.tentative_dy.len());
+        products.multiply_transposed(&mut self.weighted, y, precision)?;
+        for (&j, &product) in factorization.outside_columns().iter().zip(outside) {
+            self.weighted[j] = product;
+        }
+        vector::scale_each(&mut self.weighted, &self.weights);
+        Ok(())
+    }
 }
 
 impl<T: Scalar> NewtonSystem<'_, T> {
@@ -83,7 +102,7 @@ impl<T: Scalar> NewtonSystem<'_, T> {
     }
 
     fn measure_error(&mut self, dx: &[T], share: T, p: &[T], precision: Precision) -> Done {
-        let error = &mut self.refinement.residual;
+        let error = &mut self.refinement.residual[..p.len()];
         self.matrix.choice.products.multiply(error, dx, precision)?;
         for (error, &p) in error.iter_mut().zip(p) {
             *error = share * p - *error;
@@ -127,13 +146,11 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
             let goal = Goal::Reduction(STALE_REDUCTION);
             return self.refinement.run(correction, goal, self.precision.most_steps()).map(drop);
         }
-        let NormalMatrix { choice, weights, weighted, .. } = &mut self.matrix;
-        dy.copy_from_slice(&self.refinement.residual);
-        choice.factorization.solve(dy)?;
-        choice.products.multiply_transposed(weighted, dy, self.precision)?;
-        for (dx, (&w, aty)) in dx.iter_mut().zip(weights.iter().zip(weighted)) {
-            *dx += w * *aty;
-        }
+        self.solution.copy_from_slice(&self.refinement.residual);
+        self.matrix.choice.factorization.solve(&mut self.solution)?;
+        self.matrix.weigh(&self.solution, self.precision)?;
+        dy.copy_from_slice(&self.solution[..p.len()]);
+        vector::add_scaled(dx, T::one(), &self.matrix.weighted);
         Ok(())
     }
 
@@ -143,30 +160,26 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         dy: &mut [T],
         share: T,
         p: &[T],
-        accuracy: T,
-    ) -> Result<Refinement, BackendError> {
-        vector::assign(&mut self.allowed, |i| accuracy * self.diagonal[i].sqrt());
+        accuracy: Accuracy<T>,
+    ) -> Result<Refinement<T>, BackendError> {
+        vector::assign(&mut self.allowed[..p.len()], |i| accuracy.rows * self.diagonal[i].sqrt());
         self.measure_error(dx, share, p, Precision::Full)?;
         let correction = &mut Correction::new(&mut self.matrix, dx, dy);
         let goal = Goal::Within { allowed: &self.allowed, patience: self.precision.patience() };
-        if self.refinement.run(correction, goal, self.precision.most_steps())?
-            || self.precision == Precision::Full
-        {
-            return Ok(Refinement::Finished);
+        let is_reached = self.refinement.run(correction, goal, self.precision.most_steps())?;
+        if self.precision == Precision::Full {
+            if is_reached {
+                return Ok(Refinement::Reached);
+            }
+            // The residual that conjugate gradients carry along drifts from the true one.
+            self.measure_error(dx, share, p, Precision::Full)?;
+            return Ok(Refinement::Missed(vector::largest(&self.refinement.residual)));
+        }
+        if is_reached && vector::dot(&self.refinement.residual[..p.len()], dy).abs() <= accuracy.gap {
+            return Ok(Refinement::Reached);
         }
         self.factor_from(self.precision.raised())?;
         Ok(Refinement::Refactored)
-    }
-
-    fn unavoidable_error(&mut self, dx: &[T], share: T, p: &[T]) -> Result<Option<T>, BackendError> {
-        if self.precision != Precision::Full {
-            return Ok(None);
-        }
-        // The residual that conjugate gradients carry along drifts from the true one.
-        if self.refinement.steps > 0 {
-            self.measure_error(dx, share, p, Precision::Full)?;
-        }
-        Ok(Some(vector::largest(&self.refinement.residual)))
     }
 
     fn is_well_conditioned(&self) -> bool {
@@ -211,14 +224,22 @@ impl<T: Scalar> LinearSystem<T> for Correction<'_, '_, T> {
     }
 
     fn multiply(&mut self, out: &mut [T], direction: &[T]) -> Result<T, BackendError> {
-        let NormalMatrix { choice, weights, weighted, .. } = self.matrix;
-        choice.products.normal_product(out, weighted, direction, weights)?;
+        let out = &mut out[..self.dy.len()];
+        let matrix = &mut *self.matrix;
+        if direction.len() == out.len() {
+            matrix.choice.products.normal_product(out, &mut matrix.weighted, direction, &matrix.weights)?;
+        } else {
+            matrix.weigh(direction, Precision::Full)?;
+            matrix.choice.products.multiply(out, &matrix.weighted, Precision::Full)?;
+        }
+        let NormalMatrix { weights, weighted, .. } = matrix;
         Ok(vector::reduce(weighted, weights, |entry, weight| entry / weight * entry, T::add))
     }
 
     fn advance(&mut self, length: T, direction: &[T]) {
         vector::add_scaled(&mut self.matrix.tentative_dx, length, &self.matrix.weighted);
-        vector::add_scaled(&mut self.matrix.tentative_dy, length, direction);
+        let rows = self.dy.len();
+        vector::add_scaled(&mut self.matrix.tentative_dy, length, &direction[..rows]);
     }
 
     fn accept(&mut self) {

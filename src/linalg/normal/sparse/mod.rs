@@ -46,6 +46,9 @@ pub(super) struct Sparse<'a, T> {
     a: Rc<Constraints<'a, T>>,
     analysis: Analysis<T>,
     product: Product<T>,
+    /// The long columns of A, and for each its multiple of one of `weights`' columns.
+    outside_columns: Vec<usize>,
+    sources: Vec<(usize, T)>,
     weights: Vec<T>,
     values: Vec<T>,
     scales: Vec<T>,
@@ -107,7 +110,12 @@ impl<'a, T: Scalar> Sparse<'a, T> {
         Analyzed { columns, analysis }: Analyzed<T>,
     ) -> Self {
         let Analysis { outside, pattern, .. } = &analysis;
+        let sparse_sources = (a.block.cols()..columns.len()).map(|k| (k, T::one()));
+        let sources = a.members.iter().copied().chain(sparse_sources).enumerate();
+        let (outside_columns, sources) = sources.filter(|&(_, (k, _))| outside[k].is_some()).unzip();
         Self {
+            outside_columns,
+            sources,
             backend,
             a: Rc::clone(a),
             product: Product::new(&columns, outside, pattern, &ThreadsOf(backend)),
@@ -160,10 +168,20 @@ impl<T: Scalar> Factorization<T> for Sparse<'_, T> {
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {
-        vector::assign(&mut self.rhs, |i| rhs.get(i).map_or_else(T::zero, |&entry| entry * self.scales[i]));
+        let (y, products) = rhs.split_at_mut(self.a.rows());
+        vector::assign(&mut self.rhs, |i| y.get(i).map_or_else(T::zero, |&entry| entry * self.scales[i]));
         self.analysis.factor.solve(&mut self.rhs)?;
-        vector::assign(rhs, |i| self.rhs[i] * self.scales[i]);
+        vector::assign(y, |i| self.rhs[i] * self.scales[i]);
+        for (product, &(k, multiple)) in products.iter_mut().zip(&self.sources) {
+            if let Some(row) = self.analysis.outside[k] {
+                *product = multiple * self.rhs[row as usize] / self.weights[k];
+            }
+        }
         Ok(())
+    }
+
+    fn outside_columns(&self) -> &[usize] {
+        &self.outside_columns
     }
 
     fn kind(&self) -> NormalEquations {
