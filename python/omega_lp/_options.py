@@ -68,6 +68,8 @@ class Options:
     """Whether to remove the rows and columns whose part is plain."""
     scans: bool = True
     """Whether a very tall model, or its dual, may be solved by scans as in solve_rows, where that is faster."""
+    simplex: bool = True
+    """Whether simplex steps may finish a solve that has stalled. A vertex or a warm start takes them in any case."""
     vertex: bool = False
     """Whether to go on from the interior optimum to a vertex, which has exact zeros and a basis."""
     ranging: bool = False
@@ -88,7 +90,7 @@ class Options:
         for name in ("max_iterations", "max_memory"):
             if (value := getattr(self, name)) is not None:
                 setattr(self, name, count(name, value))
-        for name in ("presolve", "scans", "vertex", "ranging", "verbose"):
+        for name in ("presolve", "scans", "simplex", "vertex", "ranging", "verbose"):
             setattr(self, name, flag(name, getattr(self, name)))
         self.seed = count("seed", self.seed, most=2**64 - 1)
 

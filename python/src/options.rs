@@ -32,6 +32,7 @@ pub(crate) struct SolverOptions {
     seed: u64,
     presolve: bool,
     scans: bool,
+    simplex: bool,
     vertex: bool,
     ranging: bool,
     #[pyo3(attribute("_native_cost"))]
@@ -55,6 +56,7 @@ impl SolverOptions {
             .maybe(Solver::cost_model, self.cost.map(|cost| cost.0))
             .seed(self.seed)
             .presolve(self.presolve)
+            .simplex(self.simplex)
             .scans(self.scans)
             .vertex(self.vertex)
             .ranging(self.ranging))

@@ -7,9 +7,6 @@ use crate::model::Problem;
 use crate::support::exact::ExactSum;
 use crate::support::parallel::Pool;
 
-/// A dependence this near magnifies the rounding of plain sums to 1e-10 of their terms.
-const MAGNIFYING: f64 = 2e-6;
-
 /// How far a point is from optimal. Each figure is relative, and infinite if a number is not finite.
 ///
 /// A row's *scale* is the size of its violated bound, plus its largest coefficient up to 1, plus 1e-5
@@ -69,8 +66,7 @@ pub(crate) fn evaluate(
     let (objective, size) = objective_size(problem, &x, 0.0);
     let mut sums = Sums::new(problem, &x, &y, pool);
     let cancellation = sums.rows.iter().zip(&y).map(|(row, y)| y.abs() * row.terms).sum::<f64>() / size;
-    let magnifies_rounding = |dependence: &Dependence| dependence.nearness() < MAGNIFYING;
-    let is_exact = f64::EPSILON * cancellation > NEGLIGIBLE || dependences.iter().any(magnifies_rounding);
+    let is_exact = f64::EPSILON * cancellation > NEGLIGIBLE || dependences.iter().any(Dependence::is_near);
     if is_exact {
         sums.make_exact(problem, &x, &y, pool);
     }

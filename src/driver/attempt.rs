@@ -44,13 +44,12 @@ pub(super) fn attempt<T: Scalar>(
         (Err(failure), _) => Err(failure),
     };
 
-    let Task { route, vertex, .. } = task;
+    let Task { route, least_error, vertex, .. } = task;
     let approach = referee.approach;
     let ending = referee.ending(exit, monitor.stop.take())?;
     let work = monitor.work.since(work_before);
-    let infeasibility = checker.best.as_ref().map(|best| best.residuals.primal);
     let reductions = stack.kinds();
-    Ok(Report { name, plan, reductions, approach, route, work, ending, infeasibility, next_guesses, vertex })
+    Ok(Report { name, plan, reductions, approach, route, work, ending, least_error, next_guesses, vertex })
 }
 
 /// Pushes the plan's reductions. It returns an answer to the stack's problem if presolve has found one.

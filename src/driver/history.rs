@@ -16,6 +16,7 @@ pub(super) struct Facts<'a> {
     /// The plan that the options ask for.
     pub first: Plan,
     pub has_start: bool,
+    pub may_use_simplex: bool,
     /// Whether the options allow scans, and there are rows or columns enough for them to be worth a closer look.
     pub may_scan: bool,
 }
@@ -42,7 +43,8 @@ impl<'a> Facts<'a> {
             && !follows_path
             && options.normal_equations == NormalEquations::Auto
             && m.max(n) >= scans::FEWEST_ROWS;
-        Self { problem, first, has_start, may_scan }
+        let may_use_simplex = options.may_use_simplex || options.vertex || options.ranging;
+        Self { problem, first, has_start, may_use_simplex, may_scan }
     }
 }
 
@@ -77,9 +79,10 @@ impl<'a> History<'a> {
         self.reports.iter().any(Report::found_direction)
     }
 
-    /// The primal residual of the best point for the objective.
-    pub(super) fn infeasibility(&self) -> Option<f64> {
-        self.reports.iter().rfind(|report| report.plan.goal != Goal::Feasibility)?.infeasibility
+    /// How near to optimal any attempt at the current goal has come.
+    pub(super) fn least_error(&self) -> f64 {
+        let reports = self.reports.iter().filter(|report| report.plan.goal == self.base.goal);
+        reports.map(|report| report.least_error).fold(f64::INFINITY, f64::min)
     }
 
     pub(super) fn is_interior(&self) -> bool {

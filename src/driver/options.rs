@@ -23,6 +23,7 @@ pub(crate) struct Options {
     pub vertex: bool,
     pub ranging: bool,
     pub may_scan: bool,
+    pub may_use_simplex: bool,
     pub cost_model: Option<Arc<dyn CostModel>>,
 }
 

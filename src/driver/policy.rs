@@ -12,8 +12,8 @@ use crate::reduce::formulation::{self, Approach, Side};
 const MOST_PATHS: u64 = 5;
 /// A remedy may solve whichever of the problem and its dual is the larger, up to this many rows.
 const AFFORDABLE_ROWS: usize = 1000;
-/// A best point with rows this near to holding is a good start for simplex steps.
-const NEARLY_FEASIBLE: f64 = 1e-3;
+/// A point this near to optimal is a good start for simplex steps.
+const NEARLY_OPTIMAL: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Rule {
@@ -73,7 +73,7 @@ fn feasibility(history: &History<'_>) -> Option<Plan> {
 
 /// From a good point it takes few steps.
 fn simplex_from_good_point(history: &History<'_>) -> Option<Plan> {
-    simplex(history).filter(|_| history.infeasibility().is_some_and(|residual| residual <= NEARLY_FEASIBLE))
+    simplex(history).filter(|_| history.least_error() <= NEARLY_OPTIMAL)
 }
 
 /// The plain model diverges or stalls where there is no optimum.
@@ -84,7 +84,8 @@ fn homogeneous(history: &History<'_>) -> Option<Plan> {
 
 /// The LU factors of a basis do not square its condition number, as the normal equations do.
 fn simplex(history: &History<'_>) -> Option<Plan> {
-    history.is_interior().then_some(Plan::unreduced(history.base.goal, EngineKind::Crossover))
+    let plan = Plan::unreduced(history.base.goal, EngineKind::Crossover);
+    (history.facts.may_use_simplex && history.is_interior()).then_some(plan)
 }
 
 /// The embedding always has an optimum, so a path cannot prove that the model has none.

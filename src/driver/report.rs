@@ -21,8 +21,8 @@ pub(super) struct Report {
     pub route: Route,
     pub work: Work,
     pub ending: Ending,
-    /// The primal residual of the best point so far.
-    pub infeasibility: Option<f64>,
+    /// How near to optimal the engine's best iterate was, by its own measures.
+    pub least_error: f64,
     pub next_guesses: Option<Guesses>,
     pub vertex: Option<Vertex>,
 }

@@ -199,12 +199,12 @@ fn nearly_dependent_columns_are_whitened_before_any_iteration() {
 }
 
 #[test]
-fn simplex_steps_follow_a_stall_at_once_if_its_point_is_nearly_feasible() {
+fn simplex_steps_follow_a_stall_at_once_if_its_point_is_nearly_optimal() {
     // Single precision cannot reach this tolerance.
     let reports =
         reports::<f32>(&portable().tolerance(1e-13), RULES, &fit((0..30).map(|k| f64::from(k).sqrt())));
     let [stalled, finished] = &reports[..] else { panic!("{reports:?}") };
-    assert!(matches!(stalled.ending, Ending::Stalled) && stalled.infeasibility.unwrap() < 1e-3);
+    assert!(matches!(stalled.ending, Ending::Stalled) && stalled.least_error < 1e-3);
     assert!(finished.plan.engine == EngineKind::Crossover && finished.reductions.is_empty());
     assert!(finished.vertex.is_some() && finished.work.iterations == 0);
 }

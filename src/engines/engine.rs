@@ -30,6 +30,8 @@ pub(crate) struct Task<'a, 'm> {
     pub monitor: &'a mut Monitor<'m>,
     pub supervisor: &'a mut dyn Supervisor,
     pub route: Route,
+    /// How near to optimal the best iterate was, by the engine's own measures.
+    pub least_error: f64,
     /// The basis of the answer that was accepted, if the engine has one.
     pub vertex: Option<Vertex>,
 }
@@ -40,7 +42,14 @@ impl<'a, 'm> Task<'a, 'm> {
         monitor: &'a mut Monitor<'m>,
         supervisor: &'a mut dyn Supervisor,
     ) -> Self {
-        Self { problem, monitor, supervisor, route: Route::default(), vertex: None }
+        Self {
+            problem,
+            monitor,
+            supervisor,
+            route: Route::default(),
+            least_error: f64::INFINITY,
+            vertex: None,
+        }
     }
 }
 

@@ -96,6 +96,8 @@ fn report<T>(
         observer.observe_values(&x);
     }
     let mut iteration = run.iteration();
+    let error = iteration.primal_residual.max(iteration.dual_residual).max(iteration.gap);
+    task.least_error = task.least_error.min(error);
     iteration.objective = formulation.objective(iteration.objective);
     if formulation.is_dual() {
         std::mem::swap(&mut iteration.primal_residual, &mut iteration.dual_residual);

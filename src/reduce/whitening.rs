@@ -19,7 +19,7 @@ use crate::support::sparse::Lines;
 use crate::support::vector;
 
 /// From this growth on, the rounding of a combination's terms would show in the objective.
-const EXACT_FROM: f64 = 1e6;
+const EXACT_FROM: f64 = 1e4;
 
 /// The problem without the redundant vectors, and with orthonormal combinations for the nearly dependent ones.
 pub(crate) fn whiten(

@@ -105,6 +105,7 @@ impl Solver {
             vertex: false,
             ranging: false,
             may_scan: true,
+            may_use_simplex: true,
             cost_model: None,
         };
         Self { backends: Arc::new(backends), options }
@@ -181,6 +182,14 @@ impl Solver {
     #[must_use]
     pub fn scans(mut self, scans: bool) -> Self {
         self.options.may_scan = scans;
+        self
+    }
+
+    /// Whether simplex steps may finish a solve whose interior iterations have stalled. The default is that they may.
+    /// It does not affect the steps that a vertex, ranging or a warm start asks for.
+    #[must_use]
+    pub fn simplex(mut self, simplex: bool) -> Self {
+        self.options.may_use_simplex = simplex;
         self
     }
 

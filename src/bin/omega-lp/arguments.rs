@@ -129,6 +129,9 @@ pub(crate) struct Solve {
     /// Solve the model as it is, without removing rows and columns first
     #[arg(long, help_heading = "Method")]
     pub no_presolve: bool,
+    /// Take no simplex step that --vertex, ranging or a warm start did not ask for
+    #[arg(long, help_heading = "Method")]
+    pub no_simplex: bool,
     /// Base choices on the costs that `omega-lp calibrate --out` saved
     #[arg(long, value_name = "FILE", help_heading = "Method")]
     pub cost_model: Option<PathBuf>,

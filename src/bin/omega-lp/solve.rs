@@ -145,6 +145,7 @@ fn solver(
         .seed(arguments.seed.unwrap_or(0))
         .max_memory(limits.solving)
         .presolve(!arguments.no_presolve)
+        .simplex(!arguments.no_simplex)
         .vertex(arguments.vertex || arguments.basis.is_some())
         .ranging(arguments.ranging)
         .time_limit(arguments.time_limit.unwrap_or(Duration::MAX))

@@ -32,7 +32,7 @@ pub(super) struct PredictorCorrector<'a, T> {
     pub units: Units<T>,
     pub tolerance: f64,
     pub measures: Measures,
-    termination: Termination,
+    pub termination: Termination,
     candidates: Candidates<T>,
     direction: Direction<T>,
     trial: Direction<T>,

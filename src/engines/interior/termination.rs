@@ -11,7 +11,7 @@ const DIVERGENCE: f64 = 1e6;
 /// It is left too after more than this many steps in a row that are this short on both sides.
 const MOST_BLOCKED: usize = 3;
 const BLOCKED: f64 = 0.01;
-/// A run ends this many iterations after it first looked optimal, as rounding error then has the upper hand.
+/// A run ends this many iterations after it first looked optimal, or sooner if its gap falls to rounding error.
 const FINAL_ITERATIONS: usize = 6;
 
 pub(super) struct Termination {
@@ -35,6 +35,11 @@ impl Termination {
             blocked: 0,
             looked_optimal: 0,
         }
+    }
+
+    /// Whether some point has looked optimal.
+    pub(super) fn has_converged(&self) -> bool {
+        self.looked_optimal > 0
     }
 
     pub(super) fn has_stalled(&mut self, now: &Measures, last_length: f64) -> bool {
@@ -65,6 +70,7 @@ impl Termination {
             || now.error().is_infinite()
             || self.idle >= patience
             || self.looked_optimal > FINAL_ITERATIONS
+            || (self.looked_optimal > 1 && now.gap < f64::EPSILON)
             || self.iterations > MOST_ITERATIONS
     }
 }

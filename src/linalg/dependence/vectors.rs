@@ -8,6 +8,10 @@ use crate::support::{fingerprint, vector};
 
 /// An entry is fair if the largest in its column is at most this many times larger.
 const FAIR_ENTRY: f64 = 30.0;
+/// The Gram matrix of this many vectors costs about as much as an iteration's work on vectors of their length.
+const FEW: usize = 200;
+/// With this many entries for each vector, examining them costs less than a first factor.
+const ENTRIES_PER_VECTOR: usize = 10;
 /// A strip has this many entries of each vector, which is enough for a product to run at full speed.
 const STRIP: usize = 512;
 
@@ -51,7 +55,6 @@ impl Vectors {
 
     /// Whether they are so few beside their length that examining them costs less than a first factor.
     pub(crate) fn are_few(&self) -> bool {
-        const ENTRIES_PER_VECTOR: usize = 10;
         self.indices.len() * ENTRIES_PER_VECTOR <= self.len
     }
 
@@ -122,9 +125,9 @@ fn read_rows(
 
 fn free_columns(problem: &Problem<'_>, halves: &[[usize; 2]]) -> Vec<usize> {
     let (m, n) = problem.shape();
-    let is_free =
-        |&j: &usize| problem.column_bounds[j] == Interval::FREE && is_dense(problem.columns.line(j).len(), m);
-    let mut columns: Vec<_> = (0..n).filter(is_free).chain(halves.iter().map(|pair| pair[0])).collect();
+    let length = |j: usize| problem.columns.line(j).len();
+    let free = (0..n).filter(|&j| problem.column_bounds[j] == Interval::FREE);
+    let mut columns = worth_examining(free.chain(halves.iter().map(|pair| pair[0])), length, m);
     // A column with a fair entry in a row of its own, as in `-t <= x <= t`, depends on no other.
     let lines = columns.iter().map(|&j| problem.columns.line(j));
     if lines.clone().filter(|line| line.len() == m).count() < 2 {
@@ -141,7 +144,7 @@ fn free_columns(problem: &Problem<'_>, halves: &[[usize; 2]]) -> Vec<usize> {
     columns
 }
 
-/// Dense columns from zero up that are each other's negatives, in their costs too.
+/// Columns from zero up that are each other's negatives, in their costs too.
 fn split_variables(problem: &Problem<'_>) -> Vec<[usize; 2]> {
     const SAMPLED: usize = 16;
     let (m, n) = problem.shape();
@@ -150,10 +153,10 @@ fn split_variables(problem: &Problem<'_>) -> Vec<[usize; 2]> {
         let probe = |k: usize| column(j).sample(SAMPLED).map(|(i, a)| a * vector::scatter(2 * i + k)).sum();
         (fingerprint::fingerprint(probe(0), probe(1) + problem.costs[j]), j)
     };
-    let may_be_half =
-        |&j: &usize| problem.column_bounds[j] == Interval::NON_NEGATIVE && is_dense(column(j).len(), m);
+    let may_be_half = |&j: &usize| problem.column_bounds[j] == Interval::NON_NEGATIVE && column(j).len() > 1;
+    let candidates = worth_examining((0..n).filter(may_be_half), |j| column(j).len(), m);
     let mut halves: Vec<[usize; 2]> = Vec::new();
-    fingerprint::merge_alike((0..n).filter(may_be_half).map(print).collect(), 0.0, |first, second| {
+    fingerprint::merge_alike(candidates.into_iter().map(print).collect(), 0.0, |first, second| {
         let are_opposite = problem.costs[first] == -problem.costs[second]
             && column(first).indices == column(second).indices
             && vector::reduce(
@@ -177,7 +180,20 @@ fn equations(problem: &Problem<'_>) -> Vec<usize> {
     let (m, n) = problem.shape();
     let lengths = problem.columns.count_by_index(m, |_| true);
     let own = problem.columns.count_by_index(m, |line| line.len() == 1);
-    (0..m)
-        .filter(|&i| problem.row_bounds[i].is_point() && own[i] == 0 && is_dense(lengths[i] as usize, n))
-        .collect()
+    let equations = (0..m).filter(|&i| problem.row_bounds[i].is_point() && own[i] == 0);
+    worth_examining(equations, |i| lengths[i] as usize, n)
+}
+
+/// The dense vectors. Sparse ones beside them, such as the indicators of rare categories, count too if they are few.
+fn worth_examining(
+    all: impl Iterator<Item = usize>,
+    entries: impl Fn(usize) -> usize,
+    len: usize,
+) -> Vec<usize> {
+    let mut vectors: Vec<_> = all.filter(|&v| entries(v) > 0).collect();
+    let dense = vectors.iter().filter(|&&v| is_dense(entries(v), len)).count();
+    if dense == 0 || vectors.len() > FEW.max(2 * dense) || vectors.len() * ENTRIES_PER_VECTOR > len {
+        vectors.retain(|&v| is_dense(entries(v), len));
+    }
+    vectors
 }

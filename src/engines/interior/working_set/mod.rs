@@ -81,6 +81,7 @@ impl<T: Scalar> Run for WorkingSet<'_, T> {
             }
             Ok(Outcome::Advanced) => self.review()?,
             Err(failure) if !failure.is_numerical() => return Err(failure),
+            Ok(Outcome::Stalled) if self.run.termination.has_converged() => return outcome,
             // A window has no rays of its own to show, nor quite the accuracy of the whole.
             Ok(Outcome::Stalled) | Err(_) => {
                 self.steps_back = MOST_STEPS_BACK;
