@@ -10,8 +10,9 @@ use crate::support::vector;
 
 /// The errors are to fall to this share. Whoever needs more measures them again, and comes back.
 const REDUCTION: f64 = 1e-7;
-/// It takes as many steps as read this many entries, within these limits.
-const MOST_READ: usize = 30_000_000;
+/// The correction of a point may read this many entries.
+pub(super) const READS_FOR_POINT: usize = 30_000_000;
+/// The fewest steps that are allowed, and the most.
 const STEPS: [usize; 2] = [20, 400];
 
 /// Equations for the change of x in some rows, or for that of y in some columns.
@@ -27,14 +28,15 @@ pub(super) struct Equations {
 
 impl Equations {
     /// The least-squares solution of least norm, by conjugate gradients on the normal equations.
-    pub(super) fn solve(&self, problem: &Problem<'_>) -> Vec<f64> {
+    /// It takes as many steps as read `most_read` entries.
+    pub(super) fn solve(&self, problem: &Problem<'_>, most_read: usize) -> Vec<f64> {
         let unknowns = self.scales.len();
         let mut system =
             Normal { problem, equations: self, sums: self.targets.clone(), change: vec![0.0; unknowns] };
         let mut method = ConjugateGradients::new(unknowns);
         system.gradient(&mut method.residual);
         let count = self.weights.iter().filter(|&&weight| weight != 0.0).count();
-        let affordable = (MOST_READ / problem.columns.entries().max(1)).clamp(STEPS[0], STEPS[1]);
+        let affordable = (most_read / problem.columns.entries().max(1)).clamp(STEPS[0], STEPS[1]);
         // Nothing in this system can fail.
         _ = method.run(&mut system, Goal::Reduction(REDUCTION), affordable.min(4 * count));
         vector::scale_each(&mut system.change, &self.scales);

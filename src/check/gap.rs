@@ -8,7 +8,7 @@
 //!
 //! Where y and z point at finite bounds, those limit each term. The rest is estimated, as *doubt*.
 
-use super::correction::Equations;
+use super::correction::{Equations, READS_FOR_POINT};
 use super::dependent::DependentPart;
 use super::point::{NEGLIGIBLE, Place, Point, Worst};
 use crate::linalg::dependence::{Axis, Dependence};
@@ -125,7 +125,7 @@ impl Point<'_> {
             weights: (0..self.x.len()).map(weight).collect(),
             scales: self.y.iter().map(|y| y.abs()).collect(),
         };
-        let change = equations.solve(self.problem);
+        let change = equations.solve(self.problem, READS_FOR_POINT);
         let mut sums = self.sums.clone();
         // A larger change would alter the rows' share too.
         if vector::largest_ratio(&change, self.y) <= 1e-6 {

@@ -15,6 +15,10 @@ use crate::support::vector;
 /// A ray is worth cleaning up to this relative violation. A sum within it of zero is held at zero.
 const NEARLY: f64 = 1e-6;
 const CLEANING_ROUNDS: usize = 4;
+/// Another round follows only if the last has left at most this share of the error.
+const CLEANING_GAIN: f64 = 0.5;
+/// A round reads about this many entries. An interior method can clean a ray of a larger model faster.
+const MOST_READ: usize = 1_000_000;
 
 /// A direction, whose sums are the rows', or Farkas multipliers, whose sums are the columns'.
 pub(super) struct Ray<'a> {
@@ -63,10 +67,13 @@ impl<'a> Ray<'a> {
     /// Keeps the ray's zeros, and projects it onto the equations that it nearly meets, until it is a proof.
     pub(super) fn cleaned(mut self) -> Option<Vec<f64>> {
         let mut is_held = vec![false; self.sums.len()];
+        let mut most_error = NEARLY / ROUNDING;
         for _ in 0..CLEANING_ROUNDS {
-            if !(1.0..=NEARLY / ROUNDING).contains(&self.error()) {
+            let error = self.error();
+            if !(1.0..=most_error).contains(&error) {
                 break;
             }
+            most_error = CLEANING_GAIN * error;
             for (k, sum) in self.sums.iter().enumerate() {
                 is_held[k] |= sum.terms > 0.0
                     && self.allowed(k) != Interval::FREE
@@ -79,7 +86,7 @@ impl<'a> Ray<'a> {
                 weights: self.sums.iter().zip(&is_held).map(weight).collect(),
                 scales: self.entries.iter().map(|entry| entry.abs()).collect(),
             };
-            vector::add_scaled(&mut self.entries, 1.0, &equations.solve(self.problem));
+            vector::add_scaled(&mut self.entries, 1.0, &equations.solve(self.problem, MOST_READ));
             self = Self::new(self.problem, self.axis, self.entries, self.pool);
         }
         (self.error() == 0.0).then_some(self.entries)

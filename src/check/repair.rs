@@ -3,7 +3,7 @@
 //! A method measures its errors beside the largest values of a scaled model, and the check measures each row
 //! by itself. This works in the check's own terms, with each value moving in proportion to its room.
 
-use super::correction::Equations;
+use super::correction::{Equations, READS_FOR_POINT};
 use super::evaluation::{Evaluation, Residuals};
 use super::point::Place;
 use super::sums::{Sum, Sums};
@@ -35,7 +35,7 @@ pub(super) fn repaired(problem: &Problem<'_>, point: &Evaluation, pool: &dyn Poo
         let within_room =
             |(target, sum): (&Option<f64>, &Sum)| target.unwrap_or(0.0).clamp(-sum.terms, sum.terms);
         let targets = targets.iter().zip(sums).map(within_room).collect();
-        let mut moved = Equations { axis, targets, weights, scales }.solve(problem);
+        let mut moved = Equations { axis, targets, weights, scales }.solve(problem, READS_FOR_POINT);
         vector::add_scaled(&mut moved, 1.0, own);
         moved
     };

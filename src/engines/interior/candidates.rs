@@ -4,17 +4,22 @@ use omega_lp_backend::{BackendError, Scalar};
 
 use super::iterate::{Iterate, Measures, Units};
 use super::newton::Newton;
-use super::polish;
+use super::{polish, rays};
 use crate::linalg::standard::StandardForm;
 use crate::model::Answer;
-use crate::support::vector;
 
 /// A point is offered as a ray once it is this near to being one.
 const NEARLY_A_RAY: f64 = 1e-5;
+/// It is projected onto a ray from this near on. That costs a factorisation, so it is repeated only for a point
+/// that is nearer by this factor.
+const FIRST_PROJECTION: f64 = 1e-4;
+const NEARER: f64 = 0.1;
 
 enum Candidate {
     Ready(Answer),
     Polished,
+    ProjectedValues,
+    ProjectedDuals,
 }
 
 pub(super) struct Candidates<T> {
@@ -22,6 +27,8 @@ pub(super) struct Candidates<T> {
     pending: Vec<Candidate>,
     /// How many points have looked optimal.
     optima: usize,
+    /// How near to a ray a point must be for the next projection.
+    next_projection: f64,
     least_error: f64,
     best_x: Vec<T>,
     best_y: Vec<T>,
@@ -33,6 +40,7 @@ impl<T: Scalar> Candidates<T> {
         Self {
             pending: Vec::new(),
             optima: 0,
+            next_projection: FIRST_PROJECTION,
             least_error: f64::INFINITY,
             best_x: x.clone(),
             best_y: y.clone(),
@@ -61,10 +69,15 @@ impl<T: Scalar> Candidates<T> {
             }
         }
         if measures.from_farkas <= NEARLY_A_RAY {
-            self.pending.extend(as_rays(y).into_iter().map(Answer::Farkas).map(Candidate::Ready));
+            self.pending.extend(rays::thinned(y).into_iter().map(Answer::Farkas).map(Candidate::Ready));
         }
         if measures.from_direction <= NEARLY_A_RAY {
-            self.pending.extend(as_rays(x).into_iter().map(Answer::Direction).map(Candidate::Ready));
+            self.pending.extend(rays::thinned(x).into_iter().map(Answer::Direction).map(Candidate::Ready));
+        }
+        if measures.from_farkas.min(measures.from_direction) <= self.next_projection {
+            self.next_projection = NEARER * measures.from_farkas.min(measures.from_direction);
+            let is_farkas = measures.from_farkas <= measures.from_direction;
+            self.pending.push(if is_farkas { Candidate::ProjectedDuals } else { Candidate::ProjectedValues });
         }
         self.pending.reverse();
     }
@@ -72,38 +85,32 @@ impl<T: Scalar> Candidates<T> {
     pub(super) fn next(
         &mut self,
         form: &StandardForm<'_, T>,
-        Newton { operator, point, .. }: &mut Newton<'_, T>,
+        Newton { operator, bounds, point, .. }: &mut Newton<'_, T>,
         units: Units<T>,
     ) -> Result<Option<Answer>, BackendError> {
-        Ok(match self.pending.pop() {
-            None => None,
-            Some(Candidate::Ready(answer)) => Some(answer),
-            Some(Candidate::Polished) => Some(Answer::point(
-                &polish::polished(form, &mut **operator, &point.x, units.primal)?,
-                &point.y,
-            )),
-        })
+        let operator = &mut **operator;
+        while let Some(candidate) = self.pending.pop() {
+            let (ray, as_answer): (_, fn(_) -> _) = match candidate {
+                Candidate::Ready(answer) => return Ok(Some(answer)),
+                Candidate::Polished => {
+                    let x = polish::polished(form, operator, &point.x, units.primal)?;
+                    return Ok(Some(Answer::point(&x, &point.y)));
+                }
+                Candidate::ProjectedValues => (rays::direction(form, operator, &point.x)?, Answer::Direction),
+                Candidate::ProjectedDuals => (rays::farkas(form, operator, bounds, point)?, Answer::Farkas),
+            };
+            self.pending.extend(rays::thinned(&ray).into_iter().map(as_answer).map(Candidate::Ready));
+        }
+        Ok(None)
+    }
+
+    pub(super) fn forget_rays(&mut self) {
+        self.pending.retain(|candidate| {
+            matches!(candidate, Candidate::Ready(Answer::Point { .. }) | Candidate::Polished)
+        });
     }
 
     pub(super) fn best_point(&self) -> Answer {
         Answer::point(&self.best_x, &self.best_y)
     }
-}
-
-/// A diverging point as a ray, with less and less of its bounded part taken for zero.
-fn as_rays<T: Scalar>(point: &[T]) -> Vec<Vec<f64>> {
-    const NEGLIGIBLE: [f64; 4] = [1e-4, 1e-7, 1e-10, 1e-14];
-    let size = vector::largest(point);
-    let mut rays = Vec::new();
-    let mut last_support = 0;
-    for negligible in NEGLIGIBLE {
-        let entries = point.iter().map(|&entry| (entry / size).as_f64());
-        let ray: Vec<_> = entries.map(|entry| if entry.abs() > negligible { entry } else { 0.0 }).collect();
-        let support = ray.iter().filter(|&&entry| entry != 0.0).count();
-        if support != last_support {
-            rays.push(ray);
-        }
-        last_support = support;
-    }
-    rays
 }

@@ -33,7 +33,7 @@ pub(super) struct PredictorCorrector<'a, T> {
     pub tolerance: f64,
     pub measures: Measures,
     pub termination: Termination,
-    candidates: Candidates<T>,
+    pub candidates: Candidates<T>,
     direction: Direction<T>,
     trial: Direction<T>,
     /// Those of the last step.

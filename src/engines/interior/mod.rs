@@ -6,6 +6,7 @@ mod lengths;
 mod method;
 mod newton;
 mod polish;
+mod rays;
 mod regularization;
 mod start;
 mod termination;

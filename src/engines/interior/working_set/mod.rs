@@ -98,8 +98,12 @@ impl<T: Scalar> Run for WorkingSet<'_, T> {
     }
 
     fn next_candidate(&mut self) -> Result<Option<Answer>, Failure> {
+        // A window's rays are not those of the whole.
+        if !self.levels.is_empty() {
+            self.run.candidates.forget_rays();
+        }
         while let Some(candidate) = self.run.next_candidate()? {
-            if self.levels.is_empty() || (matches!(candidate, Answer::Point { .. }) && !self.waits()) {
+            if self.levels.is_empty() || !self.waits() {
                 return Ok(Some(self.lift(candidate)?));
             }
         }
