@@ -126,6 +126,13 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Whether this is a proof of infeasibility that leaves room for a point within the tolerance.
+    pub(crate) fn is_narrow_conflict(&self, answer: Answer) -> bool {
+        let Answer::Farkas(y) = answer else { return false };
+        let y = normalized(clamped(y, &self.problem.row_bounds, Interval::multipliers));
+        !Ray::farkas(self.problem, y, &ThreadsOf(self.backend)).rules_out(self.tolerance)
+    }
+
     fn evaluate(&self, x: Vec<f64>, y: Vec<f64>) -> Evaluation {
         let x = clamped(x, &self.problem.column_bounds, |bounds| bounds);
         let mut y = clamped(y, &self.problem.row_bounds, Interval::multipliers);

@@ -31,6 +31,15 @@ pub(super) struct Ray<'a> {
     row_units: Vec<f64>,
 }
 
+/// By how much a ray proves its claim.
+struct Margin {
+    size: f64,
+    /// What arithmetic leaves behind.
+    noise: f64,
+    /// What a primal residual of 1 in each row would make up for.
+    scale: f64,
+}
+
 impl<'a> Ray<'a> {
     pub(super) fn direction(problem: &'a Problem<'a>, x: Vec<f64>, pool: &'a dyn Pool) -> Self {
         Self::new(problem, Axis::Rows, x, pool)
@@ -111,16 +120,28 @@ impl<'a> Ray<'a> {
 
     /// Whether the objective falls, or the rows contradict the bounds, by more than arithmetic leaves behind.
     fn has_margin(&self) -> bool {
+        self.margin().is_some_and(|Margin { size, noise, .. }| size > noise)
+    }
+
+    /// Whether Farkas multipliers show that every point misses some row by more than `tolerance`.
+    pub(super) fn rules_out(&self, tolerance: f64) -> bool {
+        self.margin().is_some_and(|Margin { size, scale, .. }| size > tolerance * scale)
+    }
+
+    /// Nothing for a direction that leaves a column's bounds.
+    fn margin(&self) -> Option<Margin> {
         let Problem { costs, column_bounds, row_bounds, .. } = self.problem;
         let mut margin = ExactSum::default();
         let mut noise = 0.0;
+        let mut scale = 0.0;
         for (k, &entry) in self.entries.iter().enumerate().filter(|&(_, &entry)| entry != 0.0) {
             let (gain, unit) = match self.axis {
                 Axis::Rows if entry == column_bounds[k].directions().clamp(entry) => (-costs[k], 0.0),
-                Axis::Rows => return false,
+                Axis::Rows => return None,
                 Axis::Columns => (row_bounds[k].cheapest(entry), self.row_units[k]),
             };
             margin = margin.plus_product(entry, gain);
+            scale += entry.abs() * (gain.abs() + unit);
             noise += entry.abs() * leftovers::noise(gain, unit);
         }
         for (sum, bounds) in self.sums.iter().zip(column_bounds.iter()).filter(|_| self.axis == Axis::Columns)
@@ -133,6 +154,6 @@ impl<'a> Ray<'a> {
             }
             noise += leftovers::noise(sum.terms * bounds.clamp(0.0), 0.0);
         }
-        margin.value() > noise
+        Some(Margin { size: margin.value(), noise, scale })
     }
 }

@@ -78,6 +78,8 @@ fn reduce<T>(
         match reduce::presolve(stack.problem(), stack.budget(), &mut monitor.enter(Stage::Presolve))? {
             Presolved::Unchanged => {}
             Presolved::Smaller(smaller) => stack.push(Some(*smaller)),
+            // The engine can spread such a conflict over its rows, which the rules cannot.
+            Presolved::Settled(answer) if checker.is_narrow_conflict(stack.undo(answer.clone())) => {}
             Presolved::Settled(answer) => return Ok(Some(answer)),
         }
     }
