@@ -14,6 +14,9 @@ use crate::{Real, to_faer_mut};
 /// A product with fewer terms than this, or with a thinner source, is quicker in plain loops.
 const KERNEL_FROM_TERMS: usize = 1500;
 const KERNEL_FROM_WIDTH: usize = 5;
+/// Thin sources that fill much of a target with at least this many columns are gathered, so many at a time.
+const GATHERED_FROM_COLUMNS: usize = 12;
+const GATHERED: usize = 64;
 /// Adding a product's entry to its place takes as long as this many flops.
 const FLOPS_PER_PLACE: usize = 40;
 /// Threads that are at work already can share less than it takes to wake one.
@@ -25,12 +28,36 @@ pub(super) struct Scratch<T> {
     places: Vec<u32>,
     scaled: Vec<T>,
     product: Vec<T>,
+    gathered: Gathered<T>,
+}
+
+/// Columns of thin sources in the target's own rows, so that one product serves for many. Without it, the dense
+/// columns of a tall model would be updated by one rank at a time.
+struct Gathered<T> {
+    /// `L[rows]` and `D L[columns]`, column by column.
+    left: Vec<T>,
+    right: Vec<T>,
+}
+
+impl<T: Real> Gathered<T> {
+    fn subtract_from(&mut self, block: &mut MatMut<'_, T>) {
+        if self.right.is_empty() {
+            return;
+        }
+        let width = self.right.len() / block.cols();
+        let left = faer::MatRef::from_column_major_slice(&self.left, block.rows(), width);
+        let right = faer::MatRef::from_row_major_slice(&self.right, width, block.cols());
+        matmul(to_faer_mut(block.reborrow()), faer::Accum::Add, left, right, -T::of(1.0), Par::Seq);
+        self.left.clear();
+        self.right.clear();
+    }
 }
 
 impl<T> Scratch<T> {
     /// It grows during the first factorisation.
     pub(super) fn new() -> Self {
-        Self { places: Vec::new(), scaled: Vec::new(), product: Vec::new() }
+        let gathered = Gathered { left: Vec::new(), right: Vec::new() };
+        Self { places: Vec::new(), scaled: Vec::new(), product: Vec::new(), gathered }
     }
 }
 
@@ -110,6 +137,7 @@ impl<T: Real> Target<'_, T> {
             };
             product.subtract_from(&mut block, scratch);
         }
+        scratch.gathered.subtract_from(&mut block);
     }
 }
 
@@ -132,6 +160,10 @@ impl<T: Real> Product<'_, T> {
         {
             return self.subtract_by_kernel(block, scratch);
         }
+        let fills_much = 3 * self.rows.len() * self.columns.len() >= block.rows() * block.cols();
+        if self.columns.len() >= GATHERED_FROM_COLUMNS && fills_much {
+            return self.gather(block, scratch);
+        }
         for k in (0..self.width).step_by(4) {
             match self.width - k {
                 1 => self.subtract_terms::<1>(k, block, &scratch.places),
@@ -139,6 +171,26 @@ impl<T: Real> Product<'_, T> {
                 3 => self.subtract_terms::<3>(k, block, &scratch.places),
                 _ => self.subtract_terms::<4>(k, block, &scratch.places),
             }
+        }
+    }
+
+    fn gather(&self, block: &mut MatMut<'_, T>, Scratch { places, gathered, .. }: &mut Scratch<T>) {
+        for k in 0..self.width {
+            let column = self.column(k);
+            let Gathered { left, right } = gathered;
+            let left_start = left.len();
+            left.resize(left_start + block.rows(), T::of(0.0));
+            for (&place, &entry) in places.iter().zip(&column[self.rows.clone()]) {
+                left[left_start + place as usize] = entry;
+            }
+            let right_start = right.len();
+            right.resize(right_start + block.cols(), T::of(0.0));
+            for j in self.columns.clone() {
+                right[right_start + (self.all[j] - self.first_column) as usize] = column[j] * column[k];
+            }
+        }
+        if gathered.right.len() >= GATHERED * block.cols() {
+            gathered.subtract_from(block);
         }
     }
 
@@ -160,7 +212,7 @@ impl<T: Real> Product<'_, T> {
     fn subtract_by_kernel(
         &self,
         block: &mut MatMut<'_, T>,
-        Scratch { places, scaled, product }: &mut Scratch<T>,
+        Scratch { places, scaled, product, .. }: &mut Scratch<T>,
     ) {
         let (m, n) = (self.rows.len(), self.columns.len());
         scaled.clear();
