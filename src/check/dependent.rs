@@ -28,10 +28,12 @@ impl DependentPart {
         let mut is_member = vec![false; own.len()];
         let mut values = vec![0.0; own.len()];
         let mut signed = ExactSum::default();
+        let mut unsigned = 0.0;
         for k in dependence.members() {
             is_member[k] = true;
             values[k] = own[k];
             signed = signed.plus_product(own[k], residual(point, axis, k));
+            unsigned += (own[k] * residual(point, axis, k)).abs();
         }
 
         let mut sums = combination(point.problem, axis, &values);
@@ -42,10 +44,14 @@ impl DependentPart {
         let residuals: Vec<_> =
             dependence.vectors.indices.iter().map(|&k| residual(point, axis, k)).collect();
         let length = vector::norm(&dependence.whitened(&residuals));
+        // Any free column might move by as much as the rows now miss their targets. Duals are doubted only along
+        // the dependence, as those of other equations are not at all.
+        let doubted =
+            if axis == Axis::Columns { length } else { vector::norm(&dependence.combine(&residuals)) };
         Self {
-            bound: signed.value().abs().max(length * vector::norm(&sums)),
-            // The members might move by as much as they now miss their targets.
-            doubt: length * vector::norm(&misses),
+            // Each basis gives a bound.
+            bound: signed.value().abs().max(length * vector::norm(&sums)).min(unsigned),
+            doubt: doubted * vector::norm(&misses),
             terms,
             is_member,
         }

@@ -14,7 +14,7 @@ use crate::engines::simplex::{Origin, SimplexEngine};
 use crate::engines::{Engine, Exit, Monitor, Stage, Task};
 use crate::linalg::dependence::Vectors;
 use crate::model::Answer;
-use crate::reduce::{self, Presolved, Stack};
+use crate::reduce::{self, Presolved, Relaxed, Stack};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::resources::Resources;
@@ -70,6 +70,9 @@ fn reduce<T>(
             stack.push(Some(whitened));
         }
     }
+    if let Some(aim) = plan.relaxes {
+        stack.push(reduce::relax(stack.problem(), aim, stack.budget()));
+    }
     if plan.presolves {
         stack.push(reduce::fold(stack.problem(), stack.budget()));
     }
@@ -94,7 +97,7 @@ fn offer_from_presolve(answer: Answer, task: &mut Task<'_, '_>) -> Exit {
 
 /// The plan's engine, unless it has nothing to start from.
 fn engine<'a, T: Scalar>(
-    Plan { engine, approach, .. }: Plan,
+    Plan { engine, approach, relaxes, .. }: Plan,
     context: &'a Context<'_, T>,
     budget: Budget,
     best_point: Option<&'a Evaluation>,
@@ -120,7 +123,8 @@ fn engine<'a, T: Scalar>(
         }
         EngineKind::Scans => {
             let mut options = options.for_scans(context.solve.subsolver.clone());
-            options.request.vertex = false;
+            // Only the duals of a vertex are exact enough for a ray.
+            options.request.vertex = relaxes == Some(Relaxed::Spending);
             options.request.max_memory = budget.left();
             Box::new(ScanEngine { options })
         }

@@ -9,6 +9,7 @@ use crate::engines::path::Guesses;
 use crate::engines::scans;
 use crate::linalg::normal::NormalEquations;
 use crate::model::Problem;
+use crate::reduce::Relaxed;
 use crate::reduce::formulation::Approach;
 
 pub(super) struct Facts<'a> {
@@ -33,6 +34,7 @@ impl<'a> Facts<'a> {
         let first = Plan {
             goal: Goal::Optimum,
             whitens: true,
+            relaxes: options.presolve.then_some(Relaxed::Objective),
             presolves: options.presolve,
             engine,
             // A loose bound would set the scale of a path's whole embedding.
@@ -79,9 +81,15 @@ impl<'a> History<'a> {
         self.reports.iter().any(Report::found_direction)
     }
 
+    /// The first plan that has left out some inequalities, in vain.
+    pub(super) fn relaxed(&self) -> Option<Plan> {
+        self.reports.iter().find(|report| report.ran() && report.is_relaxed()).map(|report| report.plan)
+    }
+
     /// How near to optimal any attempt at the current goal has come.
     pub(super) fn least_error(&self) -> f64 {
-        let reports = self.reports.iter().filter(|report| report.plan.goal == self.base.goal);
+        let reports =
+            self.reports.iter().filter(|report| report.plan.goal == self.base.goal && !report.is_relaxed());
         reports.map(|report| report.least_error).fold(f64::INFINITY, f64::min)
     }
 
@@ -93,6 +101,6 @@ impl<'a> History<'a> {
     pub(super) fn afresh(&self, approach: Approach) -> Plan {
         let engine =
             if self.is_interior() { EngineKind::Interior(Variant::Plain) } else { self.facts.first.engine };
-        Plan { presolves: false, engine, approach, ..self.base }
+        Plan { relaxes: None, presolves: false, engine, approach, ..self.base }
     }
 }

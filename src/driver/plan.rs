@@ -2,6 +2,7 @@
 
 use crate::engines::interior::Variant;
 use crate::engines::path::{Guesses, PathParameters};
+use crate::reduce::Relaxed;
 use crate::reduce::formulation::Approach;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -9,6 +10,8 @@ pub(super) struct Plan {
     pub goal: Goal,
     /// Whether to whiten the dependent rows or columns that are known.
     pub whitens: bool,
+    /// Whether to leave out the inequalities that hide a tall model's structure.
+    pub relaxes: Option<Relaxed>,
     /// Whether to fold absolute values and apply the presolve rules.
     pub presolves: bool,
     pub engine: EngineKind,
@@ -44,7 +47,7 @@ pub(super) enum EngineKind {
 impl Plan {
     /// The engine on the user's own model.
     pub(super) fn unreduced(goal: Goal, engine: EngineKind) -> Self {
-        Self { goal, whitens: false, presolves: false, engine, approach: Approach::USUAL }
+        Self { goal, whitens: false, relaxes: None, presolves: false, engine, approach: Approach::USUAL }
     }
 }
 

@@ -7,6 +7,7 @@ use super::plan::{EngineKind, Goal, Plan, Step};
 use super::report::Report;
 use crate::engines::interior::Variant;
 use crate::reduce::formulation::{self, Approach, Side};
+use crate::reduce::{self, Relaxed};
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
 const MOST_PATHS: u64 = 5;
@@ -27,6 +28,8 @@ pub(super) const RULES: &[Rule] = &[
     Rule { name: "warm start", plan: warm_start },
     Rule { name: "scans", plan: scans },
     Rule { name: "usual", plan: usual },
+    Rule { name: "least spending", plan: least_spending },
+    Rule { name: "unrelaxed", plan: unrelaxed },
     Rule { name: "feasibility", plan: feasibility },
     Rule { name: "simplex", plan: simplex_from_good_point },
     Rule { name: "homogeneous", plan: homogeneous },
@@ -61,13 +64,31 @@ fn scans(history: &History<'_>) -> Option<Plan> {
 }
 
 fn usual(history: &History<'_>) -> Option<Plan> {
-    (!history.has_direction()).then_some(history.facts.first)
+    (!history.has_direction() && history.relaxed().is_none()).then_some(history.facts.first)
+}
+
+/// A budget that the optimum breaks may be one that no point can keep.
+fn least_spending(history: &History<'_>) -> Option<Plan> {
+    let plan = Plan { relaxes: Some(Relaxed::Spending), ..history.relaxed()? };
+    (!reduce::budgets(history.facts.problem).is_empty()).then_some(plan)
+}
+
+/// What was left out limits the optimum.
+fn unrelaxed(history: &History<'_>) -> Option<Plan> {
+    let plan = Plan { relaxes: None, ..history.facts.first };
+    (!history.has_direction() && history.relaxed().is_some()).then_some(plan)
 }
 
 /// A direction proves nothing without a feasible point.
 fn feasibility(history: &History<'_>) -> Option<Plan> {
     let engine = EngineKind::Interior(Variant::Plain);
-    let plan = Plan { goal: Goal::Feasibility, engine, approach: Approach::USUAL, ..history.facts.first };
+    let plan = Plan {
+        goal: Goal::Feasibility,
+        relaxes: None,
+        engine,
+        approach: Approach::USUAL,
+        ..history.facts.first
+    };
     history.has_direction().then_some(plan)
 }
 

@@ -57,6 +57,10 @@ impl Report {
         if self.name == "usual" && is_whitened { "whitened" } else { self.name }
     }
 
+    pub(super) fn is_relaxed(&self) -> bool {
+        self.reductions.contains(&ReductionKind::Relaxation)
+    }
+
     pub(super) fn found_direction(&self) -> bool {
         matches!(self.ending, Ending::Proved(Proof::Direction(_)))
     }
@@ -87,5 +91,6 @@ impl Report {
 pub(super) fn as_taken(plan: Plan, reductions: &[ReductionKind], approach: Approach) -> Plan {
     let presolves =
         reductions.contains(&ReductionKind::Folding) || reductions.contains(&ReductionKind::Presolve);
-    Plan { presolves, approach, ..plan }
+    let relaxes = plan.relaxes.filter(|_| reductions.contains(&ReductionKind::Relaxation));
+    Plan { relaxes, presolves, approach, ..plan }
 }

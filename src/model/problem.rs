@@ -2,6 +2,7 @@ use std::borrow::Cow;
 
 use super::{Column, Interval, Model, ModelError, Row, Sense};
 use crate::support::sparse::Lines;
+use crate::support::vector;
 
 /// A valid model as the solver reads it: a minimisation, with its matrix stored by columns.
 #[derive(Debug)]
@@ -51,6 +52,17 @@ impl<'a> Problem<'a> {
             column_bounds: Cow::Borrowed(&self.column_bounds),
             row_bounds: Cow::Borrowed(&self.row_bounds),
         }
+    }
+
+    /// A copy of the matrix with only these rows, which rise.
+    pub(crate) fn columns_in_rows(&self, rows: &[usize]) -> Lines<f64> {
+        let places = vector::places(rows, self.shape().0);
+        let mut columns = Lines::default();
+        columns.reserve(self.columns.entries());
+        for line in self.columns.iter() {
+            columns.push(line.iter().filter_map(|(i, a)| Some((places[i]?, a))));
+        }
+        columns
     }
 
     pub(crate) fn into_owned(self) -> Problem<'static> {

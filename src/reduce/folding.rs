@@ -11,7 +11,6 @@ use super::{Reduced, Reduction, ReductionKind};
 use crate::model::{Answer, Interval, Problem};
 use crate::support::exact::ROUNDING;
 use crate::support::memory::Budget;
-use crate::support::sparse::Lines;
 use crate::support::vector;
 
 /// Folding copies the matrix, so it must remove one in this many rows.
@@ -99,11 +98,7 @@ impl Folding {
     fn build(&self, original: &Problem<'_>) -> Problem<'static> {
         let Problem { sign, mut constant, .. } = *original;
         let places = vector::places(&self.rows, original.shape().0);
-        let mut columns = Lines::default();
-        columns.reserve(original.columns.entries());
-        for line in original.columns.iter() {
-            columns.push(line.iter().filter_map(|(i, a)| Some((places[i]?, a))));
-        }
+        let mut columns = original.columns_in_rows(&self.rows);
         let mut costs = original.costs.clone();
         let mut column_bounds = original.column_bounds.to_vec();
         let mut row_bounds = original.row_bounds.to_vec();
@@ -138,10 +133,7 @@ impl Folding {
 
     /// The two rows share the cost of t, and differ by the equation's dual.
     fn duals(&self, original: &Problem<'_>, own: Vec<f64>, is_ray: bool) -> Vec<f64> {
-        let mut y = vec![0.0; original.shape().0];
-        for (&i, dual) in self.rows.iter().zip(own) {
-            y[i] = dual;
-        }
+        let mut y = vector::spread(&own, &self.rows, original.shape().0);
         for &Fold { column, halves: [first, second], slope } in &self.folds {
             let cost = if is_ray { 0.0 } else { original.costs[column] };
             let dual = (first.entry * y[first.row]).clamp(-slope * cost, cost);

@@ -3,12 +3,14 @@
 mod folding;
 pub(crate) mod formulation;
 mod presolve;
+mod relaxation;
 mod singletons;
 mod stack;
 mod whitening;
 
 pub(crate) use folding::fold;
 pub(crate) use presolve::{Presolved, presolve};
+pub(crate) use relaxation::{Relaxed, budgets, relax};
 pub(crate) use singletons::Singletons;
 use stack::{Reduced, Reduction};
 pub(crate) use stack::{ReductionKind, Stack};

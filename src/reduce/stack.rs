@@ -14,6 +14,7 @@ pub(crate) trait Reduction {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ReductionKind {
     Whitening,
+    Relaxation,
     Folding,
     Presolve,
 }

@@ -90,6 +90,15 @@ pub(crate) fn places(chosen: &[usize], len: usize) -> Vec<Option<usize>> {
     places
 }
 
+/// The inverse of [`pick`], with zeros at the other places.
+pub(crate) fn spread(values: &[f64], places: &[usize], len: usize) -> Vec<f64> {
+    let mut all = vec![0.0; len];
+    for (&place, &value) in places.iter().zip(values) {
+        all[place] = value;
+    }
+    all
+}
+
 pub(crate) fn zeros<T: Scalar>(len: usize) -> Vec<T> {
     vec![T::zero(); len]
 }

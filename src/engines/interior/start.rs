@@ -56,9 +56,11 @@ pub(super) fn starting_point<T: Scalar>(
     let s_shift = if near.is_empty() { x_size } else { s_inside + half_gap / total(&|k| z[k] + z_inside) };
     let z_shift = if near.is_empty() { c_size } else { z_inside + half_gap / total(&|k| s[k] + s_inside) };
 
-    // The multipliers will have to take over what the free columns' costs leave unmet.
-    let free_columns = (0..n).filter(|&j| form.bounds[j] == Interval::FREE);
-    let z_shift = free_columns.fold(z_shift, |shift, j| shift.max(excess[j].abs()));
+    // The multipliers will have to take over what is unmet of the costs of the columns without a near bound.
+    for &k in &near {
+        excess[bounds[k].column] = T::zero();
+    }
+    let z_shift = z_shift.max(largest(&excess));
 
     for (k, bound) in bounds.iter().enumerate() {
         let is_loose = s[k] > T::of(LOOSE) * x_size;

@@ -33,6 +33,7 @@ use work::Work;
 use super::{Reduced, Reduction, ReductionKind};
 use crate::model::{Answer, Problem};
 use crate::support::memory::{Budget, Shortfall};
+use crate::support::vector::spread;
 
 /// Each round reads the whole matrix, so they end when one removes less than this share of what is left.
 const WORTHWHILE_SHARE: usize = 500;
@@ -145,20 +146,13 @@ impl Reduction for Postsolve {
     }
 
     fn undo(&self, original: &Problem<'_>, answer: Answer) -> Answer {
-        let spread = |values: Vec<f64>, places: &[usize], len: usize| {
-            let mut all = vec![0.0; len];
-            for (&place, value) in places.iter().zip(values) {
-                all[place] = value;
-            }
-            all
-        };
         let (m, n) = original.shape();
         let answer = match answer {
             Answer::Point { x, y } => {
-                Answer::Point { x: spread(x, &self.columns, n), y: spread(y, &self.rows, m) }
+                Answer::Point { x: spread(&x, &self.columns, n), y: spread(&y, &self.rows, m) }
             }
-            Answer::Direction(x) => Answer::Direction(spread(x, &self.columns, n)),
-            Answer::Farkas(y) => Answer::Farkas(spread(y, &self.rows, m)),
+            Answer::Direction(x) => Answer::Direction(spread(&x, &self.columns, n)),
+            Answer::Farkas(y) => Answer::Farkas(spread(&y, &self.rows, m)),
         };
         unwind(original, &self.records, answer)
     }

@@ -33,13 +33,14 @@ impl Engine for ScanEngine {
         if task.monitor.wants_values() {
             return Ok(Exit::Declined);
         }
-        let scanned = if let Some(tall) = Tall::new(task.problem) {
-            self.scan(&tall, task)
-        } else if let Some(wide) = Wide::new(task.problem) {
-            self.scan(&wide, task)
-        } else {
-            return Ok(Exit::Declined);
-        };
+        let scanned =
+            if let Some(tall) = Tall::new(task.problem, &ThreadsOf(self.options.subsolver.backend())) {
+                self.scan(&tall, task)
+            } else if let Some(wide) = Wide::new(task.problem) {
+                self.scan(&wide, task)
+            } else {
+                return Ok(Exit::Declined);
+            };
         match scanned {
             Err(SolveError::Backend(error) | SolveError::Rows(RowError::Backend(error))) => Err(error.into()),
             // Another engine may still cope with what the scans could not hold or sum.

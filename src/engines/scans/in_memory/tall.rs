@@ -9,15 +9,20 @@ use std::ops::Range;
 use omega_lp_backend::{MatRef, Matrix};
 
 use super::reading::{Reading, pays};
+use crate::linalg::scaling::Scaling;
 use crate::model::{Answer, Problem};
 use crate::reduce::Singletons;
 use crate::scan::{Block, RowError, RowSource, rows_per_block};
+use crate::support::parallel::Pool;
 use crate::support::sparse::Lines;
+use crate::support::vector;
 
 /// From this many rows for each feature on, scans beat a solve of all the rows.
 const ROWS_PER_FEATURE: usize = 2000;
 /// Each further kink of a row is a further pass over the rows around it.
 const MOST_KINKS: usize = 4;
+/// Kinks that differ by less than this factor cannot mislead a sample much.
+const UNEVEN: f64 = 30.0;
 
 pub(super) struct Tall<'a> {
     problem: &'a Problem<'a>,
@@ -25,6 +30,8 @@ pub(super) struct Tall<'a> {
     /// The columns that are the features, and their matrix if it lies in memory as one.
     kept: Vec<usize>,
     matrix: Option<MatRef<'a, f64>>,
+    /// What each row is multiplied by, unless that is 1 for all.
+    row_scales: Option<Vec<f64>>,
     layers: Vec<Layer>,
     constant: f64,
 }
@@ -42,10 +49,33 @@ impl Layer {
         let zeros = vec![0.0; rows.len()];
         Self { rows, targets: zeros.clone(), lower: zeros.clone(), upper: zeros }
     }
+
+    fn scale(&mut self, row_scales: &[f64]) {
+        for (place, &scale) in row_scales[self.rows.clone()].iter().enumerate() {
+            self.targets[place] *= scale;
+            self.lower[place] /= scale;
+            self.upper[place] /= scale;
+        }
+    }
+}
+
+/// The scans take a large kink for a heavy row. But it may only be that the row is in other units.
+fn are_uneven(layers: &[Layer]) -> bool {
+    let mut least = f64::INFINITY;
+    let mut largest = 0.0;
+    for Layer { lower, upper, .. } in layers {
+        for kink in
+            upper.iter().zip(lower).map(|(upper, lower)| upper - lower).filter(|kink| kink.is_normal())
+        {
+            least = kink.min(least);
+            largest = kink.max(largest);
+        }
+    }
+    largest > UNEVEN * least
 }
 
 impl<'a> Tall<'a> {
-    pub(super) fn new(problem: &'a Problem<'a>) -> Option<Self> {
+    pub(super) fn new(problem: &'a Problem<'a>, pool: &dyn Pool) -> Option<Self> {
         let (m, n) = problem.shape();
         let kept: Vec<_> = (0..n).filter(|&j| problem.columns.line(j).len() != 1).collect();
         if !pays(m, kept.len(), problem.columns.entries() - (n - kept.len()), ROWS_PER_FEATURE) {
@@ -78,8 +108,14 @@ impl<'a> Tall<'a> {
                 }
             }
         }
-        let matrix = problem.columns.as_matrix(&kept, m);
-        Some(Self { problem, singletons, kept, matrix, layers, constant })
+        let row_scales = are_uneven(&layers).then(|| Scaling::new(problem, pool).rows);
+        if let Some(scales) = &row_scales {
+            for layer in &mut layers {
+                layer.scale(scales);
+            }
+        }
+        let matrix = problem.columns.as_matrix(&kept, m).filter(|_| row_scales.is_none());
+        Some(Self { problem, singletons, kept, matrix, row_scales, layers, constant })
     }
 
     fn gather(&self, rows: &Range<usize>) -> Matrix<f64> {
@@ -90,6 +126,9 @@ impl<'a> Tall<'a> {
             let column = features.column_mut(k);
             for at in start..end {
                 column[line.indices[at] as usize - rows.start] = line.values[at];
+            }
+            if let Some(scales) = &self.row_scales {
+                vector::scale_each(column, &scales[rows.clone()]);
             }
         }
         features
@@ -138,6 +177,9 @@ impl Reading for Tall<'_> {
             for (y, dual) in y[layer.rows.clone()].iter_mut().zip(duals) {
                 *y += dual;
             }
+        }
+        if let Some(scales) = &self.row_scales {
+            vector::scale_each(&mut y, scales);
         }
         let mut x = vec![0.0; n];
         let mut activities = vec![0.0; m];
