@@ -4,10 +4,10 @@
 //! far along them without moving the rows, so a tiny reduced cost may be worth much. In an orthonormal basis
 //! neither is so. The same holds for equations, with their duals and their residuals.
 
-use super::point::Point;
+use super::point::{DOUBT, Point};
 use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::Problem;
-use crate::support::exact::ExactSum;
+use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::vector;
 
 #[derive(Default)]
@@ -33,7 +33,9 @@ impl DependentPart {
             is_member[k] = true;
             values[k] = own[k];
             signed = signed.plus_product(own[k], residual(point, axis, k));
-            unsigned += (own[k] * residual(point, axis, k)).abs();
+            let size = residual(point, axis, k).abs();
+            let rounding = size.min(rounding(point, axis, k));
+            unsigned += own[k].abs() * (size - rounding + DOUBT * rounding);
         }
 
         let mut sums = combination(point.problem, axis, &values);
@@ -50,7 +52,7 @@ impl DependentPart {
             if axis == Axis::Columns { length } else { vector::norm(&dependence.combine(&residuals)) };
         Self {
             // Each basis gives a bound.
-            bound: signed.value().abs().max(length * vector::norm(&sums)).min(unsigned),
+            bound: signed.value().abs().max(unsigned.min(length * vector::norm(&sums))),
             doubt: doubted * vector::norm(&misses),
             terms,
             is_member,
@@ -66,6 +68,13 @@ fn residual(point: &Point<'_>, axis: Axis, index: usize) -> f64 {
     match axis {
         Axis::Columns => point.reduced_cost(index),
         Axis::Rows => point.sums.rows[index].minus(point.problem.row_bounds[index].lower),
+    }
+}
+
+fn rounding(point: &Point<'_>, axis: Axis, index: usize) -> f64 {
+    match axis {
+        Axis::Columns => ROUNDING * point.column_terms(index),
+        Axis::Rows => point.sums.rows[index].rounding(),
     }
 }
 

@@ -10,14 +10,11 @@
 
 use super::correction::{Equations, READS_FOR_POINT};
 use super::dependent::DependentPart;
-use super::point::{NEGLIGIBLE, Place, Point, Worst};
+use super::point::{DOUBT, NEGLIGIBLE, Place, Point, Worst};
 use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::{Column, Interval, Row};
 use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::vector::{self, larger};
-
-/// Doubt counts with this weight. It is a worst case, and at a point that is rounded to `f64` it cannot vanish.
-pub(crate) const DOUBT: f64 = 0.01;
 
 /// A part of the objective's error.
 #[derive(Default, Clone, Copy)]

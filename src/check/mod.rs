@@ -17,8 +17,7 @@ use omega_lp_backend::Portable;
 pub(crate) use checker::{Checker, Proof};
 pub use evaluation::Residuals;
 pub(crate) use evaluation::{Evaluation, evaluate, objective_size};
-pub(crate) use gap::DOUBT;
-pub(crate) use point::{NEGLIGIBLE, Place, relative, row_error};
+pub(crate) use point::{DOUBT, NEGLIGIBLE, Place, relative, row_error};
 use rays::Ray;
 
 use crate::linalg::dependence::{Axis, Dependence, Vectors};

@@ -15,6 +15,9 @@ const FARTHEST: f64 = 1e10;
 /// Below this share of the objective, rounding error decides nothing.
 pub(crate) const NEGLIGIBLE: f64 = 1e-11;
 
+/// Doubt counts with this weight. It is a worst case, and at a point that is rounded to `f64` it cannot vanish.
+pub(crate) const DOUBT: f64 = 0.01;
+
 /// A row or a column of the problem.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Place {
