@@ -47,6 +47,8 @@ class RowSolution:
     """The most rows that were solved at once."""
     iterations: int
     seconds: float
+    warnings: tuple[str, ...] = ()
+    """What was odd in the solve that gave the optimum, such as a vertex that was not reached."""
 
 
 def solve_rows(

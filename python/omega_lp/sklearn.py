@@ -6,7 +6,7 @@ array([2.])
 
 import operator
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from omega_lp._arguments import Floats
 from omega_lp._linprog import translate_options
 from omega_lp._model import Model
 from omega_lp._options import Options
+from omega_lp._outliers import Fence
 from omega_lp._solution import Solution
 
 __all__ = ["QuantileRegressor"]
@@ -27,6 +28,8 @@ __all__ = ["QuantileRegressor"]
 # From so many samples on, scans beat a solve of them all.
 _FEWEST_SAMPLES = 20_000
 _SAMPLES_PER_FEATURE = 1000
+
+_Result = Solution | _rows.RowSolution
 
 
 class QuantileRegressor(RegressorMixin, BaseEstimator):
@@ -72,7 +75,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         self.solver_options = solver_options
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> "QuantileRegressor":
-        """Fits the model. A solve that ends short of the optimum gives a ConvergenceWarning.
+        """Fits the model. A solve that ends short of the optimum, or of a vertex, gives a ConvergenceWarning.
 
         X is dense or sparse, a memory map, or a Dask array or frame. Very many samples are scanned as by
         omega_lp.solve_rows, and never copied whole.
@@ -85,14 +88,20 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         if _is_too_large(X) or _blocks.is_dask(y) or _blocks.is_dask(sample_weight):
             # The scans check each row as they read it. An empty Dask frame has the names of the whole.
             validate_data(self, getattr(X, "_meta", X) if hasattr(X, "columns") else X, y, skip_check_array=True)
-            failure = self._fit_by_scans(X, y, sample_weight, options)
+            method = self._fit_by_scans
+            y = _blocks.shaped("targets", y)
         else:
             X, y = validate_data(self, X, y, accept_sparse="csr", y_numeric=True)
             is_tall = isinstance(X, np.ndarray) and len(X) >= max(_FEWEST_SAMPLES, _SAMPLES_PER_FEATURE * X.shape[1])
-            fit = self._fit_by_scans if is_tall and options.scans else self._fit_whole
-            failure = fit(X, y, sample_weight, options)
-        if failure:
+            method = self._fit_by_scans if is_tall and options.scans else self._fit_whole
+        solution = self._fit_within_fence(lambda targets: method(X, targets, sample_weight, options), X, y)
+        if solution.status != "optimal":
+            failure = getattr(solution, "message", None) or solution.status
             warnings.warn(f"QuantileRegressor did not reach the optimum: {failure}", ConvergenceWarning, stacklevel=2)
+        for warning in solution.warnings:
+            is_short_of_vertex = warning.startswith("crossover")
+            category = ConvergenceWarning if is_short_of_vertex else UserWarning
+            warnings.warn(f"QuantileRegressor: {warning}", category, stacklevel=2)
         return self
 
     def predict(self, X: Any) -> Any:
@@ -100,21 +109,36 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         if _blocks.is_dask(X):
             validate_data(self, X._meta if hasattr(X, "columns") else X, skip_check_array=True, reset=False)
-            product = X.map_partitions(operator.matmul, self.coef_) if hasattr(X, "columns") else X @ self.coef_
-            return product + self.intercept_
-        X = validate_data(self, X, accept_sparse=["csr", "csc", "coo"], reset=False)
-        return X @ self.coef_ + self.intercept_
+        else:
+            X = validate_data(self, X, accept_sparse=["csr", "csc", "coo"], reset=False)
+        return self._fitted(X)
 
-    def _fit_whole(self, X: Any, y: Any, sample_weight: Any, options: Options) -> str | None:
-        """Returns why the optimum was not reached, if it was not."""
+    def _fitted(self, X: Any) -> Any:
+        is_dask_frame = _blocks.is_dask(X) and hasattr(X, "columns")
+        return (X.map_partitions(operator.matmul, self.coef_) if is_dask_frame else X @ self.coef_) + self.intercept_
+
+    def _fit_within_fence(self, fit: Callable[[Any], _Result], X: Any, y: Any) -> _Result:
+        """Fits the targets with the far ones drawn in. That is the fit of them all if it stays inside the fence."""
+        fence = Fence.around(y)
+        farthest = fence.distance(y) if fence else 0.0
+        while fence and fence.reach < farthest < np.inf:
+            solution = fit(fence.clip(y))
+            distance = fence.distance(self._fitted(X)) if solution.status == "optimal" else 0.0
+            # A fit through a clipped target may be a rounding error short of the fence.
+            if distance <= fence.reach / 2:
+                return solution
+            fence = fence.beyond(distance)
+        return fit(y)
+
+    def _fit_whole(self, X: Any, y: Any, sample_weight: Any, options: Options) -> _Result:
         solution = self._solve_dual(X, _arguments.vector("y", y), _weights(sample_weight, X.shape[0]), options)
         self.coef_ = solution.duals[: X.shape[1]]
         self.intercept_ = float(solution.duals[-1]) if self.fit_intercept else 0.0
         self.n_iter_ = solution.iterations + solution.simplex_iterations
         self.n_scans_ = 0
-        return None if solution.status == "optimal" else solution.message or solution.status
+        return solution
 
-    def _fit_by_scans(self, X: Any, y: Any, sample_weight: Any, options: Options) -> str | None:
+    def _fit_by_scans(self, X: Any, y: Any, sample_weight: Any, options: Options) -> _Result:
         """With a penalty, each coefficient is the difference of two columns from zero up, which bear it."""
         weights, largest, total = _weights_of_many(sample_weight)
         slopes = {"lower": (self.quantile - 1) / largest, "upper": self.quantile / largest}
@@ -137,7 +161,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         self.intercept_ = float(coefficients[-1]) if self.fit_intercept else 0.0
         self.n_iter_ = solution.iterations
         self.n_scans_ = solution.scans
-        return None if solution.status == "optimal" else solution.status
+        return solution
 
     def _solve_dual(self, X: Any, y: Floats, weights: Floats, options: Options) -> Solution:
         """The regression's dual needs no matrix but X', and the coefficients are the duals of its rows.

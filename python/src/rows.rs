@@ -7,7 +7,7 @@ use omega_lp::Observer;
 use omega_lp::rows::{self, Block, Loss, Progress, RowError, RowSolver, Scan, Summary};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 
 use crate::arrays::{MatrixIn, VectorIn, view};
 use crate::backend::Backend;
@@ -144,6 +144,7 @@ impl RowSearch {
             solution.certificate().map(|proof| certificate(py, proof)).transpose()?,
         )?;
         fields.set_item("conflict", conflict.collect::<Vec<_>>())?;
+        fields.set_item("warnings", PyTuple::new(py, solution.warnings())?)?;
         fields.set_item("scans", solution.scans())?;
         fields.set_item("rows", solution.rows())?;
         fields.set_item("held_rows", solution.held_rows())?;

@@ -19,6 +19,8 @@ pub(super) struct Claim {
     /// Their primal residual on the problem's own rows and the held ones.
     pub primal: f64,
     pub kind: Kind,
+    /// Those of the solve of the held rows.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -51,7 +53,12 @@ impl Claim {
     pub(super) fn new(problem: &Problem<'_>, solution: &Solution, kind: Kind) -> Self {
         // An unbounded model's point has passed its check, and has no residuals.
         let primal = solution.residuals().map_or(0.0, |residuals| residuals.primal);
-        Self { values: solution.values()[..problem.shape().1].to_vec(), primal, kind }
+        Self {
+            values: solution.values()[..problem.shape().1].to_vec(),
+            primal,
+            kind,
+            warnings: solution.warnings().to_vec(),
+        }
     }
 
     /// The claim that the solution of a model of the held rows is optimal for all.

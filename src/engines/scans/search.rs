@@ -209,6 +209,7 @@ impl RowSearch {
         if let (Kind::Optimum(bound), true) = (&claim.kind, residuals.largest() <= tolerance) {
             point.duals = bound.duals.iter().map(in_own_sense).collect();
             point.reduced_costs = bound.reduced_costs.iter().map(in_own_sense).collect();
+            point.warnings.clone_from(&claim.warnings);
             self.best = point;
             return Some(Status::Optimal);
         }

@@ -18,6 +18,7 @@ pub struct RowSolution {
     pub(super) residuals: Option<Residuals>,
     pub(super) certificate: Option<Certificate>,
     pub(super) conflict: Vec<(RowIndex, f64)>,
+    pub(super) warnings: Vec<String>,
     pub(super) effort: Effort,
     pub(super) time: Duration,
 }
@@ -44,6 +45,7 @@ impl RowSolution {
             residuals: None,
             certificate: None,
             conflict: Vec::new(),
+            warnings: Vec::new(),
             effort: Effort::default(),
             time: Duration::ZERO,
         }
@@ -93,6 +95,11 @@ impl RowSolution {
     /// The source's hard rows that make the model infeasible, with their multipliers, the heaviest first.
     pub fn conflict(&self) -> &[(RowIndex, f64)] {
         &self.conflict
+    }
+
+    /// What was odd in the solve of the held rows that gave the optimum, such as a vertex that was not reached.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// How many times all the rows were read.
