@@ -117,3 +117,29 @@ def test_the_regressor_says_when_it_falls_short(samples):
 def test_the_regressor_names_a_bad_setting(samples, setting):
     with pytest.raises((ValueError, TypeError), match=next(iter(setting))):
         QuantileRegressor(**setting).fit(*samples)
+
+
+@pytest.mark.parametrize("rows", [2000, 30_000])
+def test_how_far_an_outlier_lies_does_not_matter(rows):
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((rows, 3))
+    y = x.sum(axis=1) + rng.standard_normal(rows)
+    is_outlier = np.arange(rows) % 100 == 0
+    near, far, farther = (QuantileRegressor(alpha=0).fit(x, np.where(is_outlier, v, y)) for v in (50, 1e9, 1e12))
+    assert far.coef_ == pytest.approx(near.coef_, abs=1e-9)
+    assert (far.n_iter_, *far.coef_) == (farther.n_iter_, *farther.coef_)
+    assert far.n_iter_ < 2 * near.n_iter_
+
+
+def test_far_targets_that_the_fit_follows_are_not_clipped():
+    x = np.r_[np.linspace(-1, 1, 99), 1e7, 2e7, 3e7][:, None]
+    y = 2 * x[:, 0] + np.r_[np.sin(np.arange(99)), 0, 0, 0]
+    assert QuantileRegressor(alpha=0).fit(x, y).coef_ == pytest.approx([2], abs=1e-6)
+
+
+@pytest.mark.parametrize("rows", [200, 30_000])
+def test_the_regressor_passes_on_the_solvers_warnings(rows):
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((rows, 1)) + 1e-7 * rng.standard_normal((rows, 2))
+    with pytest.warns(UserWarning, match="QuantileRegressor: .* nearly parallel"):
+        QuantileRegressor(alpha=0).fit(x, rng.standard_normal(rows))

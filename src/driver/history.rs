@@ -3,7 +3,7 @@
 use super::method::Kind;
 use super::options::Options;
 use super::plan::{EngineKind, Goal, Plan};
-use super::report::{Ending, Report};
+use super::report::Report;
 use crate::engines::interior::Variant;
 use crate::engines::path::Guesses;
 use crate::engines::scans;

@@ -48,7 +48,7 @@ fn every_case_is_right_by_every_method_with_and_without_presolve() {
             println!("{method}, presolve {presolve}");
             assert_eq!(
                 check_folder(&case(""), &Solver::new().method(method).presolve(presolve), |_, _| true),
-                29
+                30
             );
         }
     }

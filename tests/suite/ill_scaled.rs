@@ -19,7 +19,7 @@ fn assert_solved(model: &Model, expected: f64) -> Solution {
 
 /// A median fit. Each sample comes three times: on the plane `truth`, and 1 above and below it. So
 /// the plane is optimal, and each sample adds 2.
-fn median_fit(samples: &[Vec<f64>], truth: &[f64]) -> Model {
+pub(crate) fn median_fit(samples: &[Vec<f64>], truth: &[f64]) -> Model {
     let mut model = Model::minimize();
     let coefficients: Vec<_> = truth.iter().map(|_| model.add_column(0.0, ..)).collect();
     for features in samples {

@@ -23,6 +23,7 @@ mod long_files;
 #[cfg(all(unix, feature = "cli", feature = "faer"))]
 mod manual;
 mod model;
+mod ordinary;
 mod paper;
 mod planted;
 #[cfg(all(unix, feature = "cli", feature = "faer"))]

@@ -70,6 +70,12 @@ fn every_shape_of_tree_is_solved_on_any_number_of_threads() {
         pattern(0, 0, []),
         pattern(40_000, 40_000, (1..40_000).map(|i| (i - 1, i))),
         pattern(40_000, 39_999, (0..40_000).map(|i| (i, 39_999))),
+        // Thin columns that all update one dense block, and are gathered for that.
+        pattern(
+            1040,
+            1000,
+            (0..1000).flat_map(|i| (1000..1040).filter(move |j| (i + j) % 5 > 0).map(move |j| (i, j))),
+        ),
         // Its last columns are nearly alike, so they are merged and then cut into panels.
         pattern(
             700,

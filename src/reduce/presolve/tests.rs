@@ -94,7 +94,7 @@ fn assert_undone(rules: &[Rule]) {
         if let Answer::Point { x, y } = &answer {
             assert!(model.check(x, y).unwrap().largest() < 1e-11, "seed {seed}");
         }
-        match Checker::new(&problem, 1e-9, &Portable).check(answer) {
+        match Checker::new(&problem, 1e-9, &Portable, Budget::new(u64::MAX, 0)).check(answer) {
             Some(Proof::Optimum(point)) => {
                 let start = Start::Point { values: &point.x, duals: &point.y };
                 let vertex = Solver::with_backend(Portable).solve_from(&model, start).unwrap();
