@@ -11,7 +11,7 @@ use crate::reduce::{self, Relaxed};
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
 const MOST_PATHS: u64 = 5;
-/// A remedy may solve whichever of the problem and its dual is the larger, up to this many rows.
+/// A remedy may solve the problem although its dual is smaller, up to this many rows.
 const AFFORDABLE_ROWS: usize = 1000;
 /// A point this near to optimal is a good start for simplex steps.
 const NEARLY_OPTIMAL: f64 = 1e-3;
@@ -38,7 +38,6 @@ pub(super) const RULES: &[Rule] = &[
     Rule { name: "another path", plan: another_path },
     Rule { name: "no presolve", plan: no_presolve },
     Rule { name: "primal", plan: primal },
-    Rule { name: "dual", plan: dual },
 ];
 
 /// The next attempt, while there is one.
@@ -126,19 +125,10 @@ fn no_presolve(history: &History<'_>) -> Option<Plan> {
     history.is_interior().then_some(history.afresh(Approach { drops_loose_bounds: true, ..Approach::USUAL }))
 }
 
+/// The problem itself with all its bounds, where that is affordable.
 fn primal(history: &History<'_>) -> Option<Plan> {
-    Some(history.afresh(on(Side::Primal, history)))
-}
-
-fn dual(history: &History<'_>) -> Option<Plan> {
-    history.is_interior().then(|| history.afresh(on(Side::Dual, history)))
-}
-
-/// The approach that asks for one side, where that is affordable.
-fn on(side: Side, history: &History<'_>) -> Approach {
-    let primal_rows = history.facts.problem.shape().0;
-    let dual_rows = formulation::dual_rows(history.facts.problem);
-    let rows = if side == Side::Dual { dual_rows } else { primal_rows };
-    let most = primal_rows.min(dual_rows).max(AFFORDABLE_ROWS);
-    Approach { side: if (1..=most).contains(&rows) { side } else { Side::Easier }, ..Approach::USUAL }
+    let problem = history.facts.problem;
+    let most_rows = formulation::dual_rows(problem).max(AFFORDABLE_ROWS);
+    let side = if (1..=most_rows).contains(&problem.shape().0) { Side::Primal } else { Side::Easier };
+    Some(history.afresh(Approach { side, ..Approach::USUAL }))
 }
