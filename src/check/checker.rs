@@ -30,6 +30,8 @@ pub(crate) struct Checker<'a> {
     pub problem: &'a Problem<'a>,
     /// The point that came nearest to passing.
     pub best: Option<Evaluation>,
+    /// That of the last point that was checked.
+    pub last_error: f64,
     /// The dependent columns and rows that have been found, and those that are yet to be examined.
     dependences: Vec<Dependence>,
     unexamined: Vec<Vectors>,
@@ -51,6 +53,7 @@ impl<'a> Checker<'a> {
         Self {
             problem,
             best: None,
+            last_error: f64::INFINITY,
             dependences: Vec::new(),
             unexamined: [Axis::Columns, Axis::Rows]
                 .into_iter()
@@ -108,6 +111,7 @@ impl<'a> Checker<'a> {
                     point = self.repair(point);
                 }
                 let error = point.residuals.largest();
+                self.last_error = error;
                 if error <= self.tolerance {
                     self.beyond_repair = f64::INFINITY;
                     return Some(Proof::Optimum(point));

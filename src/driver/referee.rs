@@ -91,6 +91,10 @@ impl Supervisor for Referee<'_, '_> {
         }
     }
 
+    fn last_error(&self) -> f64 {
+        self.checker.last_error
+    }
+
     fn keep(&mut self, point: Answer) {
         self.checker.check(self.stack.undo(point));
     }

@@ -28,14 +28,18 @@ pub(super) fn search<T: Scalar>(
     let Solve { problem, options, start, .. } = *context.solve;
     let facts = Facts::new(problem, options, start.is_some());
     let without_objective = problem.without_objective();
-    let mut feasibility =
-        Checker::new(&without_objective, options.tolerance, context.backend_in_f64, context.resources.budget);
+    let new_checker = || {
+        Checker::new(&without_objective, options.tolerance, context.backend_in_f64, context.resources.budget)
+    };
+    let mut feasibility = None;
 
     let mut reports = Vec::new();
     while let Some(step) = policy::next(rules, &facts, &reports) {
         let report = match step.plan.goal {
             Goal::Optimum | Goal::Ray => attempt(step, context, monitor, checker, &reports)?,
-            Goal::Feasibility => attempt(step, context, monitor, &mut feasibility, &reports)?,
+            Goal::Feasibility => {
+                attempt(step, context, monitor, feasibility.get_or_insert_with(new_checker), &reports)?
+            }
         };
         // A remedy that does not fit is no reason to lose the point or the direction that there is.
         if let Ending::OutOfMemory(shortfall) = report.ending
@@ -46,5 +50,5 @@ pub(super) fn search<T: Scalar>(
         }
         reports.push(report);
     }
-    Ok(Search { reports, nearest_to_feasible: feasibility.best })
+    Ok(Search { reports, nearest_to_feasible: feasibility.and_then(|checker| checker.best) })
 }

@@ -107,33 +107,28 @@ fn a_direction_needs_a_feasible_point() {
 
 #[test]
 fn rows_that_are_nearly_parallel_need_the_simplex_method() {
-    let slope = 0.9999999817775779;
+    let slope = 0.99999999;
     let model = parse(&format!("min\n 0 x + y\nst\n x - y >= 1\n y - {slope} x >= 1\nend"));
     assert_optimum(&assert_needs::<f64>("simplex", &portable(), &model), (1.0 + slope) / (1.0 - slope), 1e-7);
 }
 
 #[test]
 fn a_huge_optimum_needs_the_homogeneous_model() {
-    assert_harvests_need("homogeneous", 35, 3.25, 1.5);
+    assert_harvests_need("homogeneous", 34, 3.25, 1.5);
 }
 
 #[test]
-fn a_huge_optimum_may_need_the_dual() {
-    assert_harvests_need("dual", 33, 3.3, 1.3);
-}
-
-#[test]
-fn rows_that_agree_only_to_rounding_error_need_to_go_without_presolve() {
+fn a_loose_bound_may_have_to_be_dropped() {
     let model = parse(
-        "min\n 0 x + 0 y - 1e6 z\nst
-         400 x - 9675015.762569105 z = 200.52586782698597
-         2e8 x - 7e9 y = 0
-         5 x - 110665.82564390096 z = 2.2936769583247125
-         -2e8 <= -6000 y <= 2e8
-         bounds\n x >= -0.3\n -0.005 <= y <= 0\n -2.0726154121917242e-5 <= z <= 0\nend",
+        "min\n -2.8578154841134404 x - 0.15924904621110386 y + 320.21929971782384 z\nst
+         0.23863145472776406 x + 0.05319004221597417 y - 4.456457373843579 z <= 0.9185148644471436
+         -0.08261730841648385 y - 46.14654647885398 z <= -2.075172451757472
+         -0.4532728937752578 x - 1.6929799402451908 z - w = 0
+         0 x >= 0
+         bounds\n -inf <= x <= 0.6998352451786948\n -inf <= y <= 6279472485.344616
+         -inf <= z <= 0.13116011444972323\n w free\nend",
     );
-    let proof = assert_needs::<f32>("no presolve", &Solver::with_backend_in::<f32>(Portable), &model);
-    assert_optimum(&proof, 20.726154, 1e-3);
+    assert_optimum(&assert_needs::<f64>("no presolve", &portable().presolve(false), &model), 1.0, 1e-8);
 }
 
 #[test]

@@ -67,6 +67,9 @@ pub(crate) trait Supervisor {
     /// Checks an answer on the user's model. `Break` says that no more are needed.
     fn offer(&mut self, answer: Answer) -> ControlFlow<()>;
 
+    /// How far the last point that was offered is from being accepted.
+    fn last_error(&self) -> f64;
+
     /// Keeps a point if it is the best so far, and makes no claim of it.
     fn keep(&mut self, point: Answer);
 

@@ -21,6 +21,11 @@ pub(crate) trait Run {
         self.best_point()
     }
 
+    /// Whether the point looks optimal, with a gap that is below the rounding of its objective.
+    fn is_past_rounding(&self) -> bool {
+        false
+    }
+
     /// Makes one iteration, unless that has stopped being of use.
     fn iterate(&mut self) -> Result<Outcome, Failure>;
 
@@ -62,13 +67,20 @@ fn iterate<T>(
     formulation: &Formulation<'_, T>,
     task: &mut Task<'_, '_>,
 ) -> Result<ControlFlow<()>, Failure> {
+    let mut earlier_error = f64::INFINITY;
     loop {
         task.route.normal_equations = run.normal_equations();
-        let may_go_on = report(run, formulation, task)?.is_continue();
+        let mut may_go_on = report(run, formulation, task)?.is_continue();
         while let Some(candidate) = run.next_candidate()? {
             if task.supervisor.offer(formulation.undo(candidate)).is_break() {
                 return Ok(ControlFlow::Break(()));
             }
+        }
+        // Past rounding, only the small rows of a badly scaled model can still gain, and the check would see that.
+        if run.is_past_rounding() {
+            let error = task.supervisor.last_error();
+            may_go_on &= error < earlier_error;
+            earlier_error = error;
         }
         if !may_go_on {
             return Ok(ControlFlow::Continue(()));

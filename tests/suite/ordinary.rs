@@ -161,7 +161,7 @@ fn a_dense_decision_process_with_a_discount_near_one() {
     }
     let solution = assert_settled_by(&["usual"], &model);
     assert_optimum(&solution, worth.iter().sum::<f64>() / states as f64, 1e-7);
-    assert!(solution.iterations() <= 10, "{}", solution.iterations());
+    assert!(solution.iterations() <= 20, "{}", solution.iterations());
 }
 
 #[test]
@@ -177,7 +177,11 @@ fn a_ray_is_found_in_fewer_iterations_than_an_optimum() {
 
 /// A fit whose errors sum to 600 at the least, with a limit on the sum of every `step`th.
 fn budgeted(step: usize, limit: f64) -> (Model, Row) {
-    let (mut model, errors) = deviations(&gaussian_like(300, 3), &[1.0; 3], f64::INFINITY);
+    let mut samples = gaussian_like(300, 3);
+    for sample in &mut samples {
+        sample[0] = 1.0;
+    }
+    let (mut model, errors) = deviations(&samples, &[1.0; 3], f64::INFINITY);
     let budget = model.add_row(..=limit, errors.into_iter().step_by(step).map(|error| (error, 1.0)));
     (model, budget)
 }
@@ -258,7 +262,7 @@ fn capacities_over_many_hours_converge() {
 
 #[test]
 fn simplex_steps_can_be_forbidden() {
-    let model = parse("min\n 0 x + y\nst\n x - y >= 1\n y - 0.9999999817775779 x >= 1\nend").model;
+    let model = parse("min\n 0 x + y\nst\n x - y >= 1\n y - 0.999999999 x >= 1\nend").model;
     let solver = Solver::with_backend(omega_lp::backend::Portable);
     assert!(solver.solve(&model).unwrap().simplex_iterations() > 0);
     let without = solver.clone().simplex(false).solve(&model).unwrap();

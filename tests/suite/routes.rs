@@ -45,7 +45,11 @@ fn assert_route(
 
 #[test]
 fn wide_dense_models_start_in_single_precision() {
-    assert_route(|rng| dense(rng, 200, 800), 8, solve_watched, |_, grams| grams[0].is_single);
+    // The equations alone are examined first.
+    let took_it = |_: &Solution, grams: &[Gram]| {
+        grams.iter().find(|gram| gram.rows > 100).is_some_and(|gram| gram.is_single)
+    };
+    assert_route(|rng| dense(rng, 200, 800), 8, solve_watched, took_it);
 }
 
 #[test]

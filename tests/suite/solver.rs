@@ -82,9 +82,9 @@ fn a_retry_that_would_repeat_an_attempt_is_skipped() {
     let model = crate::common::parse(text).model;
     let solution = Solver::with_backend(Portable).presolve(false).solve_observed(&model, &mut count).unwrap();
     assert_eq!(solution.status(), Status::Stalled);
-    assert_eq!(solution.attempts(), ["usual", "homogeneous", "simplex", "dual", "homogeneous"]);
+    assert_eq!(solution.attempts(), ["usual", "homogeneous", "simplex"]);
     // Each attempt of an interior method reports its first point too.
-    assert_eq!(reports - solution.iterations(), 4);
+    assert_eq!(reports - solution.iterations(), 2);
 }
 
 #[test]
@@ -265,8 +265,11 @@ fn every_kind_of_normal_equations_gives_the_same_optimum() {
 
 #[test]
 fn a_maintained_inverse_that_never_ran_is_not_reported() {
-    // The rows are dependent, which a projection refuses.
-    let model = parse("min\n x + 2 y + 3 z\nst\n x + y = 1\n y + z = 1\n x + 2 y + z = 2\nend").model;
+    // The rows are dependent, which a projection refuses. Among many columns they are sparse, and not whitened.
+    let mut model = parse("min\n x + 2 y + 3 z\nst\n x + y = 1\n y + z = 1\n x + 2 y + z = 2\nend").model;
+    for _ in 0..30 {
+        model.add_column(1.0, 0.0..);
+    }
     let solver = Solver::new().presolve(false).normal_equations(NormalEquations::Maintained);
     let solution = solver.solve(&model).unwrap();
     assert_optimum(&solution, 2.0, 1e-7);

@@ -69,6 +69,10 @@ impl<T: Scalar> Run for PredictorCorrector<'_, T> {
         self.measures.iteration()
     }
 
+    fn is_past_rounding(&self) -> bool {
+        self.measures.looks_optimal(self.tolerance) && self.measures.gap < f64::EPSILON
+    }
+
     fn next_candidate(&mut self) -> Result<Option<Answer>, Failure> {
         Ok(self.candidates.next(&self.form, &mut self.newton, self.units)?)
     }

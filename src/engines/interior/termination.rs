@@ -11,7 +11,7 @@ const DIVERGENCE: f64 = 1e6;
 /// It is left too after more than this many steps in a row that are this short on both sides.
 const MOST_BLOCKED: usize = 3;
 const BLOCKED: f64 = 0.01;
-/// A run ends this many iterations after it first looked optimal, or sooner if its gap falls to rounding error.
+/// A run ends this many iterations after it first looked optimal, as rounding error then has the upper hand.
 const FINAL_ITERATIONS: usize = 6;
 
 pub(super) struct Termination {
@@ -70,7 +70,6 @@ impl Termination {
             || now.error().is_infinite()
             || self.idle >= patience
             || self.looked_optimal > FINAL_ITERATIONS
-            || (self.looked_optimal > 1 && now.gap < f64::EPSILON)
             || self.iterations > MOST_ITERATIONS
     }
 }

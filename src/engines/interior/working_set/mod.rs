@@ -97,6 +97,10 @@ impl<T: Scalar> Run for WorkingSet<'_, T> {
         self.run.iteration()
     }
 
+    fn is_past_rounding(&self) -> bool {
+        self.run.is_past_rounding()
+    }
+
     fn next_candidate(&mut self) -> Result<Option<Answer>, Failure> {
         // A window's rays are not those of the whole.
         if !self.levels.is_empty() {
