@@ -6,13 +6,13 @@ use super::context::Context;
 use super::plan::{EngineKind, Plan, Step};
 use super::referee::Referee;
 use super::report::Report;
-use crate::check::{Checker, Evaluation};
+use crate::check::Checker;
 use crate::engines::interior::InteriorEngine;
 use crate::engines::path::{Guesses, PathEngine};
 use crate::engines::scans::ScanEngine;
 use crate::engines::simplex::{Origin, SimplexEngine};
 use crate::engines::{Engine, Exit, Monitor, Stage, Task};
-use crate::linalg::dependence::Vectors;
+use crate::linalg::dependence::{Axis, Dependence, Vectors};
 use crate::model::Answer;
 use crate::reduce::{self, Presolved, Relaxed, Stack};
 use crate::support::failure::Failure;
@@ -29,11 +29,14 @@ pub(super) fn attempt<T: Scalar>(
 ) -> Result<Report, Failure> {
     let work_before = monitor.work;
     let best_point = if plan.engine == EngineKind::Crossover { checker.best.clone() } else { None };
+    let is_of_columns = |dependence: &&Dependence| dependence.vectors.axis == Axis::Columns;
+    let columns = best_point.as_ref().and(checker.dependences().iter().find(is_of_columns)).cloned();
+    let crossover = best_point.as_ref().map(|point| Origin::Point { point, columns: columns.as_ref() });
     let mut next_guesses = None;
 
     let mut stack = Stack::new(checker.problem, context.resources.budget);
     let settled = reduce(&mut stack, plan, context, monitor, checker);
-    let engine = engine(plan, context, stack.budget(), best_point.as_ref(), &mut next_guesses);
+    let engine = engine(plan, context, stack.budget(), crossover, &mut next_guesses);
 
     let mut referee = Referee::new(plan, &stack, checker, earlier);
     let mut task = Task::new(stack.problem(), monitor, &mut referee);
@@ -100,7 +103,7 @@ fn engine<'a, T: Scalar>(
     Plan { engine, approach, relaxes, .. }: Plan,
     context: &'a Context<'_, T>,
     budget: Budget,
-    best_point: Option<&'a Evaluation>,
+    crossover: Option<Origin<'a>>,
     next_guesses: &'a mut Option<Guesses>,
 ) -> Option<Box<dyn Engine + 'a>> {
     let options = context.solve.options;
@@ -129,6 +132,6 @@ fn engine<'a, T: Scalar>(
             Box::new(ScanEngine { options })
         }
         EngineKind::WarmSimplex => Box::new(simplex(Origin::Start(context.solve.start?))),
-        EngineKind::Crossover => Box::new(simplex(Origin::Point(best_point?))),
+        EngineKind::Crossover => Box::new(simplex(crossover?)),
     })
 }

@@ -8,10 +8,11 @@ use super::factor::Factor;
 use super::form::Form;
 use super::pivot::entry_at;
 use super::ratio::{Limit, first_limit};
-use super::start::{claim_memory, nearest_side, value_at};
+use super::start::{LEAST_PIVOT, claim_memory, nearest_side, value_at};
 use super::values::quantile_of_sizes;
 use super::{Simplex, Stop, Watch};
 use crate::check::Evaluation;
+use crate::linalg::dependence::Dependence;
 use crate::model::{BasisStatus, Interval, Problem};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
@@ -68,10 +69,12 @@ fn distance_per_price(pairs: &[Pair], form: &Form<'_>) -> f64 {
 
 impl<'a> Simplex<'a> {
     /// Rounds the point so that each variable is at a bound or has no reduced cost, and makes a basis of those
-    /// that are inside their bounds.
+    /// that are inside their bounds. `columns` are the dependent ones. Those that are redundant stay at zero, since
+    /// their pivots are only rounding error.
     pub(super) fn from_point(
         problem: &'a Problem<'_>,
         point: &Evaluation,
+        columns: Option<&Dependence>,
         backend: &'a dyn DenseBackend<f64>,
         budget: Budget,
     ) -> Result<Self, Failure> {
@@ -87,10 +90,16 @@ impl<'a> Simplex<'a> {
         let pairs: Vec<_> =
             (0..values.len()).map(|j| Pair::new(form.bounds[j], values[j], reduced_costs[j])).collect();
         let threshold = distance_per_price(&pairs, &form);
+        let mut is_held = vec![false; pairs.len()];
+        for j in columns.iter().flat_map(|columns| columns.redundant_members()) {
+            is_held[j] = values[j] == 0.0;
+        }
         let mut statuses = vec![BasisStatus::Zero; pairs.len()];
         let mut inside = Vec::new();
         for (j, pair) in pairs.iter().enumerate() {
-            if pair.is_inside(threshold) {
+            if is_held[j] {
+                statuses[j] = pair.side;
+            } else if pair.is_inside(threshold) {
                 inside.push(j);
             } else {
                 statuses[j] = pair.side;
@@ -102,7 +111,10 @@ impl<'a> Simplex<'a> {
         }
         inside.sort_by(|&a, &b| pairs[b].distance.total_cmp(&pairs[a].distance));
 
-        let factor = Factor::new(&form, &inside, LEAST_FIRST_PIVOT, backend, budget)?;
+        // The small pivots of nearly dependent columns are real, and a push could not bring those columns in.
+        let nearness = columns.filter(|columns| columns.is_near()).map_or(1.0, Dependence::nearness);
+        let least_pivot = (0.1 * nearness).clamp(LEAST_PIVOT, LEAST_FIRST_PIVOT);
+        let factor = Factor::new(&form, &inside, least_pivot, backend, budget)?;
         for j in factor.variables() {
             statuses[j] = BasisStatus::Basic;
         }
@@ -112,8 +124,18 @@ impl<'a> Simplex<'a> {
             needs_pushes: true,
             ..Self::new(form, factor, statuses, backend, budget)
         };
+        for (is_fixed, is_held) in simplex.is_fixed.iter_mut().zip(is_held) {
+            *is_fixed |= is_held;
+        }
         simplex.set_tolerances();
         Ok(simplex)
+    }
+
+    /// Lets the redundant columns move again, so that the basis and the ranges are those of the whole problem.
+    pub(super) fn release_redundant(&mut self) {
+        for (is_fixed, bounds) in self.is_fixed.iter_mut().zip(&self.form.bounds) {
+            *is_fixed = bounds.is_point();
+        }
     }
 
     /// Takes every basic reduced cost to zero, and then every nonbasic value to a bound.
@@ -124,7 +146,8 @@ impl<'a> Simplex<'a> {
         self.push_equations_together(watch)?;
         let priced = self.factor.variables().filter(|&j| self.reduced_costs[j] != 0.0).collect();
         self.push_reduced_costs(priced, watch)?;
-        let inside: Vec<_> = self.nonbasic().filter(|&j| self.statuses[j] == BasisStatus::Zero).collect();
+        let inside: Vec<_> =
+            self.nonbasic().filter(|&j| self.statuses[j] == BasisStatus::Zero && !self.is_fixed[j]).collect();
         self.push_each(inside, Self::push_value, watch)
     }
 

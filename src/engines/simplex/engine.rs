@@ -6,6 +6,7 @@ use super::watch::StepWatch;
 use super::{Accuracy, Simplex, Stop};
 use crate::check::{self, Evaluation};
 use crate::engines::{Engine, Exit, Task};
+use crate::linalg::dependence::Dependence;
 use crate::model::{Answer, Problem, Vertex};
 use crate::outcome::Start;
 use crate::support::failure::Failure;
@@ -16,8 +17,8 @@ use crate::support::parallel::ThreadsOf;
 pub(crate) enum Origin<'a> {
     /// The user's start. It is given up if it is so far off that a solve from nothing would be faster.
     Start(Start<'a>),
-    /// A point that another engine has reached.
-    Point(&'a Evaluation),
+    /// A point that another engine has reached, and the columns that are known to be dependent.
+    Point { point: &'a Evaluation, columns: Option<&'a Dependence> },
 }
 
 pub(crate) struct SimplexEngine<'a> {
@@ -49,14 +50,16 @@ impl<'a> SimplexEngine<'a> {
     {
         let Self { backend, budget, .. } = *self;
         let mut simplex = match self.origin {
-            Origin::Point(point) => return Simplex::from_point(problem, point, backend, budget),
+            Origin::Point { point, columns } => {
+                return Simplex::from_point(problem, point, columns, backend, budget);
+            }
             Origin::Start(Start::Basis(basis)) => Simplex::from_basis(problem, basis, backend, budget)?,
             Origin::Start(Start::Point { values, duals }) => {
                 let (m, n) = problem.shape();
                 let x = (0..n).map(|j| finite_or_zero(values, j)).collect();
                 let y = (0..m).map(|i| problem.sign * finite_or_zero(duals, i)).collect();
                 let point = check::evaluate(problem, x, y, &[], &ThreadsOf(backend));
-                Simplex::from_point(problem, &point, backend, budget)?
+                Simplex::from_point(problem, &point, None, backend, budget)?
             }
         };
         simplex.limit_steps_to_cold_solve();
@@ -73,6 +76,7 @@ impl<'a> SimplexEngine<'a> {
                 continue;
             }
             if is_point {
+                simplex.release_redundant();
                 let mut ranges = None;
                 if self.finds_ranges {
                     ranges = simplex.ranges(&mut |simplex| watch.keep_time(simplex)).ok();

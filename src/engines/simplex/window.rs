@@ -169,7 +169,8 @@ mod tests {
         let problem = Problem::new(&model).unwrap();
         let y = (0..SAMPLES).map(|i| (scatter(i / 2) - 1.0) * [1.0, -1.0][i % 2]).collect();
         let point = evaluate(&problem, vec![0.0; model.column_count()], y, &[], SERIAL);
-        let mut simplex = Simplex::from_point(&problem, &point, &Portable, Budget::new(1 << 30, 0)).unwrap();
+        let mut simplex =
+            Simplex::from_point(&problem, &point, None, &Portable, Budget::new(1 << 30, 0)).unwrap();
 
         let mut priced: Vec<_> =
             simplex.factor.variables().filter(|&j| simplex.reduced_costs[j] != 0.0).collect();

@@ -106,6 +106,13 @@ impl Dependence {
         !self.replaced.is_empty()
     }
 
+    /// The redundant rows or columns, with both halves of a split column.
+    pub(crate) fn redundant_members(&self) -> Vec<usize> {
+        let redundant = vector::pick(&self.vectors.indices, &self.redundant);
+        let split = self.vectors.halves.iter().filter(|pair| redundant.contains(&pair[0]));
+        redundant.iter().copied().chain(split.map(|pair| pair[1])).collect()
+    }
+
     /// All the rows or columns that were examined.
     pub(crate) fn members(&self) -> impl Iterator<Item = usize> {
         self.vectors.indices.iter().copied().chain(self.vectors.halves.iter().map(|pair| pair[1]))
