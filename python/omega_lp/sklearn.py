@@ -114,6 +114,10 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         return self._fitted(X)
 
     def _fitted(self, X: Any) -> Any:
+        if isinstance(X, np.memmap):
+            # One product would convert all of it to float64.
+            parts = np.array_split(X, len(X) // _FEWEST_SAMPLES + 1)
+            return np.concatenate([part @ self.coef_ for part in parts]) + self.intercept_
         is_dask_frame = _blocks.is_dask(X) and hasattr(X, "columns")
         return (X.map_partitions(operator.matmul, self.coef_) if is_dask_frame else X @ self.coef_) + self.intercept_
 
