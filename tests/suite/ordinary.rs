@@ -175,9 +175,9 @@ fn a_ray_is_found_in_fewer_iterations_than_an_optimum() {
     assert!(solution.iterations() < optimum.iterations(), "{}", solution.iterations());
 }
 
-/// A fit whose errors sum to 600 at the least, with a limit on the sum of every `step`th.
-fn budgeted(step: usize, limit: f64) -> (Model, Row) {
-    let mut samples = gaussian_like(300, 3);
+/// A fit whose errors sum to twice `samples` at the least, with a limit on the sum of every `step`th.
+fn budgeted(samples: usize, step: usize, limit: f64) -> (Model, Row) {
+    let mut samples = gaussian_like(samples, 3);
     for sample in &mut samples {
         sample[0] = 1.0;
     }
@@ -187,22 +187,20 @@ fn budgeted(step: usize, limit: f64) -> (Model, Row) {
 }
 
 #[test]
-fn a_slack_budget_across_a_fit_leaves_its_dense_dual() {
-    let solution = assert_settled_by(&["usual"], &budgeted(1, 700.0).0);
-    assert_optimum(&solution, 600.0, 1e-8);
-    assert!(solution.is_dualized());
+fn a_slack_budget_does_not_stop_a_tall_fit_from_being_scanned() {
+    assert_optimum(&assert_settled_by(&["scans"], &budgeted(9000, 1, 20_000.0).0), 18_000.0, 1e-8);
 }
 
 #[test]
 fn a_budget_that_cannot_be_kept_is_proved_so_without_the_whole_model() {
-    let solution = assert_settled_by(&["usual", "least spending"], &budgeted(1, 590.0).0);
+    let solution = assert_settled_by(&["usual", "least spending"], &budgeted(300, 1, 590.0).0);
     assert_eq!((solution.status(), solution.is_dualized()), (Status::Infeasible, true));
 }
 
 #[test]
 fn a_budget_that_limits_the_optimum_comes_back() {
     // The limit is on the errors of the targets below the plane, which are 300 there.
-    let (model, budget) = budgeted(3, 280.0);
+    let (model, budget) = budgeted(300, 3, 280.0);
     let solution = assert_settled_by(&["usual", "least spending", "unrelaxed"], &model);
     assert!(solution.objective().unwrap() > 601.0 && solution.dual(budget) < 0.0);
 }

@@ -247,3 +247,34 @@ impl<T: Scalar> LinearSystem<T> for Correction<'_, '_, T> {
         self.dy.copy_from_slice(&self.matrix.tentative_dy);
     }
 }
+
+#[cfg(all(test, feature = "faer"))]
+mod tests {
+    use omega_lp_backend::{DenseBackend, Matrix};
+
+    use super::*;
+    use crate::backend::Faer;
+    use crate::support::memory::Budget;
+
+    #[test]
+    fn a_heavy_column_outside_the_product_takes_a_step_that_meets_the_rows() {
+        const ROWS: usize = 600;
+        let entry = |i: usize, j: usize| if j == 0 { vector::scatter(i) } else { f64::from(j == i + 1) };
+        let matrix = Matrix::from_fn(ROWS, ROWS + 1, entry);
+        let a = Rc::new(Constraints::from_matrix(&matrix).0);
+        let backend = Faer::with_threads(1);
+        let cost = DenseBackend::<f64>::cost_model(&backend);
+        let budget = Budget::new(1 << 30, 0);
+        let resources = Resources { dense: &backend, sparse: Some(&backend), cost: &cost, budget };
+        let mut operator = operator(&a, NormalEquations::Sparse, resources).unwrap();
+
+        let mut weights = vec![1e-3; ROWS + 1];
+        weights[0] = 1e6;
+        operator.factor(&weights).unwrap();
+        let p = matrix.column(0);
+        let mut dx = vec![0.0; ROWS + 1];
+        operator.solve(&mut dx, &mut [0.0; ROWS], &[0.0; ROWS + 1], 1.0, p).unwrap();
+        let errors: Vec<_> = (0..ROWS).map(|i| matrix[(i, 0)] * dx[0] + dx[i + 1] - p[i]).collect();
+        assert!(vector::largest(&errors) < 1e-10, "{}", vector::largest(&errors));
+    }
+}
