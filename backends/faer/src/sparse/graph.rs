@@ -51,6 +51,45 @@ impl Graph {
             .map(|&k| k as usize)
     }
 
+    /// The graph among some `vertices`, which rise. `places` is scratch space, and is `None` throughout.
+    pub(super) fn induced(&self, vertices: &[usize], places: &mut [Option<i32>]) -> Self {
+        for (place, &vertex) in (0..).zip(vertices) {
+            places[vertex] = Some(place);
+        }
+        let mut starts = vec![0];
+        let mut neighbors = Vec::new();
+        for &vertex in vertices {
+            neighbors.extend(self.neighbors(vertex).filter_map(|neighbor| places[neighbor]));
+            starts.push(neighbors.len() as i32);
+        }
+        for &vertex in vertices {
+            places[vertex] = None;
+        }
+        Self { starts, neighbors }
+    }
+
+    /// For each vertex, the first vertex of its connected component.
+    pub(super) fn components(&self) -> Vec<usize> {
+        const UNSEEN: usize = usize::MAX;
+        let mut components = vec![UNSEEN; self.vertices()];
+        let mut frontier = Vec::new();
+        for first in 0..self.vertices() {
+            if components[first] == UNSEEN {
+                components[first] = first;
+                frontier.push(first);
+            }
+            while let Some(vertex) = frontier.pop() {
+                for neighbor in self.neighbors(vertex) {
+                    if components[neighbor] == UNSEEN {
+                        components[neighbor] = first;
+                        frontier.push(neighbor);
+                    }
+                }
+            }
+        }
+        components
+    }
+
     pub(super) fn as_pattern(&self) -> CscPattern<'_> {
         CscPattern::new(self.vertices(), &self.starts, &self.neighbors).expect("the neighbors are sorted")
     }

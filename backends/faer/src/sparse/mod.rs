@@ -4,6 +4,7 @@
 //! factor's size. The first factorisation lays out its `structure`. Then `numeric` and `update` fill it, and
 //! `substitution` solves with it.
 
+mod dissection;
 mod graph;
 mod numeric;
 mod ordering;
@@ -14,10 +15,10 @@ mod tree;
 mod update;
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
 use omega_lp_backend::{Analysis, BackendError, Proceed, SparseFactor, SymmetricPattern};
 
+use dissection::Halt;
 use graph::Graph;
 use numeric::Numeric;
 use ordering::Ordering;
@@ -39,7 +40,7 @@ const PARALLEL_SHARE: f64 = 0.25;
 
 pub(crate) struct Factor<T> {
     threads: Threads,
-    graph: Arc<Graph>,
+    graph: Graph,
     positive: usize,
     shape: Shape,
     /// Allocated by the first factorisation.
@@ -81,7 +82,7 @@ pub(crate) fn analyze<T: Real>(
     most_entries: usize,
     proceed: Proceed<'_>,
 ) -> Result<Analysis<T>, BackendError> {
-    let graph = Arc::new(Graph::new(pattern)?);
+    let graph = Graph::new(pattern)?;
     Ok(match ordering::minimum_degree(&graph, most_entries, proceed)? {
         Ordering::Found(order) => Analysis::Done(Box::new(Factor {
             threads: threads.clone(),
@@ -106,14 +107,19 @@ impl<T: Real> SparseFactor<T> for Factor<T> {
 
     fn improve_ordering(&mut self, proceed: Proceed<'_>) -> ControlFlow<()> {
         let size = self.graph.edges() + EDGES_PER_VERTEX * self.graph.vertices();
-        if self.storage.is_none()
-            && self.shape.flops > DISSECTION_FROM * size as f64
-            && let Some(order) = ordering::nested_dissection(&self.graph, proceed)?
-        {
-            let shape = Shape::new(&self.graph, order);
-            if shape.work < self.shape.work {
-                self.shape = shape;
+        if self.storage.is_some() || self.shape.flops <= DISSECTION_FROM * size as f64 {
+            return ControlFlow::Continue(());
+        }
+        match dissection::nested_dissection(&self.graph, proceed) {
+            Ok(order) => {
+                let shape = Shape::new(&self.graph, order);
+                if shape.work < self.shape.work {
+                    self.shape = shape;
+                }
             }
+            Err(Halt::Stopped) => return ControlFlow::Break(()),
+            // The first ordering will do.
+            Err(Halt::Failed) => {}
         }
         ControlFlow::Continue(())
     }

@@ -1,10 +1,4 @@
-//! Fill-reducing orderings that can be stopped: approximate minimum degree, and nested dissection.
-
-use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
+//! An approximate minimum degree ordering that can be stopped, from the steps of `feral-ordering-core`.
 
 use feral_ordering_core::OrderingError;
 use feral_ordering_core::quotient_graph::{self as quotient, Workspace, WorkspaceOptions};
@@ -16,8 +10,6 @@ use super::graph::Graph;
 const UPDATES_PER_QUESTION: usize = 100_000;
 /// The estimate for a factor that is given up has this many entries for each edge that is left.
 const FURTHER_FILL: f64 = 4.0;
-/// Nested dissection asks this often.
-const PAUSE: Duration = Duration::from_millis(20);
 
 pub(super) enum Ordering {
     /// The vertex at each place.
@@ -64,29 +56,6 @@ fn excessive_rest(state: &Workspace, most_entries: f64) -> Option<f64> {
     let uneliminated = (0..state.n).filter(|&i| state.nv[i] > 0 && state.elen[i] >= 0);
     let edges = uneliminated.map(|i| f64::from(state.nv[i]) * f64::from(state.degree[i])).sum::<f64>() / 2.0;
     (edges > most_entries).then(|| if_dense.min(FURTHER_FILL * edges))
-}
-
-/// Nothing if it fails, which leaves the caller with the ordering that it has.
-///
-/// The library's call cannot be interrupted. So it runs on a thread of its own, which after a stop is
-/// left to finish alone.
-pub(super) fn nested_dissection(
-    graph: &Arc<Graph>,
-    proceed: Proceed<'_>,
-) -> ControlFlow<(), Option<Vec<usize>>> {
-    let dissect = |graph: &Graph| feral_metis::metis_order(&graph.as_pattern()).ok().map(widened);
-    let (sender, receiver) = mpsc::channel();
-    let shared = Arc::clone(graph);
-    if thread::Builder::new().spawn(move || sender.send(dissect(&shared))).is_err() {
-        return ControlFlow::Continue(dissect(graph));
-    }
-    loop {
-        proceed()?;
-        match receiver.recv_timeout(PAUSE) {
-            Err(RecvTimeoutError::Timeout) => {}
-            result => return ControlFlow::Continue(result.ok().flatten()),
-        }
-    }
 }
 
 fn widened(order: Vec<i32>) -> Vec<usize> {
