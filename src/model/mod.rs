@@ -91,6 +91,8 @@ pub struct Model {
     added: Lines<f64>,
     /// The coefficients that were set afterwards, in place of those above.
     changed: BTreeMap<(Column, Row), f64>,
+    /// How many nonzeros those changes have added, less those that they have removed.
+    nonzeros_gained: isize,
     column_names: Names,
     row_names: Names,
     mistake: Option<ModelError>,
@@ -213,6 +215,8 @@ impl Model {
     pub fn set_coefficient(&mut self, row: Row, column: Column, value: f64) {
         let mistake = ModelError::Coefficient { row: row.0, column: column.0 };
         if self.has_row(row) && self.has_column(column) && self.require(value.is_finite(), mistake) {
+            let old = self.coefficient(row, column);
+            self.nonzeros_gained += isize::from(value != 0.0) - isize::from(old != 0.0);
             self.changed.insert((column, row), value);
         }
     }
@@ -288,10 +292,7 @@ impl Model {
 
     /// The number of coefficients in the rows that are not zero.
     pub fn nonzero_count(&self) -> usize {
-        let replaced =
-            self.changed.keys().filter(|&&(column, row)| self.first_coefficient(row, column) != 0.0);
-        let set = self.changed.values().filter(|&&value| value != 0.0);
-        self.bulk.entries() + self.added.entries() + set.count() - replaced.count()
+        (self.bulk.entries() + self.added.entries()).saturating_add_signed(self.nonzeros_gained)
     }
 
     /// The columns, in order.

@@ -1,6 +1,7 @@
 use omega_lp::{Certificate, Coefficients, MatRef, Model, ModelError, Sense, SolveError, Status};
+use rand::RngExt;
 
-use crate::common::{assert_optimum, parse};
+use crate::common::{assert_optimum, parse, rng};
 
 const INF: f64 = f64::INFINITY;
 
@@ -18,6 +19,27 @@ fn every_way_to_build_gives_the_same_model() {
     for model in [dense, sparse, mixed] {
         assert_eq!(model.nonzero_count(), 3);
         assert_optimum(&model.solve().unwrap(), 36.0, 1e-8);
+    }
+}
+
+#[test]
+fn the_count_of_nonzeros_follows_every_change() {
+    let rng = &mut rng(1);
+    let mut model = Model::minimize();
+    for _ in 0..12 {
+        let mut entry = || f64::from(rng.random_range(-1..=1));
+        let entries: Vec<_> = model.rows().map(|i| (i, entry())).collect();
+        model.add_column_with_entries(0.0, .., entries);
+        let entries: Vec<_> = model.columns().map(|j| (j, entry())).collect();
+        model.add_row(.., entries);
+        for _ in 0..20 {
+            let [i, j] = [(); 2].map(|()| rng.random_range(0..model.row_count()));
+            let value = f64::from(rng.random_range(-1..=1));
+            model.set_coefficient(model.row(i).unwrap(), model.column(j).unwrap(), value);
+            let mut visited = 0;
+            model.for_each_coefficient(|_, _, _| visited += 1).unwrap();
+            assert_eq!(model.nonzero_count(), visited);
+        }
     }
 }
 
