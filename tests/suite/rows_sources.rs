@@ -81,7 +81,7 @@ fn npy_files_are_read_in_each_type_and_order() {
 
     let by_columns = Matrix::from_view(matrix(&table, 3).block(.., 1..));
     let entries = by_columns.as_slice().iter().chain(&table.targets).flat_map(|&x| (x as f32).to_le_bytes());
-    let both = save(at("both"), "<f4", "True", "50000, 3", entries);
+    let both = save(at("both"), "<f4", "True", "50000L, 3L", entries);
     assert_near(solve(&Npy::open_table(both, loss).unwrap().intercept(true)).unwrap(), expected);
 }
 

@@ -43,7 +43,9 @@ impl Header {
         let dtype = between("descr", '\'', '\'').ok_or("its entries are not plain numbers")?;
         let order = value("fortran_order").ok_or("its header has no order")?;
         let sizes = between("shape", '(', ')').ok_or("its header has no shape")?.split(',').map(str::trim);
-        let shape: Result<Vec<u64>, _> = sizes.filter(|size| !size.is_empty()).map(str::parse).collect();
+        // Python 2 wrote its long integers as `10L`.
+        let parse = |size: &str| size.strip_suffix('L').unwrap_or(size).parse();
+        let shape: Result<Vec<u64>, _> = sizes.filter(|size| !size.is_empty()).map(parse).collect();
         let (rows, columns) = match shape.as_deref() {
             Ok(&[rows]) => (rows, 1),
             Ok(&[rows, columns]) if columns <= u32::MAX.into() => (rows, columns as usize),
