@@ -24,13 +24,15 @@ fn status_of(folder: &Folder, script: &str) -> Option<i32> {
 
 /// A solve that is under way, with millions of iterations to go.
 #[allow(unsafe_code)]
-fn long_solve(folder: &Folder, hangup: libc::sighandler_t, options: &str) -> Child {
+fn long_solve(folder: &Folder, ignored: Option<libc::c_int>, options: &str) -> Child {
     let mut command =
         folder.command(&format!("solve plan.lp --method stochastic --parameters paper {options}"));
     // SAFETY: `signal` may be called between fork and exec.
     unsafe {
         command.pre_exec(move || {
-            libc::signal(libc::SIGHUP, hangup);
+            for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+                libc::signal(signal, if ignored == Some(signal) { libc::SIG_IGN } else { libc::SIG_DFL });
+            }
             Ok(())
         })
     };
@@ -49,7 +51,7 @@ fn send(child: &Child, signals: &str) {
 fn a_request_to_stop_still_writes_the_best_point() {
     for signals in ["INT", "TERM", "HUP", "TERM HUP"] {
         let folder = Folder::new();
-        let mut child = long_solve(&folder, libc::SIG_DFL, "--solution a.json");
+        let mut child = long_solve(&folder, None, "--solution a.json");
         send(&child, signals);
         assert_eq!(child.wait().unwrap().code(), Some(5), "{signals}");
         assert_eq!(folder.json("a.json")["status"], "interrupted");
@@ -59,14 +61,18 @@ fn a_request_to_stop_still_writes_the_best_point() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn an_ignored_hangup_stays_ignored() {
-    let folder = Folder::new();
-    let mut child = long_solve(&folder, libc::SIG_IGN, "--json");
-    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
-    send(&child, "HUP TERM");
-    assert_eq!(child.wait().unwrap().code(), Some(5));
-    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
-    assert_eq!(u64::from_str_radix(ignored.trim(), 16).unwrap() >> (libc::SIGHUP - 1) & 1, 1);
+fn an_ignored_signal_stays_ignored() {
+    for (signal, signals) in
+        [(libc::SIGHUP, "HUP TERM"), (libc::SIGINT, "INT TERM"), (libc::SIGTERM, "TERM INT")]
+    {
+        let folder = Folder::new();
+        let mut child = long_solve(&folder, Some(signal), "--json");
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        send(&child, signals);
+        assert_eq!(child.wait().unwrap().code(), Some(5));
+        let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+        assert_eq!(u64::from_str_radix(ignored.trim(), 16).unwrap() >> (signal - 1) & 1, 1, "{signals}");
+    }
 }
 
 #[test]

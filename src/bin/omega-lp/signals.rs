@@ -20,7 +20,7 @@ const NEVER: u32 = u32::MAX;
 /// From now on a first request is only noted, and a second ends the process.
 pub(crate) fn listen() {
     let started = Instant::now();
-    for signal in [SIGINT].into_iter().chain(other_requests()) {
+    for signal in requests() {
         let note = move || {
             let now = (started.elapsed().as_millis() % u128::from(NEVER)) as u32;
             if let Err(first) =
@@ -40,10 +40,10 @@ pub(crate) fn is_stop_requested() -> bool {
     REQUESTED_AT.load(Ordering::Relaxed) != NEVER
 }
 
-/// A signal that was ignored at the start, as under `nohup`, stays so.
+/// A signal that was ignored at the start, as under `nohup` or in a script's background job, stays so.
 #[cfg(unix)]
-fn other_requests() -> impl Iterator<Item = c_int> {
-    [libc::SIGTERM, libc::SIGHUP].into_iter().filter(|&signal| {
+fn requests() -> impl Iterator<Item = c_int> {
+    [SIGINT, libc::SIGTERM, libc::SIGHUP].into_iter().filter(|&signal| {
         // SAFETY: all zeros is a valid `sigaction`, and without a new action the call only fills it in.
         unsafe {
             let mut current: libc::sigaction = std::mem::zeroed();
@@ -54,6 +54,6 @@ fn other_requests() -> impl Iterator<Item = c_int> {
 }
 
 #[cfg(not(unix))]
-fn other_requests() -> impl Iterator<Item = c_int> {
-    std::iter::empty()
+fn requests() -> impl Iterator<Item = c_int> {
+    std::iter::once(SIGINT)
 }
