@@ -147,3 +147,25 @@ fn a_writable_file_in_a_read_only_or_sticky_folder_is_written() {
         assert_eq!(fs::read_dir(folder.path("out")).unwrap().count(), 1);
     }
 }
+
+#[test]
+fn an_input_without_end_is_refused() {
+    let folder = Folder::new();
+    symlink("/dev/zero", folder.path("zeros.sol")).unwrap();
+    symlink("/dev/stdin", folder.path("pipe.sol")).unwrap();
+    for (feed, line, cause) in [
+        ("true", "check plan.lp /dev/zero", "zero byte"),
+        ("true", "solve plan.lp --start zeros.sol", "zero byte"),
+        ("true", "solve plan.lp --start /dev/zero", "longer than the limit"),
+        ("true", "solve plan.lp --cost-model /dev/zero", "zero byte"),
+        ("yes 'chairs 1'", "check plan.lp /dev/stdin", "more than the limit"),
+        ("yes 'chairs 1'", "solve plan.lp --start pipe.sol --max-memory 1M", "limit of 64 MiB"),
+        ("(echo [; yes 1,)", "solve plan.lp --cost-model /dev/stdin", "limit of 64 MiB"),
+    ] {
+        // The cap only keeps a broken reader from taking the machine's memory.
+        let script = format!("ulimit -v 2000000; {feed} | \"$0\" {line}");
+        let output = shell(&folder, &script).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && message.contains(cause), "{line}: {message}");
+    }
+}

@@ -41,8 +41,9 @@ struct Verdict {
 }
 
 pub(crate) fn run(arguments: &Check) -> Result<ExitCode, Failure> {
-    let file = SolutionFile::read(&arguments.solution)?;
-    let parsed = arguments.input.read(&Limits::new(None, None))?;
+    let limits = Limits::new(None, None);
+    let file = SolutionFile::read(&arguments.solution, limits.reading)?;
+    let parsed = arguments.input.read(&limits)?;
     let model = &parsed.model;
     let columns = file.arrange(&file.columns, model.columns().map(|column| model.column_name(column)));
     let rows = file.arrange(&file.rows, model.rows().map(|row| model.row_name(row)));

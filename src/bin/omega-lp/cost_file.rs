@@ -1,15 +1,17 @@
 //! The file that `calibrate --out` writes and `solve --cost-model` reads.
 
-use std::fs::File;
-use std::io::{self, BufReader, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use omega_lp::backend::cost::MeasuredCost;
 use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
+use crate::text_file;
 
 const VERSION: u64 = 1;
+/// A cost model has some tens of lines.
+const MAX_MEMORY: u64 = 64 << 20;
 
 #[derive(Serialize, Deserialize)]
 struct CostFile {
@@ -51,9 +53,8 @@ pub(crate) fn read(path: &Path) -> Result<(MeasuredCost, String), Failure> {
     let invalid = |cause: String| {
         Failure::in_file(path, format!("{cause}; `omega-lp calibrate --out FILE` makes a cost model"))
     };
-    let file = File::open(path).map_err(|error| invalid(error.to_string()))?;
-    let json: serde_json::Value =
-        serde_json::from_reader(BufReader::new(file)).map_err(|error| invalid(error.to_string()))?;
+    let text = text_file::read(path, MAX_MEMORY).map_err(|error| invalid(error.to_string()))?;
+    let json: serde_json::Value = serde_json::from_str(&text).map_err(|error| invalid(error.to_string()))?;
     if let Some(version) = json["version"].as_u64().filter(|&version| version != VERSION) {
         return Err(invalid(format!(
             "this omega-lp reads version {VERSION} of the format, and the file has version {version}"

@@ -22,6 +22,7 @@ mod solution_file;
 mod solve;
 mod start;
 mod system;
+mod text_file;
 mod watch;
 
 use std::process::ExitCode;

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
-use std::fs;
 use std::path::Path;
 
 use serde::Deserialize;
 
 use crate::failure::Failure;
 use crate::results::{SOLUTION_VERSION, highs_name, sol_name};
+use crate::text_file;
 
 /// What a file states. A number that it leaves out or gives as `null` is nothing.
 #[derive(Default, Deserialize)]
@@ -52,10 +52,8 @@ pub(crate) struct Matched<'a> {
 
 impl SolutionFile {
     /// The format is told from the contents.
-    pub(crate) fn read(path: &Path) -> Result<Self, Failure> {
-        let bytes = fs::read(path).map_err(|error| Failure::in_file(path, error))?;
-        let text = String::from_utf8(bytes)
-            .unwrap_or_else(|latin1| latin1.into_bytes().into_iter().map(char::from).collect());
+    pub(crate) fn read(path: &Path, max_memory: u64) -> Result<Self, Failure> {
+        let text = text_file::read(path, max_memory).map_err(|error| Failure::in_file(path, error))?;
         let text = text.trim_start_matches('\u{feff}');
         let is_json =
             text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'));

@@ -40,8 +40,11 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
     let Parsed { model, warnings: doubts, .. } = arguments.input.read(&limits)?;
     let read_time = started.elapsed();
     warnings.extend(doubts.iter().map(Warning::to_string));
-    let start =
-        arguments.start.as_ref().map(|path| StartFile::read(path, &model, &mut warnings)).transpose()?;
+    let start = arguments
+        .start
+        .as_ref()
+        .map(|path| StartFile::read(path, &model, limits.reading, &mut warnings))
+        .transpose()?;
     warnings.iter().for_each(output::warn);
 
     let mut watch = Watch::start(arguments, &model)?;

@@ -18,14 +18,20 @@ pub(crate) enum StartFile {
 }
 
 impl StartFile {
-    pub(crate) fn read(path: &Path, model: &Model, warnings: &mut Vec<String>) -> Result<Self, Failure> {
+    pub(crate) fn read(
+        path: &Path,
+        model: &Model,
+        max_memory: u64,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, Failure> {
         if ["json", "sol", "highs"].iter().any(|extension| has_extension(path, extension)) {
-            let file = SolutionFile::read(path)?;
+            let file = SolutionFile::read(path, max_memory)?;
             return Self::from_solution(&file, model, warnings)
                 .map_err(|cause| Failure::in_file(path, cause));
         }
         let file = File::open(path).map_err(|error| Failure::in_file(path, error))?;
-        let parsed = Reader::new().read_basis(file, &path.display().to_string(), model);
+        let parsed =
+            Reader::new().max_memory(max_memory).read_basis(file, &path.display().to_string(), model);
         let parsed = parsed.map_err(|error| Failure::Work(error.to_string()))?;
         warnings.extend(parsed.warnings.iter().map(Warning::to_string));
         Ok(Self::Basis(parsed.basis))
