@@ -92,6 +92,10 @@ fn check_refuses_a_spoilt_solution() {
         ("=obj= 31\ntables 6", 5),
         ("=obj= 30\ntables 6", 0),
         ("solution status: optimal solution found\nobjective value:  30\ntables   6 \t(obj:5)", 0),
+        ("Optimal - objective value 36\n 0 wood 18 1\n 1 paint 8 0\n 0 chairs 2 0\n 1 tables 6 3", 0),
+        ("Optimal - objective value 36\n 0 wood 18 1\n 1 paint 8 0\n 0 chairs 3 0\n 1 tables 6 3", 5),
+        ("Optimal - objective value 36\n 0 steel 18 1\n 0 chairs 2 0\n 1 tables 6 3", 1),
+        ("Optimal - objective value 36\n 0 wood 18 1\n 0 chairs 2 0\n 0 tables 6 3", 1),
         ("chairs two", 1),
         ("", 1),
     ] {

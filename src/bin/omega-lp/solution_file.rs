@@ -105,10 +105,11 @@ impl SolutionFile {
         };
         let mut file = Self { format, ..Self::default() };
         let mut part = HighsPart::default();
+        let mut last_index = None;
         for (number, line) in (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty()) {
             let outcome = match format {
                 Format::Highs => file.highs_line(line, &mut part),
-                Format::Cbc => file.cbc_line(line),
+                Format::Cbc => file.cbc_line(line, &mut last_index),
                 _ => file.pair_line(line),
             };
             outcome.map_err(|cause| format!("line {number}: {cause}"))?;
@@ -133,15 +134,26 @@ impl SolutionFile {
     }
 
     /// `index name value reduced-cost`, after a line with the status and the objective.
-    fn cbc_line(&mut self, line: &str) -> Result<(), String> {
+    ///
+    /// With `-printingOptions all` or `rows` the rows come first, and only an index that does not rise shows that.
+    /// Their duals are left out: after branching, they are those of another model.
+    fn cbc_line(&mut self, line: &str, last_index: &mut Option<usize>) -> Result<(), String> {
         // The objective has too few digits to be checked.
         if line.contains(" - objective value ") {
             return Ok(());
         }
-        let [_, name, value, _] = *line.trim_start_matches("**").split_whitespace().collect::<Vec<_>>()
+        let [index, name, value, _] = *line.trim_start_matches("**").split_whitespace().collect::<Vec<_>>()
         else {
             return Err("expected an index, a name, a value and a reduced cost".into());
         };
+        let index = index.parse().map_err(|_| "the line does not begin with an index")?;
+        if last_index.is_some_and(|last| index <= last) {
+            if !self.rows.is_empty() {
+                return Err("the indices begin again after the rows and the columns".into());
+            }
+            self.rows = std::mem::take(&mut self.columns);
+        }
+        *last_index = Some(index);
         self.columns.push(Entry { name: name.into(), value: Some(number(value)?), ..Entry::default() });
         Ok(())
     }
