@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::error::Fault;
 use super::source::Source;
-use super::text::{decode, quote};
+use super::text::{Field, decode, quote};
 use super::{ReadError, Reader, Warning};
 use crate::model::{Basis, BasisStatus, Model};
 
@@ -184,9 +184,10 @@ impl Basis {
             match status {
                 BasisStatus::Basic => lines.extend(tight_rows.next().map(|(row, status)| {
                     let code = if *status == BasisStatus::Upper { "XU" } else { "XL" };
-                    format!(" {code} {name:<8}  {}", model.row_name(row))
+                    format!(" {code} {}{}", Field(&name), model.row_name(row))
                 })),
-                BasisStatus::Upper => lines.push(format!(" UL {name}")),
+                // Clp drops a line with only one name, and itself writes this one.
+                BasisStatus::Upper => lines.push(format!(" UL {}_dummy_", Field(&name))),
                 BasisStatus::Lower | BasisStatus::Zero => {}
             }
         }

@@ -1,5 +1,7 @@
 //! Names and numbers, as both formats write them.
 
+use std::fmt;
+
 use super::error::Fault;
 use crate::model::Interval;
 
@@ -47,4 +49,18 @@ pub(super) fn coefficient(word: &[u8]) -> Result<f64, Fault> {
 
 pub(super) fn bound(word: &[u8]) -> Result<f64, Fault> {
     number(word).map(Interval::stated)
+}
+
+/// A name with the spaces that lead to the next field of fixed MPS.
+///
+/// Clp reads eight bytes as one name wherever a word begins in a fixed column. So short names must not stand closer.
+pub(super) struct Field<'a>(pub &'a str);
+
+impl fmt::Display for Field<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const LONGEST_NAME: usize = 8;
+        const SPACES: &str = "          ";
+        f.write_str(self.0)?;
+        f.write_str(&SPACES[self.0.len().min(LONGEST_NAME)..])
+    }
 }

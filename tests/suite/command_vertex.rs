@@ -39,7 +39,7 @@ fn every_kind_of_start_is_matched_by_name() {
     let folder = Folder::new();
     folder.write("changed.lp", CHANGED);
     folder.summary("solve plan.lp --basis plan.bas --solution vertex.json", 0);
-    assert_eq!(folder.read("plan.bas"), "NAME\n XU chairs    wood\n UL tables\nENDATA\n");
+    assert_eq!(folder.read("plan.bas"), "NAME\n XU chairs    wood\n UL tables    _dummy_\nENDATA\n");
     folder.copy(&stored("solution-1.json"));
     folder.copy(&stored("solution-1.sol"));
     for start in ["plan.bas", "vertex.json", "solution-1.json", "solution-1.sol"] {

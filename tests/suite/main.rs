@@ -25,6 +25,8 @@ mod manual;
 mod model;
 mod ordinary;
 mod paper;
+#[cfg(all(feature = "cli", feature = "faer"))]
+mod peers;
 mod planted;
 #[cfg(all(unix, feature = "cli", feature = "faer"))]
 mod process;

@@ -10,10 +10,43 @@ use rand::rngs::ChaCha8Rng;
 use crate::common::{parse, rng};
 
 const INF: f64 = f64::INFINITY;
-const ODD_NAMES: [&str; 30] = [
-    "a b", "a_b", "x[1,2]", "x(1,2)", "2nd", ".5", "e1", "inf", "Infeed", "nan", "free", "ST", "end",
-    "bounds", "obj", "RHS", "BND", "NAME", "'MARKER'", "*", "$", "aux~1", "aux~one", "aux~row", "größe",
-    "a\nb", "x-1", "(", "lazy", "x1",
+pub(crate) const ODD_NAMES: [&str; 36] = [
+    "a b",
+    "a_b",
+    "x[1,2]",
+    "x(1,2)",
+    "2nd",
+    ".5",
+    "e1",
+    "inf",
+    "Infeed",
+    "nan",
+    "free",
+    "ST",
+    "end",
+    "bounds",
+    "obj",
+    "RHS",
+    "BND",
+    "NAME",
+    "'MARKER'",
+    "*",
+    "$",
+    "aux~1",
+    "aux~one",
+    "aux~row",
+    "größe",
+    "a\nb",
+    "x-1",
+    "(",
+    "lazy",
+    "x1",
+    "+",
+    "-",
+    "E",
+    "eight_ch",
+    "nine_char",
+    "twelve_chars",
 ];
 
 fn number(rng: &mut ChaCha8Rng) -> f64 {
@@ -128,6 +161,41 @@ fn a_replaced_name_takes_no_other_name_away() {
     }
     let [columns, _] = names(&parse(text(&Writer::lp(), &model)).model);
     assert_eq!(columns, ["a_b_3", "a_b", "a_b_2", "a_b_4", "_end", &long[..240]]);
+}
+
+#[test]
+fn no_name_in_lp_text_can_be_taken_for_an_exponent() {
+    let mut model = Model::minimize();
+    for name in ["e", "E", "e1", "E2x", "eel", "Ee", "e.", "energy", "e_1", "ex", "e(1)"] {
+        let column = model.add_column(3.0, 0.0..);
+        model.set_column_name(column, name);
+    }
+    let [columns, _] = names(&parse(text(&Writer::lp(), &model)).model);
+    assert_eq!(columns, ["_e", "_E", "_e1", "_E2x", "_eel", "_Ee", "_e.", "energy", "e_1", "ex", "e(1)"]);
+}
+
+#[test]
+fn mps_text_keeps_to_the_fixed_columns_where_the_names_fit() {
+    let model = parse("max\n 2 x - a_long_name\nst\n r: x + a_long_name <= 4\nbounds\n x free\nend").model;
+    let expected = "\
+NAME
+OBJSENSE
+    MAX
+ROWS
+ N  obj
+ L  r
+COLUMNS
+    x         obj       2
+    x         r         1
+    a_long_name  obj       -1
+    a_long_name  r         1
+RHS
+    RHS       r         4
+BOUNDS
+ FR BND       x
+ENDATA
+";
+    assert_eq!(text(&Writer::mps(), &model), expected);
 }
 
 #[test]

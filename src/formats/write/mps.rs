@@ -1,10 +1,11 @@
-//! Free MPS.
+//! Free MPS, laid out in the columns of fixed MPS as far as the names allow.
 
 use std::io::{self, Write};
 
 use super::contents::{Contents, Number};
 use super::names::unlike;
 use crate::formats::auxiliary::{self, ONE};
+use crate::formats::text::Field;
 use crate::model::{Interval, Model, Sense};
 
 /// A wider range might be read as infinite.
@@ -44,13 +45,13 @@ impl Sides {
 pub(super) fn write(out: &mut impl Write, contents: &Contents<'_>) -> io::Result<()> {
     let Contents { model, names, .. } = contents;
     let sides: Vec<_> = contents.row_bounds.iter().copied().map(Sides::new).collect();
-    writeln!(out, "{}", format!("NAME {}", names.model).trim_end())?;
+    writeln!(out, "{}", format!("NAME          {}", names.model).trim_end())?;
     if model.sense() == Sense::Maximize {
-        writeln!(out, "OBJSENSE\n MAX")?;
+        writeln!(out, "OBJSENSE\n    MAX")?;
     }
-    writeln!(out, "ROWS\n N {}", names.objective)?;
+    writeln!(out, "ROWS\n N  {}", names.objective)?;
     for (row, name) in sides.iter().zip(&names.rows) {
-        writeln!(out, " {} {name}", row.kind)?;
+        writeln!(out, " {}  {name}", row.kind)?;
     }
     write_columns(out, contents, &sides)?;
     write_sides(out, contents, &sides)?;
@@ -67,7 +68,7 @@ pub(super) fn write(out: &mut impl Write, contents: &Contents<'_>) -> io::Result
         }
     }
     if has_huge_constant(model) {
-        writeln!(out, " FX {set} {ONE} 1")?;
+        write_record(out, "FX", &set, ONE, 1.0)?;
     }
     writeln!(out, "ENDATA")
 }
@@ -84,23 +85,23 @@ fn write_columns(out: &mut impl Write, contents: &Contents<'_>, sides: &[Sides])
         let name = &names.columns[j];
         let entries = contents.matrix.line(j);
         if is_integer[j] && (j == 0 || !is_integer[j - 1]) {
-            writeln!(out, " MARKER 'MARKER' 'INTORG'")?;
+            write_marker(out, "INTORG")?;
         }
         if model.cost(column) != 0.0 || entries.len() == 0 {
-            writeln!(out, " {name} {} {}", names.objective, Number(model.cost(column)))?;
+            write_record(out, "", name, &names.objective, model.cost(column))?;
         }
         for (i, value) in entries.iter() {
-            writeln!(out, " {name} {} {}", names.rows[i], Number(value))?;
+            write_record(out, "", name, &names.rows[i], value)?;
         }
         if is_integer[j] && is_integer.get(j + 1) != Some(&true) {
-            writeln!(out, " MARKER 'MARKER' 'INTEND'")?;
+            write_marker(out, "INTEND")?;
         }
     }
     for i in (0..sides.len()).filter(|&i| sides[i].activity.is_some()) {
-        writeln!(out, " {} {} -1", auxiliary::activity(i), names.rows[i])?;
+        write_record(out, "", &auxiliary::activity(i), &names.rows[i], -1.0)?;
     }
     if has_huge_constant(model) {
-        writeln!(out, " {ONE} {} {}", names.objective, Number(model.constant()))?;
+        write_record(out, "", ONE, &names.objective, model.constant())?;
     }
     Ok(())
 }
@@ -110,16 +111,16 @@ fn write_sides(out: &mut impl Write, contents: &Contents<'_>, sides: &[Sides]) -
     let set = unlike("RHS", &names.rows);
     writeln!(out, "RHS")?;
     if model.constant() != 0.0 && !has_huge_constant(model) {
-        writeln!(out, " {set} {} {}", names.objective, Number(-model.constant()))?;
+        write_record(out, "", &set, &names.objective, -model.constant())?;
     }
     for (row, name) in sides.iter().zip(&names.rows).filter(|(row, _)| row.rhs != 0.0) {
-        writeln!(out, " {set} {name} {}", Number(row.rhs))?;
+        write_record(out, "", &set, name, row.rhs)?;
     }
     if sides.iter().any(|row| row.range.is_some()) {
         writeln!(out, "RANGES")?;
     }
     for (range, name) in sides.iter().zip(&names.rows).filter_map(|(row, name)| Some((row.range?, name))) {
-        writeln!(out, " {set} {name} {}", Number(range))?;
+        write_record(out, "", &set, name, range)?;
     }
     Ok(())
 }
@@ -133,20 +134,28 @@ fn write_bounds(
     is_integer: bool,
 ) -> io::Result<()> {
     if bounds == Interval::FREE {
-        return writeln!(out, " FR {set} {name}");
+        return writeln!(out, " FR {}{name}", Field(set));
     }
     if bounds.is_point() {
-        return writeln!(out, " FX {set} {name} {}", Number(bounds.lower));
+        return write_record(out, "FX", set, name, bounds.lower);
     }
     if bounds.lower == f64::NEG_INFINITY {
-        writeln!(out, " MI {set} {name}")?;
+        writeln!(out, " MI {}{name}", Field(set))?;
     } else if bounds.lower != 0.0 || bounds.upper < 0.0 {
-        writeln!(out, " LO {set} {name} {}", Number(bounds.lower))?;
+        write_record(out, "LO", set, name, bounds.lower)?;
     }
     if bounds.upper != f64::INFINITY {
-        writeln!(out, " UP {set} {name} {}", Number(bounds.upper))?;
+        write_record(out, "UP", set, name, bounds.upper)?;
     } else if is_integer {
-        writeln!(out, " PL {set} {name}")?;
+        writeln!(out, " PL {}{name}", Field(set))?;
     }
     Ok(())
+}
+
+fn write_record(out: &mut impl Write, code: &str, first: &str, second: &str, value: f64) -> io::Result<()> {
+    writeln!(out, " {code:2} {}{}{}", Field(first), Field(second), Number(value))
+}
+
+fn write_marker(out: &mut impl Write, kind: &str) -> io::Result<()> {
+    writeln!(out, "    MARKER    'MARKER'                 '{kind}'")
 }

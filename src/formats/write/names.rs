@@ -1,4 +1,4 @@
-//! Names that a format can hold, as this crate, HiGHS and GLPK read it.
+//! Names that a format can hold, as this crate, HiGHS, GLPK, Clp and CPLEX read it.
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
@@ -111,6 +111,8 @@ impl Format {
             || match self {
                 Self::Mps => {
                     name.starts_with(['*', '$'])
+                        // Clp joins a lone sign to the next word.
+                        || matches!(name, "+" | "-")
                         || is_one_of(
                             word,
                             &["'MARKER'", "NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION"],
@@ -118,6 +120,8 @@ impl Format {
                 }
                 Self::Lp => {
                     matches!(word, [b'0'..=b'9' | b'.' | b';', ..])
+                        // CPLEX takes these for the exponent of the number before them.
+                        || matches!(word, [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9' | b'.' | b'e' | b'E', ..])
                         || word.get(..3).is_some_and(|start| is_one_of(start, &["inf", "nan"]))
                         || is_one_of(word, &["free", "subject", "such"])
                         || is_keyword(word)
