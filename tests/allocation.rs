@@ -55,6 +55,28 @@ fn predictor_corrector_iterations_allocate_nothing() {
     assert!(counts.len() > 4 && counts[0] == counts[counts.len() - 2], "{counts:?}");
 }
 
+/// A range that took a pass over all the rows would allocate a vector of them.
+fn ranging_a_quantile_fit_allocates_in_proportion_to_its_rows() {
+    let bytes_for_each_row = |samples: usize| {
+        let a = matrix(samples, 4);
+        let mut model = Model::minimize();
+        let coefficients = [(); 3].map(|()| model.add_column(0.0, ..));
+        for i in 0..samples {
+            let parts = [1.0, -1.0].map(|sign| (model.add_column(1.0, 0.0..), sign));
+            let features = coefficients.map(|j| (j, a[(i, j.index())]));
+            model.add_row(a[(i, 3)]..=a[(i, 3)], features.into_iter().chain(parts));
+        }
+        let solver = Solver::with_backend(Portable).vertex(true);
+        let vertex = solver.solve(&model).unwrap();
+        let before = HEAP.stats().bytes_allocated;
+        let ranged = solver.ranging(true).solve_from(&model, &vertex).unwrap();
+        assert!(ranged.cost_range(coefficients[0]).is_some());
+        (HEAP.stats().bytes_allocated - before) / samples
+    };
+    let [few, many] = [1000, 8000].map(bytes_for_each_row);
+    assert!(many < 2 * few, "{few} and {many}");
+}
+
 /// One test, since another running beside it would be counted too.
 #[test]
 fn hot_paths_do_not_allocate() {
@@ -62,4 +84,5 @@ fn hot_paths_do_not_allocate() {
     #[cfg(feature = "faer")]
     queries_allocate_only_their_result(omega_lp::backend::Faer::new());
     predictor_corrector_iterations_allocate_nothing();
+    ranging_a_quantile_fit_allocates_in_proportion_to_its_rows();
 }

@@ -32,6 +32,7 @@ mod planted;
 mod process;
 mod projection;
 mod projection_model;
+mod ranges;
 mod recording;
 mod routes;
 mod rows;

@@ -1,4 +1,4 @@
-//! Crossover, the simplex methods as a remedy, and ranging.
+//! Crossover, and the simplex methods as a remedy.
 
 use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::Arc;
@@ -11,9 +11,7 @@ use omega_lp::{
 };
 use rand::RngExt;
 
-use crate::common::{
-    assert_optimum, assert_proved, parse, random_matrix, rng, standard_model, times, uniform,
-};
+use crate::common::{assert_optimum, assert_proved, random_matrix, rng, standard_model, times, uniform};
 use crate::planted::{Planted, plant};
 
 const INF: f64 = f64::INFINITY;
@@ -278,67 +276,4 @@ fn a_crossover_that_is_stopped_leaves_the_interior_optimum() {
         assert_optimum(&solution, 12.0, 1e-8);
         assert!(solution.basis().is_none() && solution.warnings()[0].contains(cause));
     }
-}
-
-#[test]
-fn ranges_are_those_of_the_textbook_in_either_sense() {
-    // The glass factory of Hillier and Lieberman, with a third product that does not pay.
-    let text = "Maximize\n 3 x + 5 y + z\nSubject To\n x <= 4\n 2 y <= 12\n 3 x + 2 y + 2 z <= 18\nEnd\n";
-    let mut model = parse(text).model;
-    let ranges = |model: &Model| {
-        let solution = Solver::new().ranging(true).solve(model).unwrap();
-        let costs: Vec<_> = model.columns().map(|j| solution.cost_range(j).unwrap()).collect();
-        (costs, model.rows().map(|i| solution.bound_range(i).unwrap()).collect::<Vec<_>>())
-    };
-    let bounds = vec![2.0..=INF, 6.0..=18.0, 12.0..=24.0];
-    assert_eq!(ranges(&model), (vec![1.5..=7.5, 2.0..=INF, -INF..=2.0], bounds.clone()));
-    assert_eq!(to_vertex().solve(&model).unwrap().bound_range(model.rows().next().unwrap()), None);
-
-    model.set_sense(Sense::Minimize);
-    model.columns().for_each(|j| model.set_cost(j, -model.cost(j)));
-    assert_eq!(ranges(&model), (vec![-7.5..=-1.5, -INF..=-2.0, -2.0..=INF], bounds));
-}
-
-#[test]
-fn the_basis_holds_just_inside_each_range_and_not_just_outside() {
-    let rng = &mut rng(5);
-    let a = Matrix::from_fn(8, 12, |i, j| {
-        rng.random_range(-1.0..1.0) * 10_f64.powi((i % 3) as i32 - (j % 4) as i32)
-    });
-    let rows = (0..8).map(|i| [-1.0..=INF, -INF..=1.0, -1.0..=2.0, 0.1..=0.1][i % 4].clone());
-    let costs = uniform(rng, 12, -1.0..1.0);
-    let model = Model::from_dense(Sense::Maximize, &costs, vec![-30.0..=50.0; 12], a.view(), rows).unwrap();
-    let solution = Solver::new().ranging(true).solve(&model).unwrap();
-    let mut ends = 0;
-    let mut probe = |range: RangeInclusive<f64>, change: &dyn Fn(&mut Model, f64)| {
-        for (end, outward) in [(*range.start(), -1e-5), (*range.end(), 1e-5)] {
-            let holds = |value: f64| {
-                let mut changed = model.clone();
-                change(&mut changed, value);
-                let again = Solver::new().solve_from(&changed, &solution).unwrap();
-                again.status() == Status::Optimal && again.simplex_iterations() == 0
-            };
-            if end.is_finite() {
-                assert!(holds(end - outward) && !holds(end + outward), "{range:?}");
-                ends += 1;
-            } else {
-                assert!(holds(1e11 * outward), "{range:?}");
-            }
-        }
-    };
-    for j in model.columns() {
-        probe(solution.cost_range(j).unwrap(), &|model, cost| model.set_cost(j, cost));
-    }
-    for i in model.rows() {
-        let (lower, upper) = model.row_bounds(i).into_inner();
-        let moves_lower = solution.activity(i) - lower <= upper - solution.activity(i);
-        let moves_upper = !moves_lower || lower == upper;
-        probe(solution.bound_range(i).unwrap(), &|model, bound| {
-            model.set_row_bounds(
-                i,
-                if moves_lower { bound } else { lower }..=if moves_upper { bound } else { upper },
-            );
-        });
-    }
-    assert!(ends > 25);
 }

@@ -107,6 +107,15 @@ impl<'a> Form<'a> {
         }
     }
 
+    /// Visits the variables and values of a row.
+    pub(super) fn for_each_in_row(&mut self, row: usize, mut visit: impl FnMut(usize, f64)) {
+        visit(self.columns() + row, -1.0);
+        let by_rows = self.by_rows.get_or_insert_with(|| self.matrix.transpose(self.row_scales.len()));
+        for (j, a) in by_rows.line(row).iter() {
+            visit(j, a * self.row_scales[row] * self.scales[j]);
+        }
+    }
+
     /// How many of some columns each thread takes in a pass, if `typical` is one of them.
     fn share(&self, columns: usize, typical: usize) -> usize {
         columns.div_ceil(parallel::share(&self.pool, columns * self.len(typical)))

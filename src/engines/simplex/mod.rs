@@ -8,6 +8,7 @@ mod dual;
 mod engine;
 mod factor;
 mod form;
+mod index_set;
 mod pivot;
 mod pricing;
 mod primal;
@@ -31,7 +32,8 @@ use crate::support::memory::Budget;
 pub(crate) use engine::{Origin, SimplexEngine};
 use factor::Factor;
 use form::Form;
-use scattered::{Entry, IndexSet};
+use index_set::IndexSet;
+use scattered::Entry;
 
 /// How often the two methods may take turns, each undoing what the other's shifts have left.
 const MOST_TURNS: i32 = 12;

@@ -1,6 +1,6 @@
 //! The parts of a step that every method shares: a column and a row of the tableau, the moves, and the exchange.
 
-use super::scattered::Entry;
+use super::scattered::{Entry, largest_in};
 use super::start::nearest_side;
 use super::{Simplex, Stop};
 use crate::model::BasisStatus;
@@ -114,7 +114,7 @@ pub(super) fn entry_at(entries: &[Entry], index: usize) -> f64 {
 
 /// The size of what refinement leaves in place of a zero.
 pub(super) fn negligible_in(refined: &[Entry]) -> f64 {
-    1e-20 * refined.iter().fold(0.0, |largest, entry| entry.1.abs().max(largest))
+    1e-20 * largest_in(refined)
 }
 
 fn nonzeros(full: Vec<f64>) -> Vec<Entry> {

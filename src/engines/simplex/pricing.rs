@@ -1,6 +1,7 @@
 //! The choice of a violation to mend, by the Devex weights of Harris (1973). Both methods use it alike.
 
-use super::scattered::{Entry, IndexSet};
+use super::index_set::IndexSet;
+use super::scattered::Entry;
 
 /// The weights start again when one is found to be this many times too large.
 const WORST_ESTIMATE: f64 = 100.0;

@@ -1,89 +1,14 @@
 //! Vectors whose cost follows their nonzeros, and not their length.
 
-use std::ops::Range;
-
+use super::index_set::IndexSet;
 use crate::support::sparse::Line;
 use crate::support::vector;
 
 /// A nonzero of a vector, with its index.
 pub(super) type Entry = (usize, f64);
 
-const WORD: usize = u64::BITS as usize;
-
-/// A set of indices, which can be walked in order while it grows.
-#[derive(Debug, Clone)]
-pub(super) struct IndexSet(Vec<u64>);
-
-impl IndexSet {
-    pub(super) fn empty(len: usize) -> Self {
-        Self(vec![0; len / WORD + 1])
-    }
-
-    #[inline]
-    pub(super) fn contains(&self, index: usize) -> bool {
-        self.0[index / WORD] >> (index % WORD) & 1 == 1
-    }
-
-    #[inline]
-    pub(super) fn insert(&mut self, index: usize) {
-        self.0[index / WORD] |= 1 << (index % WORD);
-    }
-
-    pub(super) fn insert_range(&mut self, Range { start, end }: Range<usize>) {
-        let from_start = !0 << (start % WORD);
-        let before_end = !(!0 << (end % WORD));
-        match &mut self.0[start / WORD..=end / WORD] {
-            [first, between @ .., last] => {
-                *first |= from_start;
-                between.fill(!0);
-                *last |= before_end;
-            }
-            only => only[0] |= from_start & before_end,
-        }
-    }
-
-    /// The least member of `range`.
-    #[inline]
-    pub(super) fn first_in(&self, range: Range<usize>) -> Option<usize> {
-        let mut at = range.start / WORD;
-        let mut word = self.0[at] & (!0 << (range.start % WORD));
-        while word == 0 {
-            at += 1;
-            word = *self.0.get(at)?;
-        }
-        Some(at * WORD + word.trailing_zeros() as usize).filter(|&index| index < range.end)
-    }
-
-    /// The members of `range`, in order.
-    pub(super) fn iter_in(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
-        let end = range.end;
-        std::iter::successors(self.first_in(range), move |&last| self.first_in(last + 1..end))
-    }
-
-    /// The greatest member below `end`.
-    #[inline]
-    pub(super) fn last_below(&self, end: usize) -> Option<usize> {
-        let mut at = end / WORD;
-        let mut word = self.0[at] & !(!0 << (end % WORD));
-        while word == 0 {
-            at = at.checked_sub(1)?;
-            word = self.0[at];
-        }
-        Some(at * WORD + word.ilog2() as usize)
-    }
-
-    /// Visits the members in order, and keeps those that `keeps` says to.
-    #[inline]
-    pub(super) fn retain(&mut self, mut keeps: impl FnMut(usize) -> bool) {
-        for (at, word) in self.0.iter_mut().enumerate().filter(|(_, word)| **word != 0) {
-            let mut unseen = *word;
-            while unseen != 0 {
-                let bit = unseen.trailing_zeros() as usize;
-                unseen &= unseen - 1;
-                *word ^= u64::from(!keeps(at * WORD + bit)) << bit;
-            }
-        }
-    }
+pub(super) fn largest_in(entries: &[Entry]) -> f64 {
+    entries.iter().fold(0.0, |largest, entry| entry.1.abs().max(largest))
 }
 
 /// A full array, with a set that holds the index of every nonzero.

@@ -4,7 +4,7 @@ use omega_lp_backend::DenseBackend;
 
 use super::factor::Factor;
 use super::form::Form;
-use super::scattered::IndexSet;
+use super::index_set::IndexSet;
 use super::{Accuracy, Simplex};
 use crate::model::{Basis, BasisStatus, Interval, Problem};
 use crate::support::failure::Failure;

@@ -77,7 +77,7 @@ impl Simplex<'_> {
     }
 
     /// Corrects the basic values and the duals by exact residuals, until they are right to their last digits.
-    fn refine(&mut self) {
+    pub(super) fn refine(&mut self) {
         for _ in 0..MOST_REFINEMENTS {
             let residuals = self.form.combine_exactly(self.values.iter().copied().enumerate());
             let mut largest = 0.0_f64;

@@ -92,7 +92,7 @@ impl Lu {
 
     pub(super) fn solve_upper(&self, form: &Form<'_>, x: &mut Scattered) {
         self.substitute_back(x, self.dense_start..self.order());
-        if self.reads_form {
+        if self.reads_form && self.dense_pivots().any(|k| x.values[k] != 0.0) {
             let sums = form.combine(self.dense_pivots().map(|k| (self.variables[k], x.values[k])));
             for (&k, sum) in self.positions.iter().zip(sums).filter(|&(&k, _)| k < self.dense_start) {
                 x.add(k, -sum);

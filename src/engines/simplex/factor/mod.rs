@@ -99,15 +99,36 @@ impl Factor {
         self.solve_upper(form, take);
     }
 
+    /// The nonzeros of the solution of `B x = b`, however small.
+    pub(super) fn solve_sparse(&mut self, form: &Form<'_>, b: &[Entry]) -> Vec<Entry> {
+        self.x.negligible = 0.0;
+        for &(row, value) in b {
+            _ = self.x.set(self.lu.positions[row], value);
+        }
+        self.solve_lower();
+        let mut x = Vec::new();
+        self.solve_upper(form, |variable, value| x.push((variable, value)));
+        x
+    }
+
     /// Solves `B' y = c`, where `c` has entries for basic variables.
     pub(super) fn solve_transposed(&mut self, form: &Form<'_>, c: &[Entry]) -> Vec<f64> {
+        let mut y = vec![0.0; self.lu.order()];
+        for (i, value) in self.solve_transposed_sparse(form, c) {
+            y[i] = value;
+        }
+        y
+    }
+
+    /// The nonzeros of that solution, however small.
+    pub(super) fn solve_transposed_sparse(&mut self, form: &Form<'_>, c: &[Entry]) -> Vec<Entry> {
         self.x.negligible = 0.0;
         for &(variable, value) in c {
             _ = self.x.set(self.pivots[variable], value);
         }
         self.solve_upper_transposed(form);
-        let mut y = vec![0.0; self.lu.order()];
-        self.solve_lower_transposed(|i, value| y[i] = value);
+        let mut y = Vec::new();
+        self.solve_lower_transposed(|i, value| y.push((i, value)));
         y
     }
 
