@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from cvxpy import settings
 from cvxpy.atoms.affine.affine_atom import AffAtom
+from cvxpy.expressions.expression import Expression
 from cvxpy.reductions.solution import Solution as CvxpySolution
 from cvxpy.reductions.solution import failure_solution
 from cvxpy.reductions.solvers import utilities
@@ -34,8 +35,11 @@ _STATUSES = {
     "stalled": settings.SOLVER_ERROR,
 }
 
-# Whether the problem that this thread is compiling has only affine atoms.
-_IS_AFFINE = ContextVar("is_affine", default=False)
+# CVXPY stores only some entries of a variable with one of these attributes.
+_PACKING_ATTRIBUTES = ("symmetric", "hermitian", "diag", "sparsity", "complex", "imag")
+
+# Whether CVXPY can hand over the bounds of the problem that this thread is compiling.
+_HAS_PLAIN_BOUNDS = ContextVar("has_plain_bounds", default=False)
 
 
 class OmegaLP(ConicSolver):
@@ -62,17 +66,20 @@ class OmegaLP(ConicSolver):
 
     def can_solve(self, problem_form: Any) -> bool:
         """CVXPY asks this just before it compiles a problem."""
-        _IS_AFFINE.set(all(issubclass(atom, AffAtom) for atom in problem_form._problem.atoms()))
+        problem = problem_form._problem
+        is_affine = all(issubclass(atom, AffAtom) for atom in problem.atoms())
+        _HAS_PLAIN_BOUNDS.set(is_affine and all(map(_has_plain_bounds, problem.variables())))
         return super().can_solve(problem_form)
 
     @property
     def BOUNDED_VARIABLES(self) -> bool:
         """Whether to be given bounds as such, and not as rows that presolve has to take out.
 
-        For a solver that takes them, CVXPY 1.9 also derives bounds for the variables behind other atoms. Those of
-        `pos(2 * (a @ x))` with a free x are wrong, and so is the answer.
+        CVXPY 1.9 gets them right only in an affine problem with plain variables. The bounds that it derives for
+        `pos(2 * (a @ x))` with a free x are wrong. If any bound is an expression, each variable with a sign loses its
+        other bound on that side. And the bounds of a symmetric variable keep the shape of the whole.
         """
-        return _IS_AFFINE.get()
+        return _HAS_PLAIN_BOUNDS.get()
 
     def name(self) -> str:
         return "OMEGA_LP"
@@ -131,3 +138,10 @@ class OmegaLP(ConicSolver):
     def _duals(self, multipliers: Floats, inverse_data: Any) -> Any:
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         return utilities.get_dual_values(0.0 - multipliers, utilities.extract_dual_value, constraints)
+
+
+def _has_plain_bounds(variable: Any) -> bool:
+    if variable.bounds is None:
+        return True
+    is_packed = any(variable.attributes[attribute] for attribute in _PACKING_ATTRIBUTES)
+    return not is_packed and not any(isinstance(bound, Expression) for bound in variable.bounds)

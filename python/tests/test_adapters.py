@@ -24,6 +24,44 @@ def test_cvxpy_values_and_duals_are_its_own_solvers(planted):
     assert_allclose(answer(omega_lp.cvxpy.OmegaLP()), answer(cp.CLARABEL), atol=1e-5)
 
 
+BOUNDED = {
+    "sign and parameter": lambda: cp.Variable(nonneg=True, bounds=[cp.Parameter(value=2.0), 5]),
+    "other sign": lambda: cp.Variable(2, nonpos=True, bounds=[-5, 2 * cp.Parameter(value=-1.0)]),
+    "constant expression": lambda: cp.Variable(2, nonneg=True, bounds=[cp.Constant(2.0), 5]),
+    "parameter elsewhere": lambda: (
+        cp.Variable(nonneg=True, bounds=[2, 5]) + cp.Variable(bounds=[cp.Parameter(value=0.0), 1])
+    ),
+    "symmetric": lambda: cp.Variable((2, 2), symmetric=True, bounds=[2, 5]),
+    "symmetric, by entries": lambda: cp.Variable((2, 2), symmetric=True, bounds=[np.array([[1, 2], [3, 4]]), 5]),
+    "diagonal": lambda: cp.Variable((2, 2), diag=True, bounds=[-2, 5]),
+    "sparse": lambda: cp.Variable((2, 2), sparsity=[(0, 1), (1, 0)], bounds=[-2, 5]),
+}
+PLAIN = {
+    "sign and number": lambda: cp.Variable(2, nonneg=True, bounds=[2, 5]),
+    "strict sign": lambda: cp.Variable(2, pos=True, bounds=[-1, 5]),
+    "by entries": lambda: cp.Variable((2, 3), bounds=[np.arange(6).reshape(2, 3), 7]),
+}
+
+
+@pytest.mark.filterwarnings("ignore:Reading from a sparse")
+@pytest.mark.parametrize("sense", [cp.Minimize, cp.Maximize])
+@pytest.mark.parametrize("kind", [*BOUNDED, *PLAIN])
+def test_cvxpy_keeps_every_bound(kind, sense):
+    x = (BOUNDED | PLAIN)[kind]()
+    problem = cp.Problem(sense(cp.sum(cp.multiply(1 + np.arange(x.size).reshape(x.shape), x))))
+    expected = problem.solve(solver=cp.CLARABEL)
+    assert problem.solve(solver=omega_lp.cvxpy.OmegaLP()) == pytest.approx(expected, abs=1e-6)
+    has_bounds_as_rows = len(problem.solver_stats.extra_stats.duals) > 0
+    assert has_bounds_as_rows == (kind in BOUNDED)
+
+
+def test_cvxpy_follows_a_bound_that_is_a_parameter():
+    least = cp.Parameter()
+    problem = cp.Problem(cp.Minimize(cp.Variable(nonneg=True, bounds=[least, None])))
+    for least.value, expected in [(2, 2), (-1, 0), (3, 3)]:
+        assert problem.solve(solver=omega_lp.cvxpy.OmegaLP(vertex=True)) == expected
+
+
 def test_cvxpy_statuses(planted):
     solver, x = omega_lp.cvxpy.OmegaLP(), cp.Variable(2)
     low, high = cp.sum(x) >= 2, cp.sum(x) <= 1
