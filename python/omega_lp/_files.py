@@ -4,11 +4,15 @@ import contextlib
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
-from typing import IO
+from collections.abc import Callable, Iterator
+from typing import IO, Any
 
 Path = str | os.PathLike[str]
 Source = Path | IO[bytes] | IO[str]
+Reader = Callable[[], bytes]
+"""It gives the next part of a file, which is empty at the end."""
+
+_PART = 1 << 20
 
 
 def path_of(name: str, value: object) -> str:
@@ -17,12 +21,21 @@ def path_of(name: str, value: object) -> str:
     return os.fsdecode(value)
 
 
-def source_of(source: Source) -> tuple[str | bytes, str]:
-    """A path, or the contents of an open file; and the name for messages."""
+def source_of(source: Source) -> tuple[str | Reader, str]:
+    """A path, or the reader of an open file; and the name for messages."""
     if not hasattr(source, "read"):
         return path_of("source", source), ""
-    contents = source.read()
-    return contents.encode() if isinstance(contents, str) else bytes(contents), str(getattr(source, "name", "source"))
+    return reader_of(source), str(getattr(source, "name", "source"))
+
+
+def reader_of(file: Any) -> Reader:
+    """In parts, so that the limits on reading hold for a file that never ends."""
+
+    def read() -> bytes:
+        part = file.read(_PART)
+        return part.encode() if isinstance(part, str) else bytes(part)
+
+    return read
 
 
 @contextlib.contextmanager

@@ -275,7 +275,7 @@ class Model:
         """Reads a file in the MPS basis format. Its names are matched with this model's, and may be missing or new."""
         path = _files.path_of("path", path)
         with open(path, "rb") as file:
-            codes, doubts = _native.read_basis(self._model, file.read(), path)
+            codes, doubts = _native.read_basis(self._model, _files.reader_of(file), path)
         _warn(doubts)
         return Basis._from_codes(codes)
 

@@ -1,10 +1,11 @@
 //! Reading and writing models and bases.
 
 use std::fs::File;
+use std::io::{self, Cursor, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use omega_lp::{Reader, Warning, Writer};
+use omega_lp::{ReadError, Reader, Warning, Writer};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -14,8 +15,55 @@ use crate::solution::{self, Codes};
 
 #[derive(FromPyObject)]
 pub(crate) enum Source {
-    Contents(PyBackedBytes),
     Path(PathBuf),
+    /// A function that gives the next part of an open file.
+    Parts(Py<PyAny>),
+}
+
+/// An open file of Python's.
+struct Stream {
+    read_part: Py<PyAny>,
+    part: Cursor<Vec<u8>>,
+    has_ended: bool,
+    exception: Option<PyErr>,
+}
+
+impl Stream {
+    /// Runs `parse` without the interpreter. An exception of the file comes back as itself.
+    fn parse<T: Send>(
+        py: Python<'_>,
+        read_part: Py<PyAny>,
+        parse: impl FnOnce(&mut Self) -> Result<T, ReadError> + Send,
+    ) -> PyResult<T> {
+        let mut stream = Self { read_part, part: Cursor::default(), has_ended: false, exception: None };
+        let parsed = py.detach(|| parse(&mut stream));
+        match stream.exception {
+            Some(exception) => Err(exception),
+            None => parsed.map_err(of_read),
+        }
+    }
+
+    fn next_part(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        Ok(self.read_part.bind(py).call0()?.extract::<PyBackedBytes>()?.to_vec())
+    }
+}
+
+impl Read for Stream {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if !self.has_ended && self.part.position() == self.part.get_ref().len() as u64 {
+            match Python::attach(|py| self.next_part(py)) {
+                Ok(part) => {
+                    self.has_ended = part.is_empty();
+                    self.part = Cursor::new(part);
+                }
+                Err(exception) => {
+                    self.exception = Some(exception);
+                    return Err(io::ErrorKind::Other.into());
+                }
+            }
+        }
+        self.part.read(out)
+    }
 }
 
 /// The model, its integer columns, and the warnings.
@@ -27,11 +75,10 @@ pub(crate) fn read(
     max_memory: Option<u64>,
 ) -> PyResult<(Model, Vec<usize>, Vec<String>)> {
     let reader = max_memory.into_iter().fold(Reader::new(), Reader::max_memory);
-    let parsed = py.detach(|| match &source {
-        Source::Contents(contents) => reader.read(&contents[..], name),
-        Source::Path(path) => reader.read_file(path),
-    });
-    let parsed = parsed.map_err(of_read)?;
+    let parsed = match source {
+        Source::Path(path) => py.detach(|| reader.read_file(path)).map_err(of_read)?,
+        Source::Parts(read_part) => Stream::parse(py, read_part, |stream| reader.read(stream, name))?,
+    };
     let integer_columns = parsed.integer_columns.iter().map(|column| column.index()).collect();
     Ok((Model(Arc::new(parsed.model)), integer_columns, sentences(&parsed.warnings)))
 }
@@ -54,8 +101,14 @@ pub(crate) fn write(
 }
 
 #[pyfunction]
-pub(crate) fn read_basis(model: &Model, contents: &[u8], name: &str) -> PyResult<(Codes, Vec<String>)> {
-    let parsed = Reader::new().read_basis(contents, name, &model.0).map_err(of_read)?;
+pub(crate) fn read_basis(
+    model: &Bound<'_, Model>,
+    read_part: Py<PyAny>,
+    name: &str,
+) -> PyResult<(Codes, Vec<String>)> {
+    let snapshot = Model::snapshot(model)?;
+    let parsed =
+        Stream::parse(model.py(), read_part, |stream| Reader::new().read_basis(stream, name, &snapshot))?;
     Ok((solution::encode(&parsed.basis), sentences(&parsed.warnings)))
 }
 

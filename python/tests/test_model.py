@@ -1,6 +1,7 @@
 import copy
 import gzip
 import io
+import os
 import pickle
 
 import numpy as np
@@ -193,6 +194,29 @@ def test_files_that_cannot_be_read(tmp_path, checkout):
         read(io.BytesIO(gzip.compress(b"Minimize\n x\nEnd\n")[:-6]))
     with pytest.raises(TypeError, match="source"):
         read(3)
+
+
+class Endless(io.RawIOBase):
+    def read(self, size=-1):
+        assert size > 0
+        return b"x" * size
+
+
+def test_an_open_file_is_read_in_parts(plan):
+    with pytest.raises(ValueError, match="limit"):
+        read(Endless())
+    closed = io.StringIO()
+    closed.close()
+    with pytest.raises(ValueError, match="closed file"):
+        read(closed)
+    long = io.StringIO("\\ größe\n" * 300_000 + "min\n x + y\nend")
+    assert read(long).shape == (0, 2)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/zero"), reason="there is no such device")
+def test_a_basis_without_end_is_refused(plan):
+    with pytest.raises(ValueError, match="limit"):
+        plan.read_basis("/dev/zero")
 
 
 def test_a_failed_write_leaves_the_old_file(plan, tmp_path):
