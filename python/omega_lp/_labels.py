@@ -38,11 +38,16 @@ class Labels:
             raise ValueError(f"there is no {self.kind} {key}: the model has {self.count}")
         return int(key) % self.count
 
-    def _find(self, name: str) -> int:
-        for place in range(self._indexed, self.count):
+    def has(self, name: object) -> bool:
+        # Another thread may append meanwhile.
+        count = self.count
+        for place in range(self._indexed, count):
             self._places.setdefault(self.name(place), place)
-        self._indexed = self.count
-        if name not in self._places:
+        self._indexed = count
+        return name in self._places
+
+    def _find(self, name: str) -> int:
+        if not self.has(name):
             raise ValueError(f"no {self.kind} has the name {name!r}")
         return self._places[name]
 

@@ -332,13 +332,31 @@ def _bounds(prefix: str, lower: object, upper: object, length: int) -> _matrix.B
 def _entries(entries: Entries | None, labels: Labels) -> list[tuple[int, float]]:
     if entries is None:
         return []
-    if not isinstance(entries, Mapping):
+    if isinstance(entries, Mapping):
+        keys = list(entries)
+        given: Any = list(entries.values())
+    elif (names := _names_of_series(entries, labels)) is not None:
+        keys = names
+        given = entries
+    else:
         return list(enumerate(_arguments.finite_vector("entries", entries, labels.count).tolist()))
-    places = [labels.place(key) for key in entries]
+    places = [labels.place(key) for key in keys]
     if len(set(places)) < len(places):
         raise ValueError(f"entries has two keys for one {labels.kind}")
-    values = _arguments.finite_vector("entries", list(entries.values()), len(places))
+    values = _arguments.finite_vector("entries", given, len(places))
     return list(zip(places, values.tolist(), strict=True))
+
+
+def _names_of_series(entries: Any, labels: Labels) -> list[Key] | None:
+    """The labels of a pandas Series, if all are names of the model."""
+    if not hasattr(entries, "iloc") or entries.ndim != 1:
+        return None
+    names = entries.index.tolist()
+    # Names may repeat in a model, and then only their order tells them apart.
+    is_in_order = len(names) == labels.count and all(
+        isinstance(name, str) and name == labels.name(place) for place, name in enumerate(names)
+    )
+    return names if not is_in_order and all(map(labels.has, names)) else None
 
 
 def _read_only(array: Floats) -> Floats:

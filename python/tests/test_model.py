@@ -117,6 +117,31 @@ def test_a_bad_argument_is_named(arguments, error, text):
         Model(**{"c": [1, 2], "a": [[1, 1]]} | arguments)
 
 
+@pytest.mark.parametrize(
+    ("labels", "values", "expected"),
+    [
+        (["tables", "chairs"], [1, 0], [0, 1]),
+        (["tables"], [7], [0, 7]),
+        (["chairs", "tables"], [1, 2], [1, 2]),
+        (["tables", "other"], [1, 2], [1, 2]),
+        ([1, 0], [1, 2], [1, 2]),
+    ],
+)
+def test_a_series_goes_by_its_labels_if_all_are_names(plan, labels, values, expected):
+    turned = Model([0], [[0], [0]], row_names=plan.column_names)
+    series = pd.Series(values, labels)
+    row, column = plan.add_row(series), turned.add_column(0, series)
+    assert list(plan.matrix()[row]) == list(turned.matrix()[:, column]) == expected
+
+
+def test_a_series_with_a_name_twice(plan):
+    with pytest.raises(ValueError, match="two keys for one column"):
+        plan.add_row(pd.Series([1, 2], ["tables", "tables"]))
+    plan.column_names = ["x", "x"]
+    plan.add_row(pd.Series([1, 2], ["x", "x"]))
+    assert list(plan.matrix()[2]) == [1, 2]
+
+
 def test_building_piece_by_piece(plan):
     model = Model(sense="maximize")
     model.add_column(1, name="chairs")
