@@ -1,6 +1,8 @@
 """A linear program: stating it, changing it, solving it, and its files."""
 
 import math
+import os
+import threading
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -18,6 +20,12 @@ from omega_lp._solution import Basis, Residuals, Solution
 Entries = Mapping[Key, float] | ArrayLike
 
 _PICKLE_VERSION = 1
+
+# It is held for a change that takes several steps, and for a copy. Whatever reads several parts reads them from a copy.
+# All models share it, so that a fork can wait until none is half changed.
+_CHANGING = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_CHANGING.acquire, after_in_parent=_CHANGING.release, after_in_child=_CHANGING.release)
 
 
 class Model:
@@ -75,7 +83,8 @@ class Model:
         `callback` is called with each Iteration, on the calling thread. If it returns True or raises StopIteration,
         the solve ends as "interrupted".
         """
-        return _solve.solve(self._model, Options(**options), start, callback, self._columns.given, self._rows.given)
+        model = self._snapshot()
+        return _solve.solve(model._model, Options(**options), start, callback, model._columns, model._rows)
 
     def check(self, values: ArrayLike, duals: ArrayLike) -> Residuals:
         """How far anyone's answer is from optimal. This is the check behind the status "optimal"."""
@@ -147,7 +156,8 @@ class Model:
 
     @lower.setter
     def lower(self, lower: Any) -> None:
-        self._model.set_column_bounds(0, _bounds("", lower, self.upper, self.shape[1]))
+        with _CHANGING:
+            self._model.set_column_bounds(0, _bounds("", lower, self.upper, self.shape[1]))
 
     @property
     def upper(self) -> Floats:
@@ -156,7 +166,8 @@ class Model:
 
     @upper.setter
     def upper(self, upper: Any) -> None:
-        self._model.set_column_bounds(0, _bounds("", self.lower, upper, self.shape[1]))
+        with _CHANGING:
+            self._model.set_column_bounds(0, _bounds("", self.lower, upper, self.shape[1]))
 
     @property
     def row_lower(self) -> Floats:
@@ -165,7 +176,8 @@ class Model:
 
     @row_lower.setter
     def row_lower(self, lower: Any) -> None:
-        self._model.set_row_bounds(0, _bounds("row_", lower, self.row_upper, self.shape[0]))
+        with _CHANGING:
+            self._model.set_row_bounds(0, _bounds("row_", lower, self.row_upper, self.shape[0]))
 
     @property
     def row_upper(self) -> Floats:
@@ -174,7 +186,8 @@ class Model:
 
     @row_upper.setter
     def row_upper(self, upper: Any) -> None:
-        self._model.set_row_bounds(0, _bounds("row_", self.row_lower, upper, self.shape[0]))
+        with _CHANGING:
+            self._model.set_row_bounds(0, _bounds("row_", self.row_lower, upper, self.shape[0]))
 
     @property
     def column_names(self) -> tuple[str, ...]:
@@ -183,8 +196,10 @@ class Model:
 
     @column_names.setter
     def column_names(self, names: Iterable[str]) -> None:
-        self._model.set_column_names(0, _arguments.names("column_names", names, self.shape[1]))
-        self._columns = Labels("column", self.shape[1], self._model.column_names())
+        listed = _arguments.names("column_names", names, self.shape[1])
+        with _CHANGING:
+            self._model.set_column_names(0, listed)
+            self._columns = Labels("column", self.shape[1], self._model.column_names())
 
     @property
     def row_names(self) -> tuple[str, ...]:
@@ -193,18 +208,21 @@ class Model:
 
     @row_names.setter
     def row_names(self, names: Iterable[str]) -> None:
-        self._model.set_row_names(0, _arguments.names("row_names", names, self.shape[0]))
-        self._rows = Labels("row", self.shape[0], self._model.row_names())
+        listed = _arguments.names("row_names", names, self.shape[0])
+        with _CHANGING:
+            self._model.set_row_names(0, listed)
+            self._rows = Labels("row", self.shape[0], self._model.row_names())
 
     def matrix(self, sparse: bool = False) -> Any:
         """A copy of `a`, as a NumPy array or as SciPy's csc_array."""
-        starts, rows, values = self._model.compressed()
+        model = self._model.copy()
+        starts, rows, values = model.compressed()
         if sparse:
             from scipy.sparse import csc_array
 
-            return csc_array((values, rows.astype(np.intp), starts.astype(np.intp)), shape=self.shape)
-        a = np.zeros(self.shape, order="F")
-        a[rows, np.repeat(np.arange(self.shape[1]), np.diff(starts).astype(np.intp))] = values
+            return csc_array((values, rows.astype(np.intp), starts.astype(np.intp)), shape=model.shape)
+        a = np.zeros(model.shape, order="F")
+        a[rows, np.repeat(np.arange(model.shape[1]), np.diff(starts).astype(np.intp))] = values
         return a
 
     # One row or column at a time.
@@ -238,21 +256,31 @@ class Model:
         upper: float | None = None,
         name: str = "",
     ) -> int:
-        """Adds a variable, and returns its place. `entries` is a coefficient for each row, or a dict of some."""
+        """Adds a variable, and returns its place. `entries` is a coefficient for each row, or a dict of some.
+
+        A pandas Series counts as a dict if each of its labels is a row's name.
+        """
         cost, name = _arguments.finite_number("cost", cost), _arguments.text("name", name)
         [low], [high] = _bounds("", lower, upper, 1)
-        place = self._model.add_column(cost, low, high, _entries(entries, self._rows))
-        self._model.set_column_names(place, [name] if name else [])
-        self._columns.append(name)
+        placed = _entries(entries, self._rows)
+        with _CHANGING:
+            place = self._model.add_column(cost, low, high, placed)
+            self._model.set_column_names(place, [name] if name else [])
+            self._columns.append(name)
         return place
 
     def add_row(self, entries: Entries, lower: float | None = None, upper: float | None = None, name: str = "") -> int:
-        """Adds a constraint, and returns its place. `entries` is a coefficient for each column, or a dict of some."""
+        """Adds a constraint, and returns its place. `entries` is a coefficient for each column, or a dict of some.
+
+        A pandas Series counts as a dict if each of its labels is a column's name.
+        """
         name = _arguments.text("name", name)
         [low], [high] = _bounds("", lower, upper, 1)
-        place = self._model.add_row(low, high, _entries(entries, self._columns))
-        self._model.set_row_names(place, [name] if name else [])
-        self._rows.append(name)
+        placed = _entries(entries, self._columns)
+        with _CHANGING:
+            place = self._model.add_row(low, high, placed)
+            self._model.set_row_names(place, [name] if name else [])
+            self._rows.append(name)
         return place
 
     # Files and copies.
@@ -261,7 +289,7 @@ class Model:
         """Writes a file whose name ends in .mps, .lp, .mps.gz or .lp.gz. It is replaced whole, or not at all."""
         path = _files.path_of("path", path)
         with _files.replacing(path) as draft:
-            doubts = _native.write(self._model, draft, path, self.integer_columns)
+            doubts = _native.write(self._snapshot()._model, draft, path, self.integer_columns)
         _warn(doubts)
 
     def write_basis(self, path: _files.Path, basis: Basis) -> None:
@@ -281,7 +309,12 @@ class Model:
 
     def copy(self) -> "Model":
         """An equal model, whose changes do not touch this one."""
-        return self._wrap(self._model.copy(), self._columns.copy(), self._rows.copy(), self.integer_columns)
+        return self._snapshot()
+
+    def _snapshot(self) -> "Model":
+        """The numbers are copied only when one of the two models changes."""
+        with _CHANGING:
+            return self._wrap(self._model.copy(), self._columns.copy(), self._rows.copy(), self.integer_columns)
 
     def __repr__(self) -> str:
         (m, n), title = self.shape, f"Model {self.name}".rstrip()
@@ -289,9 +322,10 @@ class Model:
 
     def __getstate__(self) -> dict[str, Any]:
         parts = ["c", "row_lower", "row_upper", "lower", "upper", "sense", "constant", "name"]
-        arguments = {part: getattr(self, part) for part in parts}
-        arguments |= {"column_names": self._columns.given, "row_names": self._rows.given}
-        arguments["a"] = _matrix.Compressed(self.shape[0], *self._model.compressed())
+        model = self._snapshot()
+        arguments = {part: getattr(model, part) for part in parts}
+        arguments |= {"column_names": model._columns.given, "row_names": model._rows.given}
+        arguments["a"] = _matrix.Compressed(model.shape[0], *model._model.compressed())
         return {"version": _PICKLE_VERSION, "arguments": arguments, "integer_columns": self.integer_columns}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

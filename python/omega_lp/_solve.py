@@ -19,17 +19,17 @@ def solve(
     options: Options,
     start: Start | None = None,
     callback: Callback | None = None,
-    column_names: list[str] | None = None,
-    row_names: list[str] | None = None,
+    columns: Labels | None = None,
+    rows: Labels | None = None,
 ) -> Solution:
+    """The solution keeps the labels, so nothing may change them afterwards."""
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, not {callback!r}")
     backend = _backend.resolve(options.backend, options.threads)
     watcher = Watcher(callback, options.verbose) if callback is not None or options.verbose else None
     m, n = model.shape
-    columns, rows = Labels("column", n, column_names).copy(), Labels("row", m, row_names).copy()
     fields = _native.solve(model, backend, options, _start(start), watcher, wants_values=callback is not None)
-    solution = Solution._from_fields(fields, columns, rows)
+    solution = Solution._from_fields(fields, columns or Labels("column", n), rows or Labels("row", m))
     if options.verbose:
         print(*solution._sentences(), sep="\n", flush=True)
     return solution

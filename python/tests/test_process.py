@@ -1,6 +1,7 @@
 """Callbacks, signals, threads and fork. A large model is solved beside the calling thread, and a small one on it."""
 
 import multiprocessing
+import pickle
 import signal
 import sys
 import threading
@@ -79,6 +80,48 @@ def test_threads_get_the_same_bits(model):
 def test_a_change_during_a_solve_waits_for_the_next(plan):
     assert plan.solve(callback=lambda _: plan.set_cost("tables", 0)).objective == pytest.approx(36)
     assert plan.solve().objective == pytest.approx(18)
+
+
+def test_a_model_that_another_thread_is_extending_is_seen_whole(plan):
+    def extend(prefix):
+        for k in range(1500):
+            plan.add_column(-1, {"wood": 1}, name=f"{prefix}{k}")
+            if k % 10 == 0:
+                plan.add_row({f"{prefix}{k}": 1}, upper=1, name=f"{prefix}{k}")
+
+    interval, sizes = sys.getswitchinterval(), set()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(2) as pool:
+            writers = [pool.submit(extend, prefix) for prefix in "ab"]
+            while not all(writer.done() for writer in writers):
+                loaded = pickle.loads(pickle.dumps(plan))
+                assert loaded.column_names[-1][0] in "tab"
+                assert "chairs" in str(plan.solve(max_iterations=0)) and plan.matrix()[0, 0] == 3
+                sizes.add(loaded.shape)
+            assert [writer.result() for writer in writers] == [None, None]
+    finally:
+        sys.setswitchinterval(interval)
+    assert sizes
+    assert all(plan.coefficient(name, name) == 1 for name in plan.row_names[2:])
+
+
+def test_what_happens_between_the_steps_of_a_read_does_not_show(plan):
+    """A column is added before each line that runs in the package, as another thread might."""
+
+    def interfere(frame, event, _):
+        if event == "line" and "omega_lp" in frame.f_code.co_filename and frame.f_code.co_name != "_snapshot":
+            plan.add_column(-1, {"wood": 1}, name=f"extra{plan.shape[1]}")
+        return None if frame.f_code.co_name == "copy" or frame.f_back.f_code.co_name == "copy" else interfere
+
+    previous = sys.gettrace()
+    sys.settrace(interfere)
+    try:
+        stored, solution, matrix = pickle.dumps(plan), plan.solve(), plan.matrix()
+    finally:
+        sys.settrace(previous)
+    assert pickle.loads(stored).shape[1] < len(solution.values) < matrix.shape[1]
+    assert f"extra{len(solution.values) - 1} " in str(solution)
 
 
 def solve_on_two_threads(model):
