@@ -1,5 +1,6 @@
 """Rows as blocks for the compiled kernel, and the scan of those that are in memory or mapped into it."""
 
+import math
 import os
 import sys
 from collections.abc import Mapping
@@ -101,6 +102,21 @@ class Arrays:
 def is_dask(value: object) -> bool:
     dask = sys.modules.get("dask")
     return dask is not None and dask.is_dask_collection(value)
+
+
+def computed(*values: Any) -> tuple[Any, ...]:
+    """The values, with those of Dask computed together."""
+    if not any(map(is_dask, values)):
+        return values
+    import dask
+
+    return dask.compute(*values, traverse=False)
+
+
+def length(part: Any) -> int:
+    """The number of rows. Those of a Dask collection may have to be counted."""
+    is_uncounted_array = hasattr(part, "compute_chunk_sizes") and math.isnan(part.shape[0])
+    return len(part.copy().compute_chunk_sizes() if is_uncounted_array else part)
 
 
 def is_number(part: Any) -> bool:

@@ -40,11 +40,7 @@ class Fence:
 
     def distance(self, values: Any) -> float:
         """How far the farthest of the values is from the center."""
-        ends = (values.min(), values.max())
-        if _blocks.is_dask(values):
-            import dask
-
-            ends = dask.compute(*ends)
+        ends = _blocks.computed(values.min(), values.max())
         return float(abs(np.array(ends, dtype=np.float64) - self.center).max())
 
     def clip(self, targets: Any) -> Any:

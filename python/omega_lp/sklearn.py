@@ -78,14 +78,16 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         """Fits the model. A solve that ends short of the optimum, or of a vertex, gives a ConvergenceWarning.
 
         X is dense or sparse, a memory map, or a Dask array or frame. Very many samples are scanned as by
-        omega_lp.solve_rows, and never copied whole.
+        omega_lp.solve_rows, and never copied whole, unless `solver_options` turns the `scans` off.
         """
         if not 0 < _arguments.number("quantile", self.quantile) < 1:
             raise ValueError(f"quantile must lie between 0 and 1, not {self.quantile!r}")
         _arguments.finite_number("alpha", _arguments.number("alpha", self.alpha, least=0))
         _arguments.flag("fit_intercept", self.fit_intercept)
         options = translate_options(self.solver, self.solver_options, names=("solver", "solver_options"))
-        if _is_too_large(X) or _blocks.is_dask(y) or _blocks.is_dask(sample_weight):
+        if not options.scans:
+            X, y, sample_weight = _blocks.computed(X, y, sample_weight)
+        if options.scans and (_is_too_large(X) or _blocks.is_dask(y) or _blocks.is_dask(sample_weight)):
             # The scans check each row as they read it. An empty Dask frame has the names of the whole.
             validate_data(self, getattr(X, "_meta", X) if hasattr(X, "columns") else X, y, skip_check_array=True)
             method = self._fit_by_scans
@@ -114,8 +116,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         return self._fitted(X)
 
     def _fitted(self, X: Any) -> Any:
-        if isinstance(X, np.memmap):
-            # One product would convert all of it to float64.
+        if isinstance(X, np.ndarray):
+            # It may be mapped from a file, and one product would convert all of it to float64.
             parts = np.array_split(X, len(X) // _FEWEST_SAMPLES + 1)
             return np.concatenate([part @ self.coef_ for part in parts]) + self.intercept_
         is_dask_frame = _blocks.is_dask(X) and hasattr(X, "columns")
@@ -148,7 +150,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         slopes = {"lower": (self.quantile - 1) / largest, "upper": self.quantile / largest}
         source = _source.source(X, {"targets": y, "weights": weights, **slopes}, self.fit_intercept)
         penalized = self.n_features_in_ if self.alpha else 0
-        penalty = self.alpha * (total or len(X)) if penalized else 0
+        penalty = self.alpha * (total or _blocks.length(X)) if penalized else 0
         halves = np.eye(penalized)
         model = Model(
             np.r_[np.zeros(source.width), np.full(2 * penalized, penalty)],
@@ -207,15 +209,20 @@ def _is_too_large(X: Any) -> bool:
 def _weights_of_many(sample_weight: Any) -> tuple[Any, float, float | None]:
     """The weights as they are, the largest, and their sum over it. Equal ones are left out, and have no sum."""
     weights = _blocks.shaped("sample_weight", 1.0 if sample_weight is None else sample_weight)
-    figures = (weights.min(), weights.max(), weights.sum())
-    if _blocks.is_dask(weights):
-        import dask
-
-        figures = dask.compute(*figures)
-    least, largest, total = map(float, figures)
+    least, largest, total = map(float, _blocks.computed(weights.min(), weights.max(), _sum(weights)))
     if least < 0 or largest == 0 or (weights.ndim == 0 and not np.isfinite(largest)):
         raise ValueError("sample_weight must have no negative weight, and at least one that is not zero")
     if weights.ndim == 0:
         return None, 1.0, None
-    # The scan names the row of a weight that is not finite.
-    return (weights, largest, total / largest) if np.isfinite(total) else (weights, 1.0, None)
+    if not np.isfinite(largest):
+        # The scan names the row of that weight.
+        return weights, 1.0, None
+    if np.isinf(total):
+        return weights, largest, float(*_blocks.computed(_sum(weights / largest)))
+    return weights, largest, total / largest
+
+
+def _sum(weights: Any) -> Any:
+    """In float64, as a shorter type would round the sum or overflow. An array is not copied for that."""
+    with np.errstate(over="ignore"):
+        return weights.astype(np.float64).sum() if hasattr(weights, "index") else weights.sum(dtype=np.float64)

@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import tracemalloc
 
 import dask
 import dask.array as da
@@ -176,6 +177,83 @@ def test_the_regressor_has_the_same_penalty_and_weights_by_scans(data, fit_inter
         assert found == pytest.approx(expected, abs=1e-9) and found[2] == 0
     with pytest.raises(ValueError, match="sample_weight"):
         regressor.fit(da.from_array(x, (500, 3)), y, 0 * weights)
+
+
+@pytest.mark.parametrize("unused", [2, 20])
+def test_parquet_files_may_have_columns_that_the_fit_does_not_use(data, optimum, tmp_path, unused):
+    x, y = data
+    whole = frame_of(x, y).assign(w=1.0, **{f"unused{k}": y for k in range(unused)})
+    dd.from_pandas(whole, npartitions=6).to_parquet(tmp_path)
+    frame, names = dd.read_parquet(tmp_path), ["a", "b", "c"]
+    assert frame[[*names, "y"]].map_partitions(abs).optimize().npartitions < frame.npartitions
+    apart = dd.read_parquet(tmp_path, columns=["y"]).y
+    for features, targets in [(frame[names], frame.y), (frame[names], apart), (frame[names], y), (x, frame.y)]:
+        for weights in (None, frame.w):
+            regressor = QuantileRegressor(quantile=0.8, alpha=1e-12).fit(features, targets, weights)
+            residuals = y - x @ regressor.coef_ - regressor.intercept_
+            assert np.maximum(SLOPES[0] * residuals, SLOPES[1] * residuals).sum() == optimum
+    # The blocks are still the user's partitions.
+    with pytest.raises(ValueError, match="block 5, row 10: "):
+        fit(frame[names], frame.y.where(frame.y != y[25_010]))
+
+
+def test_the_regressor_counts_the_rows_of_a_dask_array_for_its_penalty(data):
+    x, y = data
+    kept = (x[:, 0] > 0) & (np.arange(ROWS) // 5000 != 2)
+    expected = QuantileRegressor(alpha=0.05).fit(x[kept], y[kept])
+    mask = da.from_array(kept, 5000)
+    features = da.from_array(x, (5000, 3))[mask]
+    for targets in (da.from_array(y, 5000)[mask], y[kept]):
+        found = QuantileRegressor(alpha=0.05).fit(features, targets)
+        assert found.coef_ == pytest.approx(expected.coef_, abs=1e-9)
+    assert np.isnan(features.shape[0])
+
+
+@pytest.mark.filterwarnings("ignore:overflow encountered in reduce")
+@pytest.mark.parametrize("form", [np.asarray, pd.Series, da.from_array, lambda w: dd.from_pandas(pd.Series(w), 3)])
+@pytest.mark.parametrize("weight", [np.float16(8), np.float16(0.1), np.float32(1e36), 1e307, np.int64(2**60), True])
+def test_equal_weights_of_any_type_are_no_weights(data, weight, form):
+    x, y = data
+    expected = QuantileRegressor(alpha=0.2).fit(x, y)
+    found = QuantileRegressor(alpha=0.2).fit(x, y, form(np.full(ROWS, weight)))
+    assert found.n_scans_ > 0 and found.coef_ == pytest.approx(expected.coef_, abs=1e-9)
+
+
+def peak_bytes(work):
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.fixture(scope="module")
+def mapped(tmp_path_factory):
+    path = tmp_path_factory.mktemp("mapped") / "x.npy"
+    rng = np.random.default_rng(2)
+    np.save(path, rng.standard_normal((400_000, 10), np.float32))
+    return np.load(path, mmap_mode="r"), rng.standard_normal(400_000)
+
+
+def test_a_memory_map_beside_a_dask_target_is_not_copied(mapped):
+    x, y = mapped
+    expected = QuantileRegressor(alpha=0).fit(x, y)
+    assert peak_bytes(lambda: expected.predict(x)) < x.nbytes * 0.7
+    regressor, targets = QuantileRegressor(alpha=0, solver_options={"threads": 2}), da.from_array(y, 10_000)
+    with Client(processes=False, n_workers=1, dashboard_address=None):
+        assert peak_bytes(lambda: regressor.fit(x, targets)) < x.nbytes * 0.7
+    assert regressor.coef_ == pytest.approx(expected.coef_, abs=1e-9)
+    with dask.config.set(num_workers=2):
+        assert peak_bytes(lambda: regressor.fit(np.asarray(x), targets)) < x.nbytes * 0.7
+
+
+def test_the_regressor_scans_nothing_if_told_not_to(data, optimum, tmp_path):
+    x, y = data
+    np.save(tmp_path / "x.npy", x)
+    for features, targets in [(np.load(tmp_path / "x.npy", mmap_mode="r"), y), (x, y), map(da.from_array, data)]:
+        regressor = QuantileRegressor(quantile=0.8, alpha=0, solver_options={"scans": False}).fit(features, targets)
+        assert regressor.n_scans_ == 0 and pinball(regressor, x, y) == optimum
 
 
 def test_dask_is_not_imported_for_arrays():
