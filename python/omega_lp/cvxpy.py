@@ -132,8 +132,10 @@ class OmegaLP(ConicSolver):
             objective = solution.objective + inverse_data[settings.OFFSET]
             values = {inverse_data[self.VAR_ID]: solution.values}
             return CvxpySolution(status, objective, values, self._duals(solution.duals, inverse_data), statistics)
-        ray = solution.certificate.ray if solution.certificate and solution.status == "infeasible" else None
-        return failure_solution(status, statistics, None if ray is None else self._duals(ray, inverse_data))
+        failure = failure_solution(status, statistics)
+        if solution.status == "infeasible" and solution.certificate and solution.certificate.ray is not None:
+            failure.dual_vars = self._duals(solution.certificate.ray, inverse_data)
+        return failure
 
     def _duals(self, multipliers: Floats, inverse_data: Any) -> Any:
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]

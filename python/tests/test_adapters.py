@@ -11,6 +11,10 @@ import omega_lp.cvxpy
 import omega_lp.pulp
 from omega_lp.sklearn import QuantileRegressor
 
+# It brought bounds that are expressions, bounds on packed variables, and the duals of an infeasible problem.
+IS_CVXPY_1_9 = np.lib.NumpyVersion(cp.__version__) >= "1.9.0"
+needs_cvxpy_1_9 = pytest.mark.skipif(not IS_CVXPY_1_9, reason="an older CVXPY has no such bounds")
+
 
 def test_cvxpy_values_and_duals_are_its_own_solvers(planted):
     c, a, b, _ = planted(6, 15)
@@ -43,6 +47,7 @@ PLAIN = {
 }
 
 
+@needs_cvxpy_1_9
 @pytest.mark.filterwarnings("ignore:Reading from a sparse")
 @pytest.mark.parametrize("sense", [cp.Minimize, cp.Maximize])
 @pytest.mark.parametrize("kind", [*BOUNDED, *PLAIN])
@@ -55,6 +60,7 @@ def test_cvxpy_keeps_every_bound(kind, sense):
     assert has_bounds_as_rows == (kind in BOUNDED)
 
 
+@needs_cvxpy_1_9
 def test_cvxpy_follows_a_bound_that_is_a_parameter():
     least = cp.Parameter()
     problem = cp.Problem(cp.Minimize(cp.Variable(nonneg=True, bounds=[least, None])))
@@ -67,7 +73,8 @@ def test_cvxpy_statuses(planted):
     low, high = cp.sum(x) >= 2, cp.sum(x) <= 1
     problem = cp.Problem(cp.Minimize(x[0]), [low, high])
     assert (problem.solve(solver=solver), problem.status) == (np.inf, cp.INFEASIBLE)
-    assert low.dual_value == pytest.approx(high.dual_value) and low.dual_value > 0
+    if IS_CVXPY_1_9:
+        assert low.dual_value == pytest.approx(high.dual_value) and low.dual_value > 0
     assert cp.Problem(cp.Minimize(x[0]), [low]).solve(solver=solver) == -np.inf
     assert cp.Problem(cp.Minimize(cp.Variable(bounds=[2, 3]))).solve(solver=solver) == 2
     for unfit in (cp.norm2(x), cp.abs(cp.Variable(integer=True))):

@@ -1,7 +1,8 @@
 """CVXPY's own tests of a solver of linear programs."""
 
 import pytest
-from cvxpy.tests.solver_test_helpers import StandardTestInfeasibleProblems, StandardTestLPs
+from cvxpy.tests import solver_test_helpers as theirs
+from cvxpy.tests.solver_test_helpers import StandardTestLPs
 
 from omega_lp.cvxpy import OmegaLP
 
@@ -18,6 +19,7 @@ def test_standard(name, vertex):
     getattr(StandardTestLPs, name)(OmegaLP(), vertex=vertex)
 
 
+@pytest.mark.skipif(not hasattr(theirs, "StandardTestInfeasibleProblems"), reason="they came with CVXPY 1.9")
 @pytest.mark.parametrize("name", ["test_lp_ineq_constraints", "test_lp_eq_constraints"])
 def test_certificate(name):
-    getattr(StandardTestInfeasibleProblems, name)(OmegaLP())
+    getattr(theirs.StandardTestInfeasibleProblems, name)(OmegaLP())

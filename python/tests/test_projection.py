@@ -31,7 +31,8 @@ def assert_exact(projection):
         (projection.leverage_scores(), whole.diagonal()),
         (projection.log_determinant(), np.linalg.slogdet(gram)[1]),
     ]:
-        assert_allclose(found, expected, atol=1e-9, strict=True)
+        assert np.shape(found) == np.shape(expected)
+        assert_allclose(found, expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("backend", ["faer", np.matmul])
