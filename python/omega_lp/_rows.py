@@ -72,7 +72,7 @@ def solve_rows(
 
     `features` is a matrix, a memory map, a pandas frame, or a Dask array or frame. `targets`, `weights` and each slope
     are vectors of any of those kinds, or one number for all. If any is Dask's, the scans run on Dask's current
-    scheduler.
+    scheduler, but features in a memory map are scanned in this process.
 
     `held_rows` is about how many rows a scan holds, by default 4.5 sqrt(rows * features). `callback` sees the best
     solution so far after each scan, and stops the solve by returning True. The other keywords are those of Options.
