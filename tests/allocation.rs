@@ -57,14 +57,17 @@ fn predictor_corrector_iterations_allocate_nothing() {
 
 /// A range that took a pass over all the rows would allocate a vector of them.
 fn ranging_a_quantile_fit_allocates_in_proportion_to_its_rows() {
+    /// Enough for a dense block in the factor, whose columns are read from the model.
+    const FEATURES: usize = 20;
     let bytes_for_each_row = |samples: usize| {
-        let a = matrix(samples, 4);
+        let a = matrix(samples, FEATURES + 1);
         let mut model = Model::minimize();
-        let coefficients = [(); 3].map(|()| model.add_column(0.0, ..));
+        let coefficients = [(); FEATURES].map(|()| model.add_column(0.0, ..));
         for i in 0..samples {
             let parts = [1.0, -1.0].map(|sign| (model.add_column(1.0, 0.0..), sign));
             let features = coefficients.map(|j| (j, a[(i, j.index())]));
-            model.add_row(a[(i, 3)]..=a[(i, 3)], features.into_iter().chain(parts));
+            let target = a[(i, FEATURES)];
+            model.add_row(target..=target, features.into_iter().chain(parts));
         }
         let solver = Solver::with_backend(Portable).vertex(true);
         let vertex = solver.solve(&model).unwrap();
