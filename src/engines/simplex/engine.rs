@@ -77,11 +77,12 @@ impl<'a> SimplexEngine<'a> {
             }
             if is_point {
                 simplex.release_redundant();
+                let basis = simplex.basis();
                 let mut ranges = None;
                 if self.finds_ranges {
                     ranges = simplex.ranges(&mut |simplex| watch.keep_time(simplex)).ok();
                 }
-                task.vertex = Some(Vertex { basis: simplex.basis(), ranges });
+                task.vertex = Some(Vertex { basis, ranges });
             }
             break;
         }

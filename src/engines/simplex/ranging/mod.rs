@@ -25,7 +25,7 @@ struct Ranging {
 impl Simplex<'_> {
     /// The ranges of the optimal basis that [`solve`](Self::solve) has ended at.
     pub(super) fn ranges(&mut self, watch: &mut Watch<'_>) -> Result<Ranges, Stop> {
-        self.drop_updates()?;
+        self.drop_updates();
         self.recompute();
         self.refine();
         let mut ranging =
@@ -39,9 +39,8 @@ impl Simplex<'_> {
             }
             let scale = self.form.scales[j];
             if j < n {
-                ranges
-                    .costs
-                    .push(self.cost_changes(j, &mut ranging).shifted(self.costs[j]).times(scale.recip()));
+                let changes = self.cost_changes(j, &mut ranging);
+                ranges.costs.push(changes.shifted(self.costs[j]).times(scale.recip()));
             } else {
                 ranges.row_bounds.push(self.bound_range(j, &mut ranging).times(scale));
             }
@@ -49,16 +48,16 @@ impl Simplex<'_> {
         Ok(ranges)
     }
 
-    /// A transposed solve reads every update, however sparse its result. The basis itself must stay as it is.
-    fn drop_updates(&mut self) -> Result<(), Stop> {
-        if self.factor.is_updated() {
-            let basic: Vec<_> = self.factor.variables().collect();
-            let fresh = Factor::new(&self.form, &basic, LEAST_PIVOT, self.backend, self.budget)?;
-            if fresh.variables().all(|j| self.statuses[j] == BasisStatus::Basic) {
-                self.factor = fresh;
-            }
+    /// A transposed solve reads every update, however sparse its result. The old factor will do if a fresh one does
+    /// not fit in memory, or would change the basis.
+    fn drop_updates(&mut self) {
+        let basic: Vec<_> = self.factor.variables().collect();
+        if self.factor.is_updated()
+            && let Ok(fresh) = Factor::new(&self.form, &basic, LEAST_PIVOT, self.backend, self.budget)
+            && fresh.variables().all(|j| self.statuses[j] == BasisStatus::Basic)
+        {
+            self.factor = fresh;
         }
-        Ok(())
     }
 
     /// The largest error in a solve whose solution is known, and has entries near 1.
