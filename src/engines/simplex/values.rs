@@ -7,7 +7,7 @@ use crate::model::{Answer, BasisStatus};
 use crate::support::failure::Failure;
 use crate::support::vector;
 
-const MOST_REFINEMENTS: usize = 6;
+pub(super) const MOST_REFINEMENTS: usize = 6;
 /// A correction that is this small beside the solution leaves an error below its rounding.
 const CONVERGED: f64 = 1e-13;
 /// Exact sums are several times as slow as plain ones, so a matrix of more entries gets them only if it must.

@@ -10,10 +10,7 @@ use super::{Simplex, Stop, Watch};
 use crate::model::{BasisStatus, Interval, Ranges};
 use crate::support::vector;
 use line::TableauLine;
-use refinement::Refinement;
-
-/// An entry of the tableau is used without refinement if its error is below this share of it.
-const ACCURACY: f64 = 1e-7;
+use refinement::{ACCURACY, Refinement};
 
 /// What ranging keeps from one line of the tableau to the next.
 struct Ranging {

@@ -7,17 +7,18 @@ use super::line::TableauLine;
 use crate::engines::simplex::Simplex;
 use crate::engines::simplex::index_set::IndexSet;
 use crate::engines::simplex::scattered::{Entry, largest_in};
+use crate::engines::simplex::values::MOST_REFINEMENTS;
 use crate::model::BasisStatus;
 use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::vector;
 
-const MOST_REFINEMENTS: usize = 6;
-/// An entry has settled once a correction changes it by less than this share, or leaves less than this share of it.
-const SETTLED: f64 = 1e-7;
-/// Beside its terms and its sensitivity, what decimal numbers leave of a zero is at most 10 epsilons on Netlib, and a
-/// true entry is at least 100,000.
+/// The error that an entry may keep, as a share of it.
+pub(super) const ACCURACY: f64 = 1e-7;
+/// What decimal numbers may leave of a zero, beside its terms and its sensitivity. On Netlib, anything from 10 to a
+/// million epsilons agrees with HiGHS as often.
 const LEFTOVER: f64 = 1000.0 * f64::EPSILON;
 /// With an ill-conditioned basis that would explain any entry. So a leftover is also this small beside the solution.
+/// On Netlib 1e-17 is too small, and on ill-conditioned chains 1e-9 is far too large.
 const LARGEST_LEFTOVER: f64 = 1e-11;
 
 /// An entry of the line, or the residual of one of the equations that define it.
@@ -40,9 +41,10 @@ impl Cell {
         self.change += a * b;
     }
 
+    /// Whether the last correction has hardly changed the entry, or has left hardly any of it.
     fn has_settled(&self) -> bool {
         let value = self.sum.value().abs();
-        self.change.abs() <= SETTLED * value || value <= SETTLED * self.change.abs() + ROUNDING * self.size
+        self.change.abs() <= ACCURACY * value || value <= ACCURACY * self.change.abs() + ROUNDING * self.size
     }
 
     /// Whether the corrections have left something, and not only ever smaller errors.
