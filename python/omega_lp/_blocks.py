@@ -113,10 +113,10 @@ def computed(*values: Any) -> tuple[Any, ...]:
     return dask.compute(*values, traverse=False)
 
 
-def length(part: Any) -> int:
-    """The number of rows. Those of a Dask collection may have to be counted."""
+def counted(part: Any) -> Any:
+    """The same rows, with a `len`. For a Dask array of unknown length that takes a pass."""
     is_uncounted_array = hasattr(part, "compute_chunk_sizes") and math.isnan(part.shape[0])
-    return len(part.copy().compute_chunk_sizes() if is_uncounted_array else part)
+    return part.copy().compute_chunk_sizes() if is_uncounted_array else part
 
 
 def is_number(part: Any) -> bool:

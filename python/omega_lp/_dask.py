@@ -13,7 +13,7 @@ import dask.array as da
 import numpy as np
 
 from omega_lp import _native
-from omega_lp._blocks import Columns, Kernel, is_dask, is_vector
+from omega_lp._blocks import Columns, Kernel, counted, is_dask, is_vector
 from omega_lp._options import Options
 
 # Each level of merges sends the held rows once more, so there are few levels.
@@ -125,7 +125,7 @@ def _aligned_arrays(parts: dict[str, Any]) -> list[Any]:
     arrays = [array.rechunk({1: -1}) if is_dask(array) else array for array in arrays]
     if all(is_dask(array) and math.isnan(array.shape[0]) for array in arrays) and _match(a.npartitions for a in arrays):
         return arrays
-    arrays = [a.copy().compute_chunk_sizes() if math.isnan(a.shape[0]) else a for a in arrays]
+    arrays = [counted(array) for array in arrays]
     chunks = next(array.chunks[0] for array in arrays if is_dask(array))
     for name, array in zip(parts, arrays, strict=True):
         if len(array) != len(arrays[0]):

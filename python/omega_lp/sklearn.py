@@ -150,7 +150,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         slopes = {"lower": (self.quantile - 1) / largest, "upper": self.quantile / largest}
         source = _source.source(X, {"targets": y, "weights": weights, **slopes}, self.fit_intercept)
         penalized = self.n_features_in_ if self.alpha else 0
-        penalty = self.alpha * (total or _blocks.length(X)) if penalized else 0
+        penalty = self.alpha * (total or len(_blocks.counted(X))) if penalized else 0
         halves = np.eye(penalized)
         model = Model(
             np.r_[np.zeros(source.width), np.full(2 * penalized, penalty)],
