@@ -52,7 +52,7 @@ struct Normal<'a> {
 }
 
 /// `out = A v` for the rows, or `A'v` for the columns, wherever `wanted` is not zero.
-fn multiply(problem: &Problem<'_>, axis: Axis, out: &mut [f64], v: &[f64], wanted: &[f64]) {
+pub(super) fn multiply(problem: &Problem<'_>, axis: Axis, out: &mut [f64], v: &[f64], wanted: &[f64]) {
     out.fill(0.0);
     for (j, line) in problem.columns.iter().enumerate() {
         match axis {

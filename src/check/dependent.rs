@@ -4,6 +4,7 @@
 //! far along them without moving the rows, so a tiny reduced cost may be worth much. In an orthonormal basis
 //! neither is so. The same holds for equations, with their duals and their residuals.
 
+use super::correction::multiply;
 use super::point::{DOUBT, Point};
 use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::Problem;
@@ -80,13 +81,10 @@ fn rounding(point: &Point<'_>, axis: Axis, index: usize) -> f64 {
 
 /// The sum of the rows or of the columns, each times its value.
 fn combination(problem: &Problem<'_>, axis: Axis, values: &[f64]) -> Vec<f64> {
-    if axis == Axis::Rows {
-        return problem.columns.iter().map(|line| line.dot(values)).collect();
-    }
-    let mut sums = vec![0.0; problem.shape().0];
-    for (line, &value) in problem.columns.iter().zip(values).filter(|&(_, &value)| value != 0.0) {
-        line.add_to(&mut sums, value);
-    }
+    let (m, n) = problem.shape();
+    let mut sums = vec![0.0; if axis == Axis::Rows { n } else { m }];
+    let all = vec![1.0; sums.len()];
+    multiply(problem, axis.other(), &mut sums, values, &all);
     sums
 }
 

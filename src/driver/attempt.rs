@@ -85,7 +85,8 @@ fn reduce<T>(
             Presolved::Unchanged => {}
             Presolved::Smaller(smaller) => stack.push(Some(*smaller)),
             // The engine can spread such a conflict over its rows, which the rules cannot.
-            Presolved::Settled(answer) if checker.is_narrow_conflict(stack.undo(answer.clone())) => {}
+            Presolved::Settled(ray @ Answer::Farkas(_))
+                if checker.is_narrow_conflict(stack.undo(ray.clone())) => {}
             Presolved::Settled(answer) => return Ok(Some(answer)),
         }
     }

@@ -28,7 +28,7 @@ pub(super) fn polished<T: Scalar>(
     };
     operator.factor(&(0..x.len()).map(weight).collect::<Vec<_>>())?;
     let mut multipliers = vector::zeros(form.b.len());
-    let accuracy = Accuracy { rows: T::rounding_error() * unit, gap: T::infinity() };
+    let accuracy = Accuracy::of_rows(T::rounding_error() * unit);
     for _ in 0..ROUNDS {
         operator.refine(&mut x, &mut multipliers, T::one(), &form.b, accuracy)?;
         for (j, value) in x.iter_mut().enumerate() {

@@ -29,7 +29,7 @@ pub(super) fn direction<T: Scalar>(
     let size = vector::largest(x);
     let mut ray: Vec<_> = (0..x.len()).map(|j| allowed(j, x[j] / size)).collect();
     let mut multipliers = vector::zeros(form.b.len());
-    let exactly = Accuracy { rows: T::rounding_error(), gap: T::infinity() };
+    let exactly = Accuracy::of_rows(T::rounding_error());
     for _ in 0..MOST_PROJECTIONS {
         let before = ray.clone();
         let weights: Vec<_> =

@@ -183,13 +183,8 @@ impl<'a, T: Scalar> Path<'a, T> {
         let Self { operator, dx, dy, g, primal_residual, .. } = self;
         loop {
             operator.solve(dx, dy, g, share, primal_residual)?;
-            if operator.refine(
-                dx,
-                dy,
-                share,
-                primal_residual,
-                Accuracy { rows: accuracy, gap: T::infinity() },
-            )? != Refinement::Refactored
+            if operator.refine(dx, dy, share, primal_residual, Accuracy::of_rows(accuracy))?
+                != Refinement::Refactored
             {
                 return Ok(());
             }

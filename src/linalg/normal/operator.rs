@@ -1,4 +1,4 @@
-use omega_lp_backend::BackendError;
+use omega_lp_backend::{BackendError, Scalar};
 
 use super::factorization::NormalEquations;
 use crate::linalg::standard::StandardForm;
@@ -63,6 +63,13 @@ pub(crate) struct Accuracy<T> {
     /// In the product with dy, which is what it adds to the duality gap. An error along a near dependence of the
     /// rows is small in each of them, and shows only here.
     pub gap: T,
+}
+
+impl<T: Scalar> Accuracy<T> {
+    /// With any error in the gap.
+    pub(crate) fn of_rows(rows: T) -> Self {
+        Self { rows, gap: T::infinity() }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

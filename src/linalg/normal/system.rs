@@ -38,7 +38,6 @@ impl<'a, T: Scalar> Candidates<'a, T> {
         let unknowns = d + choice.factorization.outside_columns().len();
         Ok(Box::new(NewtonSystem {
             precision: Precision::Stale,
-
             diagonal: vector::zeros(d),
             solution: vector::zeros(unknowns),
             allowed: vec![T::one(); unknowns],
@@ -57,7 +56,6 @@ impl<'a, T: Scalar> Candidates<'a, T> {
 struct NewtonSystem<'a, T> {
     matrix: NormalMatrix<'a, T>,
     precision: Precision,
-
     diagonal: Vec<T>,
     allowed: Vec<T>,
     solution: Vec<T>,
