@@ -186,13 +186,16 @@ fn equations(problem: &Problem<'_>) -> Vec<usize> {
 
 /// The dense vectors. Sparse ones beside them, such as the indicators of rare categories, count too if they are few.
 fn worth_examining(
-    all: impl Iterator<Item = usize>,
+    all: impl Iterator<Item = usize> + Clone,
     entries: impl Fn(usize) -> usize,
     len: usize,
 ) -> Vec<usize> {
+    let dense = all.clone().filter(|&v| is_dense(entries(v), len)).count();
+    if dense == 0 {
+        return Vec::new();
+    }
     let mut vectors: Vec<_> = all.filter(|&v| entries(v) > 0).collect();
-    let dense = vectors.iter().filter(|&&v| is_dense(entries(v), len)).count();
-    if dense == 0 || vectors.len() > FEW.max(2 * dense) || vectors.len() * ENTRIES_PER_VECTOR > len {
+    if vectors.len() > FEW.max(2 * dense) || vectors.len() * ENTRIES_PER_VECTOR > len {
         vectors.retain(|&v| is_dense(entries(v), len));
     }
     vectors
