@@ -67,6 +67,11 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Forgets every point and every examination.
+    pub(crate) fn forget(&mut self) {
+        *self = Self::new(self.problem, self.tolerance, self.backend, self.budget);
+    }
+
     /// Looks for dependence among the `chosen` vectors, once.
     pub(crate) fn examine(
         &mut self,

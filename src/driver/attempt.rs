@@ -3,59 +3,52 @@
 use omega_lp_backend::Scalar;
 
 use super::context::Context;
-use super::plan::{EngineKind, Plan, Step};
-use super::referee::Referee;
-use super::report::Report;
-use crate::check::Checker;
+use super::method::Method;
+use super::plan::{EngineKind, Goal, Plan, Step};
+use super::race;
+use super::report::{Ending, Report};
+use super::share::{self, Share};
+use super::trial::Trial;
+use crate::check::{self, Checker};
 use crate::engines::interior::InteriorEngine;
-use crate::engines::path::{Guesses, PathEngine};
+use crate::engines::path::PathEngine;
 use crate::engines::scans::ScanEngine;
-use crate::engines::simplex::{Origin, SimplexEngine};
+use crate::engines::simplex::{Allowance, Origin, SimplexEngine};
 use crate::engines::{Engine, Exit, Monitor, Stage, Task};
 use crate::linalg::dependence::{Axis, Dependence, Vectors};
-use crate::model::Answer;
-use crate::reduce::{self, Presolved, Relaxed, Stack};
+use crate::model::{Answer, BasicPoint};
+use crate::reduce::{self, Presolved, ReductionKind, Relaxed, Stack};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
+use crate::support::parallel::ThreadsOf;
 use crate::support::resources::Resources;
+
+/// Crossover runs on a reduced problem that has at most this share of the rows. Otherwise it would not make up for
+/// factoring the basis again on the user's.
+const REDUCED_ROWS: f64 = 0.9;
 
 /// Carries out a plan on the checker's problem, after the attempts in `earlier`.
 pub(super) fn attempt<T: Scalar>(
-    Step { name, plan }: Step,
+    step: Step,
     context: &Context<'_, T>,
     monitor: &mut Monitor<'_>,
     checker: &mut Checker<'_>,
     earlier: &[Report],
 ) -> Result<Report, Failure> {
-    let work_before = monitor.work;
-    let best_point = if plan.engine == EngineKind::Crossover { checker.best.clone() } else { None };
-    let is_of_columns = |dependence: &&Dependence| dependence.vectors.axis == Axis::Columns;
-    let columns = best_point.as_ref().and(checker.dependences().iter().find(is_of_columns)).cloned();
-    let crossover = best_point.as_ref().map(|point| Origin::Point { point, columns: columns.as_ref() });
-    let mut next_guesses = None;
-
     let mut stack = Stack::new(checker.problem, context.resources.budget);
-    let settled = reduce(&mut stack, plan, context, monitor, checker);
-    let engine = engine(plan, context, stack.budget(), crossover, &mut next_guesses);
-
-    let mut referee = Referee::new(plan, &stack, checker, earlier);
-    let mut task = Task::new(stack.problem(), monitor, &mut referee);
-    let exit = match (settled, engine) {
-        (Ok(None), Some(mut engine)) => engine.run(&mut task),
-        (Ok(None), None) => Ok(Exit::Declined),
-        (Ok(Some(answer)), _) => Ok(offer_from_presolve(answer, &mut task)),
-        (Err(failure), _) => Err(failure),
-    };
-
-    let Task { route, least_error, vertex, .. } = task;
-    let approach = referee.approach;
-    let ending = referee.ending(exit, monitor.stop.take())?;
-    let work = monitor.work.since(work_before);
-    let reductions = stack.kinds();
-    Ok(Report { name, plan, reductions, approach, route, work, ending, least_error, next_guesses, vertex })
+    let ray = reduce(&mut stack, step.plan, context, monitor, checker);
+    let trial = Trial { step, stack: &stack, earlier };
+    let is_all_removed = step.plan.presolves && stack.problem().shape() == (0, 0);
+    match ray {
+        Err(failure) => trial.run(monitor, checker, |_| Err(failure)),
+        Ok(ray) if ray.is_some() || is_all_removed => {
+            trial.run(monitor, checker, |task| Ok(offer_from_presolve(ray, task)))
+        }
+        Ok(_) => solve_by_either_method(trial, context, monitor, checker),
+    }
 }
 
-/// Pushes the plan's reductions. It returns an answer to the stack's problem if presolve has found one.
+/// Pushes the plan's reductions. It returns a ray of the stack's problem if presolve has found one.
 fn reduce<T>(
     stack: &mut Stack<'_>,
     plan: Plan,
@@ -85,54 +78,158 @@ fn reduce<T>(
             Presolved::Unchanged => {}
             Presolved::Smaller(smaller) => stack.push(Some(*smaller)),
             // The engine can spread such a conflict over its rows, which the rules cannot.
-            Presolved::Settled(ray @ Answer::Farkas(_))
+            Presolved::Ray(ray @ Answer::Farkas(_))
                 if checker.is_narrow_conflict(stack.undo(ray.clone())) => {}
-            Presolved::Settled(answer) => return Ok(Some(answer)),
+            Presolved::Ray(ray) => return Ok(Some(ray)),
         }
     }
     Ok(None)
 }
 
-fn offer_from_presolve(answer: Answer, task: &mut Task<'_, '_>) -> Exit {
+/// Offers the ray or, without one, the point of a problem of which nothing is left.
+fn offer_from_presolve(ray: Option<Answer>, task: &mut Task<'_, '_>) -> Exit {
     task.route.settled_by = Some("presolve");
-    _ = task.supervisor.offer(answer);
+    task.basic_point = ray.is_none().then(BasicPoint::default);
+    _ = task.supervisor.offer(ray.unwrap_or(Answer::Point { x: Vec::new(), y: Vec::new() }));
     Exit::Finished
 }
 
-/// The plan's engine, unless it has nothing to start from.
-fn engine<'a, T: Scalar>(
-    Plan { engine, approach, relaxes, .. }: Plan,
-    context: &'a Context<'_, T>,
+/// Runs the plan's engine, and the simplex method for its share.
+fn solve_by_either_method<'p, T: Scalar>(
+    trial: Trial<'_, 'p>,
+    context: &Context<'_, T>,
+    monitor: &mut Monitor<'_>,
+    checker: &mut Checker<'p>,
+) -> Result<Report, Failure> {
+    let budget = trial.stack.budget();
+    // An observer that wants values follows the path of the interior iterates.
+    if monitor.wants_values() {
+        return solve(trial, context, budget, monitor, checker);
+    }
+    match share::share(trial, context) {
+        Share::Nothing => solve(trial, context, budget, monitor, checker),
+        Share::First(work) => {
+            let allowance = Allowance::Work(work);
+            let mut engine = SimplexEngine { allowance, ..simplex(Origin::Nothing, trial, context, budget) };
+            let report = trial.by_simplex("simplex first").run(monitor, checker, |task| engine.run(task))?;
+            if matches!(report.ending, Ending::Proved(_) | Ending::Stopped(_)) {
+                return Ok(report);
+            }
+            solve(trial, context, budget, monitor, checker)
+        }
+        Share::Beside { terms, bytes } => {
+            race::race(trial, terms, bytes, context, monitor, checker, |monitor, checker| {
+                solve(trial, context, budget.holding(bytes), monitor, checker)
+            })
+        }
+    }
+}
+
+/// Runs the plan's engine, and then crossover if a vertex is wanted and the reduced problem is the better for that.
+fn solve<'p, T: Scalar>(
+    trial: Trial<'_, 'p>,
+    context: &Context<'_, T>,
     budget: Budget,
-    crossover: Option<Origin<'a>>,
-    next_guesses: &'a mut Option<Guesses>,
-) -> Option<Box<dyn Engine + 'a>> {
+    monitor: &mut Monitor<'_>,
+    checker: &mut Checker<'p>,
+) -> Result<Report, Failure> {
+    let mut report = run_engine(trial, context, budget, monitor, checker)?;
+    let problem = trial.stack.problem();
+    let is_smaller = problem.shape().0 as f64 <= REDUCED_ROWS * checker.problem.shape().0 as f64;
+    // On whitened data it can take many times the steps.
+    let is_whitened = report.reductions.contains(&ReductionKind::Whitening);
+    // In a race, crossover is part of the leader's way.
+    let is_better = (is_smaller || monitor.is_racing()) && !is_whitened;
+    let needs_basis =
+        context.solve.wants_vertex() && report.plan.goal == Goal::Optimum && report.basis.is_none();
+    if needs_basis
+        && is_better
+        && let Some(Answer::Point { x, y }) = report.reduced_optimum.take()
+    {
+        let point = check::evaluate(problem, x, y, &[], &ThreadsOf(context.backend_in_f64));
+        let mut engine = simplex(Origin::Point { point: &point, columns: None }, trial, context, budget);
+        let crossover = trial.run(monitor, checker, |task| engine.run(task))?;
+        report.basis = crossover.basis;
+        if let Ending::Stopped(status) = crossover.ending {
+            monitor.stop = Some(status);
+        }
+    }
+    Ok(report)
+}
+
+fn run_engine<'p, T: Scalar>(
+    trial: Trial<'_, 'p>,
+    context: &Context<'_, T>,
+    budget: Budget,
+    monitor: &mut Monitor<'_>,
+    checker: &mut Checker<'p>,
+) -> Result<Report, Failure> {
+    let Plan { engine, approach, relaxes, .. } = trial.step.plan;
     let options = context.solve.options;
     let tolerance = options.tolerance;
     let resources = Resources { budget, ..context.resources };
-    let simplex = |origin: Origin<'a>| SimplexEngine {
-        origin,
-        finds_ranges: options.ranging,
-        backend: context.backend_in_f64,
-        budget,
+    let best_point = if engine == EngineKind::Crossover { checker.best.clone() } else { None };
+    let is_of_columns = |dependence: &&Dependence| dependence.vectors.axis == Axis::Columns;
+    let is_finish = matches!(engine, EngineKind::Crossover | EngineKind::CleanUp);
+    let columns = checker.dependences().iter().find(is_of_columns).filter(|_| is_finish).cloned();
+    let columns = columns.as_ref();
+    let steps_from = |origin: Option<Origin<'_>>, task: &mut Task<'_, '_>| match origin {
+        Some(origin) => simplex(origin, trial, context, budget).run(task),
+        None => Ok(Exit::Declined),
     };
-    Some(match engine {
+
+    let mut guessed = None;
+    let report = trial.run(monitor, checker, |task| match engine {
         EngineKind::Interior(variant) => {
             let normal_equations = options.normal_equations;
-            Box::new(InteriorEngine { approach, variant, normal_equations, tolerance, resources })
+            InteriorEngine { approach, variant, normal_equations, tolerance, resources }.run(task)
         }
         EngineKind::Path { parameters, is_stochastic, guesses } => {
             let seed = is_stochastic.then_some(options.seed);
-            Box::new(PathEngine { approach, parameters, seed, guesses, next_guesses, tolerance, resources })
+            let next_guesses = &mut guessed;
+            PathEngine { approach, parameters, seed, guesses, next_guesses, tolerance, resources }.run(task)
         }
         EngineKind::Scans => {
             let mut options = options.for_scans(context.solve.subsolver.clone());
             // Only the duals of a vertex are exact enough for a ray.
             options.request.vertex = relaxes == Some(Relaxed::Spending);
             options.request.max_memory = budget.left();
-            Box::new(ScanEngine { options })
+            ScanEngine { options }.run(task)
         }
-        EngineKind::WarmSimplex => Box::new(simplex(Origin::Start(context.solve.start?))),
-        EngineKind::Crossover => Box::new(simplex(crossover?)),
-    })
+        EngineKind::Simplex => steps_from(Some(Origin::Nothing), task),
+        EngineKind::Network => steps_from(Some(Origin::Network), task),
+        EngineKind::WarmSimplex => steps_from(context.solve.start.map(Origin::Start), task),
+        EngineKind::CleanUp => {
+            let basis = trial.earlier.last().and_then(|report| report.basis.as_ref());
+            steps_from(basis.map(|basis| Origin::Basis { basis, columns }), task)
+        }
+        EngineKind::Crossover => {
+            steps_from(best_point.as_ref().map(|point| Origin::Point { point, columns }), task)
+        }
+    })?;
+    Ok(Report { next_guesses: guessed, ..report })
+}
+
+fn simplex<'a, T: Scalar>(
+    origin: Origin<'a>,
+    trial: Trial<'_, '_>,
+    context: &Context<'a, T>,
+    budget: Budget,
+) -> SimplexEngine<'a> {
+    let options = context.solve.options;
+    let wants_vertex = context.solve.wants_vertex();
+    let is_asked = options.method == Method::simplex();
+    let allowance = match origin {
+        Origin::Nothing if !is_asked => Allowance::Work(u64::MAX),
+        Origin::Network if !is_asked => Allowance::Work(share::first_allowance(trial.stack.problem())),
+        _ => Allowance::Steps,
+    };
+    SimplexEngine {
+        needs_unique_optimum: matches!(origin, Origin::Network) && !wants_vertex,
+        origin,
+        allowance,
+        finds_ranges: options.ranging && trial.stack.is_empty(),
+        backend: context.backend_in_f64,
+        budget,
+    }
 }

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use omega_lp_backend::DenseBackend;
 
+use super::method::Method;
 use super::options::Options;
 use crate::engines::scans::Subsolver;
 use crate::model::{Model, Problem};
@@ -20,6 +21,13 @@ pub(crate) struct Solve<'a> {
     pub start: Option<Start<'a>>,
     pub started: Instant,
     pub subsolver: Arc<dyn Subsolver>,
+}
+
+impl Solve<'_> {
+    pub(super) fn wants_vertex(&self) -> bool {
+        let Options { vertex, ranging, method, .. } = *self.options;
+        vertex || ranging || method == Method::simplex() || self.start.is_some()
+    }
 }
 
 /// A solve, and what it has to work with.

@@ -18,23 +18,34 @@ pub(super) struct Facts<'a> {
     pub first: Plan,
     pub has_start: bool,
     pub may_use_simplex: bool,
+    /// Whether the simplex method may take the place of the interior one.
+    pub may_choose_simplex: bool,
+    /// Whether an observer follows the values of the interior iterates.
+    pub is_path_watched: bool,
     /// Whether the options allow scans, and there are rows or columns enough for them to be worth a closer look.
     pub may_scan: bool,
 }
 
 impl<'a> Facts<'a> {
-    pub(super) fn new(problem: &'a Problem<'a>, options: &Options, has_start: bool) -> Self {
+    pub(super) fn new(
+        problem: &'a Problem<'a>,
+        options: &Options,
+        has_start: bool,
+        is_path_watched: bool,
+    ) -> Self {
         let guesses = Guesses::FIRST;
         let engine = match options.method.0 {
             Kind::PredictorCorrector => EngineKind::Interior(Variant::Plain),
             Kind::Stochastic(parameters) => EngineKind::Path { parameters, is_stochastic: true, guesses },
             Kind::ShortStep(parameters) => EngineKind::Path { parameters, is_stochastic: false, guesses },
+            Kind::Simplex => EngineKind::Simplex,
         };
         let follows_path = matches!(engine, EngineKind::Path { .. });
+        let has_interior = engine != EngineKind::Simplex;
         let first = Plan {
             goal: Goal::Optimum,
-            whitens: true,
-            relaxes: options.presolve.then_some(Relaxed::Objective),
+            whitens: has_interior,
+            relaxes: (options.presolve && has_interior).then_some(Relaxed::Objective),
             presolves: options.presolve,
             engine,
             // A loose bound would set the scale of a path's whole embedding.
@@ -42,11 +53,12 @@ impl<'a> Facts<'a> {
         };
         let (m, n) = problem.shape();
         let may_scan = options.may_scan
-            && !follows_path
+            && matches!(engine, EngineKind::Interior(_))
             && options.normal_equations == NormalEquations::Auto
             && m.max(n) >= scans::FEWEST_ROWS;
         let may_use_simplex = options.may_use_simplex || options.vertex || options.ranging;
-        Self { problem, first, has_start, may_use_simplex, may_scan }
+        let may_choose_simplex = options.may_choose_simplex();
+        Self { problem, first, has_start, may_use_simplex, may_choose_simplex, is_path_watched, may_scan }
     }
 }
 

@@ -1,9 +1,9 @@
 use std::fmt;
 
-use crate::engines::interior;
 use crate::engines::path::{self, PathParameters};
+use crate::engines::{interior, simplex};
 
-/// An interior-point method. It displays as its name on the command line.
+/// A way to solve. It displays as its name on the command line.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Method(pub(super) Kind);
 
@@ -13,12 +13,20 @@ pub(super) enum Kind {
     PredictorCorrector,
     Stochastic(PathParameters),
     ShortStep(PathParameters),
+    Simplex,
 }
 
 impl Method {
-    /// Mehrotra's predictor-corrector with Gondzio's correctors. The default, and by far the fastest.
+    /// Mehrotra's predictor-corrector with Gondzio's correctors. It is the default. On a sparse model the simplex
+    /// method may [race it](crate::Solver::simplex).
     pub fn predictor_corrector() -> Self {
         Self::default()
+    }
+
+    /// The dual and primal simplex methods, or the network simplex method if the model is a network. They end at
+    /// a vertex, and suit sparse models.
+    pub fn simplex() -> Self {
+        Self(Kind::Simplex)
     }
 
     /// The stochastic central path of Cohen, Lee and Song, with [`PathParameters::practical`].
@@ -48,6 +56,7 @@ impl fmt::Display for Method {
             Kind::PredictorCorrector => interior::NAME,
             Kind::Stochastic(_) => path::STOCHASTIC,
             Kind::ShortStep(_) => path::SHORT_STEP,
+            Kind::Simplex => simplex::NAME,
         })
     }
 }

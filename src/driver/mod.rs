@@ -8,11 +8,14 @@ mod method;
 mod options;
 mod plan;
 mod policy;
+mod race;
 mod referee;
 mod report;
 mod search;
+mod share;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod verdict;
 mod vertex;
 

@@ -39,6 +39,13 @@ impl Options {
         Ok(())
     }
 
+    /// Whether the simplex method may take the place of the default one.
+    pub(super) fn may_choose_simplex(&self) -> bool {
+        self.may_use_simplex
+            && self.method == Method::predictor_corrector()
+            && self.normal_equations == NormalEquations::Auto
+    }
+
     pub(crate) fn for_scans(&self, subsolver: Arc<dyn Subsolver>) -> ScanOptions {
         let Self { tolerance, limits, max_memory, vertex, seed, .. } = *self;
         let request = Request { tolerance, limits, max_memory, vertex };

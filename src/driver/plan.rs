@@ -38,6 +38,12 @@ pub(super) enum EngineKind {
         guesses: Guesses,
     },
     Scans,
+    /// Simplex steps from nothing.
+    Simplex,
+    /// The same, if the problem is a network.
+    Network,
+    /// Simplex steps from the basis that an attempt on a reduced problem has left.
+    CleanUp,
     /// Simplex steps from the user's start.
     WarmSimplex,
     /// Crossover and simplex steps from the point that has come nearest to passing the check.

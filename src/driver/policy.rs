@@ -4,8 +4,10 @@
 
 use super::history::{Facts, History};
 use super::plan::{EngineKind, Goal, Plan, Step};
-use super::report::Report;
+use super::report::{Ending, Report};
+use super::share;
 use crate::engines::interior::Variant;
+use crate::linalg::standard::is_sparse;
 use crate::reduce::formulation::{self, Approach, Side};
 use crate::reduce::{self, Relaxed};
 
@@ -26,6 +28,9 @@ pub(super) struct Rule {
 /// The next attempt is that of the first rule whose symptom shows, and whose plan has not been tried.
 pub(super) const RULES: &[Rule] = &[
     Rule { name: "warm start", plan: warm_start },
+    Rule { name: "clean-up", plan: clean_up },
+    Rule { name: "no factor", plan: no_factor },
+    Rule { name: "network", plan: network },
     Rule { name: "scans", plan: scans },
     Rule { name: "usual", plan: usual },
     Rule { name: "least spending", plan: least_spending },
@@ -57,6 +62,33 @@ fn warm_start(history: &History<'_>) -> Option<Plan> {
     history.facts.has_start.then_some(Plan::unreduced(Goal::Optimum, EngineKind::WarmSimplex))
 }
 
+/// Undoing the reductions has spoilt a vertex, whose basis is still a good start.
+fn clean_up(history: &History<'_>) -> Option<Plan> {
+    let last = history.reports.last()?;
+    let is_spoilt = last.basis.is_some() && !last.reductions.is_empty();
+    let may_step = history.facts.may_use_simplex || last.plan.engine == EngineKind::Simplex;
+    (is_spoilt && may_step).then_some(Plan::unreduced(last.plan.goal, EngineKind::CleanUp))
+}
+
+/// The LU factors of a sparse basis are far smaller than the factor of the normal equations.
+fn no_factor(history: &History<'_>) -> Option<Plan> {
+    let Facts { problem, may_choose_simplex, .. } = *history.facts;
+    let last = history.reports.last().filter(|last| matches!(last.ending, Ending::OutOfMemory(_)))?;
+    let plan = Plan { whitens: false, relaxes: None, engine: EngineKind::Simplex, ..last.plan };
+    let is_interior = matches!(last.plan.engine, EngineKind::Interior(_));
+    (may_choose_simplex && is_interior && is_sparse(problem)).then_some(plan)
+}
+
+/// On a network, presolve alone would take longer than the solve.
+fn network(history: &History<'_>) -> Option<Plan> {
+    let Facts { problem, first, may_choose_simplex, is_path_watched, .. } = *history.facts;
+    let is_chosen =
+        may_choose_simplex && !is_path_watched && problem.columns.entries() >= share::FEWEST_ENTRIES;
+    let may_be_network = || problem.columns.iter().all(|column| column.len() <= 2);
+    let plan = Plan::unreduced(Goal::Optimum, EngineKind::Network);
+    ((is_chosen || first.engine == EngineKind::Simplex) && may_be_network()).then_some(plan)
+}
+
 fn scans(history: &History<'_>) -> Option<Plan> {
     let Facts { first, may_scan, .. } = *history.facts;
     may_scan.then_some(Plan { engine: EngineKind::Scans, ..first })
@@ -80,7 +112,10 @@ fn unrelaxed(history: &History<'_>) -> Option<Plan> {
 
 /// A direction proves nothing without a feasible point.
 fn feasibility(history: &History<'_>) -> Option<Plan> {
-    let engine = EngineKind::Interior(Variant::Plain);
+    let engine = match history.facts.first.engine {
+        EngineKind::Simplex => EngineKind::Simplex,
+        _ => EngineKind::Interior(Variant::Plain),
+    };
     let plan = Plan {
         goal: Goal::Feasibility,
         relaxes: None,
@@ -122,6 +157,9 @@ fn another_path(history: &History<'_>) -> Option<Plan> {
 }
 
 fn no_presolve(history: &History<'_>) -> Option<Plan> {
+    if history.facts.first.engine == EngineKind::Simplex {
+        return Some(Plan::unreduced(history.base.goal, EngineKind::Simplex));
+    }
     history.is_interior().then_some(history.afresh(Approach { drops_loose_bounds: true, ..Approach::USUAL }))
 }
 
@@ -130,5 +168,6 @@ fn primal(history: &History<'_>) -> Option<Plan> {
     let problem = history.facts.problem;
     let most_rows = formulation::dual_rows(problem).max(AFFORDABLE_ROWS);
     let side = if (1..=most_rows).contains(&problem.shape().0) { Side::Primal } else { Side::Easier };
-    Some(history.afresh(Approach { side, ..Approach::USUAL }))
+    let has_standard_form = history.facts.first.engine != EngineKind::Simplex;
+    has_standard_form.then_some(history.afresh(Approach { side, ..Approach::USUAL }))
 }

@@ -7,10 +7,9 @@ use omega_lp_backend::Proceed;
 use super::plan::{Goal, Plan};
 use super::report::{self, Ending, Report};
 use crate::check::Checker;
-use crate::engines::{Exit, Supervisor};
+use crate::engines::{Exit, Monitor, Supervisor};
 use crate::linalg::dependence::Axis;
 use crate::model::Answer;
-use crate::outcome::Status;
 use crate::reduce::formulation::Approach;
 use crate::reduce::{ReductionKind, Stack};
 use crate::support::failure::Failure;
@@ -22,6 +21,8 @@ pub(super) struct Referee<'a, 'p> {
     earlier: &'a [Report],
     /// The standard form that the engine has chosen, unless it was a repeat.
     pub approach: Option<Approach>,
+    /// The answer to the reduced problem that was accepted.
+    pub accepted: Option<Answer>,
     /// Why the engine was told to stop, if it was.
     ruling: Option<Ending>,
 }
@@ -33,11 +34,16 @@ impl<'a, 'p> Referee<'a, 'p> {
         checker: &'a mut Checker<'p>,
         earlier: &'a [Report],
     ) -> Self {
-        Self { plan, stack, checker, earlier, approach: None, ruling: None }
+        Self { plan, stack, checker, earlier, approach: None, accepted: None, ruling: None }
     }
 
     /// From how the engine returned, and the monitor's reason to stop. Only a fault of the backend is an error.
-    pub(super) fn ending(self, exit: Result<Exit, Failure>, stop: Option<Status>) -> Result<Ending, Failure> {
+    pub(super) fn ending(
+        self,
+        exit: Result<Exit, Failure>,
+        monitor: &mut Monitor<'_>,
+    ) -> Result<Ending, Failure> {
+        let stop = monitor.stop.take();
         if let Some(ending) = self.ruling {
             return Ok(ending);
         }
@@ -45,6 +51,7 @@ impl<'a, 'p> Referee<'a, 'p> {
             (Err(Failure::Memory(shortfall)), _) => Ok(Ending::OutOfMemory(shortfall)),
             (Err(fault @ Failure::Backend(_)), _) if !fault.is_numerical() => Err(fault),
             (_, Some(status)) => Ok(Ending::Stopped(status)),
+            _ if monitor.is_overtaken() => Ok(Ending::Overtaken),
             (Err(Failure::Stopped), None) => Err(Failure::Stopped),
             (Err(Failure::Backend(_)), None) => Ok(Ending::BrokeDown),
             (Ok(Exit::Finished), None) => Ok(Ending::Stalled),
@@ -85,10 +92,12 @@ impl Supervisor for Referee<'_, '_> {
         if self.plan.goal == Goal::Ray && matches!(answer, Answer::Point { .. }) {
             return ControlFlow::Break(());
         }
-        match self.checker.check(self.stack.undo(answer)) {
-            Some(proof) => self.rule(Ending::Proved(proof)),
-            None => ControlFlow::Continue(()),
-        }
+        let reduced = (!self.stack.is_empty()).then(|| answer.clone());
+        let Some(proof) = self.checker.check(self.stack.undo(answer)) else {
+            return ControlFlow::Continue(());
+        };
+        self.accepted = reduced;
+        self.rule(Ending::Proved(proof))
     }
 
     fn last_error(&self) -> f64 {

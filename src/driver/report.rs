@@ -4,7 +4,7 @@ use super::plan::{Goal, Plan};
 use crate::check::Proof;
 use crate::engines::Work;
 use crate::engines::path::Guesses;
-use crate::model::Vertex;
+use crate::model::{Answer, Basis, Vertex};
 use crate::outcome::{Route, Status};
 use crate::reduce::ReductionKind;
 use crate::reduce::formulation::Approach;
@@ -24,7 +24,12 @@ pub(super) struct Report {
     /// How near to optimal the engine's best iterate was, by its own measures.
     pub least_error: f64,
     pub next_guesses: Option<Guesses>,
+    /// The basis of an optimum that the engine found on the user's own model.
     pub vertex: Option<Vertex>,
+    /// The engine's last basis, with the reductions undone. It is a start for simplex steps.
+    pub basis: Option<Basis>,
+    /// The optimum as the engine gave it, before the reductions were undone.
+    pub reduced_optimum: Option<Answer>,
 }
 
 #[derive(Debug)]
@@ -43,12 +48,19 @@ pub(super) enum Ending {
     /// The first factor has led to dependent rows or columns. The same plan is to begin again, and whiten them.
     NeedsWhitening,
     OutOfMemory(Shortfall),
+    /// The simplex method has won the race.
+    Overtaken,
 }
 
 impl Report {
     /// Whether the attempt ran, rather than being called off.
     pub(super) fn ran(&self) -> bool {
         matches!(self.ending, Ending::Proved(_) | Ending::Stopped(_) | Ending::Stalled | Ending::BrokeDown)
+    }
+
+    /// Whether the clock or the observer ended it, so that nothing more may be waited for.
+    pub(super) fn was_called_off(&self) -> bool {
+        matches!(self.ending, Ending::Stopped(Status::TimeLimit | Status::Interrupted))
     }
 
     /// How [`Solution::attempts`](crate::Solution::attempts) lists it.

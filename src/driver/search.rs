@@ -5,7 +5,7 @@ use omega_lp_backend::Scalar;
 use super::attempt::attempt;
 use super::context::{Context, Solve};
 use super::history::Facts;
-use super::plan::Goal;
+use super::plan::{EngineKind, Goal};
 use super::policy::{self, Rule};
 use super::report::{Ending, Report};
 use crate::check::{Checker, Evaluation};
@@ -26,7 +26,7 @@ pub(super) fn search<T: Scalar>(
     checker: &mut Checker<'_>,
 ) -> Result<Search, Failure> {
     let Solve { problem, options, start, .. } = *context.solve;
-    let facts = Facts::new(problem, options, start.is_some());
+    let facts = Facts::new(problem, options, start.is_some(), monitor.wants_values());
     let without_objective = problem.without_objective();
     let new_checker = || {
         Checker::new(&without_objective, options.tolerance, context.backend_in_f64, context.resources.budget)
@@ -34,7 +34,11 @@ pub(super) fn search<T: Scalar>(
     let mut feasibility = None;
 
     let mut reports = Vec::new();
+    let mut refusal = None;
     while let Some(step) = policy::next(rules, &facts, &reports) {
+        if refusal.is_some() && step.plan.engine != EngineKind::Simplex {
+            break;
+        }
         let report = match step.plan.goal {
             Goal::Optimum | Goal::Ray => attempt(step, context, monitor, checker, &reports)?,
             Goal::Feasibility => {
@@ -42,13 +46,15 @@ pub(super) fn search<T: Scalar>(
             }
         };
         // A remedy that does not fit is no reason to lose the point or the direction that there is.
-        if let Ending::OutOfMemory(shortfall) = report.ending
-            && checker.best.is_none()
-            && !reports.iter().any(Report::found_direction)
-        {
-            return Err(shortfall.into());
-        }
+        let has_nothing = checker.best.is_none() && !reports.iter().any(Report::found_direction);
+        refusal = match report.ending {
+            Ending::OutOfMemory(shortfall) if has_nothing => refusal.or(Some(shortfall)),
+            _ => None,
+        };
         reports.push(report);
+    }
+    if let Some(shortfall) = refusal {
+        return Err(shortfall.into());
     }
     Ok(Search { reports, nearest_to_feasible: feasibility.and_then(|checker| checker.best) })
 }

@@ -39,13 +39,7 @@ pub(super) fn of_search<T: Scalar>(
     if !matches!(solution.status, Status::Optimal | Status::Infeasible | Status::Unbounded) {
         route.settled_by = None;
     }
-    Ok(Solution {
-        attempts,
-        route,
-        iterations,
-        simplex_iterations: monitor.work.simplex_iterations,
-        ..solution
-    })
+    Ok(Solution { attempts, route, iterations, simplex_iterations: monitor.work.all_steps(), ..solution })
 }
 
 /// The claim that the proofs add up to, or else the best point and the reason for stopping.
@@ -58,15 +52,15 @@ fn conclude<T: Scalar>(
     let problem = checker.problem;
     let mut direction = None;
     let mut status = Status::Stalled;
-    for Report { ending, vertex, .. } in reports {
-        match ending {
+    for mut report in reports {
+        match std::mem::replace(&mut report.ending, Ending::Stalled) {
             Ending::Proved(Proof::Farkas(ray)) => return Ok(infeasible(problem, ray)),
             Ending::Proved(Proof::Direction(ray)) => direction = Some(ray),
             // Beside a direction, any feasible point proves that the model is unbounded.
             Ending::Proved(Proof::Optimum(point)) => {
                 return match direction {
                     Some(ray) => Ok(unbounded(problem, point, ray)),
-                    None => vertex::optimal_solution(point, vertex, context, monitor, checker),
+                    None => vertex::optimal_solution(point, report, context, monitor, checker),
                 };
             }
             Ending::Stopped(reason) => status = reason,

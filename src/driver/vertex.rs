@@ -5,30 +5,37 @@ use omega_lp_backend::Scalar;
 use super::attempt::attempt;
 use super::context::{Context, Solve};
 use super::plan::{EngineKind, Goal, Plan, Step};
-use super::report::Ending;
+use super::report::{Ending, Report};
 use crate::check::{Checker, Evaluation, Proof};
 use crate::engines::Monitor;
 use crate::model::{Basis, BasisStatus, Interval, Problem, Vertex};
 use crate::outcome::{Solution, Status};
 use crate::support::failure::Failure;
 
-/// The solution at `point` or, if a vertex was asked for and can be had, at a vertex as good.
+/// The solution at `point`, which the attempt of `report` has found. If a vertex was asked for and can be had, it is
+/// at a vertex as good.
 pub(super) fn optimal_solution<T: Scalar>(
     mut point: Evaluation,
-    mut vertex: Option<Vertex>,
+    mut report: Report,
     context: &Context<'_, T>,
     monitor: &mut Monitor<'_>,
     checker: &mut Checker<'_>,
 ) -> Result<Solution, Failure> {
-    let Solve { problem, options, start, .. } = *context.solve;
+    let Solve { problem, options, .. } = *context.solve;
+    let wants_vertex = context.solve.wants_vertex();
+    let is_from_nothing = matches!(report.plan.engine, EngineKind::Simplex | EngineKind::Network);
     let mut warnings = Vec::new();
-    if vertex.is_none() && (options.vertex || options.ranging || start.is_some()) {
+    let mut vertex = report.vertex.take().filter(|_| wants_vertex || !is_from_nothing);
+    if is_from_nothing
+        && let Some(unranged) = vertex.take_if(|vertex| options.ranging && vertex.ranges.is_none())
+    {
+        report.basis = Some(unranged.basis);
+    }
+    if vertex.is_none() && wants_vertex {
         checker.best = Some(point.clone());
-        let crossover =
-            Step { name: "crossover", plan: Plan::unreduced(Goal::Optimum, EngineKind::Crossover) };
-        let report = attempt(crossover, context, monitor, checker, &[])?;
-        vertex = report.vertex;
-        match report.ending {
+        let last = find_vertex(report, context, monitor, checker)?;
+        vertex = last.vertex;
+        match last.ending {
             Ending::Proved(Proof::Optimum(at_vertex)) => point = at_vertex,
             ending => warnings.push(why_no_vertex(&ending)),
         }
@@ -45,6 +52,26 @@ pub(super) fn optimal_solution<T: Scalar>(
         }
     }
     Ok(Solution { vertex, warnings, ..Solution::at(problem, Status::Optimal, point) })
+}
+
+/// Steps on the user's model from the report's basis or, failing that, from the checker's best point.
+fn find_vertex<T: Scalar>(
+    mut report: Report,
+    context: &Context<'_, T>,
+    monitor: &mut Monitor<'_>,
+    checker: &mut Checker<'_>,
+) -> Result<Report, Failure> {
+    if let Some(status) = monitor.stop.take() {
+        return Ok(Report { ending: Ending::Stopped(status), ..report });
+    }
+    for engine in [EngineKind::CleanUp, EngineKind::Crossover] {
+        let step = Step { name: "crossover", plan: Plan::unreduced(Goal::Optimum, engine) };
+        report = attempt(step, context, monitor, checker, &[report])?;
+        if report.is_final() {
+            break;
+        }
+    }
+    Ok(report)
 }
 
 fn why_no_vertex(ending: &Ending) -> String {

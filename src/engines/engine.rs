@@ -6,7 +6,7 @@ use omega_lp_backend::Proceed;
 
 use super::Monitor;
 use crate::linalg::dependence::Axis;
-use crate::model::{Answer, Problem, Vertex};
+use crate::model::{Answer, BasicPoint, Problem, Ranges};
 use crate::outcome::Route;
 use crate::reduce::formulation::Approach;
 use crate::support::failure::Failure;
@@ -32,8 +32,9 @@ pub(crate) struct Task<'a, 'm> {
     pub route: Route,
     /// How near to optimal the best iterate was, by the engine's own measures.
     pub least_error: f64,
-    /// The basis of the answer that was accepted, if the engine has one.
-    pub vertex: Option<Vertex>,
+    /// The last point that was offered, if the engine has its basis.
+    pub basic_point: Option<BasicPoint>,
+    pub ranges: Option<Ranges>,
 }
 
 impl<'a, 'm> Task<'a, 'm> {
@@ -48,7 +49,8 @@ impl<'a, 'm> Task<'a, 'm> {
             supervisor,
             route: Route::default(),
             least_error: f64::INFINITY,
-            vertex: None,
+            basic_point: None,
+            ranges: None,
         }
     }
 }

@@ -51,6 +51,8 @@ pub enum Stage {
     Ordering,
     /// The factorisation for the first point.
     FirstFactorization,
+    /// Waiting for the simplex method to take its share of the work. It may also come between iterations.
+    Simplex,
 }
 
 impl fmt::Display for Stage {
@@ -60,6 +62,7 @@ impl fmt::Display for Stage {
             Self::Analysis => "analysis",
             Self::Ordering => "ordering",
             Self::FirstFactorization => "first factorisation",
+            Self::Simplex => "simplex steps",
         })
     }
 }

@@ -1,6 +1,6 @@
 use omega_lp_backend::Scalar;
 
-use super::{Basis, Interval};
+use super::{Basis, BasisStatus, Interval};
 use crate::support::vector;
 
 /// Something that may settle a problem, in that problem's own rows and columns.
@@ -18,6 +18,15 @@ impl Answer {
     pub(crate) fn point<T: Scalar>(x: &[T], y: &[T]) -> Self {
         Self::Point { x: vector::convert(x), y: vector::convert(y) }
     }
+}
+
+/// Values and duals, with the basis that gives them.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct BasicPoint {
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+    pub columns: Vec<BasisStatus>,
+    pub rows: Vec<BasisStatus>,
 }
 
 /// What the simplex method knows of an optimum, beyond its point.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Column, Row};
+use super::{Column, Interval, Row};
 
 /// Where a column's value or a row's activity stands at a vertex. It displays as its name in JSON, such as `basic`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -15,6 +15,42 @@ pub enum BasisStatus {
     Upper,
     /// Free and not basic, so held at zero.
     Zero,
+}
+
+impl BasisStatus {
+    /// The status of a nonbasic variable that is as near to `value` as it can be.
+    pub(crate) fn nearest(bounds: Interval, value: f64) -> Self {
+        if bounds == Interval::FREE {
+            Self::Zero
+        } else if value - bounds.lower <= bounds.upper - value {
+            Self::Lower
+        } else {
+            Self::Upper
+        }
+    }
+
+    /// The bound that a reduced cost or a dual presses on.
+    pub(crate) fn pressed_by(price: f64) -> Self {
+        if price < 0.0 { Self::Upper } else { Self::Lower }
+    }
+
+    /// The status of a multiple of the variable.
+    pub(crate) fn times(self, factor: f64) -> Self {
+        match self {
+            Self::Lower if factor < 0.0 => Self::Upper,
+            Self::Upper if factor < 0.0 => Self::Lower,
+            _ => self,
+        }
+    }
+
+    /// The value of a nonbasic variable.
+    pub(crate) fn value_in(self, bounds: Interval) -> f64 {
+        match self {
+            Self::Lower => bounds.lower,
+            Self::Upper => bounds.upper,
+            Self::Basic | Self::Zero => 0.0,
+        }
+    }
 }
 
 impl fmt::Display for BasisStatus {

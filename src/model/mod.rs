@@ -14,7 +14,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::{RangeBounds, RangeInclusive};
 
-pub(crate) use answer::{Answer, Ranges, Vertex};
+pub(crate) use answer::{Answer, BasicPoint, Ranges, Vertex};
 pub use basis::{Basis, BasisStatus};
 pub use error::ModelError;
 pub(crate) use error::require_length;

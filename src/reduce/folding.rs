@@ -8,7 +8,7 @@
 use std::borrow::Cow;
 
 use super::{Reduced, Reduction, ReductionKind};
-use crate::model::{Answer, Interval, Problem};
+use crate::model::{Answer, BasicPoint, BasisStatus, Interval, Problem};
 use crate::support::exact::ROUNDING;
 use crate::support::memory::Budget;
 use crate::support::vector;
@@ -91,6 +91,22 @@ impl Reduction for Folding {
             Answer::Direction(x) => Answer::Direction(self.values(original, x, true)),
             Answer::Farkas(y) => Answer::Farkas(self.duals(original, y, true)),
         }
+    }
+
+    /// Column t is always basic. The first row's slack is a multiple of v, and the second's of u.
+    fn undo_basis(&self, original: &Problem<'_>, point: BasicPoint) -> BasicPoint {
+        let BasicPoint { x, y, mut columns, rows } = point;
+        let (m, n) = original.shape();
+        let added = columns.split_off(n);
+        let mut rows = vector::spread_over(BasisStatus::Basic, &rows, &self.rows, m);
+        for (&Fold { column, halves: [first, second], .. }, v) in self.folds.iter().zip(added) {
+            let u = std::mem::replace(&mut columns[column], BasisStatus::Basic);
+            if rows[first.row] != BasisStatus::Basic {
+                rows[first.row] = v.times(first.entry);
+            }
+            rows[second.row] = u.times(second.entry);
+        }
+        BasicPoint { x: self.values(original, x, false), y: self.duals(original, y, false), columns, rows }
     }
 }
 

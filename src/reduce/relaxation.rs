@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use super::{Reduced, Reduction, ReductionKind};
 use crate::linalg::standard::is_dense;
-use crate::model::{Answer, Interval, Problem};
+use crate::model::{Answer, BasicPoint, BasisStatus, Interval, Problem};
 use crate::support::memory::Budget;
 use crate::support::vector;
 
@@ -124,5 +124,11 @@ impl Reduction for Relaxation {
             }
             (answer, _) => answer,
         }
+    }
+
+    fn undo_basis(&self, original: &Problem<'_>, point: BasicPoint) -> BasicPoint {
+        let m = original.shape().0;
+        let rows = vector::spread_over(BasisStatus::Basic, &point.rows, &self.rows, m);
+        BasicPoint { y: vector::spread(&point.y, &self.rows, m), rows, ..point }
     }
 }

@@ -1,14 +1,17 @@
 //! The reductions of one attempt, and the way back through all of them.
 
-use crate::model::{Answer, Problem};
+use crate::model::{Answer, BasicPoint, Problem};
 use crate::support::memory::Budget;
 
 /// The way back from a transformation of a problem.
-pub(crate) trait Reduction {
+pub(crate) trait Reduction: Sync {
     fn kind(&self) -> ReductionKind;
 
     /// Turns a point or a ray of the reduced problem into one of `original`.
     fn undo(&self, original: &Problem<'_>, answer: Answer) -> Answer;
+
+    /// Turns an optimal basis of the reduced problem into one of `original`, or into one that a few steps make so.
+    fn undo_basis(&self, original: &Problem<'_>, point: BasicPoint) -> BasicPoint;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,6 +67,17 @@ impl<'a> Stack<'a> {
             answer = level.reduction.undo(self.problem_after(depth), answer);
         }
         answer
+    }
+
+    pub(crate) fn undo_basis(&self, mut point: BasicPoint) -> BasicPoint {
+        for (depth, level) in self.levels.iter().enumerate().rev() {
+            point = level.reduction.undo_basis(self.problem_after(depth), point);
+        }
+        point
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.levels.is_empty()
     }
 
     fn problem_after(&self, reductions: usize) -> &Problem<'a> {

@@ -10,7 +10,7 @@ use omega_lp_backend::{DenseBackend, Matrix, Proceed};
 
 use super::{Reduced, Reduction, ReductionKind};
 use crate::linalg::dependence::{Axis, Dependence, Vectors};
-use crate::model::{Answer, Interval, Problem};
+use crate::model::{Answer, BasicPoint, BasisStatus, Interval, Problem};
 use crate::support::dense::Shorthand;
 use crate::support::exact::{ExactSum, exact_product};
 use crate::support::failure::Failure;
@@ -62,6 +62,24 @@ impl Reduction for Whitening {
             _ => {}
         }
         answer
+    }
+
+    /// A combination's status goes to the row or column that it replaced.
+    fn undo_basis(&self, _: &Problem<'_>, mut point: BasicPoint) -> BasicPoint {
+        let count = self.replacements.len();
+        if self.dependence.vectors.axis == Axis::Rows {
+            point.y = self.spread(&point.y);
+            point.rows = vector::spread_over(BasisStatus::Basic, &point.rows, &self.kept, count);
+            return point;
+        }
+        point.x = self.spread(&point.x);
+        point.columns = vector::spread_over(BasisStatus::Zero, &point.columns, &self.kept, count);
+        for &[first, second] in &self.dependence.vectors.halves {
+            if point.x[second] > 0.0 {
+                point.columns.swap(first, second);
+            }
+        }
+        point
     }
 }
 

@@ -148,8 +148,8 @@ impl Solver {
         self
     }
 
-    /// Stops after this many iterations, or this many simplex steps.
-    /// By default there is no limit, but every method ends by itself.
+    /// Stops after this many iterations, or this many simplex steps. The steps that the default method chooses to take
+    /// in place of iterations are not counted. By default there is no limit, but every method ends by itself.
     #[must_use]
     pub fn max_iterations(mut self, limit: u64) -> Self {
         self.options.limits.iterations = limit;
@@ -185,8 +185,9 @@ impl Solver {
         self
     }
 
-    /// Whether simplex steps may finish a solve whose interior iterations have stalled. The default is that they may.
-    /// It does not affect the steps that a vertex, ranging or a warm start asks for.
+    /// Whether the solver may choose simplex steps: for a network, for a sparse model whose factor is dear or does not
+    /// fit, and where interior iterations have stalled. The default is that it may.
+    /// It does not affect the steps that [`Method::simplex`], a vertex, ranging or a warm start asks for.
     #[must_use]
     pub fn simplex(mut self, simplex: bool) -> Self {
         self.options.may_use_simplex = simplex;

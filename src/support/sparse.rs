@@ -73,7 +73,7 @@ impl<T: Scalar> Lines<T> {
         self.indices.shrink_to_fit();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn line(&self, k: usize) -> Line<'_, T> {
         self.line_at(self.starts[k]..self.starts[k + 1], self.places[k])
     }

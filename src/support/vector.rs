@@ -92,7 +92,11 @@ pub(crate) fn places(chosen: &[usize], len: usize) -> Vec<Option<usize>> {
 
 /// The inverse of [`pick`], with zeros at the other places.
 pub(crate) fn spread(values: &[f64], places: &[usize], len: usize) -> Vec<f64> {
-    let mut all = vec![0.0; len];
+    spread_over(0.0, values, places, len)
+}
+
+pub(crate) fn spread_over<T: Copy>(background: T, values: &[T], places: &[usize], len: usize) -> Vec<T> {
+    let mut all = vec![background; len];
     for (&place, &value) in places.iter().zip(values) {
         all[place] = value;
     }

@@ -43,7 +43,9 @@ fn check_folder(folder: &Path, solver: &Solver, wanted: impl Fn(&str, usize) -> 
 
 #[test]
 fn every_case_is_right_by_every_method_with_and_without_presolve() {
-    for method in [Method::predictor_corrector(), Method::stochastic(), Method::short_step()] {
+    for method in
+        [Method::predictor_corrector(), Method::stochastic(), Method::short_step(), Method::simplex()]
+    {
         for presolve in [true, false] {
             println!("{method}, presolve {presolve}");
             assert_eq!(

@@ -23,6 +23,7 @@ mod long_files;
 #[cfg(all(unix, feature = "cli", feature = "faer"))]
 mod manual;
 mod model;
+mod network;
 mod ordinary;
 mod paper;
 #[cfg(all(feature = "cli", feature = "faer"))]
@@ -32,12 +33,15 @@ mod planted;
 mod process;
 mod projection;
 mod projection_model;
+#[cfg(feature = "faer")]
+mod race;
 mod ranges;
 mod recording;
 mod routes;
 mod rows;
 mod rows_in_memory;
 mod rows_sources;
+mod simplex;
 mod solver;
 #[cfg(feature = "faer")]
 mod sparse;

@@ -80,7 +80,8 @@ fn a_solve_can_be_stopped_at_each_stage() {
 }
 
 #[test]
-fn a_factor_that_cannot_fit_is_refused() {
-    let error = Solver::new().max_memory(100 << 20).solve(&covering(20_000, 40_000, 8)).unwrap_err();
+fn a_factor_that_cannot_fit_is_refused_without_the_simplex_method() {
+    let error =
+        Solver::new().simplex(false).max_memory(100 << 20).solve(&covering(20_000, 40_000, 8)).unwrap_err();
     assert!(matches!(error, SolveError::Memory { needed, .. } if needed > 200 << 20), "{error}");
 }

@@ -129,7 +129,7 @@ pub(crate) struct Solve {
     /// Solve the model as it is, without removing rows and columns first
     #[arg(long, help_heading = "Method")]
     pub no_presolve: bool,
-    /// Take no simplex step that --vertex, ranging or a warm start did not ask for
+    /// Take no simplex step that --method, --vertex, ranging or a warm start did not ask for
     #[arg(long, help_heading = "Method")]
     pub no_simplex: bool,
     /// Base choices on the costs that `omega-lp calibrate --out` saved
@@ -218,6 +218,7 @@ pub(crate) enum Method {
     PredictorCorrector,
     Stochastic,
     ShortStep,
+    Simplex,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

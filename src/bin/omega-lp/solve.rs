@@ -103,12 +103,15 @@ fn method(arguments: &Solve) -> Result<Method, Failure> {
         Some(arguments::Parameters::UltraShort) => PathParameters::ultra_short(),
     };
     match arguments.method {
-        arguments::Method::PredictorCorrector if arguments.parameters.is_some() => {
+        arguments::Method::PredictorCorrector | arguments::Method::Simplex
+            if arguments.parameters.is_some() =>
+        {
             Err(Failure::Usage("--parameters needs --method stochastic or --method short-step".into()))
         }
         arguments::Method::PredictorCorrector => Ok(Method::predictor_corrector()),
         arguments::Method::Stochastic => Ok(Method::stochastic_with(parameters)),
         arguments::Method::ShortStep => Ok(Method::short_step_with(parameters)),
+        arguments::Method::Simplex => Ok(Method::simplex()),
     }
 }
 

@@ -49,6 +49,9 @@ impl<T: Scalar> Engine for InteriorEngine<'_, T> {
         task.route.dualized = Some(formulation.is_dual());
 
         let operator = candidates.into_operator(&mut task.monitor.enter(Stage::Ordering))?;
+        // Only now is the cost known, as the ordering may have cut it a hundredfold.
+        task.monitor.count_for_rival(|lead| lead.expect(operator.work()));
+        task.monitor.give_head_start();
         Failure::unless(task.monitor.enter(Stage::FirstFactorization)())?;
         let method = PredictorCorrector::start(&formulation.form, operator, self.variant, self.tolerance)?;
         let rows_of_form = if formulation.is_dual() { Axis::Columns } else { Axis::Rows };

@@ -8,7 +8,7 @@ use super::factor::Factor;
 use super::form::Form;
 use super::pivot::entry_at;
 use super::ratio::{Limit, first_limit};
-use super::start::{LEAST_PIVOT, claim_memory, nearest_side, value_at};
+use super::start::{LEAST_PIVOT, claim_memory};
 use super::values::quantile_of_sizes;
 use super::{Simplex, Stop, Watch};
 use crate::check::Evaluation;
@@ -36,7 +36,7 @@ struct Pair {
 
 impl Pair {
     fn new(bounds: Interval, value: f64, reduced_cost: f64) -> Self {
-        let side = nearest_side(bounds, value);
+        let side = BasisStatus::nearest(bounds, value);
         match side {
             BasisStatus::Lower => Self { side, distance: value - bounds.lower, price: reduced_cost.max(0.0) },
             BasisStatus::Upper => {
@@ -103,7 +103,7 @@ impl<'a> Simplex<'a> {
                 inside.push(j);
             } else {
                 statuses[j] = pair.side;
-                values[j] = value_at(form.bounds[j], pair.side);
+                values[j] = pair.side.value_in(form.bounds[j]);
             }
             if pair.is_inside(threshold) || pair.price == 0.0 && !form.bounds[j].is_point() {
                 reduced_costs[j] = 0.0;
@@ -129,6 +129,13 @@ impl<'a> Simplex<'a> {
         }
         simplex.set_tolerances();
         Ok(simplex)
+    }
+
+    /// Keeps the redundant columns that are not basic at zero.
+    pub(super) fn hold_redundant(&mut self, columns: Option<&Dependence>) {
+        for j in columns.iter().flat_map(|columns| columns.redundant_members()) {
+            self.is_fixed[j] |= self.statuses[j] != BasisStatus::Basic;
+        }
     }
 
     /// Lets the redundant columns move again, so that the basis and the ranges are those of the whole problem.
@@ -218,8 +225,8 @@ impl<'a> Simplex<'a> {
             return true;
         }
         self.compute_column(entering);
-        let side = nearest_side(self.bounds[entering], self.values[entering]);
-        let change = value_at(self.bounds[entering], side) - self.values[entering];
+        let side = BasisStatus::nearest(self.bounds[entering], self.values[entering]);
+        let change = side.value_in(self.bounds[entering]) - self.values[entering];
         let limit_within = |direction: f64, length: f64| -> Option<(f64, Limit)> {
             let limits = self.primal_limits(direction, LEAST_PUSH_PIVOT);
             Some((direction, first_limit(limits, self.primal_tolerance, length)?))

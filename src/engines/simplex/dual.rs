@@ -14,11 +14,11 @@ impl Simplex<'_> {
     /// Steps until no value is out of bounds, or returns a proof that one must be.
     pub(super) fn dual_simplex(
         &mut self,
+        pricing: &mut Pricing,
         perturbation: f64,
         watch: &mut Watch<'_>,
     ) -> Result<Option<Answer>, Stop> {
         let perturbation = perturbation * self.dual_tolerance;
-        let mut pricing = Pricing::new(self.form.variables());
         let mut passed = Vec::new();
         self.shift_violated_costs(perturbation);
         pricing.suspect_all();
@@ -28,19 +28,26 @@ impl Simplex<'_> {
                 self.shift_violated_costs(perturbation);
                 pricing.suspect_all();
             }
-            let is_basic = |j: usize| self.statuses[j] == BasisStatus::Basic;
-            let Some(leaving) = pricing.choose(is_basic, |j| self.primal_violation(j)) else {
+            let Some(leaving) = pricing.choose(|| self.factor.variables(), |j| self.primal_violation(j))
+            else {
                 return Ok(None);
             };
+            self.work += pricing.take_work();
             self.begin_step(watch)?;
 
             let violation = self.primal_violation(leaving);
             let bound = self.bounds[leaving].clamp(self.values[leaving]);
-            self.compute_row(leaving);
+            self.compute_inverse_row(leaving);
+            if pricing.correct(leaving, &self.inverse_row) {
+                continue;
+            }
+            self.complete_row(leaving);
             let Some(limit) = self.long_step(violation, &mut passed) else {
                 if !self.is_careful {
                     self.take_care()?;
-                } else if self.is_violation_real(violation) {
+                } else if self.is_cold && !self.accuracy.is_exact || self.is_violation_real(violation) {
+                    // If the check refuses this ray, another row may have a better one.
+                    self.excused.insert(leaving);
                     return Ok(Some(self.farkas_ray(violation.signum())));
                 } else {
                     self.excused.insert(leaving);
@@ -62,6 +69,9 @@ impl Simplex<'_> {
             self.lower_reduced_cost(leaving, violation.signum() * limit.step());
             self.move_value(entering, (self.values[leaving] - bound) / pivot);
             self.values[leaving] = bound;
+            if let Some(products) = pricing.products_for(&self.column) {
+                self.factor.solve_roughly(&self.form, &self.inverse_row, |j, product| products[j] = product);
+            }
             pricing.update(leaving, entering, pivot, &self.row, &self.column);
             self.exchange(leaving, entering, pivot);
             self.end_step();
@@ -116,13 +126,14 @@ impl Simplex<'_> {
         if limits.is_empty() {
             return;
         }
-        let mut changes = Vec::with_capacity(limits.len());
+        let mut changes = Vec::new();
         for &Limit { variable, .. } in limits {
             let before = self.values[variable];
             self.flip(variable);
-            changes.push((variable, self.values[variable] - before));
+            let change = self.values[variable] - before;
+            self.form.for_each(variable, |i, entry| changes.push((i, entry * change)));
         }
-        self.factor.solve(&self.form, &self.form.combine(changes.into_iter()), |j, change| {
+        self.factor.solve_roughly(&self.form, &changes, |j, change| {
             self.values[j] -= change;
             moved(j);
         });

@@ -5,7 +5,7 @@
 
 use omega_lp_backend::{DenseBackend, MatMut, Matrix};
 
-use super::scattered::{Entry, Scattered};
+use super::scattered::{Entry, Scattered, keep_if};
 use crate::linalg::scaling::Scaling;
 use crate::model::{Interval, Problem};
 use crate::support::exact::ExactSum;
@@ -17,6 +17,8 @@ use crate::support::vector;
 const PASSES_PER_COPY: usize = 6;
 /// The product by rows is the faster while it takes less than this share of them.
 const FEW_ROWS: f64 = 0.4;
+/// It is always the faster where the columns have fewer entries than this, as beginning each one costs as much.
+const SHORT_COLUMN: usize = 12;
 /// Geometric means take several passes, which a warm start can spare only on a matrix of fewer entries than this.
 const FEW_ENTRIES: usize = 250_000;
 
@@ -27,6 +29,7 @@ pub(super) struct Form<'a> {
     pub column_bounds: &'a [Interval],
     by_rows: Option<Lines<f64>>,
     entries_read: usize,
+    work: usize,
     product: Scattered,
     /// What each row is multiplied by.
     pub row_scales: Vec<f64>,
@@ -65,6 +68,7 @@ impl<'a> Form<'a> {
             column_bounds: &problem.column_bounds,
             by_rows: None,
             entries_read: 0,
+            work: 0,
             product: Scattered::zeros(n),
             row_scales,
             scales,
@@ -85,6 +89,11 @@ impl<'a> Form<'a> {
 
     pub(super) fn entries(&self) -> usize {
         self.matrix.entries()
+    }
+
+    /// What [`combine_rows`](Self::combine_rows) has done since the last call.
+    pub(super) fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work) + std::mem::take(&mut self.product.work)
     }
 
     /// The number of entries in a variable's column.
@@ -246,25 +255,25 @@ impl<'a> Form<'a> {
         let n = self.columns();
         row.clear();
         let has_few_rows = (y.len() as f64) < FEW_ROWS * m as f64;
-        if has_few_rows && self.entries_read >= PASSES_PER_COPY * self.entries() {
+        let has_short_columns = self.entries() < SHORT_COLUMN * n;
+        if (has_few_rows || has_short_columns) && self.entries_read >= PASSES_PER_COPY * self.entries() {
             let by_rows = self.by_rows.get_or_insert_with(|| self.matrix.transpose(m));
             for &(i, y) in y {
                 self.product.add_line(by_rows.line(i), y * self.row_scales[i]);
             }
-            self.product.drain(|j, sum| {
-                if wanted(j) {
-                    row.push((j, sum * self.scales[j]));
-                }
-            });
+            self.product.drain(|j, sum| row.push((j, sum * self.scales[j])));
         } else {
             let mut full = vec![0.0; m];
             for &(i, y) in y {
                 full[i] = y;
             }
             *row = self.products(full, (0..n).filter(|&j| wanted(j)));
-            self.entries_read += n + row.iter().map(|&(j, _)| self.len(j)).sum::<usize>();
+            let read = n + row.iter().map(|&(j, _)| self.len(j)).sum::<usize>();
+            self.entries_read += read;
+            self.work += read;
             row.retain(|&(_, product)| product != 0.0);
         }
-        row.extend(y.iter().map(|&(i, y)| (n + i, -y)).filter(|&(logical, _)| wanted(logical)));
+        row.extend(y.iter().map(|&(i, y)| (n + i, -y)));
+        keep_if(row, wanted);
     }
 }

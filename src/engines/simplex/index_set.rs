@@ -37,8 +37,17 @@ impl IndexSet {
         }
     }
 
+    /// Becomes the set of the places where `values` is not zero.
+    pub(super) fn assign_nonzeros(&mut self, values: &[f64]) {
+        self.occupied.fill(0);
+        for (at, chunk) in values.chunks(WORD).enumerate() {
+            self.words[at] = nonzero_bits(chunk);
+            self.occupied[at / WORD] |= u64::from(self.words[at] != 0) << (at % WORD);
+        }
+    }
+
     /// The least member of `range`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn first_in(&self, range: Range<usize>) -> Option<usize> {
         let mut at = range.start / WORD;
         let mut word = self.words[at] & (!0 << (range.start % WORD));
@@ -56,7 +65,7 @@ impl IndexSet {
     }
 
     /// The greatest member below `end`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn last_below(&self, end: usize) -> Option<usize> {
         let mut at = end / WORD;
         let mut word = self.words[at] & !(!0 << (end % WORD));
@@ -78,6 +87,43 @@ impl IndexSet {
             });
         }
     }
+
+    /// Visits the members in order, and keeps none.
+    #[inline]
+    pub(super) fn drain(&mut self, mut visit: impl FnMut(usize)) {
+        for (group, occupied) in self.occupied.iter_mut().enumerate() {
+            for place in bits(std::mem::take(occupied)) {
+                let at = group * WORD + place;
+                for bit in bits(std::mem::take(&mut self.words[at])) {
+                    visit(at * WORD + bit);
+                }
+            }
+        }
+    }
+}
+
+/// It compares into bytes, which vectorises, and a multiplication then gathers eight of those into bits.
+#[inline]
+fn nonzero_bits(values: &[f64]) -> u64 {
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut flags = [0; WORD];
+    for (flag, &value) in flags.iter_mut().zip(values) {
+        *flag = u8::from(value != 0.0);
+    }
+    let (groups, _) = flags.as_chunks();
+    u64::from_le_bytes(std::array::from_fn(|k| {
+        (u64::from_le_bytes(groups[k]).wrapping_mul(GATHER) >> 56) as u8
+    }))
+}
+
+/// The places of a word's ones, from the lowest.
+#[inline]
+fn bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        bit
+    })
 }
 
 fn set_bits(words: &mut [u64], Range { start, end }: Range<usize>) {
@@ -117,10 +163,7 @@ fn last_bit_below(words: &[u64], end: usize) -> Option<usize> {
 
 #[inline]
 fn retain_bits(mut word: u64, mut keeps: impl FnMut(usize) -> bool) -> u64 {
-    let mut unseen = word;
-    while unseen != 0 {
-        let bit = unseen.trailing_zeros() as usize;
-        unseen &= unseen - 1;
+    for bit in bits(word) {
         word ^= u64::from(!keeps(bit)) << bit;
     }
     word

@@ -1,14 +1,17 @@
-//! Vertices: crossover from a point, the bounded primal and dual simplex methods, and ranging.
+//! Vertices: the primal, dual and network simplex methods, crossover from a point, and ranging.
 //!
-//! All of it works in `f64` on the user's own problem. Like any method it only offers answers, which others check.
+//! All of it works in `f64`. Like any method it only offers answers, which others check.
 
 mod block_push;
+mod cold;
+mod crash;
 mod crossover;
 mod dual;
 mod engine;
 mod factor;
 mod form;
 mod index_set;
+mod network;
 mod pivot;
 mod pricing;
 mod primal;
@@ -26,14 +29,19 @@ use std::ops::{ControlFlow, Range};
 
 use omega_lp_backend::{BackendError, DenseBackend};
 
-use crate::model::{Answer, Basis, BasisStatus, Interval};
+use crate::model::{Answer, BasisStatus, Interval};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 pub(crate) use engine::{Origin, SimplexEngine};
 use factor::Factor;
 use form::Form;
 use index_set::IndexSet;
+use pricing::Pricing;
 use scattered::Entry;
+pub(crate) use start::{least_bytes, setting_up_work};
+pub(crate) use watch::Allowance;
+
+pub(crate) const NAME: &str = "simplex";
 
 /// How often the two methods may take turns, each undoing what the other's shifts have left.
 const MOST_TURNS: i32 = 12;
@@ -41,6 +49,9 @@ const MOST_TURNS: i32 = 12;
 const PERTURBATION: f64 = 500.0;
 /// A step seldom mends more violations than this, so a start that has too many is given up at once.
 const MOST_MENDED: u64 = 4;
+/// The work of a step beside its solves and products: some in any case, and some for each entry of their results.
+const STEP_WORK: usize = 500;
+const ENTRY_WORK: usize = 8;
 
 /// Is called before each step, and may stop the work.
 type Watch<'w> = dyn FnMut(&Simplex<'_>) -> ControlFlow<()> + 'w;
@@ -108,11 +119,15 @@ struct Simplex<'a> {
     accuracy: Accuracy,
     primal_tolerance: f64,
     dual_tolerance: f64,
-    /// The variables whose violation no step can mend, and which rounding explains.
+    /// The variables whose violation no step can mend, and which rounding explains or whose ray was offered.
     excused: IndexSet,
     /// Whether this step is being taken again, with a fresh factor and refined solves.
     is_careful: bool,
     needs_pushes: bool,
+    /// Whether the basis is a first guess, from which many steps are to come.
+    is_cold: bool,
+    /// In entries of a product with a vector.
+    work: u64,
     steps: u64,
     step_limit: u64,
 }
@@ -127,6 +142,12 @@ impl Simplex<'_> {
             self.needs_pushes = false;
             self.step_limit = self.steps + allowed;
         }
+        if self.is_cold {
+            if let Some(ray) = self.approach_optimum(accuracy, watch)? {
+                return Ok(ray);
+            }
+            self.is_cold = false;
+        }
         self.accuracy = accuracy;
         self.excused = IndexSet::empty(self.form.variables());
         for turn in 0..MOST_TURNS {
@@ -139,7 +160,7 @@ impl Simplex<'_> {
             let ray = if primal_violations as u64 > MOST_MENDED * self.step_limit {
                 return Err(Stop::GaveUp);
             } else if primal_violations > 0 {
-                self.dual_simplex(perturbation, watch)?
+                self.dual_simplex(&mut Pricing::devex(self.form.variables()), perturbation, watch)?
             } else if self.dual_violations() > 0 {
                 self.primal_simplex(perturbation, watch)?
             } else {
@@ -153,24 +174,19 @@ impl Simplex<'_> {
         Ok(self.point())
     }
 
-    fn basis(&self) -> Basis {
+    /// Those of the columns, and of the rows.
+    fn reported_statuses(&self) -> (Vec<BasisStatus>, Vec<BasisStatus>) {
         let statuses = |variables: Range<usize>| variables.map(|j| self.reported_status(j)).collect();
         let n = self.form.columns();
-        Basis::new(statuses(0..n), statuses(n..self.form.variables()))
+        (statuses(0..n), statuses(n..self.form.variables()))
     }
 
     /// Where the bounds meet, the side is the one that the reduced cost points at.
     fn reported_status(&self, j: usize) -> BasisStatus {
         match self.statuses[j] {
-            status if status == BasisStatus::Basic || !self.is_fixed[j] => status,
-            _ if self.reduced_costs[j] < 0.0 => BasisStatus::Upper,
-            _ => BasisStatus::Lower,
+            status if status == BasisStatus::Basic || !self.form.bounds[j].is_point() => status,
+            _ => BasisStatus::pressed_by(self.reduced_costs[j]),
         }
-    }
-
-    /// The pushes of crossover and the iterations of both methods, so far.
-    fn steps(&self) -> u64 {
-        self.steps
     }
 
     fn begin_step(&mut self, watch: &mut Watch<'_>) -> Result<(), Stop> {
@@ -185,6 +201,9 @@ impl Simplex<'_> {
 
     fn end_step(&mut self) {
         self.steps += 1;
+        let entries = self.column.len() + self.row.len() + self.inverse_row.len();
+        self.work +=
+            (STEP_WORK + ENTRY_WORK * entries + self.factor.take_work() + self.form.take_work()) as u64;
         self.is_careful = false;
     }
 }

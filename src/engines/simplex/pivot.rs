@@ -1,7 +1,6 @@
 //! The parts of a step that every method shares: a column and a row of the tableau, the moves, and the exchange.
 
 use super::scattered::{Entry, largest_in};
-use super::start::nearest_side;
 use super::{Simplex, Stop};
 use crate::model::BasisStatus;
 use crate::support::vector;
@@ -33,7 +32,16 @@ impl Simplex<'_> {
 
     /// How fast each reduced cost falls with that of `leaving`. Fixed variables are left out, as they never enter.
     pub(super) fn compute_row(&mut self, leaving: usize) {
+        self.compute_inverse_row(leaving);
+        self.complete_row(leaving);
+    }
+
+    pub(super) fn compute_inverse_row(&mut self, leaving: usize) {
         self.factor.solve_leaving(&self.form, leaving, &mut self.inverse_row);
+    }
+
+    /// The second half of [`compute_row`](Self::compute_row).
+    pub(super) fn complete_row(&mut self, leaving: usize) {
         if self.is_careful {
             let mut full = vec![0.0; self.form.rows()];
             for &(i, value) in &self.inverse_row {
@@ -47,7 +55,7 @@ impl Simplex<'_> {
             vector::add_scaled(&mut full, 1.0, &correction);
             self.inverse_row = nonzeros(full);
         } else {
-            let can_enter = |j: usize| self.statuses[j] != BasisStatus::Basic && !self.is_fixed[j];
+            let can_enter = |j: usize| (self.statuses[j] != BasisStatus::Basic) & !self.is_fixed[j];
             self.form.combine_rows(&self.inverse_row, can_enter, &mut self.row);
         }
     }
@@ -79,8 +87,11 @@ impl Simplex<'_> {
 
     pub(super) fn is_factor_stale(&self) -> bool {
         // The simplex methods compute their values afresh with each factor, and the pushes do not.
-        let recomputing = self.form.entries() + 5 * self.form.variables();
-        self.factor.is_stale(if self.needs_pushes { self.form.variables() / 4 } else { recomputing })
+        self.factor.is_stale(if self.needs_pushes {
+            self.form.variables() / 4
+        } else {
+            self.recomputing_work()
+        })
     }
 
     /// Moves the variable of the column, and the basic ones with it.
@@ -102,7 +113,7 @@ impl Simplex<'_> {
     /// `leaving` must be at a bound, or next to one.
     pub(super) fn exchange(&mut self, leaving: usize, entering: usize, pivot: f64) {
         self.factor.replace(leaving, entering, pivot);
-        self.statuses[leaving] = nearest_side(self.bounds[leaving], self.values[leaving]);
+        self.statuses[leaving] = BasisStatus::nearest(self.bounds[leaving], self.values[leaving]);
         self.statuses[entering] = BasisStatus::Basic;
         self.reduced_costs[entering] = 0.0;
     }

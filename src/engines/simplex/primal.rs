@@ -3,7 +3,6 @@
 use super::pivot::negligible_in;
 use super::pricing::Pricing;
 use super::ratio::first_limit;
-use super::start::value_at;
 use super::{Simplex, Stop, Watch};
 use crate::model::{Answer, BasisStatus, Interval};
 use crate::support::exact::ExactSum;
@@ -16,7 +15,7 @@ impl Simplex<'_> {
         perturbation: f64,
         watch: &mut Watch<'_>,
     ) -> Result<Option<Answer>, Stop> {
-        let mut pricing = Pricing::new(self.form.variables());
+        let mut pricing = Pricing::devex(self.form.variables());
         pricing.suspect_all();
         loop {
             if self.renew_factor()? {
@@ -24,10 +23,10 @@ impl Simplex<'_> {
                 self.shift_violated_bounds();
                 pricing.suspect_all();
             }
-            let is_nonbasic = |j: usize| self.statuses[j] != BasisStatus::Basic;
-            let Some(entering) = pricing.choose(is_nonbasic, |j| self.dual_violation(j)) else {
+            let Some(entering) = pricing.choose(|| self.nonbasic(), |j| self.dual_violation(j)) else {
                 return Ok(None);
             };
+            self.work += pricing.take_work();
             self.begin_step(watch)?;
 
             let direction = -self.reduced_costs[entering].signum();
@@ -72,7 +71,7 @@ impl Simplex<'_> {
     pub(super) fn flip(&mut self, j: usize) {
         self.statuses[j] =
             if self.statuses[j] == BasisStatus::Lower { BasisStatus::Upper } else { BasisStatus::Lower };
-        self.values[j] = value_at(self.bounds[j], self.statuses[j]);
+        self.values[j] = self.statuses[j].value_in(self.bounds[j]);
     }
 
     fn shift_violated_bounds(&mut self) {

@@ -6,7 +6,7 @@ use super::factor::Factor;
 use super::form::Form;
 use super::index_set::IndexSet;
 use super::{Accuracy, Simplex};
-use crate::model::{Basis, BasisStatus, Interval, Problem};
+use crate::model::{Basis, BasisStatus, Problem};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 
@@ -62,6 +62,8 @@ impl<'a> Simplex<'a> {
             excused: IndexSet::empty(variables),
             is_careful: false,
             needs_pushes: false,
+            is_cold: false,
+            work: setting_up_work(form.entries(), variables),
             steps: 0,
             // Far more than a method takes unless it cycles.
             step_limit: 1000 + 10 * variables as u64,
@@ -97,7 +99,7 @@ impl<'a> Simplex<'a> {
 
     pub(super) fn adopt_factor(&mut self, candidates: &[usize]) {
         for &j in candidates {
-            self.statuses[j] = nearest_side(self.bounds[j], self.values[j]);
+            self.statuses[j] = BasisStatus::nearest(self.bounds[j], self.values[j]);
         }
         for j in self.factor.variables() {
             self.statuses[j] = BasisStatus::Basic;
@@ -106,26 +108,16 @@ impl<'a> Simplex<'a> {
 }
 
 pub(super) fn claim_memory(problem: &Problem<'_>, budget: Budget) -> Result<Budget, Failure> {
+    Ok(budget.claim(least_bytes(problem))?)
+}
+
+/// The memory of the method if its factors are sparse.
+pub(crate) fn least_bytes(problem: &Problem<'_>) -> f64 {
     let (m, n) = problem.shape();
-    Ok(budget.claim(BYTES_PER_VARIABLE * (m + n) as f64 + MATRIX_COPIES * problem.columns.bytes() as f64)?)
+    BYTES_PER_VARIABLE * (m + n) as f64 + MATRIX_COPIES * problem.columns.bytes() as f64
 }
 
-/// The status of a nonbasic variable that is as near to `value` as it can be.
-pub(super) fn nearest_side(bounds: Interval, value: f64) -> BasisStatus {
-    if bounds == Interval::FREE {
-        BasisStatus::Zero
-    } else if value - bounds.lower <= bounds.upper - value {
-        BasisStatus::Lower
-    } else {
-        BasisStatus::Upper
-    }
-}
-
-/// The value of a nonbasic variable.
-pub(super) fn value_at(bounds: Interval, status: BasisStatus) -> f64 {
-    match status {
-        BasisStatus::Lower => bounds.lower,
-        BasisStatus::Upper => bounds.upper,
-        BasisStatus::Basic | BasisStatus::Zero => 0.0,
-    }
+/// Scaling and copying take some passes over the problem.
+pub(crate) fn setting_up_work(entries: usize, variables: usize) -> u64 {
+    20 * (entries + variables) as u64
 }

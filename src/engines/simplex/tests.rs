@@ -1,4 +1,4 @@
-//! The perturbation against stalling, which leaves no trace in an answer.
+//! The devices that leave no trace in an answer: perturbation, phase 1 and steepest edge.
 
 use std::ops::ControlFlow;
 
@@ -7,7 +7,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::model::{Model, Problem};
+use crate::model::{Basis, Model, Problem};
 use crate::support::vector;
 
 const SIZE: usize = 60;
@@ -56,4 +56,35 @@ fn dual_steps_that_gain_nothing_move_the_costs_for_a_while() {
     assert_perturbed(&without_costs, |simplex, j| {
         (simplex.costs[j] - simplex.form.costs[j]).abs() / simplex.dual_tolerance
     });
+}
+
+#[test]
+fn phase_one_leaves_no_cost_for_the_second_phase_to_shift() {
+    // Half of the columns gain by rising, and only the last row stops them.
+    let mut model = model(1.0, |j| vector::scatter(j) - 1.5);
+    for j in model.columns() {
+        model.set_column_bounds(j, 0.0..);
+    }
+    model.add_row(..=1e3, model.columns().map(|j| (j, 1.0)).collect::<Vec<_>>());
+    let problem = Problem::new(&model).unwrap();
+    let mut simplex = Simplex::from_nothing(&problem, &Portable, Budget::new(1 << 30, 0)).unwrap();
+    let ray = simplex.approach_optimum(Accuracy::RISING[0], &mut |_| ControlFlow::Continue(())).unwrap();
+    assert!(ray.is_none());
+    assert!(simplex.costs.iter().zip(&simplex.form.costs).all(|(shifted, own)| (shifted - own).abs() < 1e-4));
+}
+
+#[test]
+fn steepest_edges_keep_the_lengths_of_the_rows_of_the_inverse() {
+    let model = model(1.0, vector::scatter);
+    let problem = Problem::new(&model).unwrap();
+    let mut simplex = Simplex::from_nothing(&problem, &Portable, Budget::new(1 << 30, 0)).unwrap();
+    simplex.remove_shifts().unwrap();
+    let mut pricing = Pricing::steepest_edge(simplex.form.variables());
+    simplex.dual_simplex(&mut pricing, 1.0, &mut |_| ControlFlow::Continue(())).unwrap();
+    assert!(simplex.steps > 30);
+    for j in simplex.factor.variables().collect::<Vec<_>>() {
+        simplex.compute_inverse_row(j);
+        let exact: f64 = simplex.inverse_row.iter().map(|&(_, entry)| entry * entry).sum();
+        assert!((pricing.weight(j) / exact - 1.0).abs() < 1e-6, "{j}");
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::Simplex;
 use super::scattered::Entry;
-use super::start::{nearest_side, value_at};
+use super::watch::{Progress, Stepper};
 use crate::model::{Answer, BasisStatus};
 use crate::support::failure::Failure;
 use crate::support::vector;
@@ -15,22 +15,14 @@ const CHEAP_ENTRIES: usize = 250_000;
 /// A basic value within this share of the tolerance from a bound is reported at it.
 const SNAP: f64 = 1e-2;
 
-/// The state of a solve, in the problem's terms.
-pub(super) struct Progress {
-    pub objective: f64,
-    /// The largest violations, on the scaled problem.
-    pub primal_violation: f64,
-    pub dual_violation: f64,
-}
-
 impl Simplex<'_> {
     /// Returns to the problem's own bounds and costs, with every nonbasic variable at a bound.
     pub(super) fn remove_shifts(&mut self) -> Result<(), Failure> {
         self.bounds.clone_from(&self.form.bounds);
         self.costs.clone_from(&self.form.costs);
         for (status, &bounds) in self.statuses.iter_mut().zip(&self.bounds) {
-            if *status == BasisStatus::Zero || value_at(bounds, *status).is_infinite() {
-                *status = nearest_side(bounds, 0.0);
+            if *status == BasisStatus::Zero || status.value_in(bounds).is_infinite() {
+                *status = BasisStatus::nearest(bounds, 0.0);
             }
         }
         if self.is_factor_stale() || self.accuracy.is_exact && self.factor.is_updated() {
@@ -43,7 +35,7 @@ impl Simplex<'_> {
 
     /// The bounds and costs that this basis uses set the scale. Huge ones that it avoids then do no harm.
     pub(super) fn set_tolerances(&mut self) {
-        let nonbasic = self.nonbasic().map(|j| value_at(self.bounds[j], self.statuses[j]));
+        let nonbasic = self.nonbasic().map(|j| self.statuses[j].value_in(self.bounds[j]));
         self.primal_tolerance = self.accuracy.tolerance * unit_of(nonbasic);
         let basic = self.factor.variables().map(|j| self.costs[j]);
         self.dual_tolerance = self.accuracy.tolerance * unit_of(basic);
@@ -55,7 +47,8 @@ impl Simplex<'_> {
 
     /// Solves for the basic values and the duals.
     pub(super) fn recompute(&mut self) {
-        vector::assign(&mut self.values, |j| value_at(self.bounds[j], self.statuses[j]));
+        self.work += self.recomputing_work() as u64;
+        vector::assign(&mut self.values, |j| self.statuses[j].value_in(self.bounds[j]));
         let sums = self.form.combine(self.values.iter().copied().enumerate());
         self.factor.solve(&self.form, &sums, |j, value| self.values[j] = -value);
 
@@ -68,6 +61,10 @@ impl Simplex<'_> {
         if self.accuracy.is_exact {
             self.refine();
         }
+    }
+
+    pub(super) fn recomputing_work(&self) -> usize {
+        self.form.entries() + 5 * self.form.variables()
     }
 
     pub(super) fn refine_if_cheap(&mut self) {
@@ -147,27 +144,23 @@ impl Simplex<'_> {
         self.primal_violations() + self.dual_violations()
     }
 
-    pub(super) fn progress(&self) -> Progress {
-        let largest = |violation: fn(&Self, usize) -> f64| {
-            (0..self.statuses.len()).fold(0.0, |largest, j| violation(self, j).abs().max(largest))
-        };
-        Progress {
-            objective: vector::dot(&self.form.costs, &self.values),
-            primal_violation: largest(Self::primal_violation),
-            dual_violation: largest(Self::dual_violation),
-        }
+    /// Whether every other point is worse, as each nonbasic variable has a price for leaving its bound.
+    pub(super) fn is_unique(&self) -> bool {
+        self.nonbasic().all(|j| self.is_fixed[j] || self.reduced_costs[j].abs() > self.dual_tolerance)
     }
 
     /// The values and duals, in the problem's terms.
     pub(super) fn point(&self) -> Answer {
         let value = |j: usize| {
             let side = match self.reported_status(j) {
-                BasisStatus::Basic | BasisStatus::Zero => nearest_side(self.form.bounds[j], self.values[j]),
+                BasisStatus::Basic | BasisStatus::Zero => {
+                    BasisStatus::nearest(self.form.bounds[j], self.values[j])
+                }
                 side => side,
             };
-            let distance = (self.values[j] - value_at(self.form.bounds[j], side)).abs();
+            let distance = (self.values[j] - side.value_in(self.form.bounds[j])).abs();
             if distance <= SNAP * self.primal_tolerance {
-                value_at(self.form.column_bounds[j], side)
+                side.value_in(self.form.column_bounds[j])
             } else {
                 self.form.scales[j] * self.values[j]
             }
@@ -178,9 +171,36 @@ impl Simplex<'_> {
     }
 }
 
+impl Stepper for Simplex<'_> {
+    /// The pushes of crossover and the iterations of both methods.
+    fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Mending a violation makes about half of a new one.
+    fn steps_left(&self) -> u64 {
+        2 * self.primal_violations() as u64
+    }
+
+    fn progress(&self) -> Progress {
+        let largest = |violation: fn(&Self, usize) -> f64| {
+            (0..self.statuses.len()).fold(0.0, |largest, j| violation(self, j).abs().max(largest))
+        };
+        Progress {
+            objective: vector::dot(&self.form.costs, &self.values),
+            primal_violation: largest(Self::primal_violation),
+            dual_violation: largest(Self::dual_violation),
+        }
+    }
+}
+
 /// The size of the smaller `numbers`. Where even those are large, it is their differences that may matter, so the
 /// unit grows only as fast as their rounding errors demand.
-fn unit_of(numbers: impl Iterator<Item = f64>) -> f64 {
+pub(super) fn unit_of(numbers: impl Iterator<Item = f64>) -> f64 {
     let size = quantile_of_sizes(numbers, 0.25);
     size.min(100.0 + 1e-5 * size)
 }

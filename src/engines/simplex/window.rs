@@ -175,7 +175,7 @@ mod tests {
         let mut priced: Vec<_> =
             simplex.factor.variables().filter(|&j| simplex.reduced_costs[j] != 0.0).collect();
         simplex.push_in_windows(&mut priced, &mut |_| ControlFlow::Continue(())).unwrap();
-        assert_eq!((priced.len(), simplex.steps()), (0, SAMPLES as u64 - 3));
+        assert_eq!((priced.len(), simplex.steps), (0, SAMPLES as u64 - 3));
         simplex.recompute();
         assert_eq!(simplex.violations(), 0);
     }

@@ -30,6 +30,7 @@ pub(super) struct Choice<'a, T> {
     pub factorization: Box<dyn Factorization<T> + 'a>,
     pub products: Box<dyn Products<T> + 'a>,
     pub solves_per_factor: f64,
+    pub work: f64,
     pub gram_rows: usize,
     pub bytes: f64,
 }
@@ -214,8 +215,9 @@ fn build<'a, T: Scalar>(
     let backend = resources.dense;
     let block = |single| Box::new(BlockProducts::new(backend, a, single));
     let solves_per_factor = candidate.factor_cost / candidate.solve_cost;
+    let work = candidate.cost() / cost_per_entry(&**resources.cost);
     let choice = |factorization: Box<dyn Factorization<T> + 'a>, products: Box<dyn Products<T> + 'a>| {
-        Choice { factorization, products, solves_per_factor, gram_rows: 0, bytes: candidate.bytes }
+        Choice { factorization, products, solves_per_factor, work, gram_rows: 0, bytes: candidate.bytes }
     };
     match candidate.kind {
         Kind::Dense => {

@@ -45,6 +45,9 @@ pub(crate) trait Operator<T> {
     /// How many solves cost as much as one `factor`.
     fn solves_per_factor(&self) -> f64;
 
+    /// What an iteration costs, in entries of a product with a vector.
+    fn work(&self) -> f64;
+
     /// How many rows its dense Gram matrix has, if it forms one.
     fn gram_rows(&self) -> usize;
 

@@ -184,6 +184,10 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         self.matrix.choice.factorization.has_fair_pivots(&self.diagonal)
     }
 
+    fn work(&self) -> f64 {
+        self.matrix.choice.work
+    }
+
     fn solves_per_factor(&self) -> f64 {
         self.matrix.choice.solves_per_factor
     }

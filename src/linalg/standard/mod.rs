@@ -8,7 +8,7 @@ use omega_lp_backend::{Matrix, Scalar};
 
 pub(crate) use block::{Block, filled};
 
-use crate::model::Interval;
+use crate::model::{Interval, Problem};
 use crate::support::dense::gather;
 use crate::support::parallel::Pool;
 use crate::support::sparse::{Line, Lines};
@@ -43,6 +43,23 @@ const DENSE_SHARE: usize = 8;
 /// Whether a column with this many entries belongs in the dense block.
 pub(crate) fn is_dense(entries: usize, rows: usize) -> bool {
     entries > 1 && entries * DENSE_SHARE >= rows
+}
+
+/// Whether most entries lie outside of dense columns, and most outside of dense rows. Lines with one entry, such as
+/// slacks, are not counted.
+pub(crate) fn is_sparse(problem: &Problem<'_>) -> bool {
+    /// A shorter line is sparse, however small the problem.
+    const SHORTEST_DENSE: usize = 16;
+    let mostly_sparse = |lengths: &[usize], across: usize| {
+        let sparse = lengths.iter().filter(|&&length| length < SHORTEST_DENSE || !is_dense(length, across));
+        2 * sparse.sum::<usize>() > lengths.iter().sum()
+    };
+    let columns: Vec<_> = problem.columns.iter().map(|line| line.len()).filter(|&len| len > 1).collect();
+    if !mostly_sparse(&columns, problem.shape().0) {
+        return false;
+    }
+    let rows = problem.columns.count_by_index(problem.shape().0, |line| line.len() > 1);
+    mostly_sparse(&Vec::from_iter(rows.into_iter().map(|length| length as usize)), columns.len())
 }
 
 impl<T: Scalar> Constraints<'_, T> {

@@ -66,9 +66,19 @@ pub(crate) fn cheaper<'a, T: Scalar>(
 
 /// Whether the matrix to factor is made of fewer products on this side than on the other.
 fn is_promising(problem: &Problem<'_>, side: Side) -> bool {
-    let pairs = |length: usize| length * length.min(LONGEST);
-    let primal: usize = problem.columns.iter().map(|column| pairs(column.len())).sum();
-    let row_lengths = problem.columns.count_by_index(problem.shape().0, |column| column.len() != 1);
-    let dual: usize = row_lengths.into_iter().map(|length| pairs(length as usize)).sum();
+    let (primal, dual) = pairs_by_side(problem);
     if side == Side::Dual { 0 < dual && dual < primal } else { primal < dual }
+}
+
+/// The products of two entries that make up the matrix to factor, on the side that has fewer.
+pub(crate) fn fewest_pairs(problem: &Problem<'_>) -> usize {
+    let (primal, dual) = pairs_by_side(problem);
+    primal.min(dual)
+}
+
+fn pairs_by_side(problem: &Problem<'_>) -> (usize, usize) {
+    let pairs = |length: usize| length * length.min(LONGEST);
+    let primal = problem.columns.iter().map(|column| pairs(column.len())).sum();
+    let row_lengths = problem.columns.count_by_index(problem.shape().0, |column| column.len() != 1);
+    (primal, row_lengths.into_iter().map(|length| pairs(length as usize)).sum())
 }

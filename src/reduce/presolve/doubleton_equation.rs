@@ -1,7 +1,8 @@
 //! An equation with two entries makes one column a function of the other, which takes over its bounds.
 
+use super::bound::{self, Source};
+use super::substitution;
 use super::work::Work;
-use super::{bound, substitution};
 use crate::model::{Answer, Interval};
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
@@ -24,7 +25,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         let new = work.column_bounds[kept].intersect(implied);
         // Bounds that cross, or meet but for rounding, make it a forcing row.
         if !new.is_empty() && !is_sliver(work, i, new, b) {
-            bound::narrow(work, i, kept, implied, new);
+            bound::narrow(work, i, kept, Source::Column(gone, a), implied, new);
             substitution::substitute(work, i, gone, work.row_bounds[i]);
         }
     }

@@ -4,7 +4,7 @@
 
 use super::undo::{Undo, Unwinding};
 use super::work::Work;
-use crate::model::{Answer, Interval};
+use crate::model::{Answer, BasicPoint, BasisStatus, Interval};
 use crate::support::{fingerprint, vector};
 
 /// This many entries tell columns apart, so a dense one need not be read whole.
@@ -59,5 +59,24 @@ impl Undo for Joined {
         let wanted = total - self.ratio * resting;
         x[self.kept] = own.clamp(wanted);
         x[self.other] = if x[self.kept] == wanted { resting } else { (total - x[self.kept]) / self.ratio };
+    }
+
+    /// At a bound, both columns are at one. If their sum is basic, only one of them may be.
+    fn restore_basis(&self, _: &Unwinding<'_>, point: &mut BasicPoint) {
+        let [own, other] = self.bounds;
+        let total = point.x[self.kept];
+        let status = point.columns[self.kept];
+        let side = match status {
+            BasisStatus::Lower | BasisStatus::Upper => status.times(self.ratio),
+            BasisStatus::Basic | BasisStatus::Zero => BasisStatus::nearest(other, 0.0),
+        };
+        let wanted = total - self.ratio * side.value_in(other);
+        point.x[self.kept] = own.clamp(wanted);
+        point.x[self.other] = (total - point.x[self.kept]) / self.ratio;
+        point.columns[self.other] = side;
+        if status == BasisStatus::Basic && point.x[self.kept] != wanted {
+            point.columns[self.other] = BasisStatus::Basic;
+            point.columns[self.kept] = BasisStatus::nearest(own, point.x[self.kept]);
+        }
     }
 }

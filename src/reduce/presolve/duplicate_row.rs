@@ -4,7 +4,7 @@ use super::sparsity::is_sparse;
 use super::undo::{Undo, Unwinding};
 use super::work::Work;
 use crate::linalg::standard::is_dense;
-use crate::model::{Answer, Interval};
+use crate::model::{Answer, BasicPoint, BasisStatus, Interval};
 use crate::support::{fingerprint, vector};
 
 /// In a dense model this many columns tell the rows apart, so the others need not be read.
@@ -83,7 +83,7 @@ fn merge(work: &mut Work<'_>, kept: usize, other: usize, ratio: f64) -> Result<(
     }
     work.row_bounds[kept] = new;
     work.matrix.remove_row(other);
-    work.records.push(Box::new(Merged { kept, other, ratio, sets_lower, sets_upper }));
+    work.records.push(Box::new(Merged { kept, other, ratio, sets_lower, sets_upper, fixes: new.is_point() }));
     Ok(())
 }
 
@@ -93,6 +93,7 @@ struct Merged {
     ratio: f64,
     sets_lower: bool,
     sets_upper: bool,
+    fixes: bool,
 }
 
 impl Undo for Merged {
@@ -101,6 +102,18 @@ impl Undo for Merged {
         let presses_on_other = if y[self.kept] > 0.0 { self.sets_lower } else { self.sets_upper };
         if presses_on_other {
             y[self.other] = std::mem::take(&mut y[self.kept]) / self.ratio;
+        }
+    }
+
+    fn restore_basis(&self, _: &Unwinding<'_>, point: &mut BasicPoint) {
+        if self.fixes && point.rows[self.kept] != BasisStatus::Basic {
+            point.rows[self.kept] = BasisStatus::pressed_by(point.y[self.kept]);
+        }
+        let side = point.rows[self.kept];
+        if side == BasisStatus::Lower && self.sets_lower || side == BasisStatus::Upper && self.sets_upper {
+            point.y[self.other] = std::mem::take(&mut point.y[self.kept]) / self.ratio;
+            point.rows[self.other] = side.times(self.ratio);
+            point.rows[self.kept] = BasisStatus::Basic;
         }
     }
 }

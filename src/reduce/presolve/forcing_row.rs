@@ -3,7 +3,7 @@
 
 use super::undo::{Snapshot, Undo, Unwinding};
 use super::work::Work;
-use crate::model::{Answer, Interval};
+use crate::model::{Answer, BasicPoint, BasisStatus, Interval};
 
 /// In a dense model every row is soon unlimited both ways, so that is looked for ever less often among this many first columns.
 const EARLY_LOOK: usize = 64;
@@ -59,10 +59,11 @@ fn examine(work: &mut Work<'_>, i: usize) -> Result<(), Answer> {
         }
         let entries: Vec<_> = work.matrix.row(i).map(|(j, a)| (work.snapshot(j), a)).collect();
         work.matrix.remove_row(i);
-        for &(Snapshot { column: j, .. }, a) in &entries {
+        let forced: Vec<_> = entries.iter().map(|(snapshot, a)| (snapshot.column, *a)).collect();
+        work.records.push(Box::new(Forced { row: i, side, entries }));
+        for (j, a) in forced {
             work.fix(j, work.column_bounds[j].cheapest(-side * a));
         }
-        work.records.push(Box::new(Forced { row: i, side, entries }));
         return Ok(());
     }
     if is_redundant {
@@ -83,5 +84,24 @@ impl Undo for Forced {
     fn restore_duals(&self, state: &Unwinding<'_>, y: &mut [f64]) {
         let needed = self.entries.iter().map(|(column, a)| self.side * state.reduced_cost(column, y) / a);
         y[self.row] = self.side * needed.fold(0.0, f64::max);
+    }
+
+    /// The column that needs that dual is left with no reduced cost, and is basic in the row's place.
+    fn restore_basis(&self, state: &Unwinding<'_>, point: &mut BasicPoint) {
+        let mut dual = 0.0;
+        let mut basic = None;
+        for (column, a) in &self.entries {
+            point.columns[column.column] = BasisStatus::Upper.times(self.side * a);
+            let needed = self.side * state.reduced_cost(column, &point.y) / a;
+            if needed > dual {
+                dual = needed;
+                basic = Some(column.column);
+            }
+        }
+        if let Some(j) = basic {
+            point.y[self.row] = self.side * dual;
+            point.columns[j] = BasisStatus::Basic;
+            point.rows[self.row] = BasisStatus::Lower.times(self.side);
+        }
     }
 }

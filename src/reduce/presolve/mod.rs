@@ -17,6 +17,7 @@ mod free_singleton;
 mod implied_free;
 mod matrix;
 mod singleton_row;
+mod slack_column;
 mod sparsity;
 mod substitution;
 #[cfg(test)]
@@ -27,13 +28,13 @@ mod work;
 use omega_lp_backend::Proceed;
 
 use sparsity::is_sparse;
-use undo::{Undo, unwind};
+use undo::{Undo, unwind, unwind_basis};
 use work::Work;
 
 use super::{Reduced, Reduction, ReductionKind};
-use crate::model::{Answer, Problem};
+use crate::model::{Answer, BasicPoint, BasisStatus, Problem};
 use crate::support::memory::{Budget, Shortfall};
-use crate::support::vector::spread;
+use crate::support::vector::{spread, spread_over};
 
 /// Each round reads the whole matrix, so they end when one removes less than this share of what is left.
 const WORTHWHILE_SHARE: usize = 500;
@@ -58,14 +59,16 @@ const RULES: &[Rule] = &[
 ];
 
 /// These read the matrix by rows, and find little where it is dense.
-const SPARSE_RULES: &[Rule] = &[doubleton_equation::apply, implied_free::apply, dominated_row::apply];
+const SPARSE_RULES: &[Rule] =
+    &[doubleton_equation::apply, implied_free::apply, slack_column::apply, dominated_row::apply];
 
 /// What the rules have made of a problem.
 pub(crate) enum Presolved {
     Unchanged,
+    /// It may have no rows and no columns.
     Smaller(Box<Reduced>),
-    /// They found a ray, or left nothing to solve.
-    Settled(Answer),
+    /// They found that there is no optimum.
+    Ray(Answer),
 }
 
 /// Applies the rules until little changes, or `proceed` says to stop.
@@ -81,7 +84,7 @@ pub(crate) fn presolve<'a>(
     }
     let mut work = Work::new(problem, proceed);
     if let Err(ray) = reduce(&mut work, &|| has_room(SPARSE_BYTES_PER_ENTRY)) {
-        return Ok(Presolved::Settled(unwind(problem, &work.records, ray)));
+        return Ok(Presolved::Ray(unwind(problem, &work.records, ray)));
     }
     remainder(problem, work, budget)
 }
@@ -94,11 +97,7 @@ fn remainder(problem: &Problem<'_>, mut work: Work<'_>, budget: Budget) -> Resul
         records: std::mem::take(&mut work.records),
     };
     let shape = (postsolve.rows.len(), postsolve.columns.len());
-    if shape == (0, 0) {
-        let nothing = Answer::Point { x: Vec::new(), y: Vec::new() };
-        return Ok(Presolved::Settled(postsolve.undo(problem, nothing)));
-    }
-    if shape == problem.shape() {
+    if shape == problem.shape() && shape != (0, 0) {
         return Ok(Presolved::Unchanged);
     }
     let smaller = work.into_remainder();
@@ -155,5 +154,16 @@ impl Reduction for Postsolve {
             Answer::Farkas(y) => Answer::Farkas(spread(&y, &self.rows, m)),
         };
         unwind(original, &self.records, answer)
+    }
+
+    fn undo_basis(&self, original: &Problem<'_>, point: BasicPoint) -> BasicPoint {
+        let (m, n) = original.shape();
+        let point = BasicPoint {
+            x: spread(&point.x, &self.columns, n),
+            y: spread(&point.y, &self.rows, m),
+            columns: spread_over(BasisStatus::Lower, &point.columns, &self.columns, n),
+            rows: spread_over(BasisStatus::Basic, &point.rows, &self.rows, m),
+        };
+        unwind_basis(original, &self.records, point)
     }
 }

@@ -1,6 +1,6 @@
 //! A row with one entry is a bound on that column.
 
-use super::bound;
+use super::bound::{self, Source};
 use super::work::Work;
 use crate::model::{Answer, Interval};
 
@@ -26,7 +26,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
             }
             new = Interval::new(nearest, nearest);
         }
-        bound::narrow(work, i, j, implied, new);
+        bound::narrow(work, i, j, Source::Row, implied, new);
         work.matrix.remove_row(i);
         if new.is_point() {
             work.fix(j, new.lower);

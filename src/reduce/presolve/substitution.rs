@@ -4,7 +4,7 @@
 
 use super::undo::{Snapshot, Undo, Unwinding};
 use super::work::{ROUNDING, Work};
-use crate::model::Interval;
+use crate::model::{BasicPoint, BasisStatus, Interval};
 
 /// A pivot is at least this share of the largest entry in its row or in its column.
 const THRESHOLD: f64 = 0.01;
@@ -41,6 +41,7 @@ pub(super) fn substitute(work: &mut Work<'_>, i: usize, j: usize, activities: In
     let level = activities.clamp(0.0);
     let others: Box<[_]> = work.matrix.row(i).filter(|&(k, _)| k != j).collect();
     let column = work.snapshot(j);
+    let side = BasisStatus::nearest(work.row_bounds[i], level);
     work.matrix.remove_row(i);
     for (r, below) in work.matrix.column(j).collect::<Vec<_>>() {
         for &(k, beside) in &others {
@@ -54,7 +55,7 @@ pub(super) fn substitute(work: &mut Work<'_>, i: usize, j: usize, activities: In
         work.subtract_from_cost(k, beside / pivot, j);
     }
     work.constant += column.cost / pivot * level;
-    work.records.push(Box::new(Substituted { row: i, column, pivot, activities, others }));
+    work.records.push(Box::new(Substituted { row: i, column, pivot, activities, side, others }));
 }
 
 /// `old - change`, or zero if only rounding error is left.
@@ -67,6 +68,8 @@ struct Substituted {
     column: Snapshot,
     pivot: f64,
     activities: Interval,
+    /// The row's bound that is among those.
+    side: BasisStatus,
     others: Box<[(usize, f64)]>,
 }
 
@@ -80,5 +83,18 @@ impl Undo for Substituted {
     /// The row's dual leaves the column no reduced cost.
     fn restore_duals(&self, state: &Unwinding<'_>, y: &mut [f64]) {
         y[self.row] = state.reduced_cost(&self.column, y) / self.pivot;
+    }
+
+    /// The column is basic in the row's place, unless the row has no bound to be at.
+    fn restore_basis(&self, state: &Unwinding<'_>, point: &mut BasicPoint) {
+        if self.side == BasisStatus::Zero {
+            point.columns[self.column.column] = BasisStatus::Zero;
+            return;
+        }
+        let rest = state.sum(self.others.iter().map(|&(k, a)| a * point.x[k]));
+        point.x[self.column.column] = (self.side.value_in(self.activities) - rest) / self.pivot;
+        self.restore_duals(state, &mut point.y);
+        point.columns[self.column.column] = BasisStatus::Basic;
+        point.rows[self.row] = self.side;
     }
 }

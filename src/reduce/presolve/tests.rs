@@ -9,7 +9,7 @@ use super::sparsity::LONGEST_SPARSE;
 use super::*;
 use crate::backend::Portable;
 use crate::check::{Checker, Proof};
-use crate::{Certificate, Column, Model, Solver, Start, Status};
+use crate::{Basis, Certificate, Column, Model, Solution, Solver, Start, Status};
 
 const SEEDS: u64 = 400;
 const INF: f64 = f64::INFINITY;
@@ -57,7 +57,7 @@ fn model(seed: u64) -> Model {
 }
 
 /// Without presolve, and by the simplex method, whose answers are exact but for rounding.
-fn solve(problem: &Problem<'_>) -> Answer {
+fn solve(problem: &Problem<'_>) -> Solution {
     let mut model = Model::minimize();
     for (&cost, bounds) in problem.costs.iter().zip(problem.column_bounds.iter()) {
         model.add_column(cost, bounds.lower..=bounds.upper);
@@ -65,7 +65,32 @@ fn solve(problem: &Problem<'_>) -> Answer {
     for (row, bounds) in problem.columns.transpose(problem.shape().0).iter().zip(problem.row_bounds.iter()) {
         model.add_row(bounds.lower..=bounds.upper, row.iter().map(|(j, a)| (Column(j), a)));
     }
-    let solution = Solver::with_backend(Portable).presolve(false).vertex(true).solve(&model).unwrap();
+    Solver::with_backend(Portable).presolve(false).vertex(true).solve(&model).unwrap()
+}
+
+fn basic_point(solution: &Solution) -> Option<BasicPoint> {
+    let basis = solution.basis()?;
+    Some(BasicPoint {
+        x: solution.values().to_vec(),
+        y: solution.duals().to_vec(),
+        columns: basis.columns().to_vec(),
+        rows: basis.rows().to_vec(),
+    })
+}
+
+/// The point is optimal, and so is its basis, without a step or a repair.
+fn assert_optimal_basis(model: &Model, point: BasicPoint, seed: u64) {
+    assert!(model.check(&point.x, &point.y).unwrap().largest() < 1e-11, "seed {seed}");
+    let basis = Basis::new(point.columns, point.rows);
+    let warm = Solver::with_backend(Portable).solve_from(model, &basis).unwrap();
+    assert_eq!((warm.iterations(), warm.simplex_iterations()), (0, 0), "seed {seed}");
+    let basic = |basis: &Basis| -> Vec<_> {
+        basis.columns().iter().chain(basis.rows()).map(|&status| status == BasisStatus::Basic).collect()
+    };
+    assert_eq!(basic(warm.basis().unwrap()), basic(&basis), "seed {seed}");
+}
+
+fn answer(solution: &Solution) -> Answer {
     match solution.certificate() {
         Some(Certificate::Infeasibility { ray, .. }) => Answer::Farkas(ray.clone()),
         Some(Certificate::Unboundedness { ray }) => Answer::Direction(ray.clone()),
@@ -87,8 +112,14 @@ fn assert_undone(rules: &[Rule]) {
             Err(ray) => unwind(&problem, &work.records, ray),
             Ok(()) => match remainder(&problem, work, Budget::new(u64::MAX, 0)).unwrap() {
                 Presolved::Unchanged => continue,
-                Presolved::Smaller(smaller) => smaller.reduction.undo(&problem, solve(&smaller.problem)),
-                Presolved::Settled(answer) => answer,
+                Presolved::Smaller(smaller) => {
+                    let solution = solve(&smaller.problem);
+                    if let Some(point) = basic_point(&solution) {
+                        assert_optimal_basis(&model, smaller.reduction.undo_basis(&problem, point), seed);
+                    }
+                    smaller.reduction.undo(&problem, answer(&solution))
+                }
+                Presolved::Ray(ray) => ray,
             },
         };
         if let Answer::Point { x, y } = &answer {
@@ -118,6 +149,16 @@ fn doubleton_equations_are_undone() {
 #[test]
 fn implied_free_columns_are_undone() {
     assert_undone(&[implied_free::apply]);
+}
+
+#[test]
+fn slack_columns_are_undone() {
+    assert_undone(&[slack_column::apply]);
+}
+
+#[test]
+fn the_rules_for_dense_models_are_undone() {
+    assert_undone(RULES);
 }
 
 #[test]
@@ -157,7 +198,7 @@ fn a_dense_model_is_spared_the_sparse_rules() {
 
 #[test]
 fn a_sparse_rule_stops_in_the_middle_of_a_long_model() {
-    // Each block has a doubleton equation with a free column, a multiple of it, and a dominated row.
+    // Each block has a doubleton equation with a free column, a multiple of it, a dominated row and a slack.
     let mut model = Model::minimize();
     for _ in 0..work::LINES_PER_QUESTION {
         let [x, y, z] = [-INF..=INF, 0.0..=1.0, 0.0..=1.0].map(|bounds| model.add_column(1.0, bounds));
@@ -165,6 +206,8 @@ fn a_sparse_rule_stops_in_the_middle_of_a_long_model() {
         model.add_row(2.0..=2.0, [(x, 2.0), (y, 2.0)]);
         model.add_row(..=1.0, [(y, 1.0), (z, 1.0)]);
         model.add_row(..=1.5, [(y, 1.0), (z, 1.0)]);
+        let slack = model.add_column(0.0, 0.0..=1.0);
+        model.add_row(0.5.., [(y, 1.0), (z, -1.0), (slack, 1.0)]);
     }
     let problem = Problem::new(&model).unwrap();
     for rule in [SPARSE_RULES, &[dependent_equation::apply]].concat() {

@@ -1,6 +1,6 @@
 //! The way back: a record for each step of a rule, undone from the last to the first.
 
-use crate::model::{Answer, Problem};
+use crate::model::{Answer, BasicPoint, Problem};
 
 /// In a ray, a sum that cancels to this share of its terms is meant to be zero. An interior method's
 /// ray leaks about that much, and the check can clean it only if its zeros are exact.
@@ -10,6 +10,10 @@ const LEAK: f64 = 1e-8;
 pub(super) trait Undo: Send + Sync {
     fn restore_values(&self, _: &Unwinding<'_>, _x: &mut [f64]) {}
     fn restore_duals(&self, _: &Unwinding<'_>, _y: &mut [f64]) {}
+
+    /// Restores the statuses, with the values and duals. Until then a removed row is basic, and a removed
+    /// column is at its lower bound.
+    fn restore_basis(&self, state: &Unwinding<'_>, point: &mut BasicPoint);
 }
 
 pub(super) struct Unwinding<'a> {
@@ -70,4 +74,17 @@ pub(super) fn unwind(problem: &Problem<'_>, records: &[Box<dyn Undo>], mut answe
         Answer::Farkas(y) => undo(None, Some(y), true),
     }
     answer
+}
+
+/// Takes a basis back through all the records.
+pub(super) fn unwind_basis(
+    problem: &Problem<'_>,
+    records: &[Box<dyn Undo>],
+    mut point: BasicPoint,
+) -> BasicPoint {
+    let state = Unwinding { problem, is_ray: false };
+    for record in records.iter().rev() {
+        record.restore_basis(&state, &mut point);
+    }
+    point
 }

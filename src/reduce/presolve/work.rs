@@ -6,7 +6,7 @@ use omega_lp_backend::Proceed;
 
 use super::matrix::Matrix;
 use super::undo::{Snapshot, Undo, Unwinding};
-use crate::model::{Answer, Interval, Problem};
+use crate::model::{Answer, BasicPoint, BasisStatus, Interval, Problem};
 
 /// A result this small beside the terms that made it is rounding error.
 pub(super) const ROUNDING: f64 = 1e-14;
@@ -16,11 +16,17 @@ pub(super) const LINES_PER_QUESTION: usize = 4096;
 struct Fixed {
     column: usize,
     value: f64,
+    side: BasisStatus,
 }
 
 impl Undo for Fixed {
     fn restore_values(&self, state: &Unwinding<'_>, x: &mut [f64]) {
         x[self.column] = state.constant(self.value);
+    }
+
+    fn restore_basis(&self, _: &Unwinding<'_>, point: &mut BasicPoint) {
+        point.x[self.column] = self.value;
+        point.columns[self.column] = self.side;
     }
 }
 
@@ -82,6 +88,10 @@ impl<'a> Work<'a> {
     /// Removes a column at `value`, and moves its terms into the rows' bounds and the constant.
     pub(super) fn fix(&mut self, j: usize, value: f64) {
         self.matrix.remove_column(j);
+        let side = BasisStatus::nearest(self.column_bounds[j], value);
+        if value != 0.0 || side != BasisStatus::Lower {
+            self.records.push(Box::new(Fixed { column: j, value, side }));
+        }
         if value == 0.0 {
             return;
         }
@@ -90,7 +100,12 @@ impl<'a> Work<'a> {
             self.row_bounds[i] = without_noise(self.row_bounds[i].shifted(-a * value), self.noise(i, 0.0));
         }
         self.constant += self.costs[j] * value;
-        self.records.push(Box::new(Fixed { column: j, value }));
+    }
+
+    /// Adds `terms` to the bounds of a row.
+    pub(super) fn widen_row(&mut self, i: usize, terms: Interval) {
+        self.moved_to_rows[i] += terms.clamp(0.0).abs();
+        self.row_bounds[i] = without_noise(self.row_bounds[i].plus(terms), self.noise(i, 0.0));
     }
 
     /// Takes `factor` times row `source`, whose activity is `level`, from the bounds of row `i`.

@@ -3,7 +3,7 @@
 //! Columns that depend on others are left out, and a row that ends without a pivot gets its logical. So the
 //! same code factors a basis, repairs one, and chooses one.
 
-use omega_lp_backend::{DenseBackend, Matrix};
+use omega_lp_backend::{DenseBackend, Matrix, Portable};
 
 use super::lu::{Lu, Triangle};
 use super::markowitz::{Active, is_dense};
@@ -20,6 +20,9 @@ const DENSE_FLOPS_PER_ENTRY: usize = 30;
 /// A column is long if it has this many entries, and one in every few rows that are left.
 const LONG_COLUMN: usize = 100;
 const FEW_ROWS: usize = 8;
+/// What sparse pivots leave is factored by plain loops up to this many rows, in less time than a backend may take
+/// to start.
+const SMALL_BLOCK: usize = 48;
 const NONE: usize = usize::MAX;
 
 struct Pivot {
@@ -74,6 +77,7 @@ impl<'a> Elimination<'a> {
             dense
         };
         let budget = budget.holding(size_of_val(dense.matrix.as_slice()) as f64);
+        let backend = if !reads_form && dense.rows.len() <= SMALL_BLOCK { &Portable } else { backend };
         dense.factor_by_largest_pivots(backend, least_pivot, budget)?;
         let dense_start = this.pivots.len();
         this.take_dense_pivots(&dense, upper);
@@ -83,6 +87,7 @@ impl<'a> Elimination<'a> {
         Ok(Lu {
             dense: dense.matrix,
             dense_start,
+            units,
             reads_form: reads_form && units > 0,
             ..this.assemble(singletons)
         })
@@ -285,6 +290,7 @@ impl<'a> Elimination<'a> {
             upper: Triangle::new(upper),
             dense: Matrix::zeros(0, 0),
             dense_start: self.pivots.len(),
+            units: 0,
             reads_form: false,
         }
     }

@@ -27,15 +27,11 @@ impl Triangle {
         Self { columns, rows: OnceCell::new(), transposed_solves: Cell::new(0) }
     }
 
-    /// The copy by rows. Without it, a solve has to visit every entry of `x`.
-    fn rows_for(&self, x: &mut Scattered) -> Option<&Lines<f64>> {
-        let order = self.columns.len();
+    /// The copy by rows. Without it, a solve has to visit every column.
+    fn rows(&self) -> Option<&Lines<f64>> {
         self.transposed_solves.set(self.transposed_solves.get() + 1);
-        if self.transposed_solves.get() <= SOLVES_PER_COPY {
-            x.support.insert_range(0..order);
-            return None;
-        }
-        Some(self.rows.get_or_init(|| self.columns.transpose(order)))
+        let is_worthwhile = self.transposed_solves.get() > SOLVES_PER_COPY;
+        is_worthwhile.then(|| self.rows.get_or_init(|| self.columns.transpose(self.columns.len())))
     }
 }
 
@@ -49,6 +45,8 @@ pub(super) struct Lu {
     pub diagonal: Vec<f64>,
     pub lower: Triangle,
     pub upper: Triangle,
+    /// The first pivots are those of columns with one entry, which have none in either triangle.
+    pub units: usize,
     /// Both factors from the pivot `dense_start` on.
     pub dense: Matrix<f64>,
     pub dense_start: usize,
@@ -78,11 +76,11 @@ impl Lu {
 
     pub(super) fn solve_lower(&self, x: &mut Scattered) {
         let dense = self.dense_pivots();
-        let mut next = 0;
-        while let Some(k) = x.support.first_in(next..dense.end) {
+        let mut next = self.units;
+        while let Some(k) = x.first_in(next..dense.end) {
             next = k + 1;
             let value = x.values[k];
-            match x.set(k, value) {
+            match x.replace(k, value) {
                 true if dense.contains(&k) => x.add_run(k + 1, self.dense_below(k), -value),
                 true => x.add_line(self.lower.columns.line(k), -value),
                 false => {}
@@ -90,6 +88,7 @@ impl Lu {
         }
     }
 
+    /// It leaves the entries of the unit columns to be divided by their pivots.
     pub(super) fn solve_upper(&self, form: &Form<'_>, x: &mut Scattered) {
         self.substitute_back(x, self.dense_start..self.order());
         if self.reads_form && self.dense_pivots().any(|k| x.values[k] != 0.0) {
@@ -98,15 +97,15 @@ impl Lu {
                 x.add(k, -sum);
             }
         }
-        self.substitute_back(x, 0..self.dense_start);
+        self.substitute_back(x, self.units..self.dense_start);
     }
 
     fn substitute_back(&self, x: &mut Scattered, Range { start, mut end }: Range<usize>) {
         let dense = self.dense_pivots();
-        while let Some(k) = x.support.last_below(end).filter(|&k| k >= start) {
+        while let Some(k) = x.last_in(start..end) {
             end = k;
             let value = x.values[k] / self.diagonal[k];
-            if x.set(k, value) {
+            if x.replace(k, value) {
                 x.add_line(self.upper.columns.line(k), -value);
                 if dense.contains(&k) {
                     x.add_run(dense.start, self.dense_above(k), -value);
@@ -116,19 +115,21 @@ impl Lu {
     }
 
     pub(super) fn solve_upper_transposed(&self, form: &Form<'_>, x: &mut Scattered) {
-        let rows = self.upper.rows_for(x);
+        let rows = self.upper.rows();
         self.substitute_forward(rows, x, 0..self.dense_start);
         if self.reads_form {
             self.subtract_rows_of_form(form, x);
         }
-        self.substitute_forward(rows, x, self.dense_start..self.order());
+        self.substitute_forward_densely(rows, x);
+        self.substitute_forward(rows, x, self.dense_pivots().end..self.order());
     }
 
     /// Takes from the dense pivots' entries what the rows above them contribute.
     fn subtract_rows_of_form(&self, form: &Form<'_>, x: &mut Scattered) {
         let few = self.order() / ENTRIES_PER_PICK;
-        let above = x.support.iter_in(0..self.dense_start).filter(|&k| x.values[k] != 0.0);
-        let above: Vec<_> = above.take(few + 1).collect();
+        let next_from = |k: usize| x.first_in(k..self.dense_start);
+        let above = std::iter::successors(next_from(0), |&k| next_from(k + 1));
+        let above: Vec<_> = above.filter(|&k| x.values[k] != 0.0).take(few + 1).collect();
         let variables = &self.variables[self.dense_pivots()];
         if above.len() <= few {
             let rows: Vec<_> = above.iter().map(|&k| self.rows[k]).collect();
@@ -148,33 +149,41 @@ impl Lu {
     }
 
     fn substitute_forward(&self, rows: Option<&Lines<f64>>, x: &mut Scattered, pivots: Range<usize>) {
-        let dense = self.dense_pivots();
-        let mut first_dense = dense.end;
+        let Some(rows) = rows else {
+            for k in pivots {
+                x.set(k, (x.values[k] - self.upper.columns.line(k).dot(&x.values)) / self.diagonal[k]);
+            }
+            return;
+        };
         let mut next = pivots.start;
-        while let Some(k) = x.support.first_in(next..pivots.end) {
+        while let Some(k) = x.first_in(next..pivots.end) {
             next = k + 1;
-            let mut value = x.values[k];
-            if rows.is_none() {
-                value -= self.upper.columns.line(k).dot(&x.values);
-            }
-            if dense.contains(&k) {
-                first_dense = first_dense.min(k);
-                value -=
-                    vector::dot(&self.dense_above(k)[first_dense - dense.start..], &x.values[first_dense..k]);
-                x.support.insert(next.min(dense.end - 1));
-            }
-            value /= self.diagonal[k];
-            if x.set(k, value)
-                && let Some(rows) = rows
-            {
+            let value = x.values[k] / self.diagonal[k];
+            if x.replace(k, value) {
                 x.add_line(rows.line(k), -value);
             }
         }
     }
 
+    fn substitute_forward_densely(&self, rows: Option<&Lines<f64>>, x: &mut Scattered) {
+        let dense = self.dense_pivots();
+        if rows.is_none() {
+            for k in dense.clone() {
+                x.add(k, -self.upper.columns.line(k).dot(&x.values));
+            }
+        }
+        let Some(first) = dense.clone().find(|&k| x.values[k] != 0.0) else { return };
+        x.work += (dense.end - first).pow(2) / 6;
+        for k in first..dense.end {
+            let known = vector::dot(&self.dense_above(k)[first - dense.start..], &x.values[first..k]);
+            x.set(k, (x.values[k] - known) / self.diagonal[k]);
+        }
+    }
+
     pub(super) fn solve_lower_transposed(&self, x: &mut Scattered) {
         let dense = self.dense_pivots();
-        if x.support.first_in(dense.start..dense.start + self.dense.rows()).is_some() {
+        if x.first_in(dense.start..dense.start + self.dense.rows()).is_some() {
+            x.work += self.dense.rows() * dense.len() / 6;
             for k in dense.rev() {
                 let below = self.dense_below(k);
                 x.set(k, x.values[k] - vector::dot(below, &x.values[k + 1..][..below.len()]));
@@ -183,15 +192,18 @@ impl Lu {
         if self.lower.columns.entries() == 0 {
             return;
         }
-        let rows = self.lower.rows_for(x);
+        let Some(rows) = self.lower.rows() else {
+            for k in (self.units..self.dense_start).rev() {
+                x.set(k, x.values[k] - self.lower.columns.line(k).dot(&x.values));
+            }
+            return;
+        };
         let mut end = self.order();
-        while let Some(k) = x.support.last_below(end) {
+        while let Some(k) = x.last_in(self.units..end) {
             end = k;
             let value = x.values[k];
-            match rows {
-                Some(rows) if x.set(k, value) => x.add_line(rows.line(k), -value),
-                Some(_) => {}
-                None => _ = x.set(k, value - self.lower.columns.line(k).dot(&x.values)),
+            if x.replace(k, value) {
+                x.add_line(rows.line(k), -value);
             }
         }
     }

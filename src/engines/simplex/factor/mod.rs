@@ -9,7 +9,7 @@ mod markowitz;
 use omega_lp_backend::DenseBackend;
 
 use super::form::Form;
-use super::scattered::{Entry, Scattered};
+use super::scattered::{Entry, Scattered, largest_in};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
 use crate::support::sparse::Lines;
@@ -37,6 +37,8 @@ pub(super) struct Factor {
     x: Scattered,
     /// The entries that the updates have added to all solves so far.
     update_work: usize,
+    /// The part of that which [`take_work`](Self::take_work) has told of.
+    work_taken: usize,
     is_unstable: bool,
 }
 
@@ -54,6 +56,8 @@ impl Factor {
         for (k, &j) in lu.variables.iter().enumerate() {
             pivots[j] = k;
         }
+        let mut x = Scattered::zeros(form.rows() + MOST_UPDATES);
+        x.work = lu.work;
         Ok(Self {
             lu,
             pivots,
@@ -62,7 +66,8 @@ impl Factor {
             spikes: Lines::default(),
             spike: Vec::new(),
             row_sum: Vec::new(),
-            x: Scattered::zeros(form.rows() + MOST_UPDATES),
+            x,
+            work_taken: 0,
             update_work: 0,
             is_unstable: false,
         })
@@ -72,6 +77,13 @@ impl Factor {
     pub(super) fn variables(&self) -> impl Iterator<Item = usize> + Clone {
         let pivots = self.lu.variables.iter().zip(&self.lu.diagonal);
         pivots.filter(|(_, value)| value.is_finite()).map(|(&variable, _)| variable)
+    }
+
+    /// That of factoring and solving, since the last call.
+    pub(super) fn take_work(&mut self) -> usize {
+        let updates = self.update_work - self.work_taken;
+        self.work_taken = self.update_work;
+        updates + std::mem::take(&mut self.x.work)
     }
 
     pub(super) fn is_updated(&self) -> bool {
@@ -109,6 +121,16 @@ impl Factor {
         let mut x = Vec::new();
         self.solve_upper(form, |variable, value| x.push((variable, value)));
         x
+    }
+
+    /// Solves `B x = b` for a step. Rows may repeat in `b`, and what is negligible in x is left out.
+    pub(super) fn solve_roughly(&mut self, form: &Form<'_>, b: &[Entry], take: impl FnMut(usize, f64)) {
+        self.x.negligible = NEGLIGIBLE * largest_in(b).min(1.0);
+        for &(row, value) in b {
+            self.x.add(self.lu.positions[row], value);
+        }
+        self.solve_lower();
+        self.solve_upper(form, take);
     }
 
     /// Solves `B' y = c`, where `c` has entries for basic variables.
@@ -220,7 +242,13 @@ impl Factor {
             }
         }
         self.lu.solve_upper(form, &mut self.x);
-        self.x.drain(|k, value| take(self.lu.variables[k], value));
+        let Lu { variables, diagonal, units, .. } = &self.lu;
+        self.x.drain(|k, value| {
+            let value = if k < *units { value / diagonal[k] } else { value };
+            if value != 0.0 {
+                take(variables[k], value);
+            }
+        });
     }
 
     fn solve_upper_transposed(&mut self, form: &Form<'_>) {

@@ -5,7 +5,7 @@ mod refinement;
 
 use super::factor::Factor;
 use super::scattered::largest_in;
-use super::start::{LEAST_PIVOT, nearest_side};
+use super::start::LEAST_PIVOT;
 use super::{Simplex, Stop, Watch};
 use crate::model::{BasisStatus, Interval, Ranges};
 use crate::support::vector;
@@ -82,7 +82,7 @@ impl Simplex<'_> {
         let value = bounds.clamp(self.values[j]);
         let up_to = |end: f64| Interval::new(f64::NEG_INFINITY, end);
         let from = |end: f64| Interval::new(end, f64::INFINITY);
-        let side = nearest_side(bounds, value);
+        let side = BasisStatus::nearest(bounds, value);
         if side == BasisStatus::Zero {
             return Interval::FREE;
         }
