@@ -53,7 +53,8 @@ def linprog(
     bounds
         One pair (lower, upper) for all columns, a pair for each, or a scipy.optimize.Bounds. None is no bound.
     method
-        One of ours. Each of SciPy's names stands for "predictor-corrector".
+        One of ours. Each of SciPy's names stands for "predictor-corrector", and so does "simplex". For our
+        simplex method, pass options={"method": "simplex"}.
     callback
         It gets x, fun, slack, con, nit, status, message, phase and complete at each interior iteration, and once more
         with the answer. To stop the solve, raise StopIteration.
@@ -93,8 +94,9 @@ def translate_options(method: object, options: object, names: tuple[str, str] = 
     """SciPy's method and options as ours, with a vertex by default. Errors call the two by `names`."""
     if options is not None and not isinstance(options, Mapping):
         raise TypeError(f"{names[1]} must be a dict, not {options!r}")
-    method = _arguments.choice(names[0], method.lower() if isinstance(method, str) else method, METHODS + SCIPY_METHODS)
-    ours: dict[str, Any] = {"vertex": True, "method": method if method in METHODS else METHODS[0]}
+    known = tuple(dict.fromkeys(METHODS + SCIPY_METHODS))
+    method = _arguments.choice(names[0], method.lower() if isinstance(method, str) else method, known)
+    ours: dict[str, Any] = {"vertex": True, "method": METHODS[0] if method in SCIPY_METHODS else method}
     unknown = []
     for name, value in (options or {}).items():
         if name not in (*OPTION_NAMES, *_TOLERANCES, "maxiter", "disp"):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from omega_lp import _backend, _native, cost
 from omega_lp._arguments import choice, count, flag, number
 
-METHODS = ("predictor-corrector", "stochastic", "short-step")
+METHODS = ("predictor-corrector", "stochastic", "short-step", "simplex")
 
 
 @dataclass
@@ -43,9 +43,9 @@ class Options:
     """The keywords that Model.solve, linprog's `options` and the adapters take."""
 
     method: str = "predictor-corrector"
-    """"predictor-corrector", which is by far the fastest, the paper's "stochastic", or its baseline "short-step"."""
+    """The default "predictor-corrector", "simplex", the paper's "stochastic", or its baseline "short-step"."""
     parameters: PathParameters | None = None
-    """Those of the other two methods."""
+    """Those of the stochastic and short-step methods."""
     backend: _backend.Backend = "faer"
     """One of BACKENDS, or a function (a, b) -> a @ b."""
     threads: int | None = None
@@ -59,7 +59,7 @@ class Options:
     time_limit: float | None = None
     """Stops at the end of the first iteration after this many seconds."""
     max_iterations: int | None = None
-    """Stops after this many iterations, or this many simplex steps."""
+    """Stops after this many iterations, or this many of the simplex steps that were asked for."""
     max_memory: int | None = None
     """Raises MemoryError in place of a solve that would need more bytes. The default is 16 GiB."""
     seed: int = 0
@@ -69,7 +69,7 @@ class Options:
     scans: bool = True
     """Whether a very tall model, or its dual, may be solved by scans as in solve_rows, where that is faster."""
     simplex: bool = True
-    """Whether simplex steps may finish a solve that has stalled. A vertex or a warm start takes them in any case."""
+    """Whether the solver may choose simplex steps. A vertex or a warm start takes them in any case."""
     vertex: bool = False
     """Whether to go on from the interior optimum to a vertex, which has exact zeros and a basis."""
     ranging: bool = False
@@ -82,7 +82,7 @@ class Options:
         choice("normal_equations", self.normal_equations, ("auto", "dense", "maintained", "sparse"))
         if self.parameters is not None and not isinstance(self.parameters, PathParameters):
             raise TypeError(f"parameters must be a PathParameters, not {self.parameters!r}")
-        if self.parameters is not None and self.method == "predictor-corrector":
+        if self.parameters is not None and self.method not in ("stochastic", "short-step"):
             raise ValueError("parameters are for the methods 'stochastic' and 'short-step'")
         for name in ("tolerance", "time_limit"):
             if (value := getattr(self, name)) is not None:

@@ -43,8 +43,12 @@ impl SolverOptions {
     pub(crate) fn apply(self, solver: Solver) -> PyResult<Solver> {
         use NormalEquations::{Auto, Dense, Maintained, Sparse};
         let path = self.parameters.map(Parameters::build).transpose()?.unwrap_or_default();
-        let methods =
-            [Method::predictor_corrector(), Method::stochastic_with(path), Method::short_step_with(path)];
+        let methods = [
+            Method::predictor_corrector(),
+            Method::stochastic_with(path),
+            Method::short_step_with(path),
+            Method::simplex(),
+        ];
         let duration = |seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
         Ok(solver
             .method(displayed_as(&self.method, methods)?)

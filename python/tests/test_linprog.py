@@ -67,6 +67,8 @@ def test_options_methods_and_a_start(planted):
     c, a, b, x = planted(10, 30)
     arguments = {"c": c, "A_eq": a, "b_eq": b}
     assert linprog(**arguments, method="stochastic").solution.settled_by == "stochastic"
+    assert linprog(**arguments, method="simplex").solution.settled_by == "predictor-corrector"
+    assert linprog(**arguments, options={"method": "simplex"}).solution.settled_by == "simplex"
     assert linprog(**arguments, options={"tol": 1e-2}).nit < linprog(**arguments, method="HiGHS").nit
     assert linprog(**arguments, options={"time_limit": 0}).status == 1
     warm = linprog(**arguments, x0=x)

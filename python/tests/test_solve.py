@@ -29,7 +29,7 @@ def test_an_optimum_has_all_its_parts(plan):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("method", ["predictor-corrector", "stochastic", "short-step"])
+@pytest.mark.parametrize("method", ["predictor-corrector", "stochastic", "short-step", "simplex"])
 def test_methods_and_backends(planted, method, backend):
     c, a, b, x = planted(4, 9)
     solution = Model(c, a, b, b).solve(method=method, backend=backend, cost_model=ExponentCost(2.4, 0.3))
