@@ -14,7 +14,7 @@ use super::point::{DOUBT, NEGLIGIBLE, Place, Point, Worst};
 use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::{Column, Interval, Row};
 use crate::support::exact::{ExactSum, ROUNDING};
-use crate::support::vector::{self, larger};
+use crate::support::vector::{self, larger, smaller};
 
 /// A part of the objective's error.
 #[derive(Default, Clone, Copy)]
@@ -65,8 +65,11 @@ impl Point<'_> {
         for (i, ((row, &bounds), &y)) in
             self.sums.rows.iter().zip(self.problem.row_bounds.iter()).zip(self.y).enumerate()
         {
+            if y == 0.0 {
+                continue;
+            }
             let distance = row.minus(active_bound(bounds, y));
-            let rounding = distance.abs().min(row.rounding() + ROUNDING * row.unit());
+            let rounding = smaller(distance.abs(), row.rounding() + ROUNDING * row.unit());
             signed = signed.plus_product(y, distance);
             if dependent.contains(i) {
                 continue;
@@ -90,11 +93,11 @@ impl Point<'_> {
             let z = self.reduced_cost(j);
             let terms = self.column_terms(j);
             let distance = (self.x[j] - active_bound(bounds, z)).abs();
-            let rounding = z.abs().min(ROUNDING * terms);
+            let rounding = smaller(z.abs(), ROUNDING * terms);
             share.bound += (z.abs() - rounding) * distance;
             share.worst.note(z.abs() * distance, Place::Column(Column(j)));
             // A loose bound would magnify what is only rounding.
-            share.doubt += rounding * distance.min(self.x[j].abs());
+            share.doubt += rounding * smaller(distance, self.x[j].abs());
             heaviest = larger(heaviest, terms * self.x[j].abs());
             let unlimited = match bounds.cheapest(z).is_finite() {
                 true if distance <= self.x[j].abs() => 0.0,

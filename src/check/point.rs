@@ -1,5 +1,7 @@
 //! How far values and duals are from feasible.
 
+use std::cell::LazyCell;
+
 use super::sums::Sums;
 use crate::model::{Column, Interval, Problem, Row};
 use crate::support::exact::ROUNDING;
@@ -62,13 +64,16 @@ impl Point<'_> {
     /// The worst violation of a row or of a column's bound.
     pub(super) fn primal_error(&self) -> Worst {
         let Problem { row_bounds, column_bounds, .. } = self.problem;
-        let reach = self.reach();
+        let reach = LazyCell::new(|| self.reach());
         let mut worst = Worst::default();
         for (i, (row, bounds)) in self.sums.rows.iter().zip(row_bounds.iter()).enumerate() {
             let nearest = bounds.clamp(row.value());
             let violation = if nearest == row.value() { 0.0 } else { row.minus(nearest).abs() };
             let own = nearest.abs() + row.unit();
-            let terms = row.terms.min(FARTHEST * (own + row.largest_coefficient * reach));
+            let mut terms = row.terms;
+            if terms > FARTHEST * own {
+                terms = terms.min(FARTHEST * (own + row.largest_coefficient * *reach));
+            }
             let error = if bounds.is_empty() { f64::INFINITY } else { relative(violation, own, terms) };
             worst.note(error, Place::Row(Row(i)));
         }

@@ -46,6 +46,21 @@ fn drop_lonely(prints: &mut Vec<(f64, usize)>, rounding: f64) {
     prints.retain(|&(print, _)| counts[slot(print)] > 1 || slot(print - rounding) != slot(print + rounding));
 }
 
+/// Keeps each index whose `value` is the negative of another's, and a few more.
+pub(crate) fn keep_opposed(indices: &mut Vec<usize>, value: impl Fn(usize) -> f64) {
+    const SLOTS_PER_INDEX: usize = 8;
+    if indices.is_empty() {
+        return;
+    }
+    let mut is_seen = vec![false; (SLOTS_PER_INDEX * indices.len()).next_power_of_two()];
+    let shift = u64::BITS - is_seen.len().ilog2();
+    let slot = |value: f64| (value.to_bits().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift) as usize;
+    for &index in indices.iter() {
+        is_seen[slot(value(index))] = true;
+    }
+    indices.retain(|&index| is_seen[slot(-value(index))]);
+}
+
 /// The multiple of `a` that `b` is, to within `epsilon` in each entry.
 pub(crate) fn multiple(pairs: impl Iterator<Item = (f64, f64)> + Clone, epsilon: f64) -> Option<f64> {
     let (a, b) = pairs.clone().find(|&(a, _)| a != 0.0)?;

@@ -79,6 +79,11 @@ impl<T: Scalar> Lines<T> {
     }
 
     #[inline]
+    pub(crate) fn line_len(&self, k: usize) -> usize {
+        self.starts[k + 1] - self.starts[k]
+    }
+
+    #[inline]
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = Line<'_, T>> {
         let spans = self.starts.iter().zip(&self.starts[1..]);
         spans.zip(&self.places).map(|((&start, &end), &place)| self.line_at(start..end, place))
@@ -167,6 +172,65 @@ impl<T: Scalar> Lines<T> {
         self.push(entries.chunk_by(|a, b| a.0 == b.0).map(total));
     }
 
+    /// Appends empty lines until there are `len`.
+    pub(crate) fn pad(&mut self, len: usize) {
+        while self.len() < len {
+            self.end_line();
+        }
+    }
+
+    /// Leaves no lines, and keeps the memory.
+    pub(crate) fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.places.clear();
+        self.values.clear();
+        self.indices.clear();
+    }
+
+    /// Sets entries, given in order as `(line, index, value)`. Zero removes one. If that adds or removes none, the
+    /// others are not touched.
+    pub(crate) fn set_entries(&mut self, changes: &[(usize, usize, T)]) {
+        for (done, &(k, index, value)) in changes.iter().enumerate() {
+            match self.line(k).place_of(index) {
+                Some(place) if value != T::zero() => self.values[self.starts[k] + place] = value,
+                None if value == T::zero() => {}
+                _ => {
+                    *self = self.with_entries(&changes[done..]);
+                    return;
+                }
+            }
+        }
+    }
+
+    /// A copy with the changes of [`set_entries`](Self::set_entries).
+    pub(crate) fn with_entries(&self, changes: &[(usize, usize, T)]) -> Self {
+        let mut copy = Self::default();
+        copy.reserve(self.entries() + changes.len());
+        let mut changes = changes.iter().peekable();
+        for (k, line) in self.iter().enumerate() {
+            let mut done = 0;
+            while let Some(&(_, index, value)) = changes.next_if(|change| change.0 == k) {
+                let before = line.indices.partition_point(|&own| (own as usize) < index);
+                copy.extend_line(line.indices[done..before].iter().copied(), &line.values[done..before]);
+                copy.extend_line([index as u32], &[value]);
+                done = before + usize::from(line.indices.get(before) == Some(&(index as u32)));
+            }
+            copy.extend_line(line.indices[done..].iter().copied(), &line.values[done..]);
+            copy.end_line();
+        }
+        copy
+    }
+
+    /// A copy in which each index has its new place, or is left out. The places must rise.
+    pub(crate) fn renumbered(&self, places: &[Option<usize>]) -> Self {
+        let mut copy = Self::default();
+        copy.reserve(self.entries());
+        for line in self.iter() {
+            copy.push(line.iter().filter_map(|(index, value)| Some((places[index]?, value))));
+        }
+        copy
+    }
+
     /// How many entries each index has in the lines that `counts`. Gapless lines are not read.
     pub(crate) fn count_by_index(&self, width: usize, counts: impl Fn(Line<'_, T>) -> bool) -> Vec<u32> {
         let (mut totals, mut run_changes) = (vec![0_u32; width], vec![0_i32; width + 1]);
@@ -225,6 +289,12 @@ impl<'a, T: Scalar> Line<'a, T> {
         self.values.len()
     }
 
+    /// Whether it is long and has no gaps, so that its loops vectorise.
+    #[inline]
+    pub(crate) fn is_gapless(self) -> bool {
+        self.run_from.is_some()
+    }
+
     #[inline]
     pub(crate) fn iter(self) -> impl Iterator<Item = (usize, T)> + Clone + 'a {
         self.indices.iter().zip(self.values).map(|(&index, &value)| (index as usize, value))
@@ -238,11 +308,15 @@ impl<'a, T: Scalar> Line<'a, T> {
 
     #[inline]
     pub(crate) fn get(self, index: usize) -> T {
-        let place = match self.run_from {
-            Some(first) => index.checked_sub(first),
+        self.place_of(index).map_or_else(T::zero, |place| self.values[place])
+    }
+
+    #[inline]
+    fn place_of(self, index: usize) -> Option<usize> {
+        match self.run_from {
+            Some(first) => index.checked_sub(first).filter(|&place| place < self.len()),
             None => self.indices.binary_search(&(index as u32)).ok(),
-        };
-        place.and_then(|place| self.values.get(place)).copied().unwrap_or_else(T::zero)
+        }
     }
 
     /// Combines `term(value, dense[index])` over the entries, starting from zero.

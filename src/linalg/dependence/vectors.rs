@@ -28,7 +28,7 @@ impl Axis {
 }
 
 /// Rows or columns that may be replaced by combinations of each other without changing the problem.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Vectors {
     pub axis: Axis,
     /// The rows or columns of the problem.
@@ -125,7 +125,7 @@ fn read_rows(
 
 fn free_columns(problem: &Problem<'_>, halves: &[[usize; 2]]) -> Vec<usize> {
     let (m, n) = problem.shape();
-    let length = |j: usize| problem.columns.line(j).len();
+    let length = |j: usize| problem.columns.line_len(j);
     let free = (0..n).filter(|&j| problem.column_bounds[j] == Interval::FREE);
     let mut columns = worth_examining(free.chain(halves.iter().map(|pair| pair[0])), length, m);
     // A column with a fair entry in a row of its own, as in `-t <= x <= t`, depends on no other.
@@ -153,8 +153,10 @@ fn split_variables(problem: &Problem<'_>) -> Vec<[usize; 2]> {
         let probe = |k: usize| column(j).sample(SAMPLED).map(|(i, a)| a * vector::scatter(2 * i + k)).sum();
         (fingerprint::fingerprint(probe(0), probe(1) + problem.costs[j]), j)
     };
-    let may_be_half = |&j: &usize| problem.column_bounds[j] == Interval::NON_NEGATIVE && column(j).len() > 1;
-    let candidates = worth_examining((0..n).filter(may_be_half), |j| column(j).len(), m);
+    let length = |j: usize| problem.columns.line_len(j);
+    let may_be_half = |&j: &usize| problem.column_bounds[j] == Interval::NON_NEGATIVE && length(j) > 1;
+    let mut candidates = worth_examining((0..n).filter(may_be_half), length, m);
+    fingerprint::keep_opposed(&mut candidates, |j| column(j).values[0]);
     let mut halves: Vec<[usize; 2]> = Vec::new();
     fingerprint::merge_alike(candidates.into_iter().map(print).collect(), 0.0, |first, second| {
         let are_opposite = problem.costs[first] == -problem.costs[second]
@@ -178,6 +180,9 @@ fn split_variables(problem: &Problem<'_>) -> Vec<[usize; 2]> {
 /// An equation with a column of its own depends on no other.
 fn equations(problem: &Problem<'_>) -> Vec<usize> {
     let (m, n) = problem.shape();
+    if problem.row_bounds.iter().filter(|bounds| bounds.is_point()).count() < 2 {
+        return Vec::new();
+    }
     let lengths = problem.columns.count_by_index(m, |_| true);
     let own = problem.columns.count_by_index(m, |line| line.len() == 1);
     let equations = (0..m).filter(|&i| problem.row_bounds[i].is_point() && own[i] == 0);
