@@ -3,7 +3,7 @@
 //! There are too many ways to cut a roll to list. So the duals price the pieces, a knapsack finds the most
 //! valuable pattern, and the model is solved again with that column, from the last basis.
 
-use omega_lp::{Model, Solver, Status};
+use omega_lp::{Model, Solver, Status, WarmSolver};
 
 const ROLL: usize = 100;
 const WIDTHS: [usize; 4] = [45, 36, 31, 14];
@@ -38,20 +38,21 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         model.add_column_with_entries(1.0, 0.0.., [(order, (ROLL / width) as f64)]);
     }
 
-    let solver = Solver::new().vertex(true);
-    let mut solution = solver.solve(&model)?;
+    let mut warm = WarmSolver::new(Solver::new(), model)?;
+    let mut solution = warm.solve()?;
     loop {
         assert_eq!(solution.status(), Status::Optimal);
         let pattern = best_pattern(solution.duals());
         if pattern.worth <= 1.0 + 1e-9 {
             break;
         }
-        model.add_column_with_entries(1.0, 0.0.., orders.into_iter().zip(pattern.pieces.map(f64::from)));
-        solution = solver.solve_from(&model, &solution)?;
+        warm.add_column(1.0, 0.0.., orders.into_iter().zip(pattern.pieces.map(f64::from)))?;
+        solution = warm.solve()?;
         println!("added {:?}; simplex steps: {}", pattern.pieces, solution.simplex_iterations());
     }
 
     // At a vertex, a pattern that is not used has exactly zero rolls.
+    let model = warm.model();
     for column in model.columns().filter(|&column| solution.value(column) != 0.0) {
         let pieces = orders.map(|order| model.coefficient(order, column));
         println!("{:7.2} rolls cut into {pieces:?} of {WIDTHS:?}", solution.value(column));

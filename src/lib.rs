@@ -21,6 +21,7 @@
 //! | choose a method, a backend or limits | [`Solver`] |
 //! | read or check an answer | [`Solution`], [`Model::check`] |
 //! | end at a vertex, or solve again after a change | [`Solver::vertex`], [`Solver::solve_from`] |
+//! | solve one model many times, or many models at once | [`WarmSolver`], [`Solver::solve_many`] |
 //! | fit more rows than memory holds | [`rows`] |
 //! | keep a projection or an inverse up to date | [`Projection`] |
 //! | plug in a multiplication of your own | [`DenseBackend`] |
@@ -50,11 +51,11 @@ pub use engines::path::PathParameters;
 pub use engines::{Iteration, Observer, PathStep, Stage};
 pub use formats::{Parsed, ParsedBasis, ReadError, Reader, Warning, Writer};
 pub use linalg::normal::NormalEquations;
-pub use model::{Basis, BasisStatus, Coefficients, Column, Model, ModelError, Row, Sense};
-pub use outcome::{Certificate, Solution, SolveError, Start, Status};
+pub use model::{Basis, BasisStatus, Batch, Coefficients, Column, Model, ModelError, Row, Sense};
+pub use outcome::{Certificate, Solution, Solutions, SolveError, Start, Status};
 #[doc(no_inline)]
 pub use projection::Projection;
-pub use solver::Solver;
+pub use solver::{Solver, WarmSolver};
 
 /// Compiles and runs the Rust in the manual.
 #[cfg(all(doctest, feature = "faer", feature = "strassen"))]
@@ -65,6 +66,8 @@ mod manual {
     struct Backends;
     #[doc = include_str!("../docs/formats.md")]
     struct Formats;
+    #[doc = include_str!("../docs/many-solves.md")]
+    struct ManySolves;
     #[doc = include_str!("../docs/modelling.md")]
     struct Modelling;
     #[doc = include_str!("../docs/multiplication.md")]

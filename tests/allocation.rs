@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use omega_lp::backend::Portable;
 use omega_lp::projection::{ProjectionOptions, Storage};
-use omega_lp::{DenseBackend, Iteration, Matrix, Model, Sense, Solver};
+use omega_lp::{Batch, Coefficients, DenseBackend, Iteration, Matrix, Model, Sense, Solver, Status};
 use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
 
 #[global_allocator]
@@ -55,6 +55,22 @@ fn predictor_corrector_iterations_allocate_nothing() {
     assert!(counts.len() > 4 && counts[0] == counts[counts.len() - 2], "{counts:?}");
 }
 
+/// The solve of a model by the usual attempts makes hundreds.
+fn a_tiny_model_of_a_batch_allocates_only_its_answer_and_its_check() {
+    const COUNT: usize = 1000;
+    let a = matrix(20, 5 * COUNT);
+    let matrices: Vec<_> =
+        (0..COUNT).map(|k| Coefficients::Dense(a.view().block(.., 5 * k..5 * k + 5))).collect();
+    let batch =
+        Batch::new(COUNT, Sense::Maximize, &[1.0; 5], &matrices).row_upper(&[1.0; 20]).upper(&[9.0; 5]);
+    let solver = Solver::with_backend(Portable);
+    let before = allocations();
+    let solutions = solver.solve_many(&batch).unwrap();
+    let each = (allocations() - before) / COUNT;
+    assert!(solutions.statuses().iter().all(|status| *status == Ok(Status::Optimal)));
+    assert!(each <= 16, "{each}");
+}
+
 /// A range that took a pass over all the rows would allocate a vector of them.
 fn ranging_a_quantile_fit_allocates_in_proportion_to_its_rows() {
     /// Enough for a dense block in the factor, whose columns are read from the model.
@@ -87,5 +103,6 @@ fn hot_paths_do_not_allocate() {
     #[cfg(feature = "faer")]
     queries_allocate_only_their_result(omega_lp::backend::Faer::new());
     predictor_corrector_iterations_allocate_nothing();
+    a_tiny_model_of_a_batch_allocates_only_its_answer_and_its_check();
     ranging_a_quantile_fit_allocates_in_proportion_to_its_rows();
 }

@@ -4,10 +4,12 @@ use std::ops::ControlFlow;
 
 use omega_lp_backend::{DenseBackend, Proceed};
 
+use super::bound::DualBound;
+use super::examination::Examination;
 use super::rays::Ray;
 use super::repair::repaired;
 use super::{Evaluation, evaluate};
-use crate::linalg::dependence::{Axis, Dependence, Vectors};
+use crate::linalg::dependence::{Dependence, Vectors};
 use crate::model::{Answer, Interval, Problem};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
@@ -24,6 +26,8 @@ pub(crate) enum Proof {
     Optimum(Evaluation),
     Direction(Vec<f64>),
     Farkas(Vec<f64>),
+    /// A bound on the objective that is above the cutoff.
+    Cutoff(DualBound),
 }
 
 pub(crate) struct Checker<'a> {
@@ -32,9 +36,8 @@ pub(crate) struct Checker<'a> {
     pub best: Option<Evaluation>,
     /// That of the last point that was checked.
     pub last_error: f64,
-    /// The dependent columns and rows that have been found, and those that are yet to be examined.
-    dependences: Vec<Dependence>,
-    unexamined: Vec<Vectors>,
+    pub cutoff: Option<f64>,
+    pub examination: Examination,
     budget: Budget,
     near_misses: usize,
     /// The error of the last point that was repaired in vain.
@@ -50,15 +53,22 @@ impl<'a> Checker<'a> {
         backend: &'a dyn DenseBackend<f64>,
         budget: Budget,
     ) -> Self {
+        Self::after(Examination::new(problem), problem, tolerance, backend, budget)
+    }
+
+    pub(crate) fn after(
+        examination: Examination,
+        problem: &'a Problem<'a>,
+        tolerance: f64,
+        backend: &'a dyn DenseBackend<f64>,
+        budget: Budget,
+    ) -> Self {
         Self {
             problem,
             best: None,
             last_error: f64::INFINITY,
-            dependences: Vec::new(),
-            unexamined: [Axis::Columns, Axis::Rows]
-                .into_iter()
-                .filter_map(|axis| Vectors::of(problem, axis))
-                .collect(),
+            cutoff: None,
+            examination,
             budget,
             near_misses: 0,
             beyond_repair: f64::INFINITY,
@@ -78,29 +88,12 @@ impl<'a> Checker<'a> {
         chosen: impl Fn(&Vectors) -> bool,
         proceed: Proceed<'_>,
     ) -> Result<(), Failure> {
-        while let Some(place) = self.unexamined.iter().position(&chosen) {
-            let vectors = &self.unexamined[place];
-            self.dependences.extend(Dependence::find(
-                self.problem,
-                vectors,
-                self.backend,
-                self.budget,
-                proceed,
-            )?);
-            self.unexamined.remove(place);
-        }
-        self.dependences.sort_by_key(|dependence| !dependence.is_near());
-        Ok(())
-    }
-
-    /// Spares an axis its examination, as a factorisation has shown it to be well conditioned.
-    pub(crate) fn trust(&mut self, axis: Axis) {
-        self.unexamined.retain(|vectors| vectors.axis != axis);
+        self.examination.examine(chosen, self.problem, self.backend, self.budget, proceed)
     }
 
     /// The near ones come first.
     pub(crate) fn dependences(&self) -> &[Dependence] {
-        &self.dependences
+        &self.examination.dependences
     }
 
     /// Moves each entry of `answer` into its range, and checks the result. What nearly passes is repaired.
@@ -133,6 +126,13 @@ impl<'a> Checker<'a> {
                 Ray::farkas(self.problem, y, pool).cleaned().map(Proof::Farkas)
             }
         }
+    }
+
+    /// Moves each dual into its range, and checks that they put the objective above the cutoff.
+    pub(crate) fn check_bound(&self, y: Vec<f64>) -> Option<Proof> {
+        let y = clamped(y, &self.problem.row_bounds, Interval::multipliers);
+        let bound = DualBound::new(self.problem, y, &ThreadsOf(self.backend))?;
+        (bound.objective > self.cutoff?).then_some(Proof::Cutoff(bound))
     }
 
     /// Whether this is a proof of infeasibility that leaves room for a point within the tolerance.

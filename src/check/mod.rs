@@ -1,9 +1,11 @@
 //! The final check: how well an answer holds on the user's own model.
 
+mod bound;
 mod checker;
 mod correction;
 mod dependent;
 mod evaluation;
+mod examination;
 mod gap;
 mod point;
 mod rays;
@@ -14,9 +16,11 @@ use std::ops::ControlFlow;
 
 use omega_lp_backend::Portable;
 
+pub(crate) use bound::DualBound;
 pub(crate) use checker::{Checker, Proof};
 pub use evaluation::Residuals;
 pub(crate) use evaluation::{Evaluation, evaluate, objective_size};
+pub(crate) use examination::Examination;
 pub(crate) use point::{DOUBT, NEGLIGIBLE, Place, relative, row_error};
 use rays::Ray;
 

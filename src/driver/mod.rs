@@ -13,11 +13,13 @@ mod referee;
 mod report;
 mod search;
 mod share;
+mod small;
 #[cfg(test)]
 mod tests;
 mod trial;
 mod verdict;
 mod vertex;
+mod warm;
 
 use omega_lp_backend::{DenseBackend, Scalar};
 
@@ -25,8 +27,10 @@ use context::Context;
 pub(crate) use context::Solve;
 pub use method::Method;
 pub(crate) use options::Options;
+pub(crate) use small::SmallSolver;
+pub(crate) use warm::WarmState;
 
-use crate::check::Checker;
+use crate::check::{Checker, Examination};
 use crate::engines::{Monitor, Observer};
 use crate::outcome::Solution;
 use crate::support::failure::Failure;
@@ -39,6 +43,7 @@ pub(crate) fn solve<T: Scalar>(
     solve: &Solve<'_>,
     mut resources: Resources<'_, T>,
     backend_in_f64: &dyn DenseBackend<f64>,
+    mut warm: Option<&mut WarmState>,
     observer: Option<&mut dyn Observer>,
 ) -> Result<Solution, Failure> {
     let Solve { model, problem, options, started, .. } = *solve;
@@ -49,10 +54,20 @@ pub(crate) fn solve<T: Scalar>(
     resources.budget = resources.budget.claim_early(BYTES_PER_LINE * (m + n) as f64)?;
     let context = Context { solve, resources, backend_in_f64 };
     let mut monitor = Monitor::new(options.limits, observer, started);
-    let mut checker = Checker::new(problem, options.tolerance, backend_in_f64, resources.budget);
+    let examination =
+        Examination::renew(warm.as_mut().and_then(|warm| warm.take_examination(problem)), problem);
+    let mut checker =
+        Checker::after(examination, problem, options.tolerance, backend_in_f64, resources.budget);
 
-    let search = search::search(policy::RULES, &context, &mut monitor, &mut checker)?;
+    let mut reports = Vec::new();
+    if let Some(warm) = &mut warm {
+        reports.extend(warm.attempt(&context, &mut monitor, &mut checker)?);
+    }
+    let search = search::search(policy::RULES, reports, &context, &mut monitor, &mut checker)?;
     let mut solution = verdict::of_search(search, &context, &mut monitor, &mut checker)?;
     diagnosis::explain(&mut solution, model, &checker);
+    if let Some((warm, basis)) = warm.zip(solution.basis()) {
+        warm.basis = Some(basis.clone());
+    }
     Ok(Solution { time: started.elapsed(), ..solution })
 }

@@ -46,6 +46,11 @@ impl Options {
             && self.normal_equations == NormalEquations::Auto
     }
 
+    /// Whether simplex steps alone may solve a model.
+    pub(crate) fn allows_simplex(&self) -> bool {
+        self.may_choose_simplex() || self.method == Method::simplex()
+    }
+
     pub(crate) fn for_scans(&self, subsolver: Arc<dyn Subsolver>) -> ScanOptions {
         let Self { tolerance, limits, max_memory, vertex, seed, .. } = *self;
         let request = Request { tolerance, limits, max_memory, vertex };

@@ -52,7 +52,7 @@ pub(super) enum EngineKind {
 
 impl Plan {
     /// The engine on the user's own model.
-    pub(super) fn unreduced(goal: Goal, engine: EngineKind) -> Self {
+    pub(super) const fn unreduced(goal: Goal, engine: EngineKind) -> Self {
         Self { goal, whitens: false, relaxes: None, presolves: false, engine, approach: Approach::USUAL }
     }
 }

@@ -25,9 +25,12 @@ pub(super) struct Rule {
     plan: fn(&History<'_>) -> Option<Plan>,
 }
 
+pub(super) const WARM_START: Step =
+    Step { name: "warm start", plan: Plan::unreduced(Goal::Optimum, EngineKind::WarmSimplex) };
+
 /// The next attempt is that of the first rule whose symptom shows, and whose plan has not been tried.
 pub(super) const RULES: &[Rule] = &[
-    Rule { name: "warm start", plan: warm_start },
+    Rule { name: WARM_START.name, plan: warm_start },
     Rule { name: "clean-up", plan: clean_up },
     Rule { name: "no factor", plan: no_factor },
     Rule { name: "network", plan: network },
@@ -59,7 +62,7 @@ pub(super) fn next(rules: &[Rule], facts: &Facts<'_>, reports: &[Report]) -> Opt
 }
 
 fn warm_start(history: &History<'_>) -> Option<Plan> {
-    history.facts.has_start.then_some(Plan::unreduced(Goal::Optimum, EngineKind::WarmSimplex))
+    history.facts.has_start.then_some(WARM_START.plan)
 }
 
 /// Undoing the reductions has spoilt a vertex, whose basis is still a good start.

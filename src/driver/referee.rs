@@ -78,7 +78,7 @@ impl Supervisor for Referee<'_, '_> {
         }
         self.approach = Some(approach);
         if let Some(axis) = independent {
-            self.checker.trust(axis);
+            self.checker.examination.trust(axis);
         }
         self.checker.examine(|_| true, proceed)?;
         if !self.stack.kinds().contains(&ReductionKind::Whitening) && !self.checker.dependences().is_empty() {
@@ -98,6 +98,13 @@ impl Supervisor for Referee<'_, '_> {
         };
         self.accepted = reduced;
         self.rule(Ending::Proved(proof))
+    }
+
+    fn offer_bound(&mut self, duals: Vec<f64>) -> ControlFlow<()> {
+        match self.checker.check_bound(duals) {
+            Some(proof) => self.rule(Ending::Proved(proof)),
+            None => ControlFlow::Continue(()),
+        }
     }
 
     fn last_error(&self) -> f64 {

@@ -79,7 +79,7 @@ impl Report {
 
     /// Whether no other attempt is to follow.
     pub(super) fn is_final(&self) -> bool {
-        matches!(self.ending, Ending::Proved(Proof::Optimum(_) | Proof::Farkas(_)) | Ending::Stopped(_))
+        matches!(self.ending, Ending::Proved(_) | Ending::Stopped(_)) && !self.found_direction()
     }
 
     /// Whether the attempt is on the way to the claim. The search for a feasible point beside a direction is not.

@@ -19,8 +19,10 @@ pub(super) struct Search {
     pub nearest_to_feasible: Option<Evaluation>,
 }
 
+/// `reports` are those of the attempts that have been made already.
 pub(super) fn search<T: Scalar>(
     rules: &[Rule],
+    mut reports: Vec<Report>,
     context: &Context<'_, T>,
     monitor: &mut Monitor<'_>,
     checker: &mut Checker<'_>,
@@ -33,7 +35,6 @@ pub(super) fn search<T: Scalar>(
     };
     let mut feasibility = None;
 
-    let mut reports = Vec::new();
     let mut refusal = None;
     while let Some(step) = policy::next(rules, &facts, &reports) {
         if refusal.is_some() && step.plan.engine != EngineKind::Simplex {

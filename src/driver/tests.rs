@@ -39,7 +39,7 @@ fn reports<T: Scalar>(solver: &Solver, rules: &[Rule], model: &Model) -> Vec<Rep
     let context = Context { solve: &solve, resources, backend_in_f64: &Portable };
     let mut monitor = Monitor::new(options.limits, None, started);
     let mut checker = Checker::new(&problem, options.tolerance, &Portable, budget);
-    search(rules, &context, &mut monitor, &mut checker).unwrap().reports
+    search(rules, Vec::new(), &context, &mut monitor, &mut checker).unwrap().reports
 }
 
 fn portable() -> Solver {

@@ -36,7 +36,7 @@ pub(super) fn of_search<T: Scalar>(
     let iterations = reports.iter().map(|report| report.work.iterations).sum();
 
     let solution = conclude(search, context, monitor, checker)?;
-    if !matches!(solution.status, Status::Optimal | Status::Infeasible | Status::Unbounded) {
+    if !matches!(solution.status, Status::Optimal | Status::Infeasible | Status::Unbounded | Status::Cutoff) {
         route.settled_by = None;
     }
     Ok(Solution { attempts, route, iterations, simplex_iterations: monitor.work.all_steps(), ..solution })
@@ -55,6 +55,7 @@ fn conclude<T: Scalar>(
     for mut report in reports {
         match std::mem::replace(&mut report.ending, Ending::Stalled) {
             Ending::Proved(Proof::Farkas(ray)) => return Ok(infeasible(problem, ray)),
+            Ending::Proved(Proof::Cutoff(bound)) => return Ok(Solution::cut_off(problem, bound)),
             Ending::Proved(Proof::Direction(ray)) => direction = Some(ray),
             // Beside a direction, any feasible point proves that the model is unbounded.
             Ending::Proved(Proof::Optimum(point)) => {

@@ -69,6 +69,9 @@ pub(crate) trait Supervisor {
     /// Checks an answer on the user's model. `Break` says that no more are needed.
     fn offer(&mut self, answer: Answer) -> ControlFlow<()>;
 
+    /// Checks that these duals put every feasible point beyond the cutoff. `Break` says that they do.
+    fn offer_bound(&mut self, duals: Vec<f64>) -> ControlFlow<()>;
+
     /// How far the last point that was offered is from being accepted.
     fn last_error(&self) -> f64;
 

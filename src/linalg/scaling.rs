@@ -15,7 +15,7 @@ const MILD: f64 = 4.0;
 const LARGEST_EXPONENT: f64 = 200.0;
 
 /// The scaled matrix is `diag(rows) A diag(columns)`.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Scaling {
     pub rows: Vec<f64>,
     pub columns: Vec<f64>,
@@ -46,6 +46,23 @@ impl Scaling {
     pub(crate) fn by_largest_entries(problem: &Problem<'_>, pool: &dyn Pool) -> Self {
         let ones = vec![1.0; problem.shape().0];
         Sweep::new(problem, pool).equilibrate(ones, inverse_power_of_two_below)
+    }
+
+    /// Grows to m rows and n columns, whose `entries` are `(row, column, value)`. Each new column's largest entry in
+    /// the old rows becomes about 1, and then each new row's largest.
+    pub(crate) fn extend(&mut self, m: usize, n: usize, entries: &[(usize, usize, f64)]) {
+        let old_rows = self.rows.len();
+        let old_columns = self.columns.len();
+        let mut sizes = vec![0.0; n - old_columns];
+        for &(i, j, a) in entries.iter().filter(|&&(i, j, _)| i < old_rows && j >= old_columns) {
+            sizes[j - old_columns] = larger(sizes[j - old_columns], a.abs() * self.rows[i]);
+        }
+        self.columns.extend(sizes.into_iter().map(inverse_power_of_two));
+        let mut sizes = vec![0.0; m - old_rows];
+        for &(i, j, a) in entries.iter().filter(|&&(i, ..)| i >= old_rows) {
+            sizes[i - old_rows] = larger(sizes[i - old_rows], a.abs() * self.columns[j]);
+        }
+        self.rows.extend(sizes.into_iter().map(inverse_power_of_two));
     }
 
     /// The entries fix the scales of each connected part of the matrix only up to a common factor.
@@ -210,7 +227,7 @@ fn power_of_two(exponent: f64) -> f64 {
 }
 
 /// Of the nearest power.
-fn inverse_power_of_two(size: f64) -> f64 {
+pub(crate) fn inverse_power_of_two(size: f64) -> f64 {
     if size > 0.0 { power_of_two(-rough_log2(size)) } else { 1.0 }
 }
 

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Column, Interval, Row};
+use super::{Column, Interval, Renumbering, Row};
+use crate::support::vector;
 
 /// Where a column's value or a row's activity stands at a vertex. It displays as its name in JSON, such as `basic`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -29,6 +30,13 @@ impl BasisStatus {
         }
     }
 
+    /// This status if it names a finite bound, and otherwise the nonbasic one that is nearest to zero.
+    #[inline]
+    pub(crate) fn at_finite_bound(self, bounds: Interval) -> Self {
+        let is_at_bound = matches!(self, Self::Lower | Self::Upper) && self.value_in(bounds).is_finite();
+        if is_at_bound { self } else { Self::nearest(bounds, 0.0) }
+    }
+
     /// The bound that a reduced cost or a dual presses on.
     pub(crate) fn pressed_by(price: f64) -> Self {
         if price < 0.0 { Self::Upper } else { Self::Lower }
@@ -43,13 +51,22 @@ impl BasisStatus {
         }
     }
 
+    /// How fast the objective falls as the variable leaves its bound. It is negative if it rises.
+    #[inline]
+    pub(crate) fn gain(self, reduced_cost: f64) -> f64 {
+        [0.0, -reduced_cost, reduced_cost, reduced_cost.abs()][self as usize]
+    }
+
     /// The value of a nonbasic variable.
+    #[inline]
     pub(crate) fn value_in(self, bounds: Interval) -> f64 {
-        match self {
-            Self::Lower => bounds.lower,
-            Self::Upper => bounds.upper,
-            Self::Basic | Self::Zero => 0.0,
-        }
+        self.value_or(0.0, bounds)
+    }
+
+    /// The same, or `basic_value` for a basic one. It picks by index, as a branch would be a coin's toss.
+    #[inline]
+    pub(crate) fn value_or(self, basic_value: f64, bounds: Interval) -> f64 {
+        [basic_value, bounds.lower, bounds.upper, 0.0][self as usize]
     }
 }
 
@@ -85,9 +102,26 @@ pub struct Basis {
 }
 
 impl Basis {
+    /// As a start, it makes every row basic.
+    pub(crate) const EMPTY: Self = Self { columns: Vec::new(), rows: Vec::new() };
+
     /// Any statuses will do for a start: [`Solver::solve_from`](crate::Solver::solve_from) repairs them.
     pub fn new(columns: Vec<BasisStatus>, rows: Vec<BasisStatus>) -> Self {
         Self { columns, rows }
+    }
+
+    /// The statuses of n columns and then of m rows. Columns beyond the basis are nonbasic, and rows beyond it basic.
+    pub(crate) fn list_statuses(&self, m: usize, n: usize, statuses: &mut Vec<BasisStatus>) {
+        statuses.clear();
+        statuses.extend(&self.columns);
+        statuses.resize(n, BasisStatus::Zero);
+        statuses.extend(&self.rows);
+        statuses.resize(n + m, BasisStatus::Basic);
+    }
+
+    pub(crate) fn renumber(&mut self, places: &Renumbering) {
+        vector::keep_placed(&mut self.columns, &places.columns);
+        vector::keep_placed(&mut self.rows, &places.rows);
     }
 
     /// A column's status, if the basis has that column.

@@ -6,7 +6,6 @@ use omega_lp_backend::MatRef;
 
 use super::{Coefficients, Interval, Model, ModelError, Row, Sense, require_length, stack};
 use crate::support::sparse::Lines;
-use crate::support::vector;
 
 /// Building a whole model in one call. Rows and columns can still be added afterwards.
 impl Model {
@@ -128,14 +127,7 @@ impl Model {
     }
 
     pub(crate) fn with_columns(self, columns: Lines<f64>) -> Result<Self, ModelError> {
-        for (column, line) in columns.iter().enumerate() {
-            // A sum is quick, and is finite only if its terms are.
-            if !vector::sum(line.values).is_finite()
-                && let Some((row, _)) = line.iter().find(|(_, value)| !value.is_finite())
-            {
-                return Err(ModelError::Coefficient { row, column });
-            }
-        }
+        stack::require_finite(&columns)?;
         Ok(Self { bulk: columns, ..self })
     }
 }

@@ -2,12 +2,15 @@
 
 mod answer;
 mod basis;
+mod batch;
 mod bulk;
+mod entries;
 mod error;
 mod interval;
 pub(crate) mod leftovers;
 mod names;
 mod problem;
+mod removal;
 mod stack;
 
 use std::borrow::Cow;
@@ -16,11 +19,13 @@ use std::ops::{RangeBounds, RangeInclusive};
 
 pub(crate) use answer::{Answer, BasicPoint, Ranges, Vertex};
 pub use basis::{Basis, BasisStatus};
+pub use batch::Batch;
 pub use error::ModelError;
 pub(crate) use error::require_length;
 pub(crate) use interval::Interval;
 use names::Names;
 pub(crate) use problem::Problem;
+pub(crate) use removal::Renumbering;
 pub use stack::Coefficients;
 
 use crate::support::sparse::{Line, Lines};
@@ -143,7 +148,7 @@ impl Model {
             .filter(|&(row, _)| self.has_row(row))
             .map(|(i, value)| (i.0, value))
             .collect();
-        (self.bulk.len()..column.0).for_each(|_| self.bulk.push([]));
+        self.bulk.pad(column.0);
         self.bulk.push_unsorted(&mut entries);
         let broken = self.bulk.line(column.0).iter().find(|(_, value)| !value.is_finite());
         if let Some((row, _)) = broken {
@@ -243,6 +248,11 @@ impl Model {
     /// Fails with the first mistake that was made in building the model.
     pub fn validate(&self) -> Result<(), ModelError> {
         self.mistake.clone().map_or(Ok(()), Err)
+    }
+
+    /// Fails as [`validate`](Self::validate) does, and forgets the mistake.
+    pub(crate) fn take_mistake(&mut self) -> Result<(), ModelError> {
+        self.mistake.take().map_or(Ok(()), Err)
     }
 
     fn has_column(&mut self, Column(column): Column) -> bool {

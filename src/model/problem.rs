@@ -36,7 +36,7 @@ impl<'a> Problem<'a> {
             sign,
             constant: sign * model.constant,
             costs: model.costs.iter().map(|cost| sign * cost).collect(),
-            columns: with_changes(model, by_columns(model)),
+            columns: model.by_columns(),
             column_bounds: Cow::Borrowed(&model.column_bounds),
             row_bounds: Cow::Borrowed(&model.row_bounds),
         })
@@ -56,13 +56,7 @@ impl<'a> Problem<'a> {
 
     /// A copy of the matrix with only these rows, which rise.
     pub(crate) fn columns_in_rows(&self, rows: &[usize]) -> Lines<f64> {
-        let places = vector::places(rows, self.shape().0);
-        let mut columns = Lines::default();
-        columns.reserve(self.columns.entries());
-        for line in self.columns.iter() {
-            columns.push(line.iter().filter_map(|(i, a)| Some((places[i]?, a))));
-        }
-        columns
+        self.columns.renumbered(&vector::places(rows, self.shape().0))
     }
 
     pub(crate) fn into_owned(self) -> Problem<'static> {
@@ -76,43 +70,14 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// An objective, a dual or a reduced cost as the user sees it.
+    pub(crate) fn in_own_sense(&self, value: f64) -> f64 {
+        // Adding zero turns -0 into 0.
+        self.sign * value + 0.0
+    }
+
     /// The numbers of rows and of columns.
     pub(crate) fn shape(&self) -> (usize, usize) {
         (self.row_bounds.len(), self.costs.len())
     }
-}
-
-fn by_columns(model: &Model) -> Cow<'_, Lines<f64>> {
-    let (columns, bulk_rows) = (model.column_count(), model.row_count() - model.added.len());
-    if model.added.len() == 0 && model.bulk.len() == columns {
-        return Cow::Borrowed(&model.bulk);
-    }
-    let added = model.added.transpose(columns);
-    if bulk_rows == 0 && model.bulk.entries() == 0 {
-        return Cow::Owned(added);
-    }
-    // A column has its own entries only in rows that came before it, so the two parts are in order.
-    let mut merged = Lines::default();
-    for (j, added) in added.iter().enumerate() {
-        let bulk = (j < model.bulk.len()).then(|| model.bulk.line(j).iter()).into_iter().flatten();
-        merged.push(bulk.chain(added.iter().map(|(i, value)| (bulk_rows + i, value))));
-    }
-    Cow::Owned(merged)
-}
-
-fn with_changes<'a>(model: &Model, columns: Cow<'a, Lines<f64>>) -> Cow<'a, Lines<f64>> {
-    if model.changed.is_empty() {
-        return columns;
-    }
-    let mut changed = Lines::default();
-    for (j, line) in columns.iter().enumerate() {
-        let changes = model.changed.range((Column(j), Row(0))..(Column(j + 1), Row(0)));
-        let mut entries: Vec<_> =
-            changes.map(|(&(_, Row(i)), &value)| (i, value)).chain(line.iter()).collect();
-        // The sort is stable, so a change comes before the entry that it replaces.
-        entries.sort_by_key(|&(i, _)| i);
-        entries.dedup_by_key(|&mut (i, _)| i);
-        changed.push(entries);
-    }
-    Cow::Owned(changed)
 }

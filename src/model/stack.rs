@@ -6,6 +6,7 @@ use omega_lp_backend::{MatRef, Matrix};
 
 use super::{ModelError, require_length};
 use crate::support::sparse::Lines;
+use crate::support::vector;
 
 /// A matrix stored by rows is read a strip of columns at a time. A strip has this many entries, which stay in cache,
 const STRIP_ENTRIES: usize = 1 << 16;
@@ -39,6 +40,13 @@ impl Coefficients<'_> {
         match *self {
             Self::Dense(a) => a.rows(),
             Self::Compressed { rows, .. } => rows,
+        }
+    }
+
+    pub(super) fn columns(&self) -> usize {
+        match *self {
+            Self::Dense(a) => a.cols(),
+            Self::Compressed { starts, .. } => starts.len().saturating_sub(1),
         }
     }
 
@@ -86,6 +94,32 @@ pub(super) fn columns(parts: &[Coefficients<'_>], count: usize) -> Result<Lines<
     }
     columns.shrink_to_fit();
     Ok(columns)
+}
+
+/// Makes `lines` the `count` columns of one part. Those of a small dense one need no new memory.
+pub(super) fn refill(lines: &mut Lines<f64>, part: Coefficients<'_>, count: usize) -> Result<(), ModelError> {
+    match part {
+        Coefficients::Dense(a) if part.entries() <= STRIP_ENTRIES => {
+            lines.clear();
+            for j in 0..count {
+                lines.push((0..a.rows()).map(|i| (i, a[(i, j)])));
+            }
+        }
+        _ => *lines = columns(&[part], count)?,
+    }
+    Ok(())
+}
+
+pub(super) fn require_finite(columns: &Lines<f64>) -> Result<(), ModelError> {
+    for (column, line) in columns.iter().enumerate() {
+        // A sum is quick, and is finite only if its terms are.
+        if !vector::sum(line.values).is_finite()
+            && let Some((row, _)) = line.iter().find(|(_, value)| !value.is_finite())
+        {
+            return Err(ModelError::Coefficient { row, column });
+        }
+    }
+    Ok(())
 }
 
 /// Columns must be asked for in order, as `strip` keeps the next few.

@@ -3,11 +3,13 @@
 mod error;
 mod route;
 mod solution;
+mod solutions;
 mod start;
 mod status;
 
 pub use error::SolveError;
 pub(crate) use route::Route;
 pub use solution::Solution;
+pub use solutions::Solutions;
 pub use start::Start;
 pub use status::{Certificate, Status};

@@ -2,14 +2,15 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::{Certificate, Route, Status};
-use crate::check::{Evaluation, Residuals};
+use crate::check::{DualBound, Evaluation, Residuals};
 use crate::linalg::normal::NormalEquations;
 use crate::model::{Basis, Column, Interval, Problem, Row, Vertex};
 
 /// The result of a solve.
 ///
 /// A solve that stopped holds the best point that it found. An unbounded one holds a feasible point
-/// and no duals, and an infeasible one holds neither. A number that it does not hold is NaN.
+/// and no duals, and an infeasible one holds neither. One that was [cut off](Status::Cutoff) holds duals, and the bound
+/// that they prove as its objective. A number that it does not hold is NaN.
 ///
 /// ```
 /// use omega_lp::{Model, Status};
@@ -48,12 +49,43 @@ impl Solution {
     pub(crate) fn empty(problem: &Problem<'_>, status: Status) -> Self {
         let (m, n) = problem.shape();
         Self {
-            status,
-            objective: None,
             values: vec![f64::NAN; n],
             activities: vec![f64::NAN; m],
             duals: vec![f64::NAN; m],
             reduced_costs: vec![f64::NAN; n],
+            ..Self::without_numbers(status)
+        }
+    }
+
+    pub(crate) fn at(problem: &Problem<'_>, status: Status, point: Evaluation) -> Self {
+        Self {
+            objective: Some(problem.in_own_sense(point.objective)),
+            values: point.x,
+            activities: point.activities,
+            duals: point.y.into_iter().map(|y| problem.in_own_sense(y)).collect(),
+            reduced_costs: point.reduced_costs.into_iter().map(|z| problem.in_own_sense(z)).collect(),
+            residuals: Some(point.residuals),
+            ..Self::without_numbers(status)
+        }
+    }
+
+    pub(crate) fn cut_off(problem: &Problem<'_>, bound: DualBound) -> Self {
+        Self {
+            objective: Some(problem.in_own_sense(bound.objective)),
+            duals: bound.y.into_iter().map(|y| problem.in_own_sense(y)).collect(),
+            reduced_costs: bound.reduced_costs.into_iter().map(|z| problem.in_own_sense(z)).collect(),
+            ..Self::empty(problem, Status::Cutoff)
+        }
+    }
+
+    fn without_numbers(status: Status) -> Self {
+        Self {
+            status,
+            objective: None,
+            values: Vec::new(),
+            activities: Vec::new(),
+            duals: Vec::new(),
+            reduced_costs: Vec::new(),
             residuals: None,
             certificate: None,
             vertex: None,
@@ -64,20 +96,6 @@ impl Solution {
             attempts: Vec::new(),
             warnings: Vec::new(),
             message: None,
-        }
-    }
-
-    pub(crate) fn at(problem: &Problem<'_>, status: Status, point: Evaluation) -> Self {
-        // Adding zero turns -0 into 0.
-        let in_own_sense = |value: f64| problem.sign * value + 0.0;
-        Self {
-            objective: Some(in_own_sense(point.objective)),
-            values: point.x,
-            activities: point.activities,
-            duals: point.y.into_iter().map(in_own_sense).collect(),
-            reduced_costs: point.reduced_costs.into_iter().map(in_own_sense).collect(),
-            residuals: Some(point.residuals),
-            ..Self::empty(problem, status)
         }
     }
 

@@ -1,7 +1,7 @@
 //! What a warm start begins from.
 
 use super::{Solution, SolveError};
-use crate::model::{Basis, Problem};
+use crate::model::{Basis, Model};
 
 /// What [`Solver::solve_from`](crate::Solver::solve_from) begins from. A `&Solution` or a `&Basis` converts to one.
 ///
@@ -21,12 +21,13 @@ pub enum Start<'a> {
 }
 
 impl Start<'_> {
-    pub(crate) fn require_fit(self, problem: &Problem<'_>) -> Result<(), SolveError> {
+    pub(crate) fn require_fit(self, model: &Model) -> Result<(), SolveError> {
         let (rows, columns) = match self {
             Self::Basis(basis) => (basis.rows().len(), basis.columns().len()),
             Self::Point { values, duals } => (duals.len(), values.len()),
         };
-        let (m, n) = problem.shape();
+        let m = model.row_count();
+        let n = model.column_count();
         if rows <= m && columns <= n {
             return Ok(());
         }

@@ -2,7 +2,7 @@ use std::fmt;
 
 use crate::model::{Column, Row};
 
-/// How a solve ended. The first three are claims that were checked on the user's model; the others
+/// How a solve ended. The first three and `Cutoff` are claims that were checked on the user's model; the others
 /// only say why the solver stopped.
 ///
 /// It displays as its name in JSON, such as `iteration_limit`.
@@ -23,6 +23,8 @@ pub enum Status {
     Interrupted,
     /// Rounding error stopped all progress before any claim could be proved.
     Stalled,
+    /// No feasible point is as good as the [cutoff](crate::WarmSolver::set_cutoff), and there may be none at all.
+    Cutoff,
 }
 
 impl fmt::Display for Status {
@@ -35,6 +37,7 @@ impl fmt::Display for Status {
             Self::TimeLimit => "time_limit",
             Self::Interrupted => "interrupted",
             Self::Stalled => "stalled",
+            Self::Cutoff => "cutoff",
         })
     }
 }

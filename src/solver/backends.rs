@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use omega_lp_backend::{BackendError, DenseBackend, Portable, Scalar, SparseBackend};
 
-use crate::driver::{self, Solve};
+use crate::driver::{self, Solve, WarmState};
 use crate::engines::Observer;
 use crate::linalg::normal::NormalEquations;
 use crate::outcome::{Solution, SolveError};
@@ -22,6 +22,7 @@ pub(super) trait AnyScalar: Send + Sync {
     fn solve(
         &self,
         solve: &Solve<'_>,
+        warm: Option<&mut WarmState>,
         observer: Option<&mut (dyn Observer + '_)>,
     ) -> Result<Solution, SolveError>;
 }
@@ -46,6 +47,7 @@ impl<T: Scalar> AnyScalar for Backends<T> {
     fn solve(
         &self,
         solve: &Solve<'_>,
+        mut warm: Option<&mut WarmState>,
         mut observer: Option<&mut (dyn Observer + '_)>,
     ) -> Result<Solution, SolveError> {
         let Solve { problem, options, .. } = *solve;
@@ -67,7 +69,8 @@ impl<T: Scalar> AnyScalar for Backends<T> {
         let mut result = None;
         let mut run = || {
             let observer = observer.as_deref_mut().map(|observer| observer as &mut dyn Observer);
-            result = Some(driver::solve(solve, resources, self.backend_in_f64(), observer));
+            result =
+                Some(driver::solve(solve, resources, self.backend_in_f64(), warm.as_deref_mut(), observer));
         };
         // From one of the backend's own threads, handing work to another takes far less time.
         if parallel::share(&ThreadsOf(dense), problem.columns.entries()) > 1 {

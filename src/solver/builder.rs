@@ -9,7 +9,7 @@ use omega_lp_backend::{DenseBackend, Scalar, SparseBackend};
 
 use super::backends::{AnyScalar, Backends};
 use crate::backend;
-use crate::driver::{Method, Options, Solve};
+use crate::driver::{Method, Options, Solve, WarmState};
 use crate::engines::scans::{Request, Subsolver};
 use crate::engines::{Limits, Observer};
 use crate::linalg::normal::NormalEquations;
@@ -36,7 +36,7 @@ use crate::support::memory;
 /// ```
 #[derive(Clone)]
 pub struct Solver {
-    backends: Arc<dyn AnyScalar>,
+    pub(super) backends: Arc<dyn AnyScalar>,
     pub(crate) options: Options,
 }
 
@@ -226,18 +226,19 @@ impl Solver {
     /// If the model has a mistake, an option is out of range, the solve would not fit in memory, or the
     /// backend fails. Any other ending, such as an infeasible model, is a [`Status`](crate::Status).
     pub fn solve(&self, model: &Model) -> Result<Solution, SolveError> {
-        self.run(model, None, None)
+        self.run(model, None, None, None)
     }
 
     /// [`solve`](Self::solve), while `observer` watches.
     pub fn solve_observed(&self, model: &Model, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
-        self.run(model, None, Some(observer))
+        self.run(model, None, None, Some(observer))
     }
 
     /// Solves the model by simplex steps from an earlier [`Solution`] or a [`Basis`](crate::Basis), and ends at a vertex.
     ///
     /// Since then, any number of the model may have changed, and rows and columns may have been added. A start
-    /// that proves to be far off is given up for a solve from nothing.
+    /// that proves to be far off is given up for a solve from nothing. Each call scales the model and factors the
+    /// basis again, which a [`WarmSolver`](crate::WarmSolver) does not.
     ///
     /// ```
     /// use omega_lp::{Model, Solver};
@@ -260,7 +261,7 @@ impl Solver {
     /// As [`solve`](Self::solve), and if the start has more rows or columns than the model.
     #[doc(alias = "warm_start")]
     pub fn solve_from<'s>(&self, model: &Model, start: impl Into<Start<'s>>) -> Result<Solution, SolveError> {
-        self.run(model, Some(start.into()), None)
+        self.run(model, Some(start.into()), None, None)
     }
 
     /// [`solve_from`](Self::solve_from), while `observer` watches.
@@ -270,20 +271,21 @@ impl Solver {
         start: impl Into<Start<'s>>,
         observer: &mut dyn Observer,
     ) -> Result<Solution, SolveError> {
-        self.run(model, Some(start.into()), Some(observer))
+        self.run(model, Some(start.into()), None, Some(observer))
     }
 
-    fn run(
+    pub(super) fn run(
         &self,
         model: &Model,
         start: Option<Start<'_>>,
+        warm: Option<&mut WarmState>,
         observer: Option<&mut (dyn Observer + '_)>,
     ) -> Result<Solution, SolveError> {
         let started = Instant::now();
         self.options.validate()?;
         let problem = leftovers::uncrossed(Problem::new(model)?);
         if let Some(start) = start {
-            start.require_fit(&problem)?;
+            start.require_fit(model)?;
         }
         let solve = Solve {
             model,
@@ -293,7 +295,7 @@ impl Solver {
             started,
             subsolver: Arc::new(self.clone()),
         };
-        self.backends.solve(&solve, observer)
+        self.backends.solve(&solve, warm, observer)
     }
 }
 
@@ -315,7 +317,7 @@ impl Subsolver for Solver {
             may_scan: false,
             ..self.options.clone()
         };
-        Self { backends: Arc::clone(&self.backends), options }.run(model, start, Some(observer))
+        Self { backends: Arc::clone(&self.backends), options }.run(model, start, None, Some(observer))
     }
 
     fn backend(&self) -> &dyn DenseBackend<f64> {

@@ -90,6 +90,12 @@ pub(crate) fn places(chosen: &[usize], len: usize) -> Vec<Option<usize>> {
     places
 }
 
+/// Drops the values that have no place.
+pub(crate) fn keep_placed<T>(values: &mut Vec<T>, places: &[Option<usize>]) {
+    let mut places = places.iter();
+    values.retain(|_| matches!(places.next(), Some(Some(_))));
+}
+
 /// The inverse of [`pick`], with zeros at the other places.
 pub(crate) fn spread(values: &[f64], places: &[usize], len: usize) -> Vec<f64> {
     spread_over(0.0, values, places, len)

@@ -3,6 +3,7 @@
 mod amortized;
 mod architecture;
 mod backends;
+mod batch;
 mod bordered;
 mod cases;
 #[cfg(all(feature = "cli", feature = "faer"))]
@@ -48,9 +49,11 @@ mod sparse;
 mod spy;
 mod strides;
 mod table;
+mod tableau;
 #[cfg(feature = "faer")]
 mod threads;
 mod vertex;
 mod warm;
+mod warm_solver;
 mod working_set;
 mod writing;

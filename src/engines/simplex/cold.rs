@@ -51,7 +51,7 @@ impl<'a> Simplex<'a> {
         self.dual_tolerance = ROUGH.tolerance * unit_of(self.costs.iter().copied());
         self.perturb_costs();
         self.flip_to_reduced_costs();
-        let mut pricing = Pricing::steepest_edge(self.form.variables());
+        let mut pricing = Pricing::steepest_edge(vec![1.0; self.form.variables()]);
         if self.dual_violations() > 0 {
             self.find_feasible_duals(&mut pricing, watch)?;
         }

@@ -33,6 +33,9 @@ impl Simplex<'_> {
                 return Ok(None);
             };
             self.work += pricing.take_work();
+            if self.cutoff.is_some_and(|cutoff| vector::dot(&self.costs, &self.values) > cutoff) {
+                return Err(Stop::Cutoff);
+            }
             self.begin_step(watch)?;
 
             let violation = self.primal_violation(leaving);

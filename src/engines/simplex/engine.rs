@@ -4,11 +4,13 @@ use std::ops::ControlFlow;
 
 use omega_lp_backend::DenseBackend;
 
+use super::kept::{Kept, Resumed};
 use super::network::{self, Network};
+use super::tableau::{Tableau, TableauEngine};
 use super::watch::{Allowance, StepWatch};
-use super::{Accuracy, NAME, Simplex, Stop};
+use super::{Accuracy, NAME, Simplex, Stop, Watch};
 use crate::check::{self, Evaluation};
-use crate::engines::{Engine, Exit, Task};
+use crate::engines::{Engine, Exit, Supervisor, Task};
 use crate::linalg::dependence::Dependence;
 use crate::model::{Answer, BasicPoint, Basis, Problem};
 use crate::outcome::Start;
@@ -73,12 +75,49 @@ impl Engine for SimplexEngine<'_> {
                 Simplex::from_point(problem, point, columns, backend, budget)?
             }
         };
-        match self.solve(&mut simplex, task) {
-            Ok(exit) => Ok(exit),
-            Err(Stop::GaveUp) => Ok(Exit::Finished),
-            Err(Stop::Asked) => Ok(stopped(task, || simplex.point())),
-            Err(Stop::Failed(failure)) => Err(failure),
+        self.finish(&mut simplex, task)
+    }
+}
+
+/// The simplex method on a model that it may have solved before.
+pub(crate) struct WarmEngine<'a> {
+    /// The start, and afterwards the last basis.
+    pub basis: &'a mut Basis,
+    pub kept: &'a mut Option<Kept>,
+    /// The steps may end with a proof that the objective is above this.
+    pub cutoff: Option<f64>,
+    pub finds_ranges: bool,
+    pub backend: &'a dyn DenseBackend<f64>,
+    pub budget: Budget,
+}
+
+impl Engine for WarmEngine<'_> {
+    fn run(&mut self, task: &mut Task<'_, '_>) -> Result<Exit, Failure> {
+        task.route.settled_by = Some(NAME);
+        let Self { finds_ranges, backend, budget, .. } = *self;
+        if Tableau::excels_at(task.problem) && self.cutoff.is_none() && !finds_ranges {
+            *self.kept = None;
+            let mut tableau = TableauEngine { basis: self.basis, budget };
+            if tableau.run(task)? == Exit::Finished {
+                return Ok(Exit::Finished);
+            }
         }
+        let mut resumed = Resumed::new(self.kept.take(), task.problem, self.basis, backend, budget)?;
+        resumed.simplex.limit_steps_to_cold_solve();
+        resumed.simplex.cutoff = self.cutoff.map(|cutoff| cutoff - task.problem.constant);
+        let mut engine = SimplexEngine {
+            origin: Origin::Start(Start::Basis(self.basis)),
+            allowance: Allowance::Steps,
+            needs_unique_optimum: false,
+            finds_ranges,
+            backend,
+            budget,
+        };
+        let exit = engine.finish(&mut resumed.simplex, task)?;
+        let (basis, kept) = resumed.suspend();
+        *self.basis = basis;
+        *self.kept = Some(kept);
+        Ok(exit)
     }
 }
 
@@ -106,6 +145,15 @@ impl SimplexEngine<'_> {
         }
     }
 
+    fn finish(&mut self, simplex: &mut Simplex<'_>, task: &mut Task<'_, '_>) -> Result<Exit, Failure> {
+        match self.solve(simplex, task) {
+            Ok(exit) => Ok(exit),
+            Err(Stop::GaveUp | Stop::Cutoff) => Ok(Exit::Finished),
+            Err(Stop::Asked) => Ok(stopped(task, || simplex.point())),
+            Err(Stop::Failed(failure)) => Err(failure),
+        }
+    }
+
     /// Solves ever more closely, until an answer is accepted.
     fn solve(&mut self, simplex: &mut Simplex<'_>, task: &mut Task<'_, '_>) -> Result<Exit, Stop> {
         let mut watch = StepWatch::new(task.monitor, task.problem, &mut self.allowance);
@@ -115,7 +163,8 @@ impl SimplexEngine<'_> {
             if round >= Accuracy::RISING.len() && !simplex.is_cold {
                 break;
             }
-            let answer = match simplex.solve(accuracy, &mut |simplex| watch.step(simplex)) {
+            let step = &mut |simplex: &Simplex<'_>| watch.step(simplex);
+            let answer = match solve_to_cutoff(simplex, accuracy, step, task.supervisor) {
                 Ok(answer) => answer,
                 Err(stop) => {
                     outcome = Err(stop);
@@ -142,6 +191,21 @@ impl SimplexEngine<'_> {
         watch.close(simplex);
         outcome
     }
+}
+
+/// It stops at the cutoff only if the supervisor accepts the proof. Otherwise it goes on without one.
+fn solve_to_cutoff(
+    simplex: &mut Simplex<'_>,
+    accuracy: Accuracy,
+    watch: &mut Watch<'_>,
+    supervisor: &mut dyn Supervisor,
+) -> Result<Answer, Stop> {
+    let outcome = simplex.solve(accuracy, watch);
+    if !matches!(outcome, Err(Stop::Cutoff)) || supervisor.offer_bound(simplex.exact_duals()?).is_break() {
+        return outcome;
+    }
+    simplex.cutoff = None;
+    simplex.solve(accuracy, watch)
 }
 
 /// Keeps the point if the whole solve is to stop. Otherwise only the allowance has run out.

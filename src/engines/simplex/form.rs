@@ -22,13 +22,26 @@ const SHORT_COLUMN: usize = 12;
 /// Geometric means take several passes, which a warm start can spare only on a matrix of fewer entries than this.
 const FEW_ENTRIES: usize = 250_000;
 
+/// The matrix by rows, which is made once it would have paid.
+#[derive(Clone, Default)]
+pub(super) struct RowCopy {
+    pub lines: Option<Lines<f64>>,
+    /// By the products that had to do without it.
+    entries_read: usize,
+}
+
+impl RowCopy {
+    fn of(&mut self, columns: &Lines<f64>, rows: usize) -> &Lines<f64> {
+        self.lines.get_or_insert_with(|| columns.transpose(rows))
+    }
+}
+
 pub(super) struct Form<'a> {
     matrix: &'a Lines<f64>,
     pool: ThreadsOf<'a, f64>,
     /// Those of the problem, as scaling may round a tiny one.
     pub column_bounds: &'a [Interval],
-    by_rows: Option<Lines<f64>>,
-    entries_read: usize,
+    pub by_rows: RowCopy,
     work: usize,
     product: Scattered,
     /// What each row is multiplied by.
@@ -58,16 +71,16 @@ impl<'a> Form<'a> {
         let (m, n) = problem.shape();
         let Scaling { rows: row_scales, columns: mut scales } = scaling;
         scales.extend(row_scales.iter().map(|scale| scale.recip()));
-        let costs = problem.costs.iter().chain(std::iter::repeat_n(&0.0, m));
-        let bounds = problem.column_bounds.iter().chain(problem.row_bounds.iter());
+        let mut costs = Vec::with_capacity(n + m);
+        let mut bounds = Vec::with_capacity(n + m);
+        scale_costs_and_bounds(problem, &scales, &mut costs, &mut bounds);
         Self {
-            costs: costs.zip(&scales).map(|(cost, scale)| cost * scale).collect(),
-            bounds: bounds.zip(&scales).map(|(bounds, scale)| bounds.times(scale.recip())).collect(),
+            costs,
+            bounds,
             matrix: &problem.columns,
             pool: ThreadsOf(backend),
             column_bounds: &problem.column_bounds,
-            by_rows: None,
-            entries_read: 0,
+            by_rows: RowCopy::default(),
             work: 0,
             product: Scattered::zeros(n),
             row_scales,
@@ -99,7 +112,7 @@ impl<'a> Form<'a> {
     /// The number of entries in a variable's column.
     #[inline]
     pub(super) fn len(&self, variable: usize) -> usize {
-        if variable < self.columns() { self.matrix.line(variable).len() } else { 1 }
+        if variable < self.columns() { self.matrix.line_len(variable) } else { 1 }
     }
 
     /// Visits the rows and values of a variable's column.
@@ -119,7 +132,7 @@ impl<'a> Form<'a> {
     /// Visits the variables and values of a row.
     pub(super) fn for_each_in_row(&mut self, row: usize, mut visit: impl FnMut(usize, f64)) {
         visit(self.columns() + row, -1.0);
-        let by_rows = self.by_rows.get_or_insert_with(|| self.matrix.transpose(self.row_scales.len()));
+        let by_rows = self.by_rows.of(self.matrix, self.row_scales.len());
         for (j, a) in by_rows.line(row).iter() {
             visit(j, a * self.row_scales[row] * self.scales[j]);
         }
@@ -256,8 +269,9 @@ impl<'a> Form<'a> {
         row.clear();
         let has_few_rows = (y.len() as f64) < FEW_ROWS * m as f64;
         let has_short_columns = self.entries() < SHORT_COLUMN * n;
-        if (has_few_rows || has_short_columns) && self.entries_read >= PASSES_PER_COPY * self.entries() {
-            let by_rows = self.by_rows.get_or_insert_with(|| self.matrix.transpose(m));
+        let is_copy_paid = self.by_rows.entries_read >= PASSES_PER_COPY * self.entries();
+        if (has_few_rows || has_short_columns) && (is_copy_paid || self.by_rows.lines.is_some()) {
+            let by_rows = self.by_rows.of(self.matrix, m);
             for &(i, y) in y {
                 self.product.add_line(by_rows.line(i), y * self.row_scales[i]);
             }
@@ -269,11 +283,28 @@ impl<'a> Form<'a> {
             }
             *row = self.products(full, (0..n).filter(|&j| wanted(j)));
             let read = n + row.iter().map(|&(j, _)| self.len(j)).sum::<usize>();
-            self.entries_read += read;
+            self.by_rows.entries_read += read;
             self.work += read;
             row.retain(|&(_, product)| product != 0.0);
         }
         row.extend(y.iter().map(|&(i, y)| (n + i, -y)));
         keep_if(row, wanted);
     }
+}
+
+/// Lists them for each variable, in the units of its scale.
+pub(super) fn scale_costs_and_bounds(
+    problem: &Problem<'_>,
+    scales: &[f64],
+    costs: &mut Vec<f64>,
+    bounds: &mut Vec<Interval>,
+) {
+    costs.clear();
+    costs.extend(problem.costs.iter().zip(scales).map(|(cost, scale)| cost * scale));
+    costs.resize(scales.len(), 0.0);
+    let scaled =
+        |(bounds, scale): (&Interval, &f64)| Interval::new(bounds.lower / scale, bounds.upper / scale);
+    bounds.clear();
+    bounds.extend(problem.column_bounds.iter().zip(scales).map(scaled));
+    bounds.extend(problem.row_bounds.iter().zip(&scales[problem.costs.len()..]).map(scaled));
 }

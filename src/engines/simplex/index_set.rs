@@ -18,6 +18,10 @@ impl IndexSet {
         Self { occupied: vec![0; words.len() / WORD + 1], words }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.words.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
     #[inline]
     pub(super) fn contains(&self, index: usize) -> bool {
         self.words[index / WORD] >> (index % WORD) & 1 == 1

@@ -11,6 +11,7 @@ mod engine;
 mod factor;
 mod form;
 mod index_set;
+mod kept;
 mod network;
 mod pivot;
 mod pricing;
@@ -18,7 +19,10 @@ mod primal;
 mod ranging;
 mod ratio;
 mod scattered;
+mod settled;
+mod settling;
 mod start;
+mod tableau;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -32,13 +36,16 @@ use omega_lp_backend::{BackendError, DenseBackend};
 use crate::model::{Answer, BasisStatus, Interval};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
-pub(crate) use engine::{Origin, SimplexEngine};
+pub(crate) use engine::{Origin, SimplexEngine, WarmEngine};
 use factor::Factor;
 use form::Form;
 use index_set::IndexSet;
+pub(crate) use kept::Kept;
 use pricing::Pricing;
 use scattered::Entry;
+use settled::Settled;
 pub(crate) use start::{least_bytes, setting_up_work};
+pub(crate) use tableau::{Tableau, TableauEngine};
 pub(crate) use watch::Allowance;
 
 pub(crate) const NAME: &str = "simplex";
@@ -63,6 +70,8 @@ enum Stop {
     Asked,
     /// The steps ran out, or rounding error left no pivot to trust.
     GaveUp,
+    /// The dual objective has passed the cutoff.
+    Cutoff,
     Failed(Failure),
 }
 
@@ -116,6 +125,12 @@ struct Simplex<'a> {
     column: Vec<Entry>,
     row: Vec<Entry>,
     inverse_row: Vec<Entry>,
+    /// The dual method's steepest edges, if they are followed from one solve to the next.
+    edge_weights: Option<Vec<f64>>,
+    /// The numbers that the last solve has left, if the model is sparse.
+    settled: Option<Settled>,
+    /// The dual method stops when its objective is above this.
+    cutoff: Option<f64>,
     accuracy: Accuracy,
     primal_tolerance: f64,
     dual_tolerance: f64,
@@ -151,8 +166,8 @@ impl Simplex<'_> {
         self.accuracy = accuracy;
         self.excused = IndexSet::empty(self.form.variables());
         for turn in 0..MOST_TURNS {
-            self.remove_shifts()?;
-            if !accuracy.is_exact && self.violations() == 0 {
+            let is_refined = self.remove_shifts()?;
+            if !is_refined && self.violations() == 0 {
                 self.refine_if_cheap();
             }
             let perturbation = PERTURBATION * 0.5_f64.powi(turn);
@@ -160,7 +175,7 @@ impl Simplex<'_> {
             let ray = if primal_violations as u64 > MOST_MENDED * self.step_limit {
                 return Err(Stop::GaveUp);
             } else if primal_violations > 0 {
-                self.dual_simplex(&mut Pricing::devex(self.form.variables()), perturbation, watch)?
+                self.mend_values(perturbation, watch)?
             } else if self.dual_violations() > 0 {
                 self.primal_simplex(perturbation, watch)?
             } else {
@@ -172,6 +187,17 @@ impl Simplex<'_> {
         }
         self.remove_shifts()?;
         Ok(self.point())
+    }
+
+    /// The dual method, with the weights that are kept if there are any.
+    fn mend_values(&mut self, perturbation: f64, watch: &mut Watch<'_>) -> Result<Option<Answer>, Stop> {
+        let Some(weights) = self.edge_weights.take() else {
+            return self.dual_simplex(&mut Pricing::devex(self.form.variables()), perturbation, watch);
+        };
+        let mut pricing = Pricing::steepest_edge(weights);
+        let outcome = self.dual_simplex(&mut pricing, perturbation, watch);
+        self.edge_weights = Some(pricing.into_weights());
+        outcome
     }
 
     /// Those of the columns, and of the rows.

@@ -38,19 +38,20 @@ enum Rule {
 
 impl Pricing {
     pub(super) fn devex(variables: usize) -> Self {
-        Self::new(variables, Rule::Devex { reference: vec![false; variables], needs_reset: true })
+        Self::new(vec![1.0; variables], Rule::Devex { reference: vec![false; variables], needs_reset: true })
     }
 
-    /// The weights start at 1, as they are in a basis of logicals.
-    pub(super) fn steepest_edge(variables: usize) -> Self {
-        Self::new(variables, Rule::SteepestEdge { products: vec![0.0; variables] })
+    /// In a basis of logicals all the `weights` are 1. In any other, each is corrected when its variable is chosen.
+    pub(super) fn steepest_edge(weights: Vec<f64>) -> Self {
+        let products = vec![0.0; weights.len()];
+        Self::new(weights, Rule::SteepestEdge { products })
     }
 
-    fn new(variables: usize, rule: Rule) -> Self {
+    fn new(weights: Vec<f64>, rule: Rule) -> Self {
         Self {
-            weights: vec![1.0; variables],
+            suspects: IndexSet::empty(weights.len()),
+            weights,
             rule,
-            suspects: IndexSet::empty(variables),
             cutoff: 0.0,
             merits: Vec::new(),
             idle_steps: 0,
@@ -58,9 +59,8 @@ impl Pricing {
         }
     }
 
-    #[cfg(test)]
-    pub(super) fn weight(&self, variable: usize) -> f64 {
-        self.weights[variable]
+    pub(super) fn into_weights(self) -> Vec<f64> {
+        self.weights
     }
 
     /// That of choosing, since the last call.

@@ -17,22 +17,24 @@ const BYTES_PER_VARIABLE: f64 = 250.0;
 const MATRIX_COPIES: f64 = 2.0;
 
 impl<'a> Simplex<'a> {
-    /// Starts from any statuses. Columns beyond them are at a bound, and rows beyond them are basic.
+    /// Starts from any statuses.
     pub(super) fn from_basis(
         problem: &'a Problem<'_>,
         basis: &Basis,
         backend: &'a dyn DenseBackend<f64>,
         budget: Budget,
     ) -> Result<Self, Failure> {
-        let (m, n) = problem.shape();
         let budget = claim_memory(problem, budget)?;
-        let mut statuses = basis.columns().to_vec();
-        statuses.resize(n, BasisStatus::Zero);
-        statuses.extend(basis.rows());
-        statuses.resize(n + m, BasisStatus::Basic);
+        Self::factoring(Form::new(problem, backend), statuses_of(basis, problem), backend, budget)
+    }
 
-        let form = Form::new(problem, backend);
-        let basic: Vec<_> = (0..n + m).filter(|&j| statuses[j] == BasisStatus::Basic).collect();
+    pub(super) fn factoring(
+        form: Form<'a>,
+        statuses: Vec<BasisStatus>,
+        backend: &'a dyn DenseBackend<f64>,
+        budget: Budget,
+    ) -> Result<Self, Failure> {
+        let basic: Vec<_> = (0..statuses.len()).filter(|&j| statuses[j] == BasisStatus::Basic).collect();
         let factor = Factor::new(&form, &basic, LEAST_PIVOT, backend, budget)?;
         let mut simplex = Self::new(form, factor, statuses, backend, budget);
         simplex.adopt_factor(&basic);
@@ -56,6 +58,9 @@ impl<'a> Simplex<'a> {
             column: Vec::new(),
             row: Vec::new(),
             inverse_row: Vec::new(),
+            edge_weights: None,
+            settled: None,
+            cutoff: None,
             accuracy: Accuracy::RISING[0],
             primal_tolerance: 0.0,
             dual_tolerance: 0.0,
@@ -105,6 +110,14 @@ impl<'a> Simplex<'a> {
             self.statuses[j] = BasisStatus::Basic;
         }
     }
+}
+
+/// One for each variable.
+pub(super) fn statuses_of(basis: &Basis, problem: &Problem<'_>) -> Vec<BasisStatus> {
+    let (m, n) = problem.shape();
+    let mut statuses = Vec::with_capacity(n + m);
+    basis.list_statuses(m, n, &mut statuses);
+    statuses
 }
 
 pub(super) fn claim_memory(problem: &Problem<'_>, budget: Budget) -> Result<Budget, Failure> {

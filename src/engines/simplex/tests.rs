@@ -79,12 +79,13 @@ fn steepest_edges_keep_the_lengths_of_the_rows_of_the_inverse() {
     let problem = Problem::new(&model).unwrap();
     let mut simplex = Simplex::from_nothing(&problem, &Portable, Budget::new(1 << 30, 0)).unwrap();
     simplex.remove_shifts().unwrap();
-    let mut pricing = Pricing::steepest_edge(simplex.form.variables());
+    let mut pricing = Pricing::steepest_edge(vec![1.0; simplex.form.variables()]);
     simplex.dual_simplex(&mut pricing, 1.0, &mut |_| ControlFlow::Continue(())).unwrap();
     assert!(simplex.steps > 30);
+    let weights = pricing.into_weights();
     for j in simplex.factor.variables().collect::<Vec<_>>() {
         simplex.compute_inverse_row(j);
         let exact: f64 = simplex.inverse_row.iter().map(|&(_, entry)| entry * entry).sum();
-        assert!((pricing.weight(j) / exact - 1.0).abs() < 1e-6, "{j}");
+        assert!((weights[j] / exact - 1.0).abs() < 1e-6, "{j}");
     }
 }

@@ -1,6 +1,7 @@
 //! The values and reduced costs that follow from a basis, and how far they are from optimal.
 
 use super::Simplex;
+use super::pivot::negligible_in;
 use super::scattered::Entry;
 use super::watch::{Progress, Stepper};
 use crate::model::{Answer, BasisStatus};
@@ -9,28 +10,32 @@ use crate::support::vector;
 
 pub(super) const MOST_REFINEMENTS: usize = 6;
 /// A correction that is this small beside the solution leaves an error below its rounding.
-const CONVERGED: f64 = 1e-13;
+pub(super) const CONVERGED: f64 = 1e-13;
 /// Exact sums are several times as slow as plain ones, so a matrix of more entries gets them only if it must.
 const CHEAP_ENTRIES: usize = 250_000;
 /// A basic value within this share of the tolerance from a bound is reported at it.
-const SNAP: f64 = 1e-2;
+pub(super) const SNAP: f64 = 1e-2;
 
 impl Simplex<'_> {
-    /// Returns to the problem's own bounds and costs, with every nonbasic variable at a bound.
-    pub(super) fn remove_shifts(&mut self) -> Result<(), Failure> {
+    /// Returns to the problem's own bounds and costs, with every nonbasic variable at a bound. It says whether the
+    /// values and duals are refined already.
+    pub(super) fn remove_shifts(&mut self) -> Result<bool, Failure> {
         self.bounds.clone_from(&self.form.bounds);
         self.costs.clone_from(&self.form.costs);
         for (status, &bounds) in self.statuses.iter_mut().zip(&self.bounds) {
-            if *status == BasisStatus::Zero || status.value_in(bounds).is_infinite() {
+            if (*status == BasisStatus::Zero) | status.value_in(bounds).is_infinite() {
                 *status = BasisStatus::nearest(bounds, 0.0);
             }
         }
         if self.is_factor_stale() || self.accuracy.is_exact && self.factor.is_updated() {
             self.refactor()?;
         }
-        self.recompute();
+        let is_refined = !self.accuracy.is_exact && self.settle();
+        if !is_refined {
+            self.recompute();
+        }
         self.set_tolerances();
-        Ok(())
+        Ok(is_refined || self.accuracy.is_exact)
     }
 
     /// The bounds and costs that this basis uses set the scale. Huge ones that it avoids then do no harm.
@@ -71,6 +76,7 @@ impl Simplex<'_> {
         if self.form.entries() < CHEAP_ENTRIES {
             self.refine();
         }
+        self.note_settled();
     }
 
     /// Corrects the basic values and the duals by exact residuals, until they are right to their last digits.
@@ -119,15 +125,10 @@ impl Simplex<'_> {
     }
 
     /// A variable's reduced cost if moving it would gain more than the tolerance, and otherwise zero.
-    #[inline]
+    #[inline(always)]
     pub(super) fn dual_violation(&self, j: usize) -> f64 {
         let reduced_cost = self.reduced_costs[j];
-        let gain = match self.statuses[j] {
-            BasisStatus::Basic => 0.0,
-            BasisStatus::Lower => -reduced_cost,
-            BasisStatus::Upper => reduced_cost,
-            BasisStatus::Zero => reduced_cost.abs(),
-        };
+        let gain = self.statuses[j].gain(reduced_cost);
         let counts = gain > self.dual_tolerance && !self.is_fixed[j] && !self.excused.contains(j);
         if counts { reduced_cost } else { 0.0 }
     }
@@ -147,6 +148,18 @@ impl Simplex<'_> {
     /// Whether every other point is worse, as each nonbasic variable has a price for leaving its bound.
     pub(super) fn is_unique(&self) -> bool {
         self.nonbasic().all(|j| self.is_fixed[j] || self.reduced_costs[j].abs() > self.dual_tolerance)
+    }
+
+    /// The duals for the problem's own costs, to their last digits.
+    pub(super) fn exact_duals(&mut self) -> Result<Vec<f64>, Failure> {
+        self.remove_shifts()?;
+        self.refine();
+        let logicals = self.form.columns()..self.form.variables();
+        let duals: Vec<_> = logicals.map(|j| (j, self.reduced_costs[j])).collect();
+        let negligible = negligible_in(&duals);
+        let unscaled =
+            |(j, dual): Entry| if dual.abs() > negligible { dual / self.form.scales[j] } else { 0.0 };
+        Ok(duals.into_iter().map(unscaled).collect())
     }
 
     /// The values and duals, in the problem's terms.

@@ -133,6 +133,7 @@ fn assert_undone(rules: &[Rule]) {
                 assert!((vertex.objective().unwrap() - point.objective).abs() < 1e-9, "seed {seed}");
                 optima += 1;
             }
+            Some(Proof::Cutoff(_)) => unreachable!(),
             Some(Proof::Direction(_)) => directions += 1,
             Some(Proof::Farkas(_)) => contradictions += 1,
             None => panic!("seed {seed} is not proved"),

@@ -281,6 +281,7 @@ impl<'a> Elimination<'a> {
             }
         }
         Lu {
+            order: self.pivots.len(),
             rows: self.pivots.iter().map(|pivot| pivot.row).collect(),
             work: self.work + 30 * (self.pivots.len() + lower.entries() + upper.entries()),
             variables: self.pivots.iter().map(|pivot| pivot.variable).collect(),

@@ -1,6 +1,5 @@
 //! The triangular factors of a basis, and the four solves with them. Vectors are in the order of the pivots.
 
-use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 
 use omega_lp_backend::Matrix;
@@ -16,26 +15,31 @@ const SOLVES_PER_COPY: usize = 8;
 const ENTRIES_PER_PICK: usize = 64;
 
 /// The entries off the diagonal, but for those in the dense block.
+#[derive(Clone)]
 pub(super) struct Triangle {
     columns: Lines<f64>,
-    rows: OnceCell<Lines<f64>>,
-    transposed_solves: Cell<usize>,
+    /// Without this copy, a transposed solve has to visit every column.
+    rows: Option<Lines<f64>>,
+    transposed_solves: usize,
 }
 
 impl Triangle {
     pub(super) fn new(columns: Lines<f64>) -> Self {
-        Self { columns, rows: OnceCell::new(), transposed_solves: Cell::new(0) }
+        Self { columns, rows: None, transposed_solves: 0 }
     }
 
-    /// The copy by rows. Without it, a solve has to visit every column.
-    fn rows(&self) -> Option<&Lines<f64>> {
-        self.transposed_solves.set(self.transposed_solves.get() + 1);
-        let is_worthwhile = self.transposed_solves.get() > SOLVES_PER_COPY;
-        is_worthwhile.then(|| self.rows.get_or_init(|| self.columns.transpose(self.columns.len())))
+    fn count_transposed_solve(&mut self) {
+        if self.transposed_solves == SOLVES_PER_COPY {
+            self.rows = Some(self.columns.transpose(self.columns.len()));
+        }
+        self.transposed_solves += 1;
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Lu {
+    /// The number of pivots before any update.
+    pub order: usize,
     /// For each row of the form, the place of its pivot.
     pub positions: Vec<usize>,
     /// The row of the form and the variable of each pivot.
@@ -58,10 +62,6 @@ pub(super) struct Lu {
 }
 
 impl Lu {
-    pub(super) fn order(&self) -> usize {
-        self.positions.len()
-    }
-
     fn dense_pivots(&self) -> Range<usize> {
         self.dense_start..self.dense_start + self.dense.cols()
     }
@@ -90,7 +90,7 @@ impl Lu {
 
     /// It leaves the entries of the unit columns to be divided by their pivots.
     pub(super) fn solve_upper(&self, form: &Form<'_>, x: &mut Scattered) {
-        self.substitute_back(x, self.dense_start..self.order());
+        self.substitute_back(x, self.dense_start..self.order);
         if self.reads_form && self.dense_pivots().any(|k| x.values[k] != 0.0) {
             let sums = form.combine(self.dense_pivots().map(|k| (self.variables[k], x.values[k])));
             for (&k, sum) in self.positions.iter().zip(sums).filter(|&(&k, _)| k < self.dense_start) {
@@ -114,19 +114,20 @@ impl Lu {
         }
     }
 
-    pub(super) fn solve_upper_transposed(&self, form: &Form<'_>, x: &mut Scattered) {
-        let rows = self.upper.rows();
+    pub(super) fn solve_upper_transposed(&mut self, form: &Form<'_>, x: &mut Scattered) {
+        self.upper.count_transposed_solve();
+        let rows = self.upper.rows.as_ref();
         self.substitute_forward(rows, x, 0..self.dense_start);
         if self.reads_form {
             self.subtract_rows_of_form(form, x);
         }
         self.substitute_forward_densely(rows, x);
-        self.substitute_forward(rows, x, self.dense_pivots().end..self.order());
+        self.substitute_forward(rows, x, self.dense_pivots().end..self.order);
     }
 
     /// Takes from the dense pivots' entries what the rows above them contribute.
     fn subtract_rows_of_form(&self, form: &Form<'_>, x: &mut Scattered) {
-        let few = self.order() / ENTRIES_PER_PICK;
+        let few = self.order / ENTRIES_PER_PICK;
         let next_from = |k: usize| x.first_in(k..self.dense_start);
         let above = std::iter::successors(next_from(0), |&k| next_from(k + 1));
         let above: Vec<_> = above.filter(|&k| x.values[k] != 0.0).take(few + 1).collect();
@@ -180,7 +181,7 @@ impl Lu {
         }
     }
 
-    pub(super) fn solve_lower_transposed(&self, x: &mut Scattered) {
+    pub(super) fn solve_lower_transposed(&mut self, x: &mut Scattered) {
         let dense = self.dense_pivots();
         if x.first_in(dense.start..dense.start + self.dense.rows()).is_some() {
             x.work += self.dense.rows() * dense.len() / 6;
@@ -192,13 +193,14 @@ impl Lu {
         if self.lower.columns.entries() == 0 {
             return;
         }
-        let Some(rows) = self.lower.rows() else {
+        self.lower.count_transposed_solve();
+        let Some(rows) = &self.lower.rows else {
             for k in (self.units..self.dense_start).rev() {
                 x.set(k, x.values[k] - self.lower.columns.line(k).dot(&x.values));
             }
             return;
         };
-        let mut end = self.order();
+        let mut end = self.order;
         while let Some(k) = x.last_in(self.units..end) {
             end = k;
             let value = x.values[k];

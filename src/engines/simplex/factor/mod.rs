@@ -2,6 +2,7 @@
 //!
 //! An update retires a pivot of U and appends another, so the factors themselves never move.
 
+mod edits;
 mod elimination;
 mod lu;
 mod markowitz;
@@ -23,12 +24,14 @@ const PIVOT_ERROR: f64 = 1e-8;
 /// The entries of a column of the form are near 1, so what is this small in a solve with one is noise.
 const NEGLIGIBLE: f64 = 1e-15;
 
+#[derive(Clone)]
 pub(super) struct Factor {
     lu: Lu,
     /// The pivot of each basic variable.
     pivots: Vec<usize>,
     /// For each update: the pivot that it retired, the rows whose sum replaced that one's, and its column of U.
-    retired: Vec<usize>,
+    /// One that adds a row retires none.
+    retired: Vec<Option<usize>>,
     row_sums: Lines<f64>,
     spikes: Lines<f64>,
     /// What the last solves for an entering and a leaving variable leave for the update.
@@ -79,6 +82,11 @@ impl Factor {
         pivots.filter(|(_, value)| value.is_finite()).map(|(&variable, _)| variable)
     }
 
+    pub(super) fn is_basic(&self, variable: usize) -> bool {
+        let k = self.pivots[variable];
+        self.lu.variables.get(k) == Some(&variable) && self.lu.diagonal[k].is_finite()
+    }
+
     /// That of factoring and solving, since the last call.
     pub(super) fn take_work(&mut self) -> usize {
         let updates = self.update_work - self.work_taken;
@@ -86,8 +94,12 @@ impl Factor {
         updates + std::mem::take(&mut self.x.work)
     }
 
+    pub(super) fn updates(&self) -> usize {
+        self.retired.len()
+    }
+
     pub(super) fn is_updated(&self) -> bool {
-        !self.retired.is_empty()
+        self.updates() > 0
     }
 
     /// Whether a new factor is due: the updates have failed, or have cost as much as it and `other_work` would.
@@ -135,7 +147,7 @@ impl Factor {
 
     /// Solves `B' y = c`, where `c` has entries for basic variables.
     pub(super) fn solve_transposed(&mut self, form: &Form<'_>, c: &[Entry]) -> Vec<f64> {
-        let mut y = vec![0.0; self.lu.order()];
+        let mut y = vec![0.0; form.rows()];
         for (i, value) in self.solve_transposed_sparse(form, c) {
             y[i] = value;
         }
@@ -216,7 +228,7 @@ impl Factor {
 
         self.row_sums.push(self.row_sum.iter().map(|&(k, value)| (k, value * old_diagonal)));
         self.spikes.push(self.spike.iter().copied().filter(|&(k, _)| k != retired));
-        self.retired.push(retired);
+        self.retired.push(Some(retired));
         self.pivots[entering] = self.lu.variables.len();
         self.lu.variables.push(entering);
         self.lu.diagonal.push(old_diagonal * if self.is_unstable { pivot } else { own_pivot });
@@ -224,16 +236,18 @@ impl Factor {
 
     fn solve_lower(&mut self) {
         self.lu.solve_lower(&mut self.x);
-        for ((k, sum), &retired) in (self.lu.order()..).zip(self.row_sums.iter()).zip(&self.retired) {
+        for ((k, sum), &retired) in (self.lu.order..).zip(self.row_sums.iter()).zip(&self.retired) {
             self.x.set(k, sum.dot(&self.x.values));
-            self.x.values[retired] = 0.0;
+            if let Some(retired) = retired {
+                self.x.values[retired] = 0.0;
+            }
         }
         self.update_work += self.row_sums.entries() + 4 * self.retired.len();
     }
 
     fn solve_upper(&mut self, form: &Form<'_>, mut take: impl FnMut(usize, f64)) {
         for update in (0..self.retired.len()).rev() {
-            let k = self.lu.order() + update;
+            let k = self.lu.order + update;
             if self.x.values[k] != 0.0 {
                 let value = self.x.values[k] / self.lu.diagonal[k];
                 if self.x.set(k, value) {
@@ -253,7 +267,7 @@ impl Factor {
 
     fn solve_upper_transposed(&mut self, form: &Form<'_>) {
         self.lu.solve_upper_transposed(form, &mut self.x);
-        for (k, spike) in (self.lu.order()..).zip(self.spikes.iter()) {
+        for (k, spike) in (self.lu.order..).zip(self.spikes.iter()) {
             self.x.set(k, (self.x.values[k] - spike.dot(&self.x.values)) / self.lu.diagonal[k]);
         }
         self.update_work += self.spikes.entries() + 4 * self.retired.len();
@@ -261,7 +275,7 @@ impl Factor {
 
     fn solve_lower_transposed(&mut self, mut take: impl FnMut(usize, f64)) {
         for update in (0..self.retired.len()).rev() {
-            let value = std::mem::take(&mut self.x.values[self.lu.order() + update]);
+            let value = std::mem::take(&mut self.x.values[self.lu.order + update]);
             if value != 0.0 {
                 self.x.add_line(self.row_sums.line(update), value);
             }

@@ -1,0 +1,91 @@
+//! Removing rows and columns.
+
+use super::{Column, Model, Row};
+use crate::support::sparse::Lines;
+use crate::support::vector;
+
+/// Where the rows and columns are after a removal. Those that were removed have no place.
+pub(crate) struct Renumbering {
+    pub rows: Vec<Option<usize>>,
+    pub columns: Vec<Option<usize>>,
+}
+
+/// Removing. Each call takes a pass over the matrix, so remove many at once.
+impl Model {
+    /// Removes rows, which may come in any order. The later rows move up with their names, so a [`Row`] from before
+    /// the call may now stand for another. If one of the rows does not exist, none is removed.
+    ///
+    /// ```
+    /// use omega_lp::Model;
+    ///
+    /// let mut model = Model::minimize();
+    /// let x = model.add_column(1.0, 0.0..);
+    /// let strict = model.add_row(5.0.., [(x, 1.0)]);
+    /// model.add_row(3.0.., [(x, 1.0)]);
+    /// model.remove_rows([strict]);
+    /// assert!((model.solve()?.value(x) - 3.0).abs() < 1e-6);
+    /// # Ok::<(), omega_lp::SolveError>(())
+    /// ```
+    pub fn remove_rows(&mut self, rows: impl IntoIterator<Item = Row>) {
+        self.remove(rows, []);
+    }
+
+    /// Removes columns, as [`remove_rows`](Self::remove_rows) does rows.
+    pub fn remove_columns(&mut self, columns: impl IntoIterator<Item = Column>) {
+        self.remove([], columns);
+    }
+
+    pub(crate) fn remove(
+        &mut self,
+        rows: impl IntoIterator<Item = Row>,
+        columns: impl IntoIterator<Item = Column>,
+    ) -> Option<Renumbering> {
+        let rows: Vec<_> = rows.into_iter().collect();
+        let columns: Vec<_> = columns.into_iter().collect();
+        if !rows.iter().all(|&row| self.has_row(row))
+            || !columns.iter().all(|&column| self.has_column(column))
+        {
+            return None;
+        }
+        let places = Renumbering {
+            rows: places_without(rows.iter().map(|row| row.0), self.row_count()),
+            columns: places_without(columns.iter().map(|column| column.0), self.column_count()),
+        };
+
+        self.gather_entries();
+        if !rows.is_empty() {
+            self.bulk = self.bulk.renumbered(&places.rows);
+            vector::keep_placed(&mut self.row_bounds, &places.rows);
+            self.row_names.keep_placed(&places.rows);
+        }
+        if !columns.is_empty() {
+            self.bulk = placed_lines(&self.bulk, &places.columns);
+            vector::keep_placed(&mut self.costs, &places.columns);
+            vector::keep_placed(&mut self.column_bounds, &places.columns);
+            self.column_names.keep_placed(&places.columns);
+        }
+        Some(places)
+    }
+}
+
+fn places_without(removed: impl Iterator<Item = usize>, len: usize) -> Vec<Option<usize>> {
+    let mut places = vec![Some(0); len];
+    for index in removed {
+        places[index] = None;
+    }
+    for (next, place) in places.iter_mut().flatten().enumerate() {
+        *place = next;
+    }
+    places
+}
+
+fn placed_lines(lines: &Lines<f64>, places: &[Option<usize>]) -> Lines<f64> {
+    let mut placed = Lines::default();
+    placed.reserve(lines.entries());
+    for (line, place) in lines.iter().zip(places) {
+        if place.is_some() {
+            placed.push_line(line);
+        }
+    }
+    placed
+}
