@@ -6,11 +6,13 @@ array([2., 6.])
 
 `linprog` stands in for SciPy's. `Model` and `read` give all that the solver has, and `Projection` keeps a projection
 and an inverse up to date. The modules `omega_lp.cvxpy`, `omega_lp.pulp` and `omega_lp.sklearn` plug into those
-packages, and `omega_lp.cost` has the cost models. `solve_rows` takes more rows than memory holds.
+packages, and `omega_lp.cost` has the cost models. `solve_many` takes a batch of models, and `solve_rows` more rows
+than memory holds.
 """
 
 from omega_lp import cost
 from omega_lp._backend import BACKENDS, ConformanceError, check_backend
+from omega_lp._batch import Solutions, solve_many
 from omega_lp._linprog import linprog
 from omega_lp._model import Model, read
 from omega_lp._native import VERSION as __version__
@@ -35,6 +37,7 @@ __all__ = [
     "Residuals",
     "RowSolution",
     "Solution",
+    "Solutions",
     "Statistics",
     "Update",
     "__version__",
@@ -42,5 +45,6 @@ __all__ = [
     "cost",
     "linprog",
     "read",
+    "solve_many",
     "solve_rows",
 ]

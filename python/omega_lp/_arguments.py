@@ -3,12 +3,13 @@
 import math
 import numbers
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Places = NDArray[np.intp]
 
 _LARGEST_COUNT = 2**63 - 1
 
@@ -27,7 +28,7 @@ def choice(name: str, value: object, choices: Sequence[str]) -> str:
 
 def count(name: str, value: object, least: int = 0, most: int = _LARGEST_COUNT) -> int:
     """A whole number, which may be written as 1e6."""
-    if not isinstance(value, numbers.Real):
+    if not isinstance(value, (int, numbers.Real)):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     given: Any = value
     if not least <= given <= most or given != int(given):
@@ -37,6 +38,8 @@ def count(name: str, value: object, least: int = 0, most: int = _LARGEST_COUNT) 
 
 def number(name: str, value: object, least: float = -math.inf) -> float:
     """A number that may be infinite."""
+    if _is_plain(value) and value >= least:
+        return float(value)
     array = floats(name, value)
     if value is None or array.ndim != 0:
         raise TypeError(f"{name} must be a number, not {value!r}")
@@ -51,6 +54,13 @@ def finite_number(name: str, value: object) -> float:
     if math.isinf(converted := number(name, value)):
         raise ValueError(f"{name} must be finite, not {converted}")
     return converted
+
+
+def finite_entry(name: str, value: object) -> float:
+    """A number, or an array of one."""
+    if _is_plain(value) and math.isfinite(value):
+        return float(value)
+    return float(finite_vector(name, value, 1)[0])
 
 
 def floats(name: str, value: object) -> Floats:
@@ -90,13 +100,28 @@ def require_finite(name: str, array: Floats) -> Floats:
 
 def bounds(name: str, value: object, length: int, absent: float) -> Floats:
     """One bound for each of `length` rows or columns, or one for all. None stands for `absent`."""
-    array = _array(name, absent if value is None else value)
-    if array.dtype == object:
-        array = np.array([absent if entry is None else entry for entry in array.flat], object).reshape(array.shape)
-    converted = np.full(length, floats(name, array)) if array.ndim == 0 else vector(name, array, length)
+    if value is None or _is_plain(value):
+        return np.full(length, absent if value is None else float(value))
+    array = with_absent(name, value, absent)
+    converted = np.full(length, array) if array.ndim == 0 else vector(name, array, length)
     if np.isnan(converted).any():
         raise ValueError(f"{name}[{np.isnan(converted).argmax()}] is NaN; for no bound, give None or {absent}")
     return converted
+
+
+def with_absent(name: str, value: object, absent: float) -> Floats:
+    """An array of any shape, with `absent` for each None."""
+    array = _array(name, value)
+    if array.dtype == object:
+        array = np.array([absent if entry is None else entry for entry in array.flat], object).reshape(array.shape)
+    return floats(name, array)
+
+
+def bound(name: str, value: object, absent: float) -> float:
+    """The same for one row or column."""
+    if value is None:
+        return absent
+    return float(value if _is_plain(value) else bounds(name, value, 1, absent)[0])
 
 
 def text(name: str, value: object) -> str:
@@ -116,6 +141,11 @@ def names(name: str, value: object, length: int) -> list[str]:
     if len(listed) != length:
         raise ValueError(f"{name} must have {length} entries, and has {len(listed)}")
     return listed
+
+
+def _is_plain(value: object) -> TypeGuard[float]:
+    """Whether it is surely a number. NumPy takes ten times as long to tell, which a loop of edits would feel."""
+    return not math.isnan(value) if isinstance(value, float) else type(value) is int and abs(value) <= _LARGEST_COUNT
 
 
 def _array(name: str, value: object) -> NDArray[Any]:

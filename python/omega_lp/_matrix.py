@@ -70,7 +70,7 @@ def assemble(c: Floats, parts: Mapping[str, Part], row_bounds: Bounds, column_bo
         refusal = f"{' or '.join(parts)}: {error}"
     # The one pass over the entries has found a fault, and only now is it worth finding whose.
     for name, matrix in parts.items():
-        _require_finite(name, matrix)
+        require_finite(name, matrix)
     raise ValueError(refusal)
 
 
@@ -80,7 +80,7 @@ def _compressed(name: str, csc: Any) -> Compressed:
     return Compressed(csc.shape[0], csc.indptr.astype(np.uintp), indices, _arguments.vector(name, csc.data))
 
 
-def _require_finite(name: str, matrix: Part) -> None:
+def require_finite(name: str, matrix: Part) -> None:
     if not isinstance(matrix, Compressed):
         _arguments.require_finite(name, matrix)
     elif (broken := np.flatnonzero(~np.isfinite(matrix.values))).size:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omega_lp import _arguments, _files, _matrix, _native, _solve
-from omega_lp._arguments import Floats
+from omega_lp._arguments import Floats, Places
 from omega_lp._labels import Key, Labels
 from omega_lp._options import Options
 from omega_lp._progress import Callback
@@ -79,12 +79,23 @@ class Model:
 
         `start` is an earlier Solution, a Basis, or a value for each column. The solve goes from there by simplex
         steps, and ends at a vertex. Since then any number may have changed, and rows and columns may have been added.
+        They may also have been removed, if the start is a Solution of this model. The model keeps the factors of its
+        last such solve, and the next one uses them again.
 
         `callback` is called with each Iteration, on the calling thread. If it returns True or raises StopIteration,
         the solve ends as "interrupted".
         """
-        model = self._snapshot()
-        return _solve.solve(model._model, Options(**options), start, callback, model._columns, model._rows)
+        return self._run(True, start, callback, **options)
+
+    def _run(
+        self, is_series: bool, /, start: _solve.Start | None = None, callback: Callback | None = None, **options: Any
+    ) -> Solution:
+        with _CHANGING:
+            loan, columns, rows = self._model.lend(), self._columns.copy(), self._rows.copy()
+        try:
+            return _solve.solve(loan, Options(**options), start, callback, columns, rows, is_series)
+        finally:
+            self._model.take_back(loan)
 
     def check(self, values: ArrayLike, duals: ArrayLike) -> Residuals:
         """How far anyone's answer is from optimal. This is the check behind the status "optimal"."""
@@ -147,7 +158,7 @@ class Model:
 
     @c.setter
     def c(self, c: ArrayLike) -> None:
-        self._model.set_costs(0, _arguments.finite_vector("c", c, self.shape[1]))
+        self._model.set_costs(_arguments.finite_vector("c", c, self.shape[1]))
 
     @property
     def lower(self) -> Floats:
@@ -157,7 +168,7 @@ class Model:
     @lower.setter
     def lower(self, lower: Any) -> None:
         with _CHANGING:
-            self._model.set_column_bounds(0, _bounds("", lower, self.upper, self.shape[1]))
+            self._model.set_all_column_bounds(_bounds("", lower, self.upper, self.shape[1]))
 
     @property
     def upper(self) -> Floats:
@@ -167,7 +178,7 @@ class Model:
     @upper.setter
     def upper(self, upper: Any) -> None:
         with _CHANGING:
-            self._model.set_column_bounds(0, _bounds("", self.lower, upper, self.shape[1]))
+            self._model.set_all_column_bounds(_bounds("", self.lower, upper, self.shape[1]))
 
     @property
     def row_lower(self) -> Floats:
@@ -177,7 +188,7 @@ class Model:
     @row_lower.setter
     def row_lower(self, lower: Any) -> None:
         with _CHANGING:
-            self._model.set_row_bounds(0, _bounds("row_", lower, self.row_upper, self.shape[0]))
+            self._model.set_all_row_bounds(_bounds("row_", lower, self.row_upper, self.shape[0]))
 
     @property
     def row_upper(self) -> Floats:
@@ -187,7 +198,7 @@ class Model:
     @row_upper.setter
     def row_upper(self, upper: Any) -> None:
         with _CHANGING:
-            self._model.set_row_bounds(0, _bounds("row_", self.row_lower, upper, self.shape[0]))
+            self._model.set_all_row_bounds(_bounds("row_", self.row_lower, upper, self.shape[0]))
 
     @property
     def column_names(self) -> tuple[str, ...]:
@@ -199,7 +210,7 @@ class Model:
         listed = _arguments.names("column_names", names, self.shape[1])
         with _CHANGING:
             self._model.set_column_names(0, listed)
-            self._columns = Labels("column", self.shape[1], self._model.column_names())
+            self._columns = self._columns.renamed(self._model.column_names())
 
     @property
     def row_names(self) -> tuple[str, ...]:
@@ -211,7 +222,7 @@ class Model:
         listed = _arguments.names("row_names", names, self.shape[0])
         with _CHANGING:
             self._model.set_row_names(0, listed)
-            self._rows = Labels("row", self.shape[0], self._model.row_names())
+            self._rows = self._rows.renamed(self._model.row_names())
 
     def matrix(self, sparse: bool = False) -> Any:
         """A copy of `a`, as a NumPy array or as SciPy's csc_array."""
@@ -238,15 +249,15 @@ class Model:
 
     def set_cost(self, column: Key, cost: float) -> None:
         """Changes one entry of `c`."""
-        self._model.set_costs(self._columns.place(column), _arguments.finite_vector("cost", cost, 1))
+        self._model.set_cost(self._columns.place(column), _arguments.finite_entry("cost", cost))
 
     def set_column_bounds(self, column: Key, lower: float | None, upper: float | None) -> None:
         """Changes a column's bounds."""
-        self._model.set_column_bounds(self._columns.place(column), _bounds("", lower, upper, 1))
+        self._model.set_column_bounds(self._columns.place(column), *_range(lower, upper))
 
     def set_row_bounds(self, row: Key, lower: float | None, upper: float | None) -> None:
         """Changes a row's bounds."""
-        self._model.set_row_bounds(self._rows.place(row), _bounds("", lower, upper, 1))
+        self._model.set_row_bounds(self._rows.place(row), *_range(lower, upper))
 
     def add_column(
         self,
@@ -261,7 +272,7 @@ class Model:
         A pandas Series counts as a dict if each of its labels is a row's name.
         """
         cost, name = _arguments.finite_number("cost", cost), _arguments.text("name", name)
-        [low], [high] = _bounds("", lower, upper, 1)
+        low, high = _range(lower, upper)
         placed = _entries(entries, self._rows)
         with _CHANGING:
             place = self._model.add_column(cost, low, high, placed)
@@ -275,13 +286,32 @@ class Model:
         A pandas Series counts as a dict if each of its labels is a column's name.
         """
         name = _arguments.text("name", name)
-        [low], [high] = _bounds("", lower, upper, 1)
+        low, high = _range(lower, upper)
         placed = _entries(entries, self._columns)
         with _CHANGING:
             place = self._model.add_row(low, high, placed)
             self._model.set_row_names(place, [name] if name else [])
             self._rows.append(name)
         return place
+
+    def remove_rows(self, rows: Key | Iterable[Key]) -> None:
+        """Removes constraints. The later ones move up, with the names that they were given.
+
+        Each call takes a pass over the matrix, so remove many at once.
+        """
+        with _CHANGING:
+            places = self._rows.places(rows)
+            self._model.remove_rows(places)
+            self._rows = self._rows.without(places, self._rows.given and self._model.row_names())
+
+    def remove_columns(self, columns: Key | Iterable[Key]) -> None:
+        """Removes variables, as `remove_rows` does constraints."""
+        with _CHANGING:
+            places = self._columns.places(columns)
+            self._model.remove_columns(places)
+            is_integer = np.isin(np.arange(self._columns.count), self.integer_columns)
+            self.integer_columns = tuple(np.flatnonzero(np.delete(is_integer, places)).tolist())
+            self._columns = self._columns.without(places, self._columns.given and self._model.column_names())
 
     # Files and copies.
 
@@ -363,9 +393,13 @@ def _bounds(prefix: str, lower: object, upper: object, length: int) -> _matrix.B
     return low, _arguments.bounds(prefix + "upper", upper, length, math.inf)
 
 
-def _entries(entries: Entries | None, labels: Labels) -> list[tuple[int, float]]:
+def _range(lower: object, upper: object) -> tuple[float, float]:
+    return _arguments.bound("lower", lower, -math.inf), _arguments.bound("upper", upper, math.inf)
+
+
+def _entries(entries: Entries | None, labels: Labels) -> tuple[Places, Floats]:
     if entries is None:
-        return []
+        entries = {}
     if isinstance(entries, Mapping):
         keys = list(entries)
         given: Any = list(entries.values())
@@ -373,12 +407,13 @@ def _entries(entries: Entries | None, labels: Labels) -> list[tuple[int, float]]
         keys = names
         given = entries
     else:
-        return list(enumerate(_arguments.finite_vector("entries", entries, labels.count).tolist()))
+        values = _arguments.finite_vector("entries", entries, labels.count)
+        (used,) = values.nonzero()
+        return used, values[used]
     places = [labels.place(key) for key in keys]
     if len(set(places)) < len(places):
         raise ValueError(f"entries has two keys for one {labels.kind}")
-    values = _arguments.finite_vector("entries", given, len(places))
-    return list(zip(places, values.tolist(), strict=True))
+    return np.array(places, np.intp), _arguments.finite_vector("entries", given, len(places))
 
 
 def _names_of_series(entries: Any, labels: Labels) -> list[Key] | None:

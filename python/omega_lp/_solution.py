@@ -1,6 +1,7 @@
 """The result of a solve."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -33,8 +34,18 @@ class Basis:
     """
 
     def __init__(self, columns: ArrayLike, rows: ArrayLike) -> None:
-        self.columns: NDArray[np.str_] = _BASIS_STATUSES[_encode("columns", columns)]
-        self.rows: NDArray[np.str_] = _BASIS_STATUSES[_encode("rows", rows)]
+        self._first_codes = _encode("columns", columns), _encode("rows", rows)
+
+    # The words can take longer to write and read than a warm start takes, so they are made only when asked for.
+    @cached_property
+    def columns(self) -> NDArray[np.str_]:
+        """Each column's status."""
+        return _BASIS_STATUSES.take(np.frombuffer(self._first_codes[0], np.uint8))
+
+    @cached_property
+    def rows(self) -> NDArray[np.str_]:
+        """Each row's status."""
+        return _BASIS_STATUSES.take(np.frombuffer(self._first_codes[1], np.uint8))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Basis) and self._codes() == other._codes()
@@ -42,21 +53,27 @@ class Basis:
     def __repr__(self) -> str:
         return f"Basis(columns={self.columns}, rows={self.rows})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"columns": self.columns, "rows": self.rows}
+
     @classmethod
     def _from_codes(cls, codes: Codes) -> "Basis":
         basis = cls.__new__(cls)
-        basis.columns, basis.rows = (_BASIS_STATUSES.take(np.frombuffer(part, np.uint8)) for part in codes)
+        basis._first_codes = codes
         return basis
 
     def _codes(self) -> Codes:
-        return _encode("columns", self.columns).tobytes(), _encode("rows", self.rows).tobytes()
+        """Words that have been asked for may have been changed."""
+        columns = _encode("columns", self.columns) if "columns" in vars(self) else self._first_codes[0]
+        rows = _encode("rows", self.rows) if "rows" in vars(self) else self._first_codes[1]
+        return columns, rows
 
 
-def _encode(name: str, statuses: ArrayLike) -> NDArray[np.uint8]:
+def _encode(name: str, statuses: ArrayLike) -> bytes:
     given = np.asarray(statuses, dtype=str)
     if given.ndim != 1 or not np.isin(given, _BASIS_STATUSES).all():
         raise ValueError(f"{name} must be a sequence of the statuses {', '.join(_BASIS_STATUSES)}")
-    return np.searchsorted(_BASIS_STATUSES, given).astype(np.uint8)
+    return np.searchsorted(_BASIS_STATUSES, given).astype(np.uint8).tobytes()
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from omega_lp import _arguments, _backend, _native
+from omega_lp._arguments import Floats
 from omega_lp._labels import Labels
 from omega_lp._options import Options
 from omega_lp._progress import Callback, Watcher
@@ -21,23 +22,37 @@ def solve(
     callback: Callback | None = None,
     columns: Labels | None = None,
     rows: Labels | None = None,
+    is_series: bool = False,
 ) -> Solution:
-    """The solution keeps the labels, so nothing may change them afterwards."""
+    """No other thread may use the model meanwhile. The solution keeps the labels, so nothing may change those.
+
+    `is_series` says that the model may be solved again.
+    """
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, not {callback!r}")
     backend = _backend.resolve(options.backend, options.threads)
     watcher = Watcher(callback, options.verbose) if callback is not None or options.verbose else None
     m, n = model.shape
-    fields = _native.solve(model, backend, options, _start(start), watcher, wants_values=callback is not None)
-    solution = Solution._from_fields(fields, columns or Labels("column", n), rows or Labels("row", m))
+    columns, rows = columns or Labels("column", n), rows or Labels("row", m)
+    fields = _native.solve(
+        model, backend, options, _start(start, columns, rows), watcher, callback is not None, is_series
+    )
+    solution = Solution._from_fields(fields, columns, rows)
     if options.verbose:
         print(*solution._sentences(), sep="\n", flush=True)
     return solution
 
 
-def _start(start: Start | None) -> Any:
+def _start(start: Start | None, columns: Labels, rows: Labels) -> Any:
     if isinstance(start, Solution):
-        return (start.values, start.duals) if start.basis is None else start.basis._codes()
+        parts = (start.values, start.duals) if start.basis is None else start.basis._codes()
+        return _select(parts[0], columns.surviving(start._columns)), _select(parts[1], rows.surviving(start._rows))
     if isinstance(start, Basis):
         return start._codes()
     return None if start is None else (_arguments.finite_vector("start", start), np.empty(0))
+
+
+def _select(part: bytes | Floats, mask: NDArray[np.bool_] | None) -> bytes | Floats:
+    if mask is None:
+        return part
+    return np.frombuffer(part, np.uint8)[mask].tobytes() if isinstance(part, bytes) else part[mask]

@@ -7,7 +7,7 @@
 """
 
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from cvxpy import settings
@@ -21,7 +21,7 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from omega_lp._arguments import Floats
 from omega_lp._model import Model
 from omega_lp._options import Options
-from omega_lp._solution import Solution
+from omega_lp._solution import Basis, Solution
 
 __all__ = ["OmegaLP"]
 
@@ -41,13 +41,24 @@ _PACKING_ATTRIBUTES = ("symmetric", "hermitian", "diag", "sparsity", "complex", 
 # Whether CVXPY can hand over the bounds of the problem that this thread is compiling.
 _HAS_PLAIN_BOUNDS = ContextVar("has_plain_bounds", default=False)
 
+# Setting a coefficient from Python takes about as long as copying and factoring this many.
+_ENTRIES_PER_EDIT = 20
+
+
+class _LastSolve(NamedTuple):
+    """What CVXPY keeps for the next solve of a problem. `a` is the model's matrix, by compressed columns."""
+
+    model: Model
+    a: Any
+    basis: Basis
+
 
 class OmegaLP(ConicSolver):
     """Solves CVXPY's linear programs, as in `problem.solve(solver=OmegaLP())`.
 
     It takes the keywords of Options, and so does `problem.solve`, but for `method`, which CVXPY keeps for itself. With
-    `vertex=True`, a problem that is solved again starts from its last basis unless `warm_start=False`. The whole
-    Solution is in `problem.solver_stats.extra_stats`. For an infeasible problem the duals are the certificate.
+    `vertex=True`, a problem that is solved again starts from its last basis and factors unless `warm_start=False`. The
+    whole Solution is in `problem.solver_stats.extra_stats`. For an infeasible problem the duals are the certificate.
     """
 
     MIP_CAPABLE = False
@@ -109,15 +120,28 @@ class OmegaLP(ConicSolver):
         b = data[settings.B]
         row_lower = np.where(np.arange(len(b)) < data[self.DIMS].zero, b, -np.inf)
         lower, upper = data[settings.LOWER_BOUNDS], data[settings.UPPER_BOUNDS]
-        model = Model(data[settings.C], data[settings.A], row_lower, b, lower, upper)
+        a = data[settings.A].tocsc()
 
         cache = {} if solver_cache is None else solver_cache
-        basis = cache.get(self.name()) if warm_start else None
+        # A model that is half edited when an error comes must not stay there.
+        last = cache.pop(self.name(), None)
+        if not warm_start or not isinstance(last, _LastSolve):
+            last = None
+        if last is not None and _follow_entries(last, a):
+            model = last.model
+            model.c = data[settings.C]
+            model.row_lower, model.row_upper = row_lower, b
+            model.lower, model.upper = lower, upper
+        else:
+            model = Model(data[settings.C], a, row_lower, b, lower, upper)
+
+        basis = None if last is None else last.basis
         options: dict[str, Any] = {"verbose": verbose, "start": basis} | self._options | solver_opts
         # CVXPY's own, which it passes on to every solver.
         options.pop("use_quad_obj", None)
-        solution = model.solve(**options)
-        cache[self.name()] = solution.basis
+        solution = model._run(warm_start, **options)
+        if (basis := solution.basis or basis) is not None:
+            cache[self.name()] = _LastSolve(model, a.copy(), basis)
         return solution
 
     def invert(self, solution: Solution, inverse_data: Any) -> Any:
@@ -140,6 +164,21 @@ class OmegaLP(ConicSolver):
     def _duals(self, multipliers: Floats, inverse_data: Any) -> Any:
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         return utilities.get_dual_values(0.0 - multipliers, utilities.extract_dual_value, constraints)
+
+
+def _follow_entries(last: _LastSolve, a: Any) -> bool:
+    """Makes `a` the matrix of the last model, unless a new model would take less time."""
+    if a.shape != last.a.shape or not (
+        np.array_equal(a.indptr, last.a.indptr) and np.array_equal(a.indices, last.a.indices)
+    ):
+        return False
+    (changed,) = np.nonzero(a.data != last.a.data)
+    if len(changed) * _ENTRIES_PER_EDIT > a.nnz or not a.has_canonical_format:
+        return False
+    columns = np.searchsorted(a.indptr, changed, side="right") - 1
+    for row, column, value in zip(a.indices[changed].tolist(), columns.tolist(), a.data[changed].tolist(), strict=True):
+        last.model.set_coefficient(row, column, value)
+    return True
 
 
 def _has_plain_bounds(variable: Any) -> bool:

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use omega_lp::{ReadError, Reader, Warning, Writer};
 use pyo3::prelude::*;
@@ -80,7 +79,7 @@ pub(crate) fn read(
         Source::Parts(read_part) => Stream::parse(py, read_part, |stream| reader.read(stream, name))?,
     };
     let integer_columns = parsed.integer_columns.iter().map(|column| column.index()).collect();
-    Ok((Model(Arc::new(parsed.model)), integer_columns, sentences(&parsed.warnings)))
+    Ok((Model::holding(parsed.model)?, integer_columns, sentences(&parsed.warnings)))
 }
 
 /// Writes to `path` in the format that `name` asks for, and returns the warnings.
@@ -114,7 +113,7 @@ pub(crate) fn read_basis(
 
 #[pyfunction]
 pub(crate) fn write_basis(model: &Model, basis: Codes, path: PathBuf) -> PyResult<()> {
-    solution::decode(&basis)?.write(&model.0, File::create(path)?).map_err(of_write)
+    solution::decode(&basis).write(model.0.model(), File::create(path)?).map_err(of_write)
 }
 
 fn sentences(warnings: &[Warning]) -> Vec<String> {

@@ -8,6 +8,7 @@
 mod allocator;
 mod arrays;
 mod backend;
+mod batch;
 mod cost;
 mod error;
 mod files;
@@ -26,6 +27,8 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use crate::backend::Backend;
+    #[pymodule_export]
+    use crate::batch::solve_many;
     #[pymodule_export]
     use crate::cost::{Cost, Schedule};
     #[pymodule_export]

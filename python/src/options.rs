@@ -33,7 +33,7 @@ pub(crate) struct SolverOptions {
     presolve: bool,
     scans: bool,
     simplex: bool,
-    vertex: bool,
+    pub vertex: bool,
     ranging: bool,
     #[pyo3(attribute("_native_cost"))]
     cost: Option<Cost>,

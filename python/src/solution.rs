@@ -10,24 +10,27 @@ use pyo3::types::PyDict;
 
 use crate::error::invalid;
 
-/// A basis as a byte for each column and for each row: a place in `STATUSES`.
+/// A basis as a byte for each column and for each row.
 pub(crate) type Codes = (Vec<u8>, Vec<u8>);
 
-const STATUSES: [BasisStatus; 4] =
-    [BasisStatus::Basic, BasisStatus::Lower, BasisStatus::Upper, BasisStatus::Zero];
-
 pub(crate) fn encode(basis: &Basis) -> Codes {
-    let code = |status| STATUSES.iter().take_while(|&other| other != status).count() as u8;
+    let code = |status: &BasisStatus| match status {
+        BasisStatus::Basic => 0,
+        BasisStatus::Lower => 1,
+        BasisStatus::Upper => 2,
+        BasisStatus::Zero => 3,
+    };
     (basis.columns().iter().map(code).collect(), basis.rows().iter().map(code).collect())
 }
 
-pub(crate) fn decode((columns, rows): &Codes) -> PyResult<Basis> {
-    let status =
-        |&code: &u8| STATUSES.get(usize::from(code)).copied().ok_or_else(|| invalid("no such status"));
-    Ok(Basis::new(
-        columns.iter().map(status).collect::<PyResult<_>>()?,
-        rows.iter().map(status).collect::<PyResult<_>>()?,
-    ))
+pub(crate) fn decode((columns, rows): &Codes) -> Basis {
+    let status = |code: &u8| match code {
+        0 => BasisStatus::Basic,
+        1 => BasisStatus::Lower,
+        2 => BasisStatus::Upper,
+        _ => BasisStatus::Zero,
+    };
+    Basis::new(columns.iter().map(status).collect(), rows.iter().map(status).collect())
 }
 
 pub(crate) fn fields<'py>(

@@ -1,6 +1,6 @@
 //! One solve.
 
-use omega_lp::{Observer, Start};
+use omega_lp::{Observer, Solution, SolveError, Start};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -14,46 +14,52 @@ use crate::watch::Watch;
 
 /// The library keeps a model with fewer entries than this on the calling thread, and so do we: starting a
 /// thread would be much of the time of its solve.
-const SMALL: usize = 50_000;
+const SMALL: usize = 200_000;
 
 #[derive(FromPyObject)]
 pub(crate) enum StartIn<'py> {
-    Point(VectorIn<'py>, VectorIn<'py>),
     Basis(Codes),
+    Point(VectorIn<'py>, VectorIn<'py>),
 }
 
+/// No other thread may use `model` meanwhile. `is_series` says that more solves of it may follow.
 #[pyfunction]
 pub(crate) fn solve<'py>(
-    model: &Bound<'py, Model>,
+    py: Python<'py>,
+    model: &mut Model,
     backend: &Backend,
     options: SolverOptions,
     start: Option<StartIn<'py>>,
     callback: Option<Py<PyAny>>,
     wants_values: bool,
+    is_series: bool,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let py = model.py();
-    let model = Model::snapshot(model)?;
+    let Model(warm) = model;
+    let begins_series = is_series && options.vertex;
     let solver = options.apply(backend.solver.clone())?;
-    let basis;
-    let start = match &start {
-        None => None,
+    let stays_here = warm.model().nonzero_count() < SMALL || backend.dense.threads() == 1;
+    let mut watch = Watch::new(callback, wants_values);
+    let mut watched = |run: &mut (dyn FnMut(&mut dyn Observer) -> Result<Solution, SolveError> + Send)| {
+        py.detach(|| if stays_here { Ok(run(&mut watch)) } else { watch.beside(run) })
+    };
+    let outcome = match &start {
+        None if begins_series => {
+            warm.set_solver(solver);
+            warm.clear_basis();
+            watched(&mut |observer| warm.solve_observed(observer))?
+        }
+        None => watched(&mut |observer| solver.solve_observed(warm.model(), observer))?,
         Some(StartIn::Point(values, duals)) => {
-            Some(Start::Point { values: values.as_slice()?, duals: duals.as_slice()? })
+            let start = Start::Point { values: values.as_slice()?, duals: duals.as_slice()? };
+            watched(&mut |observer| solver.solve_from_observed(warm.model(), start, observer))?
         }
         Some(StartIn::Basis(codes)) => {
-            basis = solution::decode(codes)?;
-            Some(Start::Basis(&basis))
+            warm.set_solver(solver);
+            warm.set_basis(solution::decode(codes)).map_err(of_solve)?;
+            watched(&mut |observer| warm.solve_observed(observer))?
         }
     };
-    let run = |observer: &mut dyn Observer| match start {
-        Some(start) => solver.solve_from_observed(&model, start, observer),
-        None => solver.solve_observed(&model, observer),
-    };
-
-    let stays_here = model.nonzero_count() < SMALL || backend.dense.threads() == 1;
-    let mut watch = Watch::new(callback, wants_values);
-    let outcome = py.detach(|| if stays_here { Ok(run(&mut watch)) } else { watch.beside(run) })?;
     backend.reraise()?;
     watch.reraise()?;
-    solution::fields(py, &outcome.map_err(of_solve)?, &model)
+    solution::fields(py, &outcome.map_err(of_solve)?, warm.model())
 }

@@ -107,6 +107,25 @@ impl Observer for Watch {
     }
 }
 
+/// Runs `work` on another thread. If a signal's handler raises, it sets the flag of `work`, waits for it, and fails.
+pub(crate) fn until_signal<R: Send>(work: impl FnOnce(&AtomicBool) -> R + Send) -> PyResult<R> {
+    let stop = &AtomicBool::new(false);
+    let (running, ended) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().spawn_scoped(scope, move || {
+            let _running = running;
+            work(stop)
+        })?;
+        let mut signals = Ok(());
+        while signals.is_ok() && ended.recv_timeout(SIGNAL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            signals = Python::attach(|py| py.check_signals());
+        }
+        stop.store(true, Ordering::Relaxed);
+        let outcome = worker.join().unwrap_or_else(|panic| panic::resume_unwind(panic));
+        signals.map(|()| outcome)
+    })
+}
+
 /// The observer on any other thread.
 struct Relay<'a> {
     sender: Sender<(Iteration, Option<Vec<f64>>)>,

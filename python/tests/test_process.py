@@ -13,7 +13,7 @@ import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 
-from omega_lp import Model, PathParameters, linprog
+from omega_lp import Model, PathParameters, linprog, solve_many
 
 # The proof's constants take hours. The limit only keeps a broken test from hanging.
 ENDLESS = {"method": "stochastic", "parameters": PathParameters("paper"), "time_limit": 30, "threads": 2}
@@ -52,7 +52,12 @@ def test_the_callback_can_stop_or_raise(model):
         model.solve(threads=2, callback=lambda _: 1 / 0)
 
 
-def test_ctrl_c_ends_the_solve_from_inside(model):
+def solve_many_like(model, **options):
+    return solve_many([model.c] * 50, model.matrix(), model.row_lower, model.row_upper, **options)
+
+
+@pytest.mark.parametrize("solve", [Model.solve, solve_many_like])
+def test_ctrl_c_ends_the_solve_from_inside(model, solve):
     """The timer's thread runs only if the interpreter is released."""
     stopped_by_the_limit = threading.Event()
     watchdog = threading.Timer(ENDLESS["time_limit"] - 1, stopped_by_the_limit.set)
@@ -61,7 +66,7 @@ def test_ctrl_c_ends_the_solve_from_inside(model):
         watchdog.start()
         threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         with pytest.raises(KeyboardInterrupt):
-            model.solve(**ENDLESS)
+            solve(model, **ENDLESS)
     finally:
         signal.signal(signal.SIGINT, previous)
         watchdog.cancel()
