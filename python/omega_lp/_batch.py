@@ -60,7 +60,7 @@ def solve_many(
 ) -> Solutions:
     """Solves many models of one shape on all cores, with the keywords of Options but for `ranging` and `verbose`.
 
-    The arguments are those of Model. Any of them may have one more axis in front, with an entry for each model, and `a`
+    The arrays are those of Model. Any of them may have one more axis in front, with an entry for each model, and `a`
     may be a list of sparse matrices. The others are shared. The limits hold for each model by itself, and a NaN among
     one model's own numbers is its status "error".
 
@@ -116,7 +116,9 @@ def _bounds(name: str, value: object, length: int, absent: float) -> Floats:
 
 def _stacked(name: str, array: Floats, length: int) -> Floats:
     """A row for each model. A bound may be one number for each."""
-    if array.ndim > 2 or array.shape[1] not in (1, length):
+    # Model would read this as one vector.
+    is_ambiguous = length > 1 and array.shape == (length, 1)
+    if array.ndim > 2 or array.shape[1] not in (1, length) or is_ambiguous:
         raise ValueError(f"{name} must have the shape ({length},) or (models, {length}), and has {array.shape}")
     return np.broadcast_to(array, (len(array), length))
 

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,34 +11,36 @@ from omega_lp._arguments import Places
 
 Key = int | str
 
-_NO_PLACES: Places = np.empty(0, np.intp)
 
+class Serials(NamedTuple):
+    """A number for each row or column, which it keeps while others are removed."""
 
-class _Serials:
-    """A number for each row or column that it keeps while others are removed. It is never changed."""
-
-    def __init__(self, family: object, first: Places, following: int) -> None:
-        self.family = family
-        """Shared by a model and its copies."""
-        self.first = first
-        self.following = following
-        """That of the next after the `first`. The rest count on from it."""
+    first: Places
+    following: int
+    """That of the next after the `first`. The rest count on from it."""
 
     def listed(self, count: int) -> Places:
-        return np.concatenate([self.first, self.following + np.arange(count - len(self.first))])
+        return np.concatenate([self.first, np.arange(self.following, self.end(count))])
+
+    def end(self, count: int) -> int:
+        """The number that a new one would get."""
+        return self.following + count - len(self.first)
+
+
+_PLACES_AS_SERIALS = Serials(np.empty(0, np.intp), 0)
 
 
 class Labels:
     """The rows or the columns of one model. Without `given` names, they are r1, r2, ... and x1, x2, ..."""
 
-    # Pickles of 0.2.0 have none.
-    _serials = _Serials(None, _NO_PLACES, 0)
+    serials: Serials | None = None
+    """There are none until something is removed."""
 
-    def __init__(self, kind: str, count: int, given: list[str] | None = None, serials: _Serials | None = None) -> None:
+    def __init__(self, kind: str, count: int, given: list[str] | None = None, serials: Serials | None = None) -> None:
         self.kind = kind
         self.count = count
         self.given = given
-        self._serials = serials or _Serials(object(), _NO_PLACES, 0)
+        self.serials = serials
         # That of each name's first bearer, for the first `_indexed` names.
         self._places: dict[str, int] = {}
         self._indexed = 0
@@ -46,20 +49,20 @@ class Labels:
         return self.renamed(None if self.given is None else self.given.copy())
 
     def renamed(self, given: list[str] | None) -> "Labels":
-        return Labels(self.kind, self.count, given, self._serials)
+        return Labels(self.kind, self.count, given, self.serials)
 
     def without(self, places: Places, given: list[str] | None) -> "Labels":
         """The labels after a removal, with the names that are left."""
-        serials = self._serials
+        serials = self.serials or _PLACES_AS_SERIALS
         left = np.delete(serials.listed(self.count), places)
-        following = serials.following + self.count - len(serials.first)
-        return Labels(self.kind, len(left), given, _Serials(serials.family, left, following))
+        return Labels(self.kind, len(left), given, Serials(left, serials.end(self.count)))
 
     def surviving(self, earlier: "Labels") -> NDArray[np.bool_] | None:
-        """Which of this model's `earlier` rows or columns are still there. None stands for all."""
-        if self._serials is earlier._serials or self._serials.family is not earlier._serials.family:
+        """Which of the `earlier` rows or columns have not been removed. None stands for all."""
+        if self.serials is None or self.serials is earlier.serials:
             return None
-        return np.isin(earlier._serials.listed(earlier.count), self._serials.listed(self.count))
+        serials = (earlier.serials or _PLACES_AS_SERIALS).listed(earlier.count)
+        return np.isin(serials, self.serials.listed(self.count)) | (serials >= self.serials.end(self.count))
 
     def append(self, name: str) -> None:
         if name and self.given is None:
@@ -82,6 +85,7 @@ class Labels:
 
     def places(self, keys: Key | Iterable[Key]) -> Places:
         """Those of one key, or of several."""
+        keys = keys.tolist() if isinstance(keys, np.ndarray) else keys
         listed = list(keys) if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
         if any(isinstance(key, (bool, np.bool_)) for key in listed):
             raise TypeError(f"{self.kind}s must be given by place or by name; np.flatnonzero finds those of a mask")

@@ -356,13 +356,17 @@ class Model:
         arguments = {part: getattr(model, part) for part in parts}
         arguments |= {"column_names": model._columns.given, "row_names": model._rows.given}
         arguments["a"] = _matrix.Compressed(model.shape[0], *model._model.compressed())
-        return {"version": _PICKLE_VERSION, "arguments": arguments, "integer_columns": self.integer_columns}
+        state = {"version": _PICKLE_VERSION, "arguments": arguments, "integer_columns": model.integer_columns}
+        if model._columns.serials or model._rows.serials:
+            state["serials"] = model._columns.serials, model._rows.serials
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] > _PICKLE_VERSION:
             raise ValueError("this Model was pickled by a newer omega-lp")
         Model.__init__(self, **state["arguments"])
         self.integer_columns = state["integer_columns"]
+        self._columns.serials, self._rows.serials = state.get("serials", (None, None))
 
     @classmethod
     def _wrap(cls, compiled: _native.Model, columns: Labels, rows: Labels, integer_columns: Iterable[int]) -> "Model":

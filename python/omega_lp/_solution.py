@@ -54,7 +54,9 @@ class Basis:
         return f"Basis(columns={self.columns}, rows={self.rows})"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"columns": self.columns, "rows": self.rows}
+        state = {"columns": self.columns, "rows": self.rows} | vars(self)
+        state.pop("_first_codes", None)
+        return state
 
     @classmethod
     def _from_codes(cls, codes: Codes) -> "Basis":

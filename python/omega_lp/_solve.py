@@ -35,7 +35,7 @@ def solve(
     m, n = model.shape
     columns, rows = columns or Labels("column", n), rows or Labels("row", m)
     fields = _native.solve(
-        model, backend, options, _start(start, columns, rows), watcher, callback is not None, is_series
+        model, backend, options, _start(start, model, columns, rows), watcher, callback is not None, is_series
     )
     solution = Solution._from_fields(fields, columns, rows)
     if options.verbose:
@@ -43,8 +43,11 @@ def solve(
     return solution
 
 
-def _start(start: Start | None, columns: Labels, rows: Labels) -> Any:
+def _start(start: Start | None, model: _native.Model, columns: Labels, rows: Labels) -> Any:
     if isinstance(start, Solution):
+        # A warm start without an optimum has no basis, but has left one in the model.
+        if start.status != "optimal" and "warm start" in start.attempts and (last := model.basis()) is not None:
+            return last
         parts = (start.values, start.duals) if start.basis is None else start.basis._codes()
         return _select(parts[0], columns.surviving(start._columns)), _select(parts[1], rows.surviving(start._rows))
     if isinstance(start, Basis):

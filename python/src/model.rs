@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use crate::arrays::{Part, VectorIn, VectorOut};
 use crate::error::invalid;
+use crate::solution::{self, Codes};
 
 type Bounds<'py> = (VectorIn<'py>, VectorIn<'py>);
 type Places<'py> = VectorIn<'py, isize>;
@@ -49,6 +50,11 @@ impl Model {
         if std::ptr::eq(self.0.model(), loan.0.model()) {
             std::mem::swap(self, loan);
         }
+    }
+
+    /// The one that the last solve has left.
+    fn basis(&self) -> Option<Codes> {
+        self.0.basis().map(solution::encode)
     }
 
     #[getter]

@@ -59,7 +59,7 @@ def test_a_start_from_before_a_removal_is_matched_to_what_is_left():
     model.remove_columns([f"item {unused[0]}", unused[3]])
     model.remove_rows(slack[2] - 2)
     model.row_names = [f"limit {i}" for i in range(28)]
-    for solver, start in ((model, first), (model.copy(), first), (model, interior)):
+    for solver, start in ((model, first), (model.copy(), first), copy.deepcopy((model, first)), (model, interior)):
         again = assert_warm(solver, start)
         assert again.simplex_iterations == 0
         assert again.values == pytest.approx(np.delete(first.values, unused[[0, 3]]))
@@ -69,14 +69,27 @@ def test_a_start_from_before_a_removal_is_matched_to_what_is_left():
     model.remove_columns(np.flatnonzero(again.values)[:2])
     assert assert_warm(model, again).simplex_iterations > 0
     with pytest.raises(ValueError, match="another model's"):
-        model.solve(start=packing().solve(vertex=True))
+        model.solve(start=packing(40, 50).solve(vertex=True))
+
+
+def test_a_solve_without_an_optimum_is_a_start_too():
+    model = packing()
+    first = model.solve(vertex=True)
+    model.set_row_bounds(0, None, -1e-3)
+    last = model.solve(start=first, max_iterations=1)
+    assert last.status == "iteration_limit"
+    last = model.solve(start=last)
+    assert (last.status, last.attempts) == ("infeasible", ["warm start"])
+    assert model.solve(start=last).simplex_iterations == 0
+    model.set_row_bounds(0, None, 1)
+    assert_warm(model, last)
 
 
 def test_a_removal_keeps_names_and_integer_columns_in_step():
     model = Model([1, 2, 3], [[1, 2, 3], [4, 5, 6]], [1, 2], column_names=["a", "b", "c"])
     model.integer_columns = (0, 2)
     model.remove_columns("a")
-    model.remove_rows([-2])
+    model.remove_rows(np.array(-2))
     for found in (model, pickle.loads(pickle.dumps(model))):
         assert (found.column_names, found.row_names, found.integer_columns) == (("b", "c"), ("r1",), (1,))
         assert (found.matrix().tolist(), found.coefficient("r1", "c")) == ([[5, 6]], 6)
@@ -180,6 +193,7 @@ def test_a_batch_may_be_empty_or_have_no_rows():
     [
         ({"row_upper": np.ones((4, 20))}, "numbers of models: row_upper has 4, a has 5"),
         ({"row_upper": np.ones((5, 19))}, "row_upper must have the shape"),
+        ({"upper": np.ones((5, 1))}, "upper must have the shape"),
         ({"row_upper": np.ones(5)}, "row_upper must have 20 entries"),
         ({"c": np.ones(4)}, "a must have the shape"),
         ({"c": np.ones((5, 1, 5))}, "c must have the shape"),

@@ -1,5 +1,7 @@
 //! The short way for the small models of a batch: a tableau and the check, with no attempts around them.
 
+use std::time::Instant;
+
 use omega_lp_backend::DenseBackend;
 
 use super::options::Options;
@@ -27,7 +29,11 @@ impl SmallSolver {
             return None;
         }
         let budget = Budget::new(options.max_memory, 0).claim(simplex::least_bytes(problem)).ok()?;
+        let started = Instant::now();
         let answer = self.tableau.find_optimum(problem, options.limits.iterations)?;
+        if started.elapsed() >= options.limits.time {
+            return None;
+        }
         match Checker::new(problem, options.tolerance, backend, budget).check(answer)? {
             Proof::Optimum(point) => Some(point),
             _ => None,

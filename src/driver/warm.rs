@@ -19,15 +19,16 @@ pub(crate) struct WarmState {
     pub basis: Option<Basis>,
     /// In the model's own sense.
     pub cutoff: Option<f64>,
+    pub step_limit: Option<u64>,
     kept: Option<Kept>,
     /// That of the last warm start, with the shape that the model had, while no entry has changed.
     examination: Option<(Examination, (usize, usize))>,
 }
 
 impl WarmState {
-    /// Forgets all but the cutoff.
+    /// Forgets all but the cutoff and the limit.
     pub(crate) fn clear(&mut self) {
-        *self = Self { cutoff: self.cutoff, ..Self::default() };
+        *self = Self { cutoff: self.cutoff, step_limit: self.step_limit, ..Self::default() };
     }
 
     pub(crate) fn note_change(&mut self, row: usize, column: usize) {
@@ -83,6 +84,7 @@ impl WarmState {
             basis,
             kept: &mut self.kept,
             cutoff: checker.cutoff,
+            gives_up: self.step_limit.is_none(),
             finds_ranges: options.ranging,
             backend: context.backend_in_f64,
             budget,

@@ -36,7 +36,6 @@ use crate::outcome::{Solution, SolveError, Start};
 #[derive(Clone)]
 pub struct WarmSolver {
     solver: Solver,
-    step_limit: Option<u64>,
     model: Arc<Model>,
     state: WarmState,
 }
@@ -51,7 +50,7 @@ impl WarmSolver {
     pub fn new(solver: Solver, model: impl Into<Arc<Model>>) -> Result<Self, ModelError> {
         let model = model.into();
         model.validate()?;
-        Ok(Self { solver, step_limit: None, model, state: WarmState::default() })
+        Ok(Self { solver, model, state: WarmState::default() })
     }
 
     /// Solves the model as it now is. If the last basis proves to be far off, it is given up for a solve from nothing.
@@ -71,7 +70,8 @@ impl WarmSolver {
     fn run(&mut self, observer: Option<&mut (dyn Observer + '_)>) -> Result<Solution, SolveError> {
         let model = self.snapshot();
         let mut solver = self.solver.clone().vertex(true);
-        if let Some(limit) = self.step_limit {
+        if let Some(limit) = self.state.step_limit {
+            self.state.basis.get_or_insert(Basis::EMPTY);
             solver = solver.max_iterations(limit);
         }
         solver.run(&model, None, Some(&mut self.state), observer)
@@ -82,14 +82,15 @@ impl WarmSolver {
         self.solver = solver;
     }
 
-    /// Limits the steps of each solve, in place of [`Solver::max_iterations`]. The next solve goes on from where the
-    /// last one stopped.
+    /// Limits the steps of each solve, in place of [`Solver::max_iterations`]. Even a first solve then takes simplex
+    /// steps, and a basis is not given up for being far off. So each solve goes on from where the last one stopped.
     pub fn set_step_limit(&mut self, limit: Option<u64>) {
-        self.step_limit = limit;
+        self.state.step_limit = limit;
     }
 
     /// Lets a solve end with [`Status::Cutoff`](crate::Status::Cutoff) once it has proved that the objective is
-    /// worse than this. A solve that reaches the optimum first returns it, even if it is worse.
+    /// worse than this. Only dual steps from a basis prove that. A solve that reaches the optimum first returns it,
+    /// even if it is worse.
     ///
     /// ```
     /// use omega_lp::{Model, Solver, Status, WarmSolver};

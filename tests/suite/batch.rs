@@ -1,6 +1,7 @@
 //! Many models at once.
 
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use omega_lp::backend::Portable;
 use omega_lp::{
@@ -155,4 +156,6 @@ fn a_stopped_batch_claims_nothing() {
     let solutions = Arrays::new(5, 4, 3, -0.1).solve(&Solver::new(), true).unwrap();
     assert_eq!(solutions.statuses(), vec![Ok(Status::Interrupted); 5]);
     assert!(solutions.objectives().iter().all(|objective| objective.is_nan()));
+    let late = Arrays::new(5, 4, 3, 0.0).solve(&Solver::new().time_limit(Duration::ZERO), false).unwrap();
+    assert_eq!(late.statuses(), vec![Ok(Status::TimeLimit); 5]);
 }

@@ -279,6 +279,20 @@ fn a_stopped_solve_is_taken_up_by_the_next() {
 }
 
 #[test]
+fn a_step_limit_makes_headway_even_from_nothing() {
+    // It has so many violated rows that a warm start without a limit would be given up at once.
+    let mut model = Model::minimize();
+    for _ in 0..500 {
+        let column = model.add_column(1.0, 0.0..);
+        model.add_row(1.0.., [(column, 1.0)]);
+    }
+    let mut warm = WarmSolver::new(Solver::new(), model).unwrap();
+    warm.set_step_limit(Some(200));
+    let statuses = [(); 3].map(|()| warm.solve().unwrap().status());
+    assert_eq!(statuses, [Status::IterationLimit, Status::IterationLimit, Status::Optimal]);
+}
+
+#[test]
 fn a_saved_basis_brings_back_its_vertex_without_a_step() {
     let mut warm = branched(Sense::Minimize);
     let first = warm.solve().unwrap();

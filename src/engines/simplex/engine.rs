@@ -86,6 +86,8 @@ pub(crate) struct WarmEngine<'a> {
     pub kept: &'a mut Option<Kept>,
     /// The steps may end with a proof that the objective is above this.
     pub cutoff: Option<f64>,
+    /// Whether to give up once a solve from nothing would have been faster.
+    pub gives_up: bool,
     pub finds_ranges: bool,
     pub backend: &'a dyn DenseBackend<f64>,
     pub budget: Budget,
@@ -103,7 +105,9 @@ impl Engine for WarmEngine<'_> {
             }
         }
         let mut resumed = Resumed::new(self.kept.take(), task.problem, self.basis, backend, budget)?;
-        resumed.simplex.limit_steps_to_cold_solve();
+        if self.gives_up {
+            resumed.simplex.limit_steps_to_cold_solve();
+        }
         resumed.simplex.cutoff = self.cutoff.map(|cutoff| cutoff - task.problem.constant);
         let mut engine = SimplexEngine {
             origin: Origin::Start(Start::Basis(self.basis)),
