@@ -221,12 +221,14 @@ fn rough_log2(a: f64) -> f64 {
     f64::from_bits(TWO_TO_32.to_bits() | (a.abs().to_bits() >> 32)) - (TWO_TO_32 + 1023.0)
 }
 
+#[inline]
 fn power_of_two(exponent: f64) -> f64 {
     let biased = exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT) + 1023.5;
     f64::from_bits((biased as u64) << 52)
 }
 
 /// Of the nearest power.
+#[inline]
 pub(crate) fn inverse_power_of_two(size: f64) -> f64 {
     if size > 0.0 { power_of_two(-rough_log2(size)) } else { 1.0 }
 }

@@ -206,8 +206,13 @@ impl<T: Scalar> Lines<T> {
     pub(crate) fn with_entries(&self, changes: &[(usize, usize, T)]) -> Self {
         let mut copy = Self::default();
         copy.reserve(self.entries() + changes.len());
+        copy.indices.reserve(self.indices.len() + changes.len());
         let mut changes = changes.iter().peekable();
         for (k, line) in self.iter().enumerate() {
+            if changes.peek().is_none_or(|change| change.0 != k) {
+                copy.push_line(line);
+                continue;
+            }
             let mut done = 0;
             while let Some(&(_, index, value)) = changes.next_if(|change| change.0 == k) {
                 let before = line.indices.partition_point(|&own| (own as usize) < index);
@@ -348,6 +353,24 @@ impl<'a, T: Scalar> Line<'a, T> {
     #[inline(always)]
     pub(crate) fn add_to(self, dense: &mut [T], factor: T) {
         self.update(dense, |sum, value| sum + factor * value);
+    }
+}
+
+/// `dense += factor * line` for each. Four gapless lines in the same place take one pass, which is twice as fast.
+pub(crate) fn add_lines(dense: &mut [f64], terms: &[(Line<'_, f64>, f64)]) {
+    for alike in
+        terms.chunk_by(|(a, _), (b, _)| a.is_gapless() && a.run_from == b.run_from && a.len() == b.len())
+    {
+        let (fours, rest) = alike.as_chunks();
+        for &[(a, f), (b, g), (c, h), (d, k)] in fours {
+            let sums = dense[a.run_from.unwrap_or(0)..].iter_mut();
+            for ((((sum, a), b), c), d) in sums.zip(a.values).zip(b.values).zip(c.values).zip(d.values) {
+                *sum += (f * a + g * b) + (h * c + k * d);
+            }
+        }
+        for &(line, factor) in rest {
+            line.add_to(dense, factor);
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::linalg::scaling::Scaling;
 use crate::model::{Interval, Problem};
 use crate::support::exact::ExactSum;
 use crate::support::parallel::{self, ThreadsOf};
-use crate::support::sparse::Lines;
+use crate::support::sparse::{Lines, add_lines};
 use crate::support::vector;
 
 /// A copy of the matrix by rows costs about as much as this many passes, so it is made after as many.
@@ -208,13 +208,18 @@ impl<'a> Form<'a> {
         let parts = weights.chunks(self.share(weights.len(), typical)).collect();
         let mut parts = parallel::map(&self.pool, parts, &|weights: &[Entry]| {
             let mut sums = vec![0.0; self.rows()];
+            let mut gapless = Vec::new();
             for &(variable, weight) in weights {
                 let weight = weight * self.scales[variable];
                 match variable.checked_sub(self.columns()) {
                     Some(row) => sums[row] -= weight,
-                    None => self.matrix.line(variable).add_to(&mut sums, weight),
+                    None => match self.matrix.line(variable) {
+                        line if line.is_gapless() => gapless.push((line, weight)),
+                        line => line.add_to(&mut sums, weight),
+                    },
                 }
             }
+            add_lines(&mut sums, &gapless);
             sums
         });
         let mut sums = parts.swap_remove(0);
@@ -229,9 +234,13 @@ impl<'a> Form<'a> {
     pub(super) fn combine_exactly(&self, weights: impl Iterator<Item = Entry>) -> Vec<f64> {
         let mut sums = vec![ExactSum::default(); self.rows()];
         for (variable, weight) in weights.filter(|&(_, weight)| weight != 0.0) {
-            self.for_each(variable, |i, a| sums[i] = sums[i].plus_product(a, weight));
+            let weight = weight * self.scales[variable];
+            match variable.checked_sub(self.columns()) {
+                Some(row) => sums[row] = sums[row].plus(-weight),
+                None => self.matrix.line(variable).update(&mut sums, |sum, a| sum.plus_product(a, weight)),
+            }
         }
-        sums.into_iter().map(ExactSum::value).collect()
+        sums.into_iter().zip(&self.row_scales).map(|(sum, scale)| sum.value() * scale).collect()
     }
 
     /// Each of `variables`, with its column's product with `y`.
@@ -253,12 +262,15 @@ impl<'a> Form<'a> {
 
     /// `cost` less the product of a variable's column with `y`, rounded only at the end.
     pub(super) fn reduce_exactly(&self, cost: f64, variable: usize, y: &[f64]) -> f64 {
+        if let Some(row) = variable.checked_sub(self.columns()) {
+            return cost + y[row];
+        }
         let mut sum = ExactSum::of(cost);
-        self.for_each(variable, |i, a| {
+        for (i, a) in self.matrix.line(variable).iter() {
             if y[i] != 0.0 {
-                sum = sum.plus_product(-a, y[i]);
+                sum = sum.plus_product(-a * self.row_scales[i] * self.scales[variable], y[i]);
             }
-        });
+        }
         sum.value()
     }
 

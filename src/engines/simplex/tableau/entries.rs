@@ -1,5 +1,7 @@
-//! The entries of a tableau. They are stored along its longer side, so that its loops are long.
+//! The entries of a tableau. They are stored along its longer side, so that its loops are long. Neither side is empty.
 
+use crate::linalg::scaling::inverse_power_of_two;
+use crate::support::sparse::Lines;
 use crate::support::vector;
 
 #[derive(Default)]
@@ -10,32 +12,65 @@ pub(super) struct Entries {
 }
 
 impl Entries {
-    pub(super) fn reset(&mut self, rows: usize, columns: usize) {
+    pub(super) fn load(&mut self, columns: &Lines<f64>, rows: usize) {
         self.rows = rows;
-        self.columns = columns;
+        self.columns = columns.len();
         self.values.clear();
-        self.values.resize(rows * columns, 0.0);
+        self.values.resize(rows * columns.len(), 0.0);
+        let (row_stride, column_stride) = self.strides();
+        for (column, line) in columns.iter().enumerate() {
+            for (row, value) in line.iter() {
+                self.values[row * row_stride + column * column_stride] = value;
+            }
+        }
     }
 
     fn is_tall(&self) -> bool {
         self.rows >= self.columns
     }
 
-    /// Where a column starts, and how far apart its entries are.
-    fn layout(&self, column: usize) -> (usize, usize) {
-        if self.is_tall() { (column * self.rows, 1) } else { (column, self.columns) }
+    fn longer_side(&self) -> usize {
+        self.rows.max(self.columns)
+    }
+
+    fn strides(&self) -> (usize, usize) {
+        if self.is_tall() { (1, self.rows) } else { (self.columns, 1) }
     }
 
     pub(super) fn get(&self, row: usize, column: usize) -> f64 {
-        let (first, stride) = self.layout(column);
-        self.values[first + row * stride]
+        let (row_stride, column_stride) = self.strides();
+        self.values[row * row_stride + column * column_stride]
     }
 
-    #[inline]
-    pub(super) fn set_column(&mut self, column: usize, entries: impl Iterator<Item = (usize, f64)>) {
-        let (first, stride) = self.layout(column);
-        for (row, value) in entries {
-            self.values[first + row * stride] = value;
+    /// Brings each row's largest entry to about 1, by the power of two that it leaves in `scales`.
+    pub(super) fn equilibrate_rows(&mut self, scales: &mut [f64]) {
+        self.equilibrate(!self.is_tall(), scales);
+    }
+
+    pub(super) fn equilibrate_columns(&mut self, scales: &mut [f64]) {
+        self.equilibrate(self.is_tall(), scales);
+    }
+
+    fn equilibrate(&mut self, is_long: bool, scales: &mut [f64]) {
+        let len = self.longer_side();
+        if is_long {
+            for (line, scale) in self.values.chunks_exact_mut(len).zip(scales) {
+                *scale = inverse_power_of_two(vector::largest(line));
+                vector::scale(line, *scale);
+            }
+            return;
+        }
+        scales.fill(0.0);
+        for line in self.values.chunks_exact(len) {
+            for (size, entry) in scales.iter_mut().zip(line) {
+                *size = vector::larger(*size, entry.abs());
+            }
+        }
+        for scale in scales.iter_mut() {
+            *scale = inverse_power_of_two(*scale);
+        }
+        for line in self.values.chunks_exact_mut(len) {
+            vector::scale_each(line, scales);
         }
     }
 
@@ -48,7 +83,7 @@ impl Entries {
     }
 
     fn read(&self, index: usize, is_long: bool, out: &mut [f64]) {
-        let len = self.rows.max(self.columns);
+        let len = self.longer_side();
         if is_long {
             out.copy_from_slice(&self.values[index * len..][..len]);
         } else {
@@ -68,7 +103,7 @@ impl Entries {
 
     fn combine(&self, weights: &[f64], is_long: bool, out: &mut [f64]) {
         out.fill(0.0);
-        for (k, line) in self.values.chunks_exact(self.rows.max(self.columns).max(1)).enumerate() {
+        for (k, line) in self.values.chunks_exact(self.longer_side()).enumerate() {
             if !is_long {
                 out[k] = vector::dot(line, weights);
             } else if weights[k] != 0.0 {

@@ -19,8 +19,8 @@ pub(super) struct Side {
     /// The line of the tableau that crosses this side at the pivot.
     pub rates: Vec<f64>,
     pub tolerance: f64,
-    /// One over the length of the move that each number allows, in the last ratio test.
-    urgencies: Vec<f64>,
+    /// Scratch space of the ratio test.
+    scores: Vec<f64>,
 }
 
 impl Side {
@@ -28,7 +28,7 @@ impl Side {
         self.variables.clear();
         self.variables.extend(variables);
         for numbers in
-            [&mut self.numbers, &mut self.lower, &mut self.upper, &mut self.rates, &mut self.urgencies]
+            [&mut self.numbers, &mut self.lower, &mut self.upper, &mut self.rates, &mut self.scores]
         {
             numbers.resize(self.variables.len(), 0.0);
         }
@@ -73,32 +73,31 @@ impl Side {
     /// Harris's ratio test, for a move that adds `direction` times its rate to each number. It returns the place
     /// with the largest rate among those that end the move, and the move's length.
     pub(super) fn first_limit(&mut self, direction: f64) -> Option<(usize, f64)> {
-        let Self { numbers, lower, upper, rates, tolerance, urgencies, .. } = self;
-        let len = urgencies.len();
+        let Self { numbers, lower, upper, rates, tolerance, scores, .. } = self;
+        let len = scores.len();
         let (numbers, lower, upper, rates) = (&numbers[..len], &lower[..len], &upper[..len], &rates[..len]);
         let room = |k: usize| {
             let rise = 1.0_f64.copysign(direction * rates[k]);
             larger(larger(rise * (upper[k] - numbers[k]), rise * (lower[k] - numbers[k])), 0.0)
         };
-        for (k, urgency) in urgencies.iter_mut().enumerate() {
+        // A number's urgency is one over the length of the move that it allows, with the tolerance.
+        for (k, urgency) in scores.iter_mut().enumerate() {
             let rate = if rates[k].abs() > LEAST_PIVOT { rates[k].abs() } else { 0.0 };
             *urgency = rate / (room(k) + *tolerance);
         }
-        let greatest = vector::largest(urgencies);
+        let greatest = vector::largest(scores);
         if greatest == 0.0 {
             return None;
         }
-        let mut chosen = None;
-        let mut largest = LEAST_PIVOT;
-        for (k, (&urgency, rate)) in urgencies.iter().zip(rates).enumerate() {
-            // It says that the room is used up by a move of the length 1 / greatest.
-            let is_reached = (greatest - urgency) * rate.abs() <= urgency * (greatest * *tolerance);
-            if is_reached && rate.abs() > largest {
-                largest = rate.abs();
-                chosen = Some(k);
-            }
+        // A number scores its rate if the shortest of those moves uses up its room.
+        let slack = greatest * *tolerance;
+        for (score, rate) in scores.iter_mut().zip(rates) {
+            let urgency = *score;
+            *score = if (greatest - urgency) * rate.abs() <= urgency * slack { rate.abs() } else { 0.0 };
         }
-        chosen.map(|k| (k, room(k) / largest))
+        let best = vector::largest(scores);
+        let chosen = scores.iter().position(|&score| score == best && score > 0.0)?;
+        Some((chosen, room(chosen) / best))
     }
 
     /// Adds `length` times its rate to each number.

@@ -3,7 +3,6 @@
 use super::Tableau;
 use crate::engines::simplex::Accuracy;
 use crate::engines::simplex::form::scale_costs_and_bounds;
-use crate::linalg::scaling::inverse_power_of_two;
 use crate::model::{Basis, BasisStatus, Problem};
 use crate::support::vector::{self, larger, smaller};
 
@@ -36,23 +35,14 @@ impl Tableau {
     /// Brings the largest entry of each row, and then of each column, to about 1.
     fn scale(&mut self, problem: &Problem<'_>) {
         let (m, n) = problem.shape();
-        let row_scales = &mut self.primal.rates;
-        row_scales.fill(0.0);
-        for line in problem.columns.iter() {
-            line.update(row_scales, |size, a| larger(size, a.abs()));
+        self.entries.load(&problem.columns, m);
+        self.scales.resize(n + m, 0.0);
+        let (column_scales, row_scales) = self.scales.split_at_mut(n);
+        self.entries.equilibrate_rows(row_scales);
+        self.entries.equilibrate_columns(column_scales);
+        for scale in row_scales {
+            *scale = scale.recip();
         }
-        for scale in row_scales.iter_mut() {
-            *scale = inverse_power_of_two(*scale);
-        }
-
-        self.entries.reset(m, n);
-        self.scales.clear();
-        for (j, line) in problem.columns.iter().enumerate() {
-            let scale = inverse_power_of_two(line.reduce(row_scales, |a, scale| a.abs() * scale, larger));
-            self.entries.set_column(j, line.iter().map(|(i, a)| (i, a * row_scales[i] * scale)));
-            self.scales.push(scale);
-        }
-        self.scales.extend(row_scales.iter().map(|scale| scale.recip()));
         scale_costs_and_bounds(problem, &self.scales, &mut self.costs, &mut self.bounds);
     }
 
