@@ -66,6 +66,8 @@ def finite_entry(name: str, value: object) -> float:
 def floats(name: str, value: object) -> Floats:
     """An aligned float64 array of any shape and strides, which is `value` itself if that is one."""
     array = _array(name, value)
+    if array.dtype == np.float64 and array.flags.aligned:
+        return array
     if array.dtype.kind not in "biufO":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     try:
@@ -79,7 +81,7 @@ def floats(name: str, value: object) -> Floats:
 def vector(name: str, value: object, length: int | None = None) -> Floats:
     """A contiguous vector. As in SciPy, a row, a column or a single number will do."""
     array = floats(name, value)
-    if array.size and array.size != max(array.shape, default=1):
+    if array.ndim > 1 and array.size and array.size != max(array.shape, default=1):
         raise ValueError(f"{name} must be a vector, and has the shape {array.shape}")
     if length is not None and array.size != length:
         raise ValueError(f"{name} must have {length} entries, and has {array.size}")
@@ -92,7 +94,7 @@ def finite_vector(name: str, value: object, length: int | None = None) -> Floats
 
 def require_finite(name: str, array: Floats) -> Floats:
     finite = np.isfinite(array)
-    if not finite.all():
+    if np.count_nonzero(finite) < finite.size:
         place = tuple(np.argwhere(~finite)[0])
         raise ValueError(f"{name}[{', '.join(map(str, place))}] is {array[place]}, and must be finite")
     return array
@@ -101,10 +103,13 @@ def require_finite(name: str, array: Floats) -> Floats:
 def bounds(name: str, value: object, length: int, absent: float) -> Floats:
     """One bound for each of `length` rows or columns, or one for all. None stands for `absent`."""
     if value is None or _is_plain(value):
-        return np.full(length, absent if value is None else float(value))
+        # It takes a third of the time of np.full.
+        same = np.empty(length)
+        same.fill(absent if value is None else value)
+        return same
     array = with_absent(name, value, absent)
     converted = np.full(length, array) if array.ndim == 0 else vector(name, array, length)
-    if np.isnan(converted).any():
+    if np.count_nonzero(np.isnan(converted)):
         raise ValueError(f"{name}[{np.isnan(converted).argmax()}] is NaN; for no bound, give None or {absent}")
     return converted
 

@@ -91,7 +91,8 @@ class Options:
             if (value := getattr(self, name)) is not None:
                 setattr(self, name, count(name, value))
         for name in ("presolve", "scans", "simplex", "vertex", "ranging", "verbose"):
-            setattr(self, name, flag(name, getattr(self, name)))
+            if type(value := getattr(self, name)) is not bool:
+                setattr(self, name, flag(name, value))
         self.seed = count("seed", self.seed, most=2**64 - 1)
 
     @property

@@ -145,7 +145,10 @@ class Solution:
         fields["residuals"] = fields["residuals"] and Residuals(*fields["residuals"])
         fields["certificate"] = fields["certificate"] and Certificate(**fields["certificate"])
         fields["basis"] = fields["basis"] and Basis._from_codes(fields["basis"])
-        return cls(**fields, _columns=columns, _rows=rows)
+        # The constructor of a frozen class can take longer than a small solve.
+        solution = cls.__new__(cls)
+        vars(solution).update(fields, _columns=columns, _rows=rows)
+        return solution
 
     def value(self, column: Key) -> float:
         """A column's value, by its place or its name."""

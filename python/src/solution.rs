@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray1, ToPyArray};
 use omega_lp::{Basis, BasisStatus, Certificate, Model, Solution};
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -39,31 +40,39 @@ pub(crate) fn fields<'py>(
     model: &Model,
 ) -> PyResult<Bound<'py, PyDict>> {
     let fields = PyDict::new(py);
-    fields.set_item("status", solution.status().to_string())?;
-    fields.set_item("objective", solution.objective())?;
-    fields.set_item("values", solution.values().to_pyarray(py))?;
-    fields.set_item("reduced_costs", solution.reduced_costs().to_pyarray(py))?;
-    fields.set_item("activities", solution.activities().to_pyarray(py))?;
-    fields.set_item("duals", solution.duals().to_pyarray(py))?;
-    fields.set_item("residuals", solution.residuals().map(|all| (all.primal, all.dual, all.gap)))?;
-    fields
-        .set_item("certificate", solution.certificate().map(|proof| certificate(py, proof)).transpose()?)?;
-    fields.set_item("basis", solution.basis().map(encode))?;
+    fields.set_item(intern!(py, "status"), solution.status().to_string())?;
+    fields.set_item(intern!(py, "objective"), solution.objective())?;
+    fields.set_item(intern!(py, "values"), solution.values().to_pyarray(py))?;
+    fields.set_item(intern!(py, "reduced_costs"), solution.reduced_costs().to_pyarray(py))?;
+    fields.set_item(intern!(py, "activities"), solution.activities().to_pyarray(py))?;
+    fields.set_item(intern!(py, "duals"), solution.duals().to_pyarray(py))?;
+    fields.set_item(
+        intern!(py, "residuals"),
+        solution.residuals().map(|all| (all.primal, all.dual, all.gap)),
+    )?;
+    fields.set_item(
+        intern!(py, "certificate"),
+        solution.certificate().map(|proof| certificate(py, proof)).transpose()?,
+    )?;
+    fields.set_item(intern!(py, "basis"), solution.basis().map(encode))?;
     let costs = ranges(model.columns().map(|column| solution.cost_range(column)));
     let bounds = ranges(model.rows().map(|row| solution.bound_range(row)));
     let (costs, bounds) = costs.zip(bounds).filter(|_| solution.basis().is_some()).unzip();
-    fields.set_item("cost_ranges", costs.map(|ranges| ranges.into_pyarray(py)))?;
-    fields.set_item("bound_ranges", bounds.map(|ranges| ranges.into_pyarray(py)))?;
-    fields.set_item("iterations", solution.iterations())?;
-    fields.set_item("simplex_iterations", solution.simplex_iterations())?;
-    fields.set_item("seconds", solution.time().as_secs_f64())?;
-    fields.set_item("settled_by", solution.settled_by())?;
-    fields.set_item("normal_equations", solution.normal_equations().map(|kind| kind.to_string()))?;
-    fields.set_item("maintained_iterations", solution.maintained_iterations())?;
-    fields.set_item("dualized", solution.is_dualized())?;
-    fields.set_item("attempts", solution.attempts())?;
-    fields.set_item("warnings", solution.warnings())?;
-    fields.set_item("message", solution.message())?;
+    fields.set_item(intern!(py, "cost_ranges"), costs.map(|ranges| ranges.into_pyarray(py)))?;
+    fields.set_item(intern!(py, "bound_ranges"), bounds.map(|ranges| ranges.into_pyarray(py)))?;
+    fields.set_item(intern!(py, "iterations"), solution.iterations())?;
+    fields.set_item(intern!(py, "simplex_iterations"), solution.simplex_iterations())?;
+    fields.set_item(intern!(py, "seconds"), solution.time().as_secs_f64())?;
+    fields.set_item(intern!(py, "settled_by"), solution.settled_by())?;
+    fields.set_item(
+        intern!(py, "normal_equations"),
+        solution.normal_equations().map(|kind| kind.to_string()),
+    )?;
+    fields.set_item(intern!(py, "maintained_iterations"), solution.maintained_iterations())?;
+    fields.set_item(intern!(py, "dualized"), solution.is_dualized())?;
+    fields.set_item(intern!(py, "attempts"), solution.attempts())?;
+    fields.set_item(intern!(py, "warnings"), solution.warnings())?;
+    fields.set_item(intern!(py, "message"), solution.message())?;
     Ok(fields)
 }
 
