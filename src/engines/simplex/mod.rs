@@ -13,6 +13,7 @@ mod form;
 mod index_set;
 mod kept;
 mod network;
+mod offers;
 mod pivot;
 mod pricing;
 mod primal;
@@ -26,6 +27,7 @@ mod tableau;
 #[cfg(test)]
 mod tests;
 mod values;
+mod warm;
 mod watch;
 mod window;
 
@@ -36,7 +38,7 @@ use omega_lp_backend::{BackendError, DenseBackend};
 use crate::model::{Answer, BasisStatus, Interval};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
-pub(crate) use engine::{Origin, SimplexEngine, WarmEngine};
+pub(crate) use engine::{Origin, SimplexEngine};
 use factor::Factor;
 use form::Form;
 use index_set::IndexSet;
@@ -46,6 +48,7 @@ use scattered::Entry;
 use settled::Settled;
 pub(crate) use start::{least_bytes, setting_up_work};
 pub(crate) use tableau::{Tableau, TableauEngine};
+pub(crate) use warm::WarmEngine;
 pub(crate) use watch::Allowance;
 
 pub(crate) const NAME: &str = "simplex";

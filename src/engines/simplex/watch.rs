@@ -73,10 +73,10 @@ pub(super) struct Progress {
     pub dual_violation: f64,
 }
 
-pub(super) struct StepWatch<'w, 'm, 'a> {
+pub(super) struct StepWatch<'w, 'm> {
     monitor: &'w mut Monitor<'m>,
     problem: &'w Problem<'w>,
-    allowance: &'w mut Allowance<'a>,
+    allowance: &'w Allowance<'w>,
     calls: usize,
     last_report: Duration,
     /// The work that a rival has been told of.
@@ -84,11 +84,11 @@ pub(super) struct StepWatch<'w, 'm, 'a> {
     forecast: Forecast,
 }
 
-impl<'w, 'm, 'a> StepWatch<'w, 'm, 'a> {
+impl<'w, 'm> StepWatch<'w, 'm> {
     pub(super) fn new(
         monitor: &'w mut Monitor<'m>,
         problem: &'w Problem<'w>,
-        allowance: &'w mut Allowance<'a>,
+        allowance: &'w Allowance<'w>,
     ) -> Self {
         Self {
             monitor,

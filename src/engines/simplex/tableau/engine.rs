@@ -26,8 +26,7 @@ impl Engine for TableauEngine<'_> {
         claim_memory(problem, self.budget)?.claim((size_of::<f64>() * m * n) as f64)?;
         let mut tableau = Tableau::default();
         tableau.load(problem, self.basis);
-        let mut allowance = Allowance::Steps;
-        let mut watch = StepWatch::new(task.monitor, problem, &mut allowance);
+        let mut watch = StepWatch::new(task.monitor, problem, &Allowance::Steps);
         let solved = tableau.solve(&mut |tableau| watch.step(tableau));
         watch.close(&tableau);
         *self.basis = tableau.basis();
