@@ -131,6 +131,13 @@ def test_the_words_of_a_basis_count_once_they_are_changed():
     assert vars(pickle.loads(pickle.dumps(basis))).keys() == {"columns", "rows"}
 
 
+def test_a_pickle_of_the_first_format_is_still_a_start(checkout):
+    model, solution = pickle.loads((checkout / "tests/stored/model-and-solution-1.pickle").read_bytes())
+    assert (solution.value("tables"), solution.basis) == (6, Basis(["basic", "upper"], ["upper", "basic"]))
+    model.remove_rows("labour")
+    assert assert_warm(model, solution).simplex_iterations == 0
+
+
 def test_cvxpy_edits_its_last_model_when_parameters_change():
     rng = np.random.default_rng(0)
     a, x = rng.uniform(0, 1, (30, 40)), cvxpy.Variable(40, nonneg=True)

@@ -368,8 +368,10 @@ fn a_near_dependence_is_known_to_every_check_while_it_lasts() {
     assert!(!is_warned(&mut warm));
     warm.set_column_bounds(b, ..).unwrap();
     assert!(is_warned(&mut warm));
-    warm.set_coefficient(warm.model().row(0).unwrap(), b, 0.0).unwrap();
-    assert!(!is_warned(&mut warm));
+    warm.set_coefficient(warm.model().row(0).unwrap(), b, 5e5).unwrap();
+    assert!((0..3).all(|_| !is_warned(&mut warm)));
+    warm.set_coefficient(warm.model().row(0).unwrap(), b, 1e6).unwrap();
+    assert!(is_warned(&mut warm));
 }
 
 #[test]
