@@ -25,8 +25,7 @@ pub(crate) enum StartIn<'py> {
 /// No other thread may use `model` meanwhile. `is_series` says that more solves of it may follow.
 #[pyfunction]
 pub(crate) fn solve<'py>(
-    py: Python<'py>,
-    model: &mut Model,
+    mut model: PyRefMut<'py, Model>,
     backend: &Backend,
     options: SolverOptions,
     start: Option<StartIn<'py>>,
@@ -34,7 +33,8 @@ pub(crate) fn solve<'py>(
     wants_values: bool,
     is_series: bool,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let Model(warm) = model;
+    let py = model.py();
+    let Model(warm) = &mut *model;
     let begins_series = is_series && options.vertex;
     let solver = options.apply(backend.solver.clone())?;
     let stays_here = warm.model().nonzero_count() < SMALL || backend.dense.threads() == 1;
