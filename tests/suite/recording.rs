@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 use omega_lp::backend::cost::{ClassicalCost, CostModel};
+use omega_lp::backend::rough::RoughBackend;
 use omega_lp::backend::{Accum, BackendError, Portable, Triangle};
 use omega_lp::projection::{ProjectionOptions, Storage};
 use omega_lp::{DenseBackend, MatMut, MatRef, Solver};
@@ -112,6 +113,11 @@ impl DenseBackend<f64> for Recorder {
 
     fn single_precision(&self) -> Option<&dyn DenseBackend<f32>> {
         self.note("single_precision");
+        Some(&Portable)
+    }
+
+    fn rough(&self) -> Option<&dyn RoughBackend<f64>> {
+        self.note("rough");
         None
     }
 
@@ -144,6 +150,7 @@ const BY_A_SOLVE: &[&str] = &[
     "cholesky",
     "solve_triangular",
     "single_precision",
+    "rough",
     "cost_model",
     "name",
     "threads",

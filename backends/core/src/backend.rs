@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use crate::cost::{ClassicalCost, CostModel};
+use crate::rough::RoughBackend;
 use crate::{BackendError, MatMut, MatRef, Scalar, provided};
 
 /// What a product does with the old contents of its output.
@@ -179,6 +180,12 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
     /// The same backend for `f32`, if that is faster. The solver then does there what needs few
     /// digits, refines the result in `T`, and leaves it when that stops converging.
     fn single_precision(&self) -> Option<&dyn DenseBackend<f32>> {
+        None
+    }
+
+    /// Products with only a few digits, if this backend has any that are faster than `f32`. The solver then forms its
+    /// early Gram matrices so, and factors them in [`single_precision`](Self::single_precision), which it needs too.
+    fn rough(&self) -> Option<&dyn RoughBackend<T>> {
         None
     }
 

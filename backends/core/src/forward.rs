@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::cost::CostModel;
+use crate::rough::RoughBackend;
 use crate::{
     Accum, Analysis, BackendError, DenseBackend, MatMut, MatRef, Proceed, Scalar, SparseBackend,
     SparseFactor, SymmetricPattern, Triangle,
@@ -36,6 +37,7 @@ macro_rules! forward_through {
                 solve(a: MatRef<'_, T>, rhs: MatMut<'_, T>) -> Done;
                 invert(a: MatMut<'_, T>) -> Done;
                 single_precision() -> Option<&dyn DenseBackend<f32>>;
+                rough() -> Option<&dyn RoughBackend<T>>;
                 cost_model() -> Arc<dyn CostModel>;
                 name() -> &str;
                 threads() -> usize;

@@ -20,6 +20,7 @@ mod forward;
 mod matrix;
 mod portable;
 pub mod provided;
+pub mod rough;
 mod scalar;
 mod sparse;
 pub mod validate;

@@ -52,15 +52,27 @@ impl Case {
         expected: &Matrix<f64>,
         scale: f64,
     ) -> Result<(), Failure> {
-        let allowed = self.allowed * scale;
-        let errors = found.as_slice().iter().zip(expected.as_slice()).map(|(a, b)| (a - b).abs());
-        match errors.enumerate().find(|&(_, error)| error.is_nan() || error > allowed) {
-            None => Ok(()),
-            Some((at, error)) => {
-                let (i, j) = (at % found.rows(), at / found.rows());
-                Err(self
-                    .fail(format!("entry ({i}, {j}) is off by {error:.1e}, and {allowed:.1e} is allowed")))
+        self.is_within(found, expected, |_, _| self.allowed * scale)
+    }
+
+    /// Each entry (i, j) is as expected, to within `allowed(i, j)`.
+    pub(super) fn is_within(
+        &self,
+        found: &Matrix<f64>,
+        expected: &Matrix<f64>,
+        allowed: impl Fn(usize, usize) -> f64,
+    ) -> Result<(), Failure> {
+        for j in 0..found.cols() {
+            for i in 0..found.rows() {
+                let error = (found[(i, j)] - expected[(i, j)]).abs();
+                let allowed = allowed(i, j);
+                if error.is_nan() || error > allowed {
+                    return Err(self.fail(format!(
+                        "entry ({i}, {j}) is off by {error:.1e}, and {allowed:.1e} is allowed"
+                    )));
+                }
             }
         }
+        Ok(())
     }
 }

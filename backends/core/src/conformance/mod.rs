@@ -16,13 +16,15 @@ mod factorizations;
 mod operand;
 mod products;
 mod refusals;
+mod rough;
 
 use crate::{DenseBackend, Scalar};
 
-/// Checks every operation of `backend` and of its [`single_precision`](DenseBackend::single_precision), and
-/// reports the first that fails.
+/// Checks every operation of `backend`, of its [`single_precision`](DenseBackend::single_precision) and of its
+/// [`rough`](DenseBackend::rough) products, and reports the first that fails.
 pub fn check<T: Scalar, B: DenseBackend<T> + ?Sized>(backend: &B) -> Result<(), Failure> {
     check_operations(&backend)?;
+    backend.rough().map_or(Ok(()), rough::check)?;
     backend.single_precision().filter(|_| size_of::<T>() > size_of::<f32>()).map_or(Ok(()), check_operations)
 }
 
