@@ -7,6 +7,7 @@
 //! | `nalgebra` | `Nalgebra` | `from_nalgebra`, `to_nalgebra` |
 //! | `ndarray` | `Ndarray` | `from_ndarray`, `to_ndarray` |
 //! | `blas`, `openblas-system` | `Blas` | |
+//! | `short-integers` | `ShortIntegers` | |
 //! | `strassen` | `Strassen` | |
 
 use std::sync::Arc;
@@ -20,6 +21,8 @@ pub use omega_lp_faer::*;
 pub use omega_lp_nalgebra::*;
 #[cfg(feature = "ndarray")]
 pub use omega_lp_ndarray::*;
+#[cfg(feature = "short-integers")]
+pub use omega_lp_short::*;
 #[cfg(feature = "strassen")]
 pub use omega_lp_strassen::*;
 
@@ -29,7 +32,10 @@ type Defaults = (Box<dyn DenseBackend<f64>>, Option<Arc<dyn SparseBackend<f64>>>
 #[cfg(feature = "faer")]
 pub(crate) fn defaults(threads: usize) -> Defaults {
     let faer = Faer::with_threads(threads);
-    (Box::new(faer.clone()), Some(Arc::new(faer)))
+    let dense = faer.clone();
+    #[cfg(feature = "short-integers")]
+    let dense = ShortIntegers::new(dense);
+    (Box::new(dense), Some(Arc::new(faer)))
 }
 
 /// BLAS is never the default, as the program may not link a provider.

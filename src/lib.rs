@@ -58,7 +58,7 @@ pub use projection::Projection;
 pub use solver::{Solver, WarmSolver};
 
 /// Compiles and runs the Rust in the manual.
-#[cfg(all(doctest, feature = "faer", feature = "strassen"))]
+#[cfg(all(doctest, feature = "faer", feature = "short-integers", feature = "strassen"))]
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use omega_lp::backend::{Faer, Ndarray, Portable, Strassen, conformance};
+use omega_lp::backend::{Faer, Ndarray, Portable, ShortIntegers, Strassen, conformance};
 use omega_lp::{DenseBackend, Solver};
 use pyo3::prelude::*;
 
@@ -25,7 +25,11 @@ impl Backend {
     fn named(name: &str, threads: usize) -> PyResult<Self> {
         let faer = Faer::with_threads(threads);
         Ok(match name {
-            "faer" => Self { dense: Arc::new(faer), solver: Solver::with_threads(threads), function: None },
+            "faer" => Self {
+                dense: Arc::new(ShortIntegers::new(faer)),
+                solver: Solver::with_threads(threads),
+                function: None,
+            },
             "strassen" => Self::new(Arc::new(Strassen::new(faer))),
             "ndarray" => Self::new(Arc::new(Ndarray::new())),
             "portable" => Self::new(Arc::new(Portable)),

@@ -45,16 +45,19 @@ impl Solver {
     /// A solver on faer, dense or sparse as suits the model. Without that feature it is on the first
     /// of nalgebra, ndarray and the portable backend that is compiled in.
     pub fn new() -> Self {
-        let (dense, sparse) = backend::defaults(0);
-        Self::from_backends(Backends { dense, sparse, may_choose_sparse: true })
+        Self::with_defaults(0)
     }
 
     /// [`new`](Self::new) with this many threads. With 0 it has one for each core.
     #[cfg(feature = "faer")]
     #[inline(never)]
     pub fn with_threads(threads: usize) -> Self {
-        let faer = backend::Faer::with_threads(threads);
-        Self::with_backends::<f64>(faer.clone(), faer)
+        Self::with_defaults(threads)
+    }
+
+    fn with_defaults(threads: usize) -> Self {
+        let (dense, sparse) = backend::defaults(threads);
+        Self::from_backends(Backends { dense, sparse, may_choose_sparse: true })
     }
 
     /// A solver that sends all its linear algebra to `backend`, even for a sparse model.

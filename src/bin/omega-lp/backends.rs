@@ -59,7 +59,12 @@ impl Backend {
     fn create(self, threads: Option<u16>) -> Option<Box<dyn DenseBackend<f64>>> {
         match self {
             #[cfg(feature = "faer")]
-            Self::Faer => Some(Box::new(backend::Faer::with_threads(threads.map_or(0, usize::from)))),
+            Self::Faer => {
+                let faer = backend::Faer::with_threads(threads.map_or(0, usize::from));
+                #[cfg(feature = "short-integers")]
+                let faer = backend::ShortIntegers::new(faer);
+                Some(Box::new(faer))
+            }
             #[cfg(feature = "nalgebra")]
             Self::Nalgebra => Some(Box::new(backend::Nalgebra::new())),
             #[cfg(feature = "ndarray")]
