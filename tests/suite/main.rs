@@ -38,6 +38,8 @@ mod projection_model;
 mod race;
 mod ranges;
 mod recording;
+#[cfg(all(feature = "faer", feature = "short-integers"))]
+mod rough;
 mod routes;
 mod rows;
 mod rows_in_memory;

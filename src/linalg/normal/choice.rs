@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{Proceed, Scalar};
+use omega_lp_backend::{BackendError, Proceed, Scalar};
 
 use super::bordered::{Bordered, Layout, Split};
 use super::dense::Dense;
@@ -106,7 +106,7 @@ impl<'a, T: Scalar> Candidates<'a, T> {
         }
         let least_bytes = self.list.iter().map(|candidate| candidate.bytes).fold(f64::INFINITY, f64::min);
         match self.list.into_iter().find(|candidate| candidate.fits(budget)) {
-            Some(candidate) => Ok(build(candidate, &self.a, self.resources)),
+            Some(candidate) => Ok(build(candidate, &self.a, self.resources)?),
             None => Err(budget.shortfall(least_bytes).into()),
         }
     }
@@ -169,7 +169,7 @@ fn candidates<T: Scalar>(
         Some(Candidate {
             factor_cost: Bordered::<T>::cost(&layout, cost),
             solve_cost: per_entry * (2 * k * n + k * k + 40 * a.cols()) as f64,
-            bytes: Bordered::<T>::bytes(&layout),
+            bytes: Bordered::<T>::bytes(backend, &layout),
             kind: Kind::Bordered(layout),
         })
     };
@@ -211,7 +211,7 @@ fn build<'a, T: Scalar>(
     candidate: Candidate<T>,
     a: &Rc<Constraints<'a, T>>,
     resources: Resources<'a, T>,
-) -> Choice<'a, T> {
+) -> Result<Choice<'a, T>, BackendError> {
     let backend = resources.dense;
     let block = |single| Box::new(BlockProducts::new(backend, a, single));
     let solves_per_factor = candidate.factor_cost / candidate.solve_cost;
@@ -219,15 +219,15 @@ fn build<'a, T: Scalar>(
     let choice = |factorization: Box<dyn Factorization<T> + 'a>, products: Box<dyn Products<T> + 'a>| {
         Choice { factorization, products, solves_per_factor, work, gram_rows: 0, bytes: candidate.bytes }
     };
-    match candidate.kind {
+    Ok(match candidate.kind {
         Kind::Dense => {
-            let dense = Box::new(Dense::new(backend, a));
-            let products = block(dense.single.clone());
+            let dense = Box::new(Dense::new(backend, a)?);
+            let products = block(dense.rounded_copy());
             Choice { gram_rows: a.rows(), ..choice(dense, products) }
         }
         Kind::Bordered(layout) => {
             let gram_rows = layout.shape().0;
-            let split = Rc::new(Split::new(backend, a, layout));
+            let split = Rc::new(Split::new(backend, a, layout)?);
             Choice { gram_rows, ..choice(Box::new(Bordered::new(Rc::clone(&split))), Box::new(split)) }
         }
         Kind::Maintained => Choice {
@@ -236,5 +236,5 @@ fn build<'a, T: Scalar>(
         },
         Kind::Sparse(analyzed) => choice(Box::new(Sparse::new(backend, a, *analyzed)), block(None)),
         Kind::TooLarge => unreachable!("it never fits"),
-    }
+    })
 }

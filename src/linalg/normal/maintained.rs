@@ -119,7 +119,7 @@ impl<T: Scalar> Factorization<T> for Maintained<'_, T> {
         diagonal: &mut [T],
     ) -> Result<bool, BackendError> {
         if precision != Precision::Stale && !matches!(self.state, State::GivenUp(_)) {
-            self.state = State::GivenUp(Box::new(Dense::new(self.backend, &self.a)));
+            self.state = State::GivenUp(Box::new(Dense::new(self.backend, &self.a)?));
         }
         if let State::GivenUp(fresh) = &mut self.state {
             return fresh.factor(weights, precision, diagonal);

@@ -7,9 +7,9 @@ const SLOW_REFINEMENT: usize = 5;
 pub(super) enum Precision {
     /// A factor for weights that are only near the true ones: no more than a preconditioner.
     Stale,
-    /// Everything in `f32`.
+    /// A rounded copy of the matrix, and a factor in `f32`.
     Single,
-    /// The heavy columns decide the condition, and the light ones stay in `f32`.
+    /// The heavy columns decide the condition, and the light ones stay in the rounded copy.
     Mixed,
     Full,
 }

@@ -1,12 +1,13 @@
 //! Products with a matrix as the standard form holds it: a dense block and sparse columns.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use omega_lp_backend::{BackendError, DenseBackend, Scalar};
 
 use super::factorization::Products;
 use super::precision::Precision;
-use super::single::SharedSingle;
+use super::single::RoundedCopy;
 use crate::linalg::standard::Constraints;
 use crate::support::dense::{Done, Shorthand};
 use crate::support::vector;
@@ -14,7 +15,7 @@ use crate::support::vector;
 pub(crate) struct BlockProducts<'a, T> {
     backend: &'a dyn DenseBackend<T>,
     a: Rc<Constraints<'a, T>>,
-    single: Option<SharedSingle<'a>>,
+    single: Option<Rc<RefCell<RoundedCopy<'a>>>>,
     /// Scratch space with an entry for each column of the block.
     values: Vec<T>,
     inner: Vec<T>,
@@ -80,7 +81,7 @@ impl<'a, T: Scalar> BlockProducts<'a, T> {
     pub(super) fn new(
         backend: &'a dyn DenseBackend<T>,
         a: &Rc<Constraints<'a, T>>,
-        single: Option<SharedSingle<'a>>,
+        single: Option<Rc<RefCell<RoundedCopy<'a>>>>,
     ) -> Self {
         let zeros = || vector::zeros(a.block.cols());
         Self {

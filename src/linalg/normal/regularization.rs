@@ -67,3 +67,16 @@ pub(super) fn fill_empty_rows<T: Scalar>(diagonal: &mut [T]) {
         *entry = tiny;
     }
 }
+
+/// Whether each pivot of `l`, the factor of a matrix that was divided by `unit`, keeps this share of its `diagonal`.
+pub(super) fn pivots_keep<T: Scalar, U: Scalar>(share: f64, l: &Matrix<U>, unit: T, diagonal: &[T]) -> bool {
+    let pivot = |i: usize| T::of(l[(i, i)].as_f64().powi(2)) * unit;
+    (0..diagonal.len()).all(|i| pivot(i) >= T::of(share) * diagonal[i])
+}
+
+pub(super) fn is_positive_definite(cholesky: Done) -> Result<bool, BackendError> {
+    match cholesky {
+        Err(BackendError::NotPositiveDefinite { .. }) => Ok(false),
+        result => result.map(|()| true),
+    }
+}

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
+use omega_lp_backend::rough::COPY_ERROR;
 use omega_lp_backend::{BackendError, Proceed, Scalar};
 
 use super::choice::{Candidates, Choice};
@@ -161,7 +162,10 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         accuracy: Accuracy<T>,
     ) -> Result<Refinement<T>, BackendError> {
         vector::assign(&mut self.allowed[..p.len()], |i| accuracy.rows * self.diagonal[i].sqrt());
-        self.measure_error(dx, share, p, Precision::Full)?;
+        // The entries of A are about 1, so this is about what a product with its rough copy gets wrong.
+        let rough_error = T::of(COPY_ERROR) * vector::norm(dx);
+        let is_rough_enough = self.allowed[..p.len()].iter().all(|&allowed| rough_error <= allowed);
+        self.measure_error(dx, share, p, if is_rough_enough { self.precision } else { Precision::Full })?;
         let correction = &mut Correction::new(&mut self.matrix, dx, dy);
         let goal = Goal::Within { allowed: &self.allowed, patience: self.precision.patience() };
         let is_reached = self.refinement.run(correction, goal, self.precision.most_steps())?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use omega_lp_backend::{MatMut, MatRef, Matrix, Scalar};
 
 use crate::support::parallel::{self, Pool};
-use crate::support::vector;
+use crate::support::{fingerprint, vector};
 
 /// `diag(row_scales) * unscaled * diag(column_scales)`
 #[derive(Debug)]
@@ -32,6 +32,10 @@ impl<'a, T: Scalar> Block<'a, T> {
         Self { entries: Entries::Borrowed(unscaled), row_scales, column_scales }
     }
 
+    pub(crate) fn scaled_by(scale: T, unscaled: MatRef<'a, T>) -> Self {
+        Self::borrowed(unscaled, vec![T::one(); unscaled.rows()], vec![scale; unscaled.cols()])
+    }
+
     pub(crate) fn rows(&self) -> usize {
         self.row_scales.len()
     }
@@ -51,6 +55,21 @@ impl<'a, T: Scalar> Block<'a, T> {
         let unscaled = self.unscaled();
         let scale = self.column_scales[k];
         self.row_scales.iter().enumerate().map(move |(i, &row_scale)| unscaled[(i, k)] * row_scale * scale)
+    }
+
+    /// The multiple of column `kept` that column `other` is, if it is one.
+    pub(crate) fn multiple(&self, kept: usize, other: usize) -> Option<T> {
+        let epsilon = T::rounding_error().as_f64();
+        let unscaled = self.unscaled();
+        let as_f64 = |(a, b): (&T, &T)| (a.as_f64(), b.as_f64());
+        let ratio = match unscaled.column_slice(kept).zip(unscaled.column_slice(other)) {
+            Some((a, b)) => fingerprint::multiple(a.iter().zip(b).map(as_f64), epsilon),
+            None => {
+                let pairs = (0..self.rows()).map(|i| (&unscaled[(i, kept)], &unscaled[(i, other)]));
+                fingerprint::multiple(pairs.map(as_f64), epsilon)
+            }
+        };
+        Some(T::of(ratio?) * self.column_scales[other] / self.column_scales[kept])
     }
 
     /// A copy of these columns, with each entry converted.
@@ -73,29 +92,38 @@ impl<'a, T: Scalar> Block<'a, T> {
         convert: impl Fn(T) -> U,
     ) {
         let unscaled = self.unscaled();
+        if unscaled.strides().0 != 1 && self.rows() > 1 {
+            return self.write_by_rows(rows, columns, out, convert);
+        }
         let row_scales = vector::pick(&self.row_scales, rows);
-        // Where the entries lie row by row, the next column is in the cache lines that this one has fetched.
-        let by_rows: Vec<_> = rows.iter().filter_map(|&i| unscaled.transpose().column_slice(i)).collect();
         let is_whole = rows.iter().copied().eq(0..self.rows());
         for (&k, out) in columns.iter().zip(out.chunks_mut(rows.len().max(1))) {
+            let column = unscaled.column_slice(k).unwrap_or_default();
             let scale = self.column_scales[k];
-            let scaled = |entry: T, row_scale: T| convert(entry * row_scale * scale);
             let places = out.iter_mut().zip(&row_scales);
-            match unscaled.column_slice(k) {
-                Some(column) if is_whole => {
-                    for ((out, &by), &a) in places.zip(column) {
-                        *out = scaled(a, by);
-                    }
+            if is_whole {
+                for ((out, &by), &a) in places.zip(column) {
+                    *out = convert(a * by * scale);
                 }
-                Some(column) => {
-                    for ((out, &by), &i) in places.zip(rows) {
-                        *out = scaled(column[i], by);
-                    }
+            } else {
+                for ((out, &by), &i) in places.zip(rows) {
+                    *out = convert(column[i] * by * scale);
                 }
-                None => {
-                    for ((out, &by), row) in places.zip(&by_rows) {
-                        *out = scaled(row[k], by);
-                    }
+            }
+        }
+    }
+
+    /// Reads a few rows at a time from end to end, which the processor can foresee.
+    fn write_by_rows<U>(&self, rows: &[usize], columns: &[usize], out: &mut [U], convert: impl Fn(T) -> U) {
+        const AT_ONCE: usize = 16;
+        let transposed = self.unscaled().transpose();
+        for (some, first) in rows.chunks(AT_ONCE).zip((0..).step_by(AT_ONCE)) {
+            let entries: Vec<_> = some.iter().filter_map(|&i| transposed.column_slice(i)).collect();
+            let row_scales = vector::pick(&self.row_scales, some);
+            for (&k, out) in columns.iter().zip(out.chunks_mut(rows.len())) {
+                let scale = self.column_scales[k];
+                for ((out, row), &by) in out[first..].iter_mut().zip(&entries).zip(&row_scales) {
+                    *out = convert(row[k] * by * scale);
                 }
             }
         }

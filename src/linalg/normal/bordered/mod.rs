@@ -17,7 +17,7 @@ mod split;
 use std::rc::Rc;
 
 use omega_lp_backend::cost::CostModel;
-use omega_lp_backend::{Accum, BackendError, MatMut, Matrix, Scalar};
+use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, Matrix, Scalar};
 
 use group::GroupFactor;
 pub(super) use layout::Layout;
@@ -26,6 +26,8 @@ pub(super) use split::Split;
 use super::factorization::{Factorization, NormalEquations};
 use super::precision::Precision;
 use super::regularization::Regularization;
+use super::single::{RoundedCopy, Single, SingleFactor};
+use crate::linalg::standard::Block;
 use crate::support::dense::{Done, Shorthand};
 use crate::support::vector;
 
@@ -36,6 +38,8 @@ pub(super) struct Bordered<'a, T> {
     /// The border times the roots of what the groups leave of the weights, and the factor of its Gram matrix.
     weighted: Matrix<T>,
     l: Matrix<T>,
+    /// The factor instead, while the precision is single.
+    single: Option<SingleFactor<'a, T>>,
     regularization: Regularization,
     ones: Vec<T>,
     // Scratch space.
@@ -54,6 +58,7 @@ impl<'a, T: Scalar> Bordered<'a, T> {
             weights: vector::zeros(split.short.len()),
             weighted: Matrix::zeros(k, n),
             l: Matrix::zeros(k, k),
+            single: None,
             regularization: Regularization::least(),
             ones: vec![T::one(); n],
             per_row: vector::zeros(k + groups.iter().map(|group| group.rows.len()).sum::<usize>()),
@@ -64,10 +69,11 @@ impl<'a, T: Scalar> Bordered<'a, T> {
         }
     }
 
-    /// The border twice, the backend's panels, and the factor.
-    pub(super) fn bytes(layout: &Layout) -> f64 {
+    /// The border twice, the backend's panels, the factor, and what single precision adds.
+    pub(super) fn bytes(backend: &dyn DenseBackend<T>, layout: &Layout) -> f64 {
         let (k, n) = layout.shape();
-        size_of::<T>() as f64 * k as f64 * (2.25 * n as f64 + k as f64)
+        let in_single = Single::of(backend, k, n).map_or(0, |_| size_of::<f32>() * k * (2 * n + k));
+        size_of::<T>() as f64 * k as f64 * (2.25 * n as f64 + k as f64) + in_single as f64
     }
 
     /// The cost of one factorisation.
@@ -93,6 +99,28 @@ impl<'a, T: Scalar> Bordered<'a, T> {
         }
     }
 
+    /// A group mixes its columns, so the weighted border is rounded anew each time.
+    fn factor_in_single(&mut self, offer: Single<'a, T>) -> Result<bool, BackendError> {
+        let unit = vector::largest(&self.weights);
+        let mut copy = RoundedCopy::new(offer, &Block::scaled_by(unit.sqrt().recip(), self.weighted.view()))?;
+        let factor = self.single.get_or_insert_with(|| SingleFactor::new(offer, self.l.rows()));
+        copy.gram(factor, &self.ones, T::one())?;
+        factor.unit = unit;
+        factor.factor(&mut self.per_border_row)
+    }
+
+    fn factor_in_full(&mut self) -> Done {
+        self.single = None;
+        let backend = self.split.backend;
+        loop {
+            let weighted = self.weighted.view();
+            backend.gram(self.l.view_mut(), Accum::Replace, weighted, &self.ones, &mut self.panels)?;
+            if self.regularization.try_cholesky(backend, &mut self.l, &mut self.per_border_row)? {
+                return Ok(());
+            }
+        }
+    }
+
     /// Overwrites the short rows of `y` with `(S W S')^-1` times them.
     fn solve_groups(split: &Split<'_, T>, factors: &[GroupFactor<T>], y: &mut [T]) {
         for (factor, group) in factors.iter().zip(&split.layout.groups) {
@@ -108,46 +136,47 @@ impl<T: Scalar> Factorization<T> for Bordered<'_, T> {
         precision: Precision,
         diagonal: &mut [T],
     ) -> Result<bool, BackendError> {
-        if precision != Precision::Full {
+        let single = self.split.single.filter(|_| precision == Precision::Single);
+        if single.is_none() && precision != Precision::Full {
             return Ok(false);
         }
         self.weights.copy_from_slice(weights);
         self.eliminate_groups(diagonal);
-        let Split { backend, layout, .. } = &*self.split;
-        loop {
-            let weighted = self.weighted.view();
-            backend.gram(self.l.view_mut(), Accum::Replace, weighted, &self.ones, &mut self.panels)?;
-            if self.regularization.try_cholesky(*backend, &mut self.l, &mut self.per_border_row)? {
-                break;
-            }
-        }
+        let is_factored = match single {
+            Some(offer) => self.factor_in_single(offer)?,
+            None => self.factor_in_full().map(|()| true)?,
+        };
         // The Schur complement's diagonal is that of the terms that can still move, which is the finer scale.
-        for (&i, &entry) in layout.rows.iter().zip(&self.per_border_row) {
+        for (&i, &entry) in self.split.layout.rows.iter().zip(&self.per_border_row) {
             diagonal[i] = entry;
         }
-        Ok(true)
+        Ok(is_factored)
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {
         let split = &*self.split;
         let x = &mut self.per_column;
         let minus = -T::one();
+        let precision = if self.single.is_some() { Precision::Single } else { Precision::Full };
         // The border's share, less what solving the short rows alone would add to it.
         self.per_row.copy_from_slice(rhs);
         Self::solve_groups(split, &self.groups, &mut self.per_row);
         split.short_transposed(x, &self.per_row);
         vector::scale_each(x, &self.weights);
-        split.add_border(rhs, minus, x)?;
+        split.add_border(rhs, minus, x, precision)?;
 
         vector::assign(&mut self.per_border_row, |k| rhs[split.layout.rows[k]]);
-        split.backend.solve_cholesky(&self.l, MatMut::from_column(&mut self.per_border_row))?;
+        match &mut self.single {
+            Some(factor) => factor.solve(&mut self.per_border_row)?,
+            None => split.backend.solve_cholesky(&self.l, MatMut::from_column(&mut self.per_border_row))?,
+        }
         for (&i, &entry) in split.layout.rows.iter().zip(&self.per_border_row) {
             rhs[i] = entry;
         }
 
         // The short rows' share, less what the border's solution adds to it.
         x.fill(T::zero());
-        split.add_border_transposed(x, rhs)?;
+        split.add_border_transposed(x, rhs, precision)?;
         vector::scale_each(x, &self.weights);
         split.add_short(rhs, minus, x);
         Self::solve_groups(split, &self.groups, rhs);

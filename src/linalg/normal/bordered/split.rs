@@ -3,12 +3,13 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use omega_lp_backend::{DenseBackend, Matrix, Scalar};
+use omega_lp_backend::{BackendError, DenseBackend, Matrix, Scalar};
 
 use super::layout::Layout;
 use crate::linalg::normal::factorization::Products;
 use crate::linalg::normal::precision::Precision;
-use crate::linalg::standard::Constraints;
+use crate::linalg::normal::single::{RoundedCopy, Single};
+use crate::linalg::standard::{Block, Constraints};
 use crate::support::dense::{Done, Shorthand};
 use crate::support::sparse::Lines;
 use crate::support::vector;
@@ -18,6 +19,8 @@ pub(in crate::linalg::normal) struct Split<'a, T> {
     pub(super) backend: &'a dyn DenseBackend<T>,
     pub(super) layout: Layout,
     pub(super) border: Matrix<T>,
+    pub(super) single: Option<Single<'a, T>>,
+    rounded: Option<RefCell<RoundedCopy<'a>>>,
     pub(super) short: Lines<T>,
     /// Scratch space with an entry for each row of the border, and for each of its columns.
     scratch: RefCell<(Vec<T>, Vec<T>)>,
@@ -28,7 +31,7 @@ impl<'a, T: Scalar> Split<'a, T> {
         backend: &'a dyn DenseBackend<T>,
         a: &Constraints<'_, T>,
         layout: Layout,
-    ) -> Self {
+    ) -> Result<Self, BackendError> {
         let (rows, columns) = layout.shape();
         let row_places = vector::places(&layout.rows, a.rows());
         let column_places = vector::places(&layout.columns, a.cols());
@@ -43,13 +46,18 @@ impl<'a, T: Scalar> Split<'a, T> {
                 column[place] = a;
             }
         }
-        Self {
+        let single = Single::of(backend, rows, columns);
+        let rounded =
+            single.map(|single| RoundedCopy::new(single, &Block::scaled_by(T::one(), border.view())));
+        Ok(Self {
             backend,
             layout,
             border,
+            single,
+            rounded: rounded.transpose()?.map(RefCell::new),
             short,
             scratch: RefCell::new((vector::zeros(rows), vector::zeros(columns))),
-        }
+        })
     }
 
     /// `out += factor * S x`
@@ -67,10 +75,13 @@ impl<'a, T: Scalar> Split<'a, T> {
     }
 
     /// `out += factor * D x`
-    pub(super) fn add_border(&self, out: &mut [T], factor: T, x: &[T]) -> Done {
+    pub(super) fn add_border(&self, out: &mut [T], factor: T, x: &[T], precision: Precision) -> Done {
         let (product, own) = &mut *self.scratch.borrow_mut();
         vector::assign(own, |k| x[self.layout.columns[k]]);
-        self.backend.multiply(product, self.border.view(), own)?;
+        match self.rounded.as_ref().filter(|_| precision == Precision::Single) {
+            Some(rounded) => rounded.borrow_mut().multiply(product, own)?,
+            None => self.backend.multiply(product, self.border.view(), own)?,
+        }
         for (&i, &entry) in self.layout.rows.iter().zip(&*product) {
             out[i] += factor * entry;
         }
@@ -78,10 +89,13 @@ impl<'a, T: Scalar> Split<'a, T> {
     }
 
     /// `out += D' y`
-    pub(super) fn add_border_transposed(&self, out: &mut [T], y: &[T]) -> Done {
+    pub(super) fn add_border_transposed(&self, out: &mut [T], y: &[T], precision: Precision) -> Done {
         let (own, product) = &mut *self.scratch.borrow_mut();
         vector::assign(own, |k| y[self.layout.rows[k]]);
-        self.backend.multiply(product, self.border.view().transpose(), own)?;
+        match self.rounded.as_ref().filter(|_| precision == Precision::Single) {
+            Some(rounded) => rounded.borrow_mut().multiply_transposed(product, own)?,
+            None => self.backend.multiply(product, self.border.view().transpose(), own)?,
+        }
         for (&j, &entry) in self.layout.columns.iter().zip(&*product) {
             out[j] += entry;
         }
@@ -90,14 +104,14 @@ impl<'a, T: Scalar> Split<'a, T> {
 }
 
 impl<T: Scalar> Products<T> for Rc<Split<'_, T>> {
-    fn multiply(&mut self, out: &mut [T], x: &[T], _: Precision) -> Done {
+    fn multiply(&mut self, out: &mut [T], x: &[T], precision: Precision) -> Done {
         out.fill(T::zero());
         self.add_short(out, T::one(), x);
-        self.add_border(out, T::one(), x)
+        self.add_border(out, T::one(), x, precision)
     }
 
-    fn multiply_transposed(&mut self, out: &mut [T], y: &[T], _: Precision) -> Done {
+    fn multiply_transposed(&mut self, out: &mut [T], y: &[T], precision: Precision) -> Done {
         self.short_transposed(out, y);
-        self.add_border_transposed(out, y)
+        self.add_border_transposed(out, y, precision)
     }
 }
