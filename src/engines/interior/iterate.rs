@@ -7,7 +7,7 @@ use crate::linalg::normal::Operator;
 use crate::linalg::standard::StandardForm;
 use crate::model::Interval;
 use crate::support::dense::Done;
-use crate::support::vector::{dot, largest};
+use crate::support::vector::{add_scaled, dot, largest};
 
 /// A finite bound of a column. Its slack is `sign * (x - value)`.
 #[derive(Debug, Clone, Copy)]
@@ -61,6 +61,14 @@ pub(super) struct Sides<T> {
 impl<T: Scalar> Iterate<T> {
     pub(super) fn variant(&self) -> Variant {
         if self.kappa == T::zero() { Variant::Plain } else { Variant::Homogeneous }
+    }
+
+    /// Adds a multiple of each side of `other`, but for tau and kappa.
+    pub(super) fn add(&mut self, factors: Sides<T>, other: &Self) {
+        add_scaled(&mut self.x, factors.primal, &other.x);
+        add_scaled(&mut self.s, factors.primal, &other.s);
+        add_scaled(&mut self.y, factors.dual, &other.y);
+        add_scaled(&mut self.z, factors.dual, &other.z);
     }
 
     pub(super) fn complementarity(&self) -> T {

@@ -38,6 +38,7 @@ pub(super) struct PredictorCorrector<'a, T> {
     trial: Direction<T>,
     /// Those of the last step.
     pub lengths: Lengths<T>,
+    may_use_first_factor: bool,
 }
 
 impl<T: Scalar> Run for PredictorCorrector<'_, T> {
@@ -45,22 +46,11 @@ impl<T: Scalar> Run for PredictorCorrector<'_, T> {
         if self.termination.has_stalled(&self.measures, self.lengths.primal.max(self.lengths.dual).as_f64()) {
             return Ok(Outcome::Stalled);
         }
-        self.newton.factor(self.units)?;
-        loop {
-            self.newton.prepare()?;
-            let centering = self.predict()?;
-            self.correct(centering)?;
-            self.center(centering)?;
-            match self.refine()? {
-                Refinement::Refactored => continue,
-                Refinement::Reached => self.newton.regularization.relax(),
-                Refinement::Missed(error) => self.regularize(error),
-            }
-            break;
+        if !self.find_step_without_factor()? {
+            self.newton.factor(self.units)?;
+            self.find_step()?;
         }
-        let step = &self.direction.step;
-        self.lengths = Lengths::to_take(&self.newton.point, step);
-        self.newton.advance(step, self.lengths);
+        self.newton.advance(&self.direction.step, self.lengths);
         self.measure()?;
         Ok(Outcome::Advanced)
     }
@@ -94,7 +84,11 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
         tolerance: f64,
     ) -> Result<Self, BackendError> {
         let (point, units) = start::starting_point(form, &mut *operator, variant)?;
-        Self::at(Rc::clone(form), operator, point, units, tolerance)
+        let may_use_first_factor = variant == Variant::Plain
+            && !point.s.is_empty()
+            && operator.gram_rows() > 0
+            && operator.solves_per_factor() >= DEAR_FACTOR;
+        Ok(Self { may_use_first_factor, ..Self::at(Rc::clone(form), operator, point, units, tolerance)? })
     }
 
     pub(super) fn at(
@@ -113,6 +107,7 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
             direction: Direction::like(&point),
             trial: Direction::like(&point),
             lengths: Lengths { primal: T::one(), dual: T::one() },
+            may_use_first_factor: false,
             newton: Newton::new(operator, iterate::finite_bounds(&form), point),
             form,
         };
@@ -131,6 +126,34 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
         self.measures = residuals.measure(&self.form, bounds, self.units, point);
         self.candidates.consider(point, &self.measures, self.tolerance);
         Ok(())
+    }
+
+    /// Sets the direction and the lengths, with the factor that is at hand.
+    fn find_step(&mut self) -> Done {
+        loop {
+            self.newton.prepare()?;
+            let centering = self.predict()?;
+            self.correct(centering)?;
+            self.center(centering)?;
+            match self.refine()? {
+                Refinement::Refactored => continue,
+                Refinement::Reached => self.newton.regularization.relax(),
+                Refinement::Missed(error) => self.regularize(error),
+            }
+            self.lengths = Lengths::to_take(&self.newton.point, &self.direction.step);
+            return Ok(());
+        }
+    }
+
+    /// The first point's weights are often nearly even, and then the factor that found it serves for its step too.
+    fn find_step_without_factor(&mut self) -> Result<bool, BackendError> {
+        if !self.may_use_first_factor {
+            return Ok(false);
+        }
+        self.may_use_first_factor = false;
+        self.newton.use_even_weights();
+        self.find_step()?;
+        Ok(self.lengths.primal.min(self.lengths.dual).as_f64() >= LONG_STEP)
     }
 
     /// The affine direction. How far it gets decides how much to center: Mehrotra's sigma.

@@ -13,7 +13,7 @@
 
 use omega_lp_backend::{BackendError, Scalar};
 
-use super::iterate::{Bound, Infeasibilities, Iterate, Units, Variant};
+use super::iterate::{Bound, Infeasibilities, Iterate, Sides, Units, Variant};
 use super::lengths::Lengths;
 use super::regularization::Regularization;
 use crate::linalg::normal::{Accuracy, Operator, Refinement};
@@ -51,7 +51,9 @@ pub(super) struct Newton<'a, T> {
     scaling: Option<Direction<T>>,
     pivot: T,
     weights: Vec<T>,
+    /// `1 / s` and z at the point where the products are linearised, which is nearly always the current one.
     inverse_s: Vec<T>,
+    linear_z: Vec<T>,
     g: Vec<T>,
 }
 
@@ -61,10 +63,7 @@ impl<T: Scalar> Direction<T> {
     }
 
     pub(super) fn add(&mut self, factor: T, other: &Self) {
-        vector::add_scaled(&mut self.step.x, factor, &other.step.x);
-        vector::add_scaled(&mut self.step.y, factor, &other.step.y);
-        vector::add_scaled(&mut self.step.s, factor, &other.step.s);
-        vector::add_scaled(&mut self.step.z, factor, &other.step.z);
+        self.step.add(Sides { primal: factor, dual: factor }, &other.step);
         self.step.tau += factor * other.step.tau;
         self.step.kappa += factor * other.step.kappa;
         self.eta += factor * other.eta;
@@ -83,6 +82,7 @@ impl<'a, T: Scalar> Newton<'a, T> {
             pivot: T::one(),
             weights: vector::zeros(point.x.len()),
             inverse_s: vector::zeros(bounds.len()),
+            linear_z: vector::zeros(bounds.len()),
             g: vector::zeros(point.x.len()),
             bounds,
             point,
@@ -98,6 +98,7 @@ impl<'a, T: Scalar> Newton<'a, T> {
         for (inverse, s) in self.inverse_s.iter_mut().zip(s) {
             *inverse = s.recip();
         }
+        self.linear_z.copy_from_slice(z);
         let weights = &mut self.weights;
         weights.fill(T::zero());
         for (bound, (&z, &inverse)) in self.bounds.iter().zip(z.iter().zip(&self.inverse_s)) {
@@ -118,6 +119,25 @@ impl<'a, T: Scalar> Newton<'a, T> {
         }
         self.regularization.apply(weights);
         self.operator.factor(weights)
+    }
+
+    /// Gets ready without a new factor, where the last one is that for weights of 1.
+    ///
+    /// As in the paper, the products are linearised at a point that has the same products, and weights that are only
+    /// near the true ones. Here they are all equal. The residuals are still removed exactly.
+    pub(super) fn use_even_weights(&mut self) {
+        let Iterate { s, z, .. } = &self.point;
+        let weight = vector::sum(s) / vector::sum(z);
+        let mut k = 0;
+        for of_column in self.bounds.chunk_by(|a, b| a.column == b.column) {
+            let z_over_s = (weight * T::of(of_column.len() as f64)).recip();
+            for _ in of_column {
+                self.linear_z[k] = (z_over_s * s[k] * z[k]).sqrt();
+                self.inverse_s[k] = z_over_s / self.linear_z[k];
+                k += 1;
+            }
+        }
+        self.operator.scale_weights(weight);
     }
 
     /// Aims the next direction at `factor` times each product.
@@ -167,7 +187,7 @@ impl<'a, T: Scalar> Newton<'a, T> {
     fn at_fixed_tau(&mut self, eta: T, out: &mut Direction<T>) -> Done {
         let Iterate { x: dx, y: dy, s: ds, z: dz, tau: dtau, kappa: dkappa } = &mut out.step;
         let [z, targets, inverse_s, r_bounds] =
-            [&self.point.z, &self.targets, &self.inverse_s, &self.residuals.bounds]
+            [&self.linear_z, &self.targets, &self.inverse_s, &self.residuals.bounds]
                 .map(|vector| &vector[..self.bounds.len()]);
         for (g, &residual) in self.g.iter_mut().zip(&self.residuals.columns) {
             *g = eta * residual;
@@ -202,7 +222,7 @@ impl<'a, T: Scalar> Newton<'a, T> {
         for (k, bound) in self.bounds.iter().enumerate() {
             let change = bound.sign * (dx[bound.column] - self.g[bound.column]);
             ds[k] += change;
-            dz[k] -= self.point.z[k] * change * self.inverse_s[k];
+            dz[k] -= self.linear_z[k] * change * self.inverse_s[k];
         }
         Ok(refinement)
     }

@@ -26,6 +26,9 @@ pub(crate) trait Operator<T> {
     /// Gets ready to solve with these weights.
     fn factor(&mut self, weights: &[T]) -> Done;
 
+    /// Gets ready to solve with a multiple of the last weights, which needs no new factor.
+    fn scale_weights(&mut self, multiple: T);
+
     /// Solves the system to a few digits at least.
     fn solve(&mut self, dx: &mut [T], dy: &mut [T], g: &[T], share: T, p: &[T]) -> Done;
 

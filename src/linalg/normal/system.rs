@@ -45,6 +45,7 @@ impl<'a, T: Scalar> Candidates<'a, T> {
             refinement: ConjugateGradients::new(unknowns),
             matrix: NormalMatrix {
                 choice,
+                multiple: T::one(),
                 weights: vector::zeros(n),
                 weighted: vector::zeros(n),
                 tentative_dx: vector::zeros(n),
@@ -68,6 +69,8 @@ struct NewtonSystem<'a, T> {
 struct NormalMatrix<'a, T> {
     choice: Choice<'a, T>,
     weights: Vec<T>,
+    /// The weights are this multiple of those that were factored.
+    multiple: T,
     /// `W A'` times the vector that was multiplied last.
     weighted: Vec<T>,
     tentative_dx: Vec<T>,
@@ -75,6 +78,12 @@ struct NormalMatrix<'a, T> {
 }
 
 impl<T: Scalar> NormalMatrix<'_, T> {
+    fn solve_by_factor(&mut self, rhs: &mut [T]) -> Done {
+        self.choice.factorization.solve(rhs)?;
+        vector::scale(rhs, self.multiple.recip());
+        Ok(())
+    }
+
     /// Sets `weighted` to `W A'y`, from y and its products with the outside columns.
     fn weigh(&mut self, solution: &[T], precision: Precision) -> Done {
         let Choice { factorization, products, .. } = &mut self.choice;
@@ -91,6 +100,7 @@ impl<T: Scalar> NormalMatrix<'_, T> {
 impl<T: Scalar> NewtonSystem<'_, T> {
     /// Factors at `precision`, or at the first above it that is good enough.
     fn factor_from(&mut self, precision: Precision) -> Done {
+        self.matrix.multiple = T::one();
         let NormalMatrix { choice: Choice { factorization, .. }, weights, .. } = &mut self.matrix;
         self.refinement.steps = 0;
         self.precision = precision;
@@ -134,6 +144,12 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         self.factor_from(self.precision.after(self.refinement.steps))
     }
 
+    fn scale_weights(&mut self, multiple: T) {
+        self.matrix.multiple *= multiple;
+        vector::scale(&mut self.matrix.weights, multiple);
+        vector::scale(&mut self.diagonal, multiple);
+    }
+
     fn solve(&mut self, dx: &mut [T], dy: &mut [T], g: &[T], share: T, p: &[T]) -> Done {
         for (dx, (&g, &w)) in dx.iter_mut().zip(g.iter().zip(&self.matrix.weights)) {
             *dx = -w * g;
@@ -146,7 +162,7 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
             return self.refinement.run(correction, goal, self.precision.most_steps()).map(drop);
         }
         self.solution.copy_from_slice(&self.refinement.residual);
-        self.matrix.choice.factorization.solve(&mut self.solution)?;
+        self.matrix.solve_by_factor(&mut self.solution)?;
         self.matrix.weigh(&self.solution, self.precision)?;
         dy.copy_from_slice(&self.solution[..p.len()]);
         vector::add_scaled(dx, T::one(), &self.matrix.weighted);
@@ -226,7 +242,7 @@ impl<'s, 'a, T: Scalar> Correction<'s, 'a, T> {
 
 impl<T: Scalar> LinearSystem<T> for Correction<'_, '_, T> {
     fn precondition(&mut self, residual: &mut [T]) -> Done {
-        self.matrix.choice.factorization.solve(residual)
+        self.matrix.solve_by_factor(residual)
     }
 
     fn multiply(&mut self, out: &mut [T], direction: &[T]) -> Result<T, BackendError> {
