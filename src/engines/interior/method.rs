@@ -23,8 +23,13 @@ const REFINEMENT: f64 = 1e-2;
 /// A corrector aims at a step this much longer, and is kept if it gains this share of that.
 const CORRECTOR_REACH: f64 = 0.5;
 const CORRECTOR_GAIN: f64 = 0.01;
+/// A step is short if the mean of its two lengths is below this.
+const SHORT_STEP: f64 = 0.6;
 /// Correctors push each product to within this factor of the target.
 const NEIGHBORHOOD: f64 = 5.0;
+/// A first step without a factor of its own is tried where a factor costs this many solves, and taken if it is this long.
+const DEAR_FACTOR: f64 = 2.0;
+const LONG_STEP: f64 = 0.7;
 
 pub(super) struct PredictorCorrector<'a, T> {
     pub form: Rc<StandardForm<'a, T>>,
@@ -183,7 +188,8 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
         let high = target * T::of(NEIGHBORHOOD);
         let pull = |product: T| (product.max(low).min(high) - product).max(-high);
         let mut reached = Lengths::to_boundary(&self.newton.point, &self.direction.step);
-        for _ in 0..corrector_count(self.newton.operator.solves_per_factor()) {
+        let is_short = reached.total() < T::of(2.0 * SHORT_STEP);
+        for _ in 0..corrector_count(self.newton.operator.solves_per_factor(), is_short) {
             if reached.primal.min(reached.dual) >= T::one() - T::of(CORRECTOR_GAIN) {
                 break;
             }
@@ -230,10 +236,12 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
     }
 }
 
-/// The dearer a factorisation is in solves, the more correctors it pays for.
-fn corrector_count(solves_per_factor: f64) -> usize {
+/// The dearer a factorisation is in solves, the more correctors it pays for. A short step has the most to gain.
+fn corrector_count(solves_per_factor: f64, is_short: bool) -> usize {
     const PER_DOUBLING: f64 = 2.0;
     const AT_PAR: f64 = 1.3;
+    const LEAST_IF_SHORT: usize = 3;
     const MOST: usize = 6;
-    ((AT_PAR + PER_DOUBLING * solves_per_factor.log2()) as usize).clamp(1, MOST)
+    ((AT_PAR + PER_DOUBLING * solves_per_factor.log2()) as usize)
+        .clamp(if is_short { LEAST_IF_SHORT } else { 1 }, MOST)
 }
