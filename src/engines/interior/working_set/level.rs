@@ -18,9 +18,9 @@ use crate::support::vector;
 
 /// With the wrong columns return the next most doubtful: so many for each, and this share of the window's.
 const RETURNING_PER_WRONG: usize = 4;
-const RETURNING_SHARE: f64 = 0.2;
+const RETURNING_SHARE: f64 = 0.1;
 /// The window is widened if no more columns are wrong than this share of its own.
-const FEW: f64 = 0.02;
+const FEW: f64 = 0.1;
 
 /// The slack and the multiplier of a column on the central path at rank d, where the fates part.
 #[derive(Clone, Copy)]
@@ -36,7 +36,14 @@ impl<T: Scalar> Margins<T> {
     }
 }
 
+/// A guess is settled by a step of at least this length that leaves each absent column this share of its room. Steps
+/// shrink from there on by half or more, so that all of them together do not use up the rest.
+const SETTLING_STEP: f64 = 0.5;
+const SETTLING_ROOM: f64 = 0.5;
+
 pub(super) enum Review {
+    /// Sound, and likely to stay so.
+    Settled,
     Sound,
     FewWrong,
     ManyWrong,
@@ -56,6 +63,7 @@ pub(super) struct Level<'a, T> {
     jump: Iterate<T>,
     /// The shares of the jump that are left.
     left: Sides<T>,
+    is_step_long: bool,
 }
 
 impl<'a, T: Scalar> Level<'a, T> {
@@ -92,18 +100,14 @@ impl<'a, T: Scalar> Level<'a, T> {
             bounds,
             kept_bounds,
             left: Sides { primal: T::one(), dual: T::one() },
+            is_step_long: false,
             jump: point.clone(),
             point: point.clone(),
             saved: point,
         };
         level.lift(&inner)?;
-        let Self { jump, point, .. } = &mut level;
-        for (jump, lifted) in [&mut jump.x, &mut jump.y, &mut jump.s, &mut jump.z]
-            .into_iter()
-            .zip([&point.x, &point.y, &point.s, &point.z])
-        {
-            vector::add_scaled(jump, -T::one(), lifted);
-        }
+        level.jump.add(Sides { primal: -T::one(), dual: -T::one() }, &level.point);
+        level.point.add(level.left, &level.jump);
         Ok((level, inner))
     }
 
@@ -112,20 +116,26 @@ impl<'a, T: Scalar> Level<'a, T> {
         &self.point
     }
 
-    /// Follows a step of these lengths to the window's new point.
-    pub(super) fn review(&mut self, inner: &Iterate<T>, step: Lengths<T>) -> Result<Review, BackendError> {
+    /// Takes note of a step of these lengths in the window.
+    pub(super) fn follow(&mut self, step: Lengths<T>) {
         self.left.primal *= T::one() - step.primal;
         self.left.dual *= T::one() - step.dual;
+        self.is_step_long = step.primal.min(step.dual).as_f64() >= SETTLING_STEP;
+    }
+
+    /// Moves the outer point to the window's, and judges the guess there.
+    pub(super) fn review(&mut self, inner: &Iterate<T>) -> Result<Review, BackendError> {
+        let rooms_before: Vec<_> = self.rooms().collect();
         self.lift(inner)?;
-        let Self { point, jump, left, .. } = self;
-        vector::add_scaled(&mut point.x, left.primal, &jump.x);
-        vector::add_scaled(&mut point.s, left.primal, &jump.s);
-        vector::add_scaled(&mut point.y, left.dual, &jump.y);
-        vector::add_scaled(&mut point.z, left.dual, &jump.z);
+        self.point.add(self.left, &self.jump);
         let wrong = self.wrong_count();
+        let is_kept = |(now, before): (T, T)| now >= T::of(SETTLING_ROOM) * before;
         Ok(match wrong {
+            0 if self.is_step_long && self.rooms().zip(rooms_before).all(is_kept) => Review::Settled,
             0 => Review::Sound,
-            _ if wrong as f64 <= FEW * self.window.kept.len() as f64 => Review::FewWrong,
+            _ if wrong as f64 <= FEW * self.window.kept.len() as f64 && !self.has_run_off() => {
+                Review::FewWrong
+            }
             _ => Review::ManyWrong,
         })
     }
@@ -142,7 +152,7 @@ impl<'a, T: Scalar> Level<'a, T> {
         let open = self.roles.iter().filter(|&&role| role == Role::Open).count();
         let count = RETURNING_PER_WRONG * self.wrong_count() + (RETURNING_SHARE * open as f64) as usize;
         let mut doubts: Vec<_> =
-            (0..self.bounds.len()).filter_map(|k| Some((self.room(k, margins)?.as_f64(), k))).collect();
+            (0..self.bounds.len()).filter_map(|k| Some((self.room_in(margins, k)?.as_f64(), k))).collect();
         if count < doubts.len() {
             doubts.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
             doubts.truncate(count);
@@ -169,20 +179,33 @@ impl<'a, T: Scalar> Level<'a, T> {
         (self.point, roles)
     }
 
-    /// How many margins this bound of an absent column is from proving the guess wrong, if it can.
-    fn room(&self, k: usize, margins: Margins<T>) -> Option<T> {
+    /// The slack or multiplier of this bound that proves the guess wrong by turning negative, if its column has one.
+    #[inline]
+    fn room(&self, k: usize) -> Option<T> {
         match self.roles[self.bounds[k].column] {
-            Role::Basic => Some(self.point.s[k] / margins.slack),
-            role => (role == Role::at(&self.bounds[k])).then(|| self.point.z[k] / margins.multiplier),
+            Role::Basic => Some(self.point.s[k]),
+            role => (role == Role::at(&self.bounds[k])).then(|| self.point.z[k]),
         }
     }
 
+    fn room_in(&self, margins: Margins<T>, k: usize) -> Option<T> {
+        let is_basic = self.roles[self.bounds[k].column] == Role::Basic;
+        Some(self.room(k)? / if is_basic { margins.slack } else { margins.multiplier })
+    }
+
+    fn rooms(&self) -> impl Iterator<Item = T> {
+        (0..self.bounds.len()).filter_map(|k| self.room(k))
+    }
+
     fn wrong_count(&self) -> usize {
-        let is_wrong = |(bound, (&s, &z)): (&Bound<T>, (&T, &T))| {
-            let role = self.roles[bound.column];
-            (s < T::zero() && role == Role::Basic) || (z < T::zero() && role == Role::at(bound))
-        };
-        self.bounds.iter().zip(self.point.s.iter().zip(&self.point.z)).filter(|&pair| is_wrong(pair)).count()
+        self.rooms().filter(|&room| room < T::zero()).count()
+    }
+
+    /// A window that lacks a column may have a ray. A point that has gone along it is no place to go on from.
+    fn has_run_off(&self) -> bool {
+        let margins =
+            Margins { slack: vector::largest(&self.saved.s), multiplier: vector::largest(&self.saved.z) };
+        (0..self.bounds.len()).filter_map(|k| self.room_in(margins, k)).any(|room| room < -T::one())
     }
 
     /// Sets the outer point to the one at which the absent columns have no residuals.

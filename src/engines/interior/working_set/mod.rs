@@ -1,8 +1,8 @@
 //! Iterating on the few columns whose fate is still open.
 //!
 //! After a few iterations most columns are plainly at a bound or plainly basic. The method then goes on in a
-//! [`Window`] without them, and in time in a window of that. After each step the absent columns are looked at.
-//! A wrong guess brings them back, or the point from before the guess: it costs time, and never an answer.
+//! [`Window`] without them, and in time in a window of that. After each step the absent columns are looked at,
+//! until they have settled. A wrong guess brings them back, or the point from before the guess: it costs time, and never an answer.
 
 mod elimination;
 mod face;
@@ -50,6 +50,9 @@ pub(super) struct WorkingSet<'a, T> {
     run: PredictorCorrector<'a, T>,
     /// From the outermost window inwards.
     levels: Vec<Level<'a, T>>,
+    /// So many of the outermost levels are settled. They are reviewed again only if an answer is refused.
+    settled: usize,
+    has_offered: bool,
     ranking: Option<Ranking>,
     /// That of the iteration before, if it was in the same window or one around it.
     last_ranking: Option<Ranking>,
@@ -70,6 +73,9 @@ pub(super) struct WorkingSet<'a, T> {
 
 impl<T: Scalar> Run for WorkingSet<'_, T> {
     fn iterate(&mut self) -> Result<Outcome, Failure> {
+        if self.has_offered {
+            self.unsettle()?;
+        }
         self.narrow()?;
         let outcome = self.run.iterate();
         let is_blocked = self.run.lengths.primal.min(self.run.lengths.dual).as_f64() < BLOCKED;
@@ -108,6 +114,7 @@ impl<T: Scalar> Run for WorkingSet<'_, T> {
         }
         while let Some(candidate) = self.run.next_candidate()? {
             if self.levels.is_empty() || !self.waits() {
+                self.has_offered = true;
                 return Ok(Some(self.lift(candidate)?));
             }
         }
@@ -142,6 +149,8 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
             is_on_trial: false,
             run,
             levels: Vec::new(),
+            settled: 0,
+            has_offered: false,
             ranking: None,
             steps_back: 0,
             returns: 0,
@@ -212,17 +221,42 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
     /// Takes the new point out through each window, and acts on any objection.
     fn review(&mut self) -> Result<(), Failure> {
         self.is_on_trial = false;
+        for level in &mut self.levels {
+            level.follow(self.run.lengths);
+        }
         let mut point = &self.run.newton.point;
         let mut objection = None;
-        for (depth, level) in self.levels.iter_mut().enumerate().rev() {
-            match level.review(point, self.run.lengths)? {
-                Review::Sound => {}
+        let mut outermost_unsettled = self.levels.len();
+        for (depth, level) in self.levels.iter_mut().enumerate().skip(self.settled).rev() {
+            match level.review(point)? {
+                Review::Settled if !self.has_offered => {}
+                Review::Settled | Review::Sound => outermost_unsettled = depth,
                 Review::FewWrong if self.returns < MOST_RETURNS => objection = Some(depth),
                 Review::FewWrong | Review::ManyWrong => return self.step_back(depth),
             }
             point = level.point();
         }
-        objection.map_or(Ok(()), |depth| self.widen(depth))
+        if let Some(depth) = objection {
+            return self.widen(depth);
+        }
+        self.settled = outermost_unsettled;
+        Ok(())
+    }
+
+    /// Reviews the settled levels after all. This near to the end, it is too late to widen one.
+    fn unsettle(&mut self) -> Result<(), Failure> {
+        if self.settled == 0 {
+            return Ok(());
+        }
+        self.settled = 0;
+        let mut point = &self.run.newton.point;
+        for (depth, level) in self.levels.iter_mut().enumerate().rev() {
+            if matches!(level.review(point)?, Review::FewWrong | Review::ManyWrong) {
+                return self.step_back(depth);
+            }
+            point = level.point();
+        }
+        Ok(())
     }
 
     /// Lets the doubtful columns of this level and those within it back in, and goes on from the current point.
@@ -255,6 +289,7 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
     }
 
     fn leave(&mut self, depth: usize) -> Level<'a, T> {
+        self.settled = self.settled.min(depth);
         self.levels.truncate(depth + 1);
         self.levels.remove(depth)
     }
