@@ -27,35 +27,55 @@ use crate::support::resources::Resources;
 /// factoring the basis again on the user's.
 const REDUCED_ROWS: f64 = 0.9;
 
+/// What a plan's engine has declined: the problem before presolve, for a plan that differs only in its engine.
+pub(super) struct Declined<'p> {
+    plan: Plan,
+    stack: Stack<'p>,
+}
+
 /// Carries out a plan on the checker's problem, after the attempts in `earlier`.
-pub(super) fn attempt<T: Scalar>(
+pub(super) fn attempt<'p, T: Scalar>(
     step: Step,
     context: &Context<'_, T>,
     monitor: &mut Monitor<'_>,
-    checker: &mut Checker<'_>,
+    checker: &mut Checker<'p>,
     earlier: &[Report],
+    declined: &mut Option<Declined<'p>>,
 ) -> Result<Report, Failure> {
+    let plan = step.plan;
     let mut stack = Stack::new(checker.problem, context.resources.budget);
-    let ray = reduce(&mut stack, step.plan, context, monitor, checker);
+    let reformulated = match declined.take().filter(|last| Plan { engine: plan.engine, ..last.plan } == plan)
+    {
+        Some(last) => {
+            stack = last.stack;
+            Ok(())
+        }
+        None => reformulate(&mut stack, plan, context, monitor, checker),
+    };
+    let ray = reformulated.and_then(|()| presolve(&mut stack, plan, monitor, checker));
     let trial = Trial { step, stack: &stack, earlier };
-    let is_all_removed = step.plan.presolves && stack.problem().shape() == (0, 0);
-    match ray {
+    let is_all_removed = plan.presolves && stack.problem().shape() == (0, 0);
+    let report = match ray {
         Err(failure) => trial.run(monitor, checker, |_| Err(failure)),
         Ok(ray) if ray.is_some() || is_all_removed => {
             trial.run(monitor, checker, |task| Ok(offer_from_presolve(ray, task)))
         }
         Ok(_) => solve_by_either_method(trial, context, monitor, checker),
+    }?;
+    if plan.engine == EngineKind::Scans && matches!(report.ending, Ending::Declined) {
+        *declined = Some(Declined { plan, stack });
     }
+    Ok(report)
 }
 
-/// Pushes the plan's reductions. It returns a ray of the stack's problem if presolve has found one.
-fn reduce<T>(
+/// Pushes the plan's reductions that come before the presolve rules.
+fn reformulate<T>(
     stack: &mut Stack<'_>,
     plan: Plan,
     context: &Context<'_, T>,
     monitor: &mut Monitor<'_>,
     checker: &mut Checker<'_>,
-) -> Result<Option<Answer>, Failure> {
+) -> Result<(), Failure> {
     if plan.whitens {
         let proceed = &mut monitor.enter(Stage::Presolve);
         // The others are examined after the first factorisation, which may clear them at no cost.
@@ -72,6 +92,16 @@ fn reduce<T>(
     if plan.presolves {
         stack.push(reduce::fold(stack.problem(), stack.budget()));
     }
+    Ok(())
+}
+
+/// Applies the rules, if the plan has them. It returns a ray of the stack's problem if they have found one.
+fn presolve(
+    stack: &mut Stack<'_>,
+    plan: Plan,
+    monitor: &mut Monitor<'_>,
+    checker: &Checker<'_>,
+) -> Result<Option<Answer>, Failure> {
     // The rules would take longer than the scans, which presolve the rows that they hold.
     if plan.presolves && plan.engine != EngineKind::Scans {
         match reduce::presolve(stack.problem(), stack.budget(), &mut monitor.enter(Stage::Presolve))? {

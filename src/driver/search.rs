@@ -35,15 +35,17 @@ pub(super) fn search<T: Scalar>(
     };
     let mut feasibility = None;
 
+    let mut declined = None;
     let mut refusal = None;
     while let Some(step) = policy::next(rules, &facts, &reports) {
         if refusal.is_some() && step.plan.engine != EngineKind::Simplex {
             break;
         }
         let report = match step.plan.goal {
-            Goal::Optimum | Goal::Ray => attempt(step, context, monitor, checker, &reports)?,
+            Goal::Optimum | Goal::Ray => attempt(step, context, monitor, checker, &reports, &mut declined)?,
             Goal::Feasibility => {
-                attempt(step, context, monitor, feasibility.get_or_insert_with(new_checker), &reports)?
+                let checker = feasibility.get_or_insert_with(new_checker);
+                attempt(step, context, monitor, checker, &reports, &mut None)?
             }
         };
         // A remedy that does not fit is no reason to lose the point or the direction that there is.

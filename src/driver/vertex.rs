@@ -66,7 +66,7 @@ fn find_vertex<T: Scalar>(
     }
     for engine in [EngineKind::CleanUp, EngineKind::Crossover] {
         let step = Step { name: "crossover", plan: Plan::unreduced(Goal::Optimum, engine) };
-        report = attempt(step, context, monitor, checker, &[report])?;
+        report = attempt(step, context, monitor, checker, &[report], &mut None)?;
         if report.is_final() {
             break;
         }
