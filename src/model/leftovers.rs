@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::model::{Interval, Problem};
+use crate::support::vector;
 
 /// A computed number may be off by this share of itself, and by this much beside numbers of size 1.
 const OF_ITSELF: f64 = 1e-13;
@@ -42,17 +43,19 @@ pub(crate) fn rows_missed_by_noise(problem: &Problem<'_>, x: &[f64], activities:
     if missed.is_empty() {
         return missed;
     }
-    let mut rows = vec![[0.0, 0.0, f64::INFINITY]; activities.len()];
+    let mut terms = vec![0.0; activities.len()];
+    let mut largest = vec![0.0; activities.len()];
+    let mut least_in_use = vec![f64::INFINITY; activities.len()];
     for (line, &x) in problem.columns.iter().zip(x) {
-        line.update(&mut rows, |[terms, largest, least_in_use]: [f64; 3], a| {
-            let in_use = if x.abs() > VANISHED { a.abs() } else { f64::INFINITY };
-            [terms + (a * x).abs(), largest.max(a.abs()), least_in_use.min(in_use)]
-        });
+        line.update(&mut terms, |sum, a| sum + (a * x).abs());
+        line.update(&mut largest, |size, a| vector::larger(size, a.abs()));
+        if x.abs() > VANISHED {
+            line.update(&mut least_in_use, |size, a| vector::smaller(size, a.abs()));
+        }
     }
     missed.retain(|&i| {
-        let [terms, largest, least_in_use] = rows[i];
-        let is_noise = |value: f64| value != 0.0 && value.abs() <= noise(0.0, largest);
-        terms <= VANISHED * largest && (is_noise(bound(i)) || is_noise(least_in_use))
+        let is_noise = |value: f64| value != 0.0 && value.abs() <= noise(0.0, largest[i]);
+        terms[i] <= VANISHED * largest[i] && (is_noise(bound(i)) || is_noise(least_in_use[i]))
     });
     missed
 }

@@ -36,6 +36,27 @@ pub(crate) struct Line<'a, T> {
     run_from: Option<usize>,
 }
 
+/// New places for some indices, in their old order.
+pub(crate) struct Renumbering<'a> {
+    places: &'a [Option<usize>],
+    /// The stretches of indices whose places follow each other. A gapless line is copied by those.
+    runs: Vec<Range<usize>>,
+}
+
+impl<'a> Renumbering<'a> {
+    pub(crate) fn new(places: &'a [Option<usize>]) -> Self {
+        let mut runs = Vec::new();
+        let mut start = 0;
+        for run in places.chunk_by(|a, b| a.map(|place| place + 1) == *b) {
+            if run[0].is_some() {
+                runs.push(start..start + run.len());
+            }
+            start += run.len();
+        }
+        Self { places, runs }
+    }
+}
+
 impl<T> Default for Lines<T> {
     fn default() -> Self {
         Self {
@@ -230,10 +251,29 @@ impl<T: Scalar> Lines<T> {
     pub(crate) fn renumbered(&self, places: &[Option<usize>]) -> Self {
         let mut copy = Self::default();
         copy.reserve(self.entries());
+        let renumbering = Renumbering::new(places);
         for line in self.iter() {
-            copy.push(line.iter().filter_map(|(index, value)| Some((places[index]?, value))));
+            copy.push_renumbered(line, &renumbering);
         }
         copy
+    }
+
+    /// Appends a line of another matrix, without the indices that have no place.
+    pub(crate) fn push_renumbered(&mut self, line: Line<'_, T>, renumbering: &Renumbering<'_>) {
+        let Renumbering { places, runs } = renumbering;
+        let Some(first) = line.run_from else {
+            return self.push(line.iter().filter_map(|(index, value)| Some((places[index]?, value))));
+        };
+        let end = first + line.len();
+        let later = &runs[runs.partition_point(|run| run.end <= first)..];
+        for run in later.iter().take_while(|run| run.start < end) {
+            let start = run.start.max(first);
+            let values = &line.values[start - first..run.end.min(end) - first];
+            let place = places[start].unwrap_or_default() as u32;
+            self.indices.extend(place..place + values.len() as u32);
+            self.values.extend_from_slice(values);
+        }
+        self.end_line();
     }
 
     /// How many entries each index has in the lines that `counts`. Gapless lines are not read.
@@ -303,6 +343,12 @@ impl<'a, T: Scalar> Line<'a, T> {
     #[inline]
     pub(crate) fn iter(self) -> impl Iterator<Item = (usize, T)> + Clone + 'a {
         self.indices.iter().zip(self.values).map(|(&index, &value)| (index as usize, value))
+    }
+
+    /// The values at these indices, if the line is gapless and has them all.
+    #[inline]
+    pub(crate) fn stretch(self, indices: Range<usize>) -> Option<&'a [T]> {
+        self.values.get(indices.start.checked_sub(self.run_from?)?..)?.get(..indices.len())
     }
 
     /// At most `count` entries, spread evenly. Neighbours are often alike: data comes sorted or in groups.

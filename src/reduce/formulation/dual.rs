@@ -12,7 +12,7 @@ use crate::model::{Answer, Interval, Problem};
 use crate::reduce::singletons::Singletons;
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
-use crate::support::sparse::Lines;
+use crate::support::sparse::{Lines, add_lines};
 use crate::support::vector;
 
 /// The dual is solved when it has at most this share of the rows.
@@ -134,14 +134,18 @@ impl Recovery {
     }
 
     fn values(&self, problem: &Problem<'_>, multipliers: &[f64], as_direction: bool) -> Vec<f64> {
-        let mut activities = vec![0.0; problem.shape().0];
         let mut x = vec![0.0; problem.shape().1];
         for (&j, multiplier) in self.kept.iter().zip(multipliers) {
             let bounds =
                 if as_direction { problem.column_bounds[j].directions() } else { problem.column_bounds[j] };
             x[j] = bounds.clamp(-multiplier * self.scaling.columns[j]);
-            problem.columns.line(j).add_to(&mut activities, x[j]);
         }
+        if self.kept.len() == x.len() {
+            return x;
+        }
+        let mut activities = vec![0.0; problem.shape().0];
+        let terms: Vec<_> = self.kept.iter().map(|&j| (problem.columns.line(j), x[j])).collect();
+        add_lines(&mut activities, &terms);
         let mut scratch = Vec::new();
         for (i, activity) in activities.into_iter().enumerate() {
             self.singletons.balance(i, activity, as_direction, &mut x, &mut scratch);
@@ -178,19 +182,28 @@ impl<'a> Vectors<'a> for Rows<'a, '_> {
     fn fill<T: Scalar>(&self, rows: &[usize], out: &mut [T]) {
         // This is a transpose: a strip of rows at a time keeps its output in cache.
         const STRIP: usize = 64;
-        let places = vector::places(rows, self.counts.len());
         let height = self.kept.len();
         let lines: Vec<_> = self.kept.iter().map(|&j| self.matrix.line(j)).collect();
-        let row_scales = vector::pick(&self.scaling.rows, rows);
         let first = rows.first().map_or(0, |&i| i as u32);
         let mut cursors: Vec<_> =
             lines.iter().map(|line| line.indices.partition_point(|&i| i < first)).collect();
-        for last in rows.chunks(STRIP).map(|strip| strip[strip.len() - 1] as u32) {
+        let places = vector::places(rows, self.counts.len());
+        for (number, (strip, out)) in rows.chunks(STRIP).zip(out.chunks_mut(STRIP * height)).enumerate() {
+            let row_scales = vector::pick(&self.scaling.rows, strip);
+            let span = strip[0]..strip[strip.len() - 1] + 1;
             for (k, (line, cursor)) in lines.iter().zip(&mut cursors).enumerate() {
                 let scale = self.scaling.columns[self.kept[k]];
-                let count = line.indices[*cursor..].iter().take_while(|&&i| i <= last).count();
+                if let Some(values) = line.stretch(span.clone()).filter(|values| values.len() == strip.len())
+                {
+                    for ((out, &a), &by) in out.chunks_exact_mut(height).zip(values).zip(&row_scales) {
+                        out[k] = T::of(a * by * scale);
+                    }
+                    *cursor = span.end - line.indices[0] as usize;
+                    continue;
+                }
+                let count = line.indices[*cursor..].iter().take_while(|&&i| (i as usize) < span.end).count();
                 for (&i, &a) in line.indices[*cursor..][..count].iter().zip(&line.values[*cursor..]) {
-                    if let Some(place) = places[i as usize] {
+                    if let Some(place) = places[i as usize].map(|place| place - number * STRIP) {
                         out[place * height + k] = T::of(a * row_scales[place] * scale);
                     }
                 }

@@ -7,7 +7,8 @@ use std::collections::{BTreeMap, btree_map};
 use std::iter::Zip;
 use std::slice;
 
-use crate::support::sparse::Lines;
+use crate::support::sparse::{Lines, Renumbering};
+use crate::support::vector;
 
 pub(super) struct Matrix<'a> {
     by_columns: &'a Lines<f64>,
@@ -119,13 +120,16 @@ impl<'a> Matrix<'a> {
     pub(super) fn into_remainder(mut self) -> Lines<f64> {
         self.by_rows.take();
         self.rows.edited = Vec::new();
-        let mut places = vec![0; self.rows.lengths.len()];
-        for (place, i) in self.rows().enumerate() {
-            places[i] = place;
-        }
+        let places = vector::places(&Vec::from_iter(self.rows()), self.rows.lengths.len());
+        let renumbering = Renumbering::new(&places);
         let mut lines = Lines::default();
+        lines.reserve(self.columns.lengths.iter().flatten().map(|&length| length as usize).sum());
         for j in self.columns() {
-            lines.push(self.column(j).map(|(i, a)| (places[i], a)));
+            if self.is_column_edited(j) {
+                lines.push(self.column(j).filter_map(|(i, a)| Some((places[i]?, a))));
+            } else {
+                lines.push_renumbered(self.by_columns.line(j), &renumbering);
+            }
         }
         lines.shrink_to_fit();
         lines
