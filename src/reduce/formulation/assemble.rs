@@ -1,20 +1,23 @@
 //! Laying the variables of a standard form out as a dense block and sparse columns.
 
+use std::ops::Range;
 use std::rc::Rc;
 
-use omega_lp_backend::{DenseBackend, Matrix, Scalar};
+use omega_lp_backend::{BackendError, DenseBackend, Matrix, Scalar};
 
 use crate::linalg::standard::{Block, Constraints, StandardForm, filled, is_dense};
 use crate::model::Interval;
 use crate::support::dense::Shorthand;
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
-use crate::support::parallel::ThreadsOf;
+use crate::support::parallel::{self, ThreadsOf};
 use crate::support::sparse::Lines;
 use crate::support::{fingerprint, vector};
 
 /// Fewer repeated columns than one in this many cost less than the copy that would remove them.
 const COLUMNS_PER_REPEAT: usize = 8;
+/// So many rows mostly show that there are as few, and then the others need not be read.
+const EARLY_LOOK: usize = 16;
 
 /// A variable of the standard form, already scaled.
 pub(super) struct Variable {
@@ -111,29 +114,25 @@ fn merge_parallel_columns<'a, T: Scalar>(
     members: &mut [(usize, T)],
     backend: &dyn DenseBackend<T>,
 ) -> Result<Block<'a, T>, Failure> {
-    let (rows, cols) = block.unscaled().shape();
-    let epsilon = T::rounding_error().as_f64();
-    let probes = Matrix::from_fn(rows, 2, |i, k| T::of(vector::scatter(2 * i + k)) * block.row_scales[i]);
-    let mut products = Matrix::zeros(cols, 2);
-    for k in 0..2 {
-        backend.multiply(products.column_mut(k), block.unscaled().transpose(), probes.column(k))?;
-    }
-    let print =
-        |j: usize| (fingerprint::fingerprint(products[(j, 0)].as_f64(), products[(j, 1)].as_f64()), j);
-
-    let mut alike = Vec::new();
-    fingerprint::merge_alike((0..cols).map(print).collect(), 64.0 * epsilon, |kept, other| {
-        alike.push([kept, other]);
-        true
-    });
-    if alike.len() * COLUMNS_PER_REPEAT < cols {
+    let cols = block.cols();
+    let are_few = |pairs: &[[usize; 2]]| pairs.len() * COLUMNS_PER_REPEAT < cols;
+    if block.rows() > 2 * EARLY_LOOK && are_few(&alike_columns(&block, EARLY_LOOK, backend)?) {
         return Ok(block);
     }
+    let alike = alike_columns(&block, block.rows(), backend)?;
+    if are_few(&alike) {
+        return Ok(block);
+    }
+    let pool = &ThreadsOf(backend);
+    let compare = |range: Range<usize>| -> Vec<_> {
+        alike[range].iter().map(|&[kept, other]| block.multiple(kept, other)).collect()
+    };
+    let multiples =
+        parallel::map(pool, parallel::ranges(pool, alike.len(), |_| block.rows()), &compare).concat();
     let mut stored: Vec<_> = (0..cols).map(|j| (j, T::one())).collect();
-    for [kept, other] in alike {
-        let pairs = block.column(kept).zip(block.column(other)).map(|(a, b)| (a.as_f64(), b.as_f64()));
-        if let Some(multiple) = fingerprint::multiple(pairs, epsilon) {
-            stored[other] = (kept, T::of(multiple));
+    for (&[kept, other], multiple) in alike.iter().zip(multiples) {
+        if let Some(multiple) = multiple {
+            stored[other] = (kept, multiple);
         }
     }
     let kept: Vec<_> = (0..cols).filter(|&j| stored[j].0 == j).collect();
@@ -141,5 +140,36 @@ fn merge_parallel_columns<'a, T: Scalar>(
         let (column, multiple) = stored[member.0];
         *member = (kept.partition_point(|&j| j < column), multiple);
     }
-    Ok(block.retain(&kept, &ThreadsOf(backend)))
+    Ok(block.retain(&kept, pool))
+}
+
+/// Pairs of columns that look parallel in so many of the last rows. The first of a pair is in no pair as the second.
+fn alike_columns<T: Scalar>(
+    block: &Block<'_, T>,
+    rows: usize,
+    backend: &dyn DenseBackend<T>,
+) -> Result<Vec<[usize; 2]>, BackendError> {
+    let first = block.rows() - rows;
+    let probes =
+        Matrix::from_fn(rows, 2, |i, k| T::of(vector::scatter(2 * i + k)) * block.row_scales[first + i]);
+    let mut products = Matrix::zeros(block.cols(), 2);
+    for k in 0..2 {
+        backend.multiply(
+            products.column_mut(k),
+            block.unscaled().block(first.., ..).transpose(),
+            probes.column(k),
+        )?;
+    }
+    // Columns without an entry in these rows may be parallel too.
+    let print = |j: usize| match [0, 1].map(|k| products[(j, k)].as_f64()) {
+        [0.0, 0.0] => (0.0, j),
+        [a, b] => (fingerprint::fingerprint(a, b), j),
+    };
+    let mut alike = Vec::new();
+    let rounding = 64.0 * T::rounding_error().as_f64();
+    fingerprint::merge_alike((0..block.cols()).map(print).collect(), rounding, |kept, other| {
+        alike.push([kept, other]);
+        true
+    });
+    Ok(alike)
 }

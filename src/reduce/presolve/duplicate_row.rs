@@ -8,7 +8,9 @@ use crate::model::{Answer, BasicPoint, BasisStatus, Interval};
 use crate::support::{fingerprint, vector};
 
 /// In a dense model this many columns tell the rows apart, so the others need not be read.
-const EARLY_LOOK: usize = 16;
+const EARLY_LOOK: usize = 20;
+/// So many of them are the last ones. Only those tell apart the two rows of `-t <= a'x - b <= t`.
+const FROM_THE_END: usize = 4;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     let mut result = Ok(());
@@ -27,7 +29,10 @@ fn fingerprints(work: &Work<'_>) -> Vec<(f64, usize)> {
     };
     let harmless = harmless_repeats(work);
     let mut sums = vec![[0.0; 2]; work.row_bounds.len()];
-    for (count, j) in work.matrix.columns().enumerate() {
+    let mut columns = Vec::from_iter(work.matrix.columns());
+    let last = FROM_THE_END.min(columns.len());
+    columns.rotate_right(last);
+    for (count, j) in columns.into_iter().enumerate() {
         let first = vector::scatter(2 * j);
         let second = vector::scatter(2 * j + 1);
         work.matrix.update(j, &mut sums, |sum, a| [sum[0] + first * a, sum[1] + second * a]);
