@@ -149,7 +149,6 @@ impl Sample<'_> {
         let mut gram = Matrix::zeros(count, count);
         // Each vector is divided by the first size that it shows, so that its squares stay in range.
         let mut sizes = vec![0.0; count];
-        let mut scratch = Vec::new();
         for mut strip in self.weighted_strips() {
             Failure::unless(proceed())?;
             for (k, size) in sizes.iter_mut().enumerate() {
@@ -158,8 +157,7 @@ impl Sample<'_> {
                 }
                 vector::scale(strip.column_mut(k), size.max(f64::MIN_POSITIVE).recip());
             }
-            let ones = vec![1.0; strip.rows()];
-            backend.gram(gram.view_mut(), Accum::Add, strip.view().transpose(), &ones, &mut scratch)?;
+            backend.matmul_lower(gram.view_mut(), Accum::Add, 1.0, strip.view().transpose(), strip.view())?;
         }
         let mut scales: Vec<_> = (0..count).map(|k| gram[(k, k)].max(1.0).sqrt().recip()).collect();
         mirror_scaled(backend, gram.view_mut(), &scales);

@@ -12,8 +12,10 @@ const FAIR_ENTRY: f64 = 30.0;
 const FEW: usize = 200;
 /// With this many entries for each vector, examining them costs less than a first factor.
 const ENTRIES_PER_VECTOR: usize = 10;
-/// A strip has this many entries of each vector, which is enough for a product to run at full speed.
-const STRIP: usize = 512;
+/// A strip has at least this many entries of each vector, which is enough for a product to run at full speed, and
+/// this many in all, which is enough for a second thread.
+const SHORTEST_STRIP: usize = 512;
+const STRIP_ENTRIES: usize = 1 << 17;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Axis {
@@ -74,7 +76,7 @@ impl Vectors {
     ) -> impl Iterator<Item = (&'a [usize], Matrix<f64>)> {
         let rows = if self.axis == Axis::Rows { problem.shape().0 } else { 0 };
         let vector_of_row = if rows > 0 { vector::places(&self.indices, rows) } else { Vec::new() };
-        places.chunks(STRIP).map(move |places| {
+        places.chunks(self.strip_len()).map(move |places| {
             let mut strip = Matrix::zeros(places.len(), self.indices.len());
             match self.axis {
                 Axis::Columns => self.read_columns(problem, places, &mut strip),
@@ -86,7 +88,11 @@ impl Vectors {
 
     /// The memory of one strip.
     pub(crate) fn strip_bytes(&self) -> f64 {
-        (size_of::<f64>() * STRIP * self.indices.len()) as f64
+        (size_of::<f64>() * self.strip_len() * self.indices.len()) as f64
+    }
+
+    fn strip_len(&self) -> usize {
+        (STRIP_ENTRIES / self.indices.len()).min(self.len).max(SHORTEST_STRIP)
     }
 
     fn read_columns(&self, problem: &Problem<'_>, rows: &[usize], strip: &mut Matrix<f64>) {
@@ -95,7 +101,11 @@ impl Vectors {
         for (k, &j) in self.indices.iter().enumerate() {
             let line = problem.columns.line(j);
             let out = strip.column_mut(k);
-            if line.len() == self.len || end - first > rows.len() {
+            if let Some(values) = line.stretch(first..end).filter(|values| values.len() == rows.len()) {
+                out.copy_from_slice(values);
+                continue;
+            }
+            if end - first > rows.len() {
                 vector::assign(out, |place| line.get(rows[place]));
                 continue;
             }
