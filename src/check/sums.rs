@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::model::Problem;
-use crate::support::exact::{ExactSum, ROUNDING};
+use crate::support::exact::{ExactSum, ExactSums, ROUNDING};
 use crate::support::parallel::{self, Pool};
 use crate::support::sparse::Line;
 use crate::support::vector::{self, larger, smaller};
@@ -119,11 +119,17 @@ impl Sums {
     pub(super) fn make_exact(&mut self, problem: &Problem<'_>, x: &[f64], y: &[f64], pool: &dyn Pool) {
         let Self { rows, columns } = self;
         let mut activities = || {
-            let mut values = vec![ExactSum::default(); y.len()];
+            let mut values = ExactSums::zeros(y.len());
             for (line, &x) in problem.columns.iter().zip(x).filter(|&(_, &x)| x != 0.0) {
-                line.update(&mut values, |sum, a| sum.plus_product(a, x));
+                if line.is_gapless() {
+                    values.add_scaled(line.indices[0] as usize, x, line.values);
+                } else {
+                    line.iter().for_each(|(i, a)| values.add_product(i, a, x));
+                }
             }
-            rows.iter_mut().zip(values).for_each(|(row, value)| row.value = value);
+            for (i, row) in rows.iter_mut().enumerate() {
+                row.value = values.get(i);
+            }
         };
         let mut prices = || {
             for (line, column) in problem.columns.iter().zip(&mut *columns).filter(|(_, sum)| sum.terms > 0.0)

@@ -5,16 +5,17 @@
 //! column may be replaced by any combination that contains it, and so may an equation: the model stays the same.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
-use omega_lp_backend::{DenseBackend, Matrix, Proceed};
+use omega_lp_backend::{Accum, DenseBackend, Matrix, Proceed};
 
 use super::{Reduced, Reduction, ReductionKind};
 use crate::linalg::dependence::{Axis, Dependence, Vectors};
 use crate::model::{Answer, BasicPoint, BasisStatus, Interval, Problem};
-use crate::support::dense::Shorthand;
 use crate::support::exact::{ExactSum, exact_product};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
+use crate::support::parallel::{self, ThreadsOf};
 use crate::support::sparse::Lines;
 use crate::support::vector;
 
@@ -138,7 +139,10 @@ impl Whitening {
         columns.reserve(problem.columns.entries());
         for &j in &self.kept {
             match self.replacements[j] {
-                Some(k) => columns.push(combined.column(k).iter().copied().enumerate()),
+                Some(k) => {
+                    columns.extend_line(0..combined.rows() as u32, combined.column(k));
+                    columns.end_line();
+                }
                 None => columns.push_line(problem.columns.line(j)),
             }
             costs.push(self.replacements[j].map_or(problem.costs[j], |k| combined_costs[k]));
@@ -197,16 +201,19 @@ fn combined_entries(
     if growth.is_empty() {
         return Ok(combined);
     }
+    let pool = &ThreadsOf(backend);
+    let exact: Vec<_> = (0..growth.len()).filter(|&k| growth[k] >= EXACT_FROM).collect();
     for (places, strip) in vectors.strips(problem, &Vec::from_iter(0..vectors.len)) {
         Failure::unless(proceed())?;
-        let plain = backend.product(strip.view(), combinations.view())?;
-        for (k, &growth) in growth.iter().enumerate() {
-            let out = &mut combined.column_mut(k)[places[0]..][..places.len()];
-            if growth >= EXACT_FROM {
-                exact_product(out, &strip, combinations.column(k));
-            } else {
-                out.copy_from_slice(plain.column(k));
-            }
+        let rows = places[0]..places[0] + places.len();
+        let plain = combined.view_mut().block(rows.clone(), ..);
+        backend.matmul(plain, Accum::Replace, 1.0, strip.view(), combinations.view())?;
+        let products = |range: Range<usize>| -> Vec<_> {
+            exact[range].iter().map(|&k| exact_product(&strip, combinations.column(k))).collect()
+        };
+        let ranges = parallel::ranges(pool, exact.len(), |_| strip.as_slice().len());
+        for (&k, product) in exact.iter().zip(parallel::map(pool, ranges, &products).into_iter().flatten()) {
+            combined.column_mut(k)[rows.clone()].copy_from_slice(&product);
         }
     }
     Ok(combined)

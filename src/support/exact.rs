@@ -60,19 +60,46 @@ impl ExactSum {
     }
 }
 
-/// `out = a * factors`, with each entry rounded once.
-pub(crate) fn exact_product(out: &mut [f64], a: &Matrix<f64>, factors: &[f64]) {
-    // The two parts of the sums lie apart, so that the loop vectorises.
-    let mut errors = vec![0.0; out.len()];
-    out.fill(0.0);
-    for (k, &factor) in factors.iter().enumerate().filter(|&(_, &factor)| factor != 0.0) {
-        for ((rounded, error), &entry) in out.iter_mut().zip(&mut errors).zip(a.column(k)) {
+/// A vector of [`ExactSum`]s. Their two parts lie apart, so that its loops vectorise.
+pub(crate) struct ExactSums {
+    rounded: Vec<f64>,
+    errors: Vec<f64>,
+}
+
+impl ExactSums {
+    pub(crate) fn zeros(len: usize) -> Self {
+        Self { rounded: vec![0.0; len], errors: vec![0.0; len] }
+    }
+
+    pub(crate) fn get(&self, i: usize) -> ExactSum {
+        ExactSum { rounded: self.rounded[i], error: self.errors[i] }
+    }
+
+    pub(crate) fn add_product(&mut self, i: usize, a: f64, b: f64) {
+        let sum = self.get(i).plus_product(a, b);
+        self.rounded[i] = sum.rounded;
+        self.errors[i] = sum.error;
+    }
+
+    /// Adds `factor * entries` to the sums from `first` on.
+    pub(crate) fn add_scaled(&mut self, first: usize, factor: f64, entries: &[f64]) {
+        for ((rounded, error), &entry) in
+            self.rounded[first..].iter_mut().zip(&mut self.errors[first..]).zip(entries)
+        {
             let sum = ExactSum { rounded: *rounded, error: *error }.plus_product(entry, factor);
             *rounded = sum.rounded;
             *error = sum.error;
         }
     }
-    out.iter_mut().zip(errors).for_each(|(rounded, error)| *rounded += error);
+}
+
+/// `a * factors`, with each entry rounded once.
+pub(crate) fn exact_product(a: &Matrix<f64>, factors: &[f64]) -> Vec<f64> {
+    let mut sums = ExactSums::zeros(a.rows());
+    for (k, &factor) in factors.iter().enumerate().filter(|&(_, &factor)| factor != 0.0) {
+        sums.add_scaled(0, factor, a.column(k));
+    }
+    (0..a.rows()).map(|i| sums.get(i).value()).collect()
 }
 
 /// What rounding took from `product`. By Dekker's halves, since `mul_add` is a slow call on a baseline x86-64.
