@@ -37,9 +37,9 @@ impl<T: Scalar> Margins<T> {
 }
 
 /// A guess is settled by a step of at least this length that leaves each absent column this share of its room. Steps
-/// shrink from there on by half or more, so that all of them together do not use up the rest.
+/// shrink from there on by half or more, so that all of them together seldom use up the rest.
 const SETTLING_STEP: f64 = 0.5;
-const SETTLING_ROOM: f64 = 0.5;
+const SETTLING_ROOM: f64 = 0.75;
 
 pub(super) enum Review {
     /// Sound, and likely to stay so.

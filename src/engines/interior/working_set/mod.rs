@@ -2,7 +2,8 @@
 //!
 //! After a few iterations most columns are plainly at a bound or plainly basic. The method then goes on in a
 //! [`Window`] without them, and in time in a window of that. After each step the absent columns are looked at,
-//! until they have settled. A wrong guess brings them back, or the point from before the guess: it costs time, and never an answer.
+//! until they have settled. A wrong guess brings them back, or the point from before the guess: it costs time,
+//! and never an answer.
 
 mod elimination;
 mod face;
