@@ -436,3 +436,30 @@ pub(crate) fn side_by_side(
         ))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gapless_lines_are_renumbered_as_others_are() {
+        let mut lines = Lines::default();
+        let entry = |index: usize| (index, index as f64 + 0.5);
+        for indices in [0..90, 7..40, 30..50, 55..90] {
+            lines.push(indices.map(entry));
+        }
+        lines.push((0..90).step_by(4).map(entry));
+        assert_eq!(lines.iter().filter(|line| line.is_gapless()).count(), 4);
+
+        for dropped in [0..0, 0..10, 20..21, 25..60, 80..90, 0..90] {
+            let kept = Vec::from_iter((0..90).filter(|index| !dropped.contains(index)));
+            let places = vector::places(&kept, 90);
+            let renumbered = lines.renumbered(&places);
+            assert_eq!(renumbered.len(), lines.len());
+            for (new, old) in renumbered.iter().zip(lines.iter()) {
+                let expected = old.iter().filter_map(|(index, value)| Some((places[index]?, value)));
+                assert!(new.iter().eq(expected), "{dropped:?}");
+            }
+        }
+    }
+}

@@ -4,7 +4,7 @@ use omega_lp::{Model, Solution, Status};
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 
-use crate::common::{assert_optimum, assert_proved, random_matrix, rng};
+use crate::common::{assert_optimum, assert_proved, random_matrix, rng, standard_model};
 use crate::planted::{plant_in, sparse_vector};
 use crate::spy::{Gram, solve_watched};
 
@@ -100,4 +100,14 @@ fn repeated_samples_count_as_often_as_they_come() {
     assert_proved(&repeated, &solution);
     assert_optimum(&solution, weighted.solve().unwrap().objective().unwrap(), 1e-7);
     assert!(solution.attempts() == ["usual"] && grams.last().unwrap().columns == 200, "{grams:?}");
+}
+
+#[test]
+fn a_dear_factor_serves_both_the_first_point_and_its_step() {
+    let spare_factors = |rows, columns| {
+        let (solution, grams) = solve_watched(&standard_model(0, rows, columns));
+        grams.len() as u64 - solution.iterations()
+    };
+    assert_eq!(spare_factors(250, 600), 0);
+    assert_eq!(spare_factors(10, 30), 1);
 }

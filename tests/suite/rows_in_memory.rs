@@ -1,8 +1,13 @@
 //! Tall models in memory, and their duals, which are solved by scans without being asked.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use omega_lp::{Column, Iteration, MatRef, Model, Sense, Solution, Solver, Status};
+use omega_lp::backend::{Accum, BackendError, Portable};
+use omega_lp::{
+    Column, DenseBackend, Iteration, MatMut, MatRef, Model, Observer, Sense, Solution, Solver, Status,
+};
 
 use crate::common::{assert_optimum, assert_proved};
 use crate::table::{Table, free, regression};
@@ -105,4 +110,51 @@ fn what_scans_do_not_prove_is_left_to_the_ordinary_solve() {
     assert_proved(&unbounded, &found);
 
     assert_eq!(regression(4, 2000, 3, 0.5).whole(&free(3)).solve().unwrap().attempts(), ["usual"]);
+}
+
+/// It counts its products.
+#[derive(Default)]
+struct Counting(AtomicUsize);
+
+impl DenseBackend<f64> for Counting {
+    fn matmul(
+        &self,
+        out: MatMut<f64>,
+        accum: Accum,
+        alpha: f64,
+        a: MatRef<f64>,
+        b: MatRef<f64>,
+    ) -> Result<(), BackendError> {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        Portable.matmul(out, accum, alpha, a, b)
+    }
+}
+
+/// The scans decline to serve it.
+struct WantsValues;
+
+impl Observer for WantsValues {
+    fn observe(&mut self, _: &Iteration) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    fn wants_values(&self) -> bool {
+        true
+    }
+}
+
+#[test]
+fn what_the_scans_decline_is_not_whitened_again() {
+    let nearly_parallel = |i: usize| {
+        let t = (i as f64).sin();
+        (vec![1.0, t, t + 1e-7 * (i as f64).cos()], t + (7.0 * i as f64).sin())
+    };
+    let model = Table::of(ROWS, 0.5, nearly_parallel).whole(&free(3));
+    let products = |scans| {
+        let backend = Arc::new(Counting::default());
+        let solver = Solver::with_backend(Arc::clone(&backend)).scans(scans);
+        assert_proved(&model, &solver.solve_observed(&model, &mut WantsValues).unwrap());
+        backend.0.load(Ordering::Relaxed)
+    };
+    assert_eq!(products(true), products(false));
 }

@@ -10,6 +10,8 @@ pub(crate) struct Gram {
     pub rows: usize,
     pub columns: usize,
     pub is_single: bool,
+    /// The entries of the largest matrix that was multiplied after this Gram matrix, and before the next.
+    pub entries_read: usize,
 }
 
 #[derive(Default, Clone)]
@@ -24,6 +26,9 @@ impl<T: Scalar> DenseBackend<T> for Spy {
         a: MatRef<'_, T>,
         b: MatRef<'_, T>,
     ) -> Result<(), BackendError> {
+        if let Some(last) = self.0.lock().unwrap().last_mut() {
+            last.entries_read = last.entries_read.max(a.rows() * a.cols());
+        }
         Portable.matmul(out, accum, alpha, a, b)
     }
 
@@ -39,6 +44,7 @@ impl<T: Scalar> DenseBackend<T> for Spy {
             rows: a.rows(),
             columns: a.cols(),
             is_single: size_of::<T>() == 4,
+            entries_read: 0,
         });
         Portable.gram(out, accum, a, weights, scratch)
     }

@@ -163,6 +163,17 @@ impl DenseBackend<f64> for Largest {
         Portable.gram(out, accum, a, weights, scratch)
     }
 
+    fn matmul_lower(
+        &self,
+        out: MatMut<f64>,
+        accum: Accum,
+        alpha: f64,
+        a: MatRef<f64>,
+        b: MatRef<f64>,
+    ) -> Result<(), BackendError> {
+        Portable.matmul_lower(out, accum, alpha, a, b)
+    }
+
     fn solve_triangular(
         &self,
         a: MatRef<f64>,

@@ -29,6 +29,15 @@ fn minimax(features: &[Vec<f64>], targets: &[f64]) -> Model {
     model
 }
 
+/// Heavy tails give a few samples a say in directions of their own.
+fn heavy_tailed_minimax(seed: u64) -> Model {
+    let rng = &mut rng(seed);
+    let mut draw = || rng.random_range(-1.0..1.0_f64) / rng.random_range(0.01..1.0_f64);
+    let features: Vec<Vec<_>> = (0..2500).map(|_| (0..20).map(|_| draw().powi(3)).collect()).collect();
+    let targets: Vec<_> = (0..2500).map(|_| draw()).collect();
+    minimax(&features, &targets)
+}
+
 #[test]
 fn a_wide_model_ends_on_few_of_its_columns() {
     for seed in 0..3 {
@@ -86,12 +95,7 @@ fn wrong_guesses_are_taken_back() {
     let mut widened = 0;
     let mut stepped_back = 0;
     for seed in 0..12 {
-        // Heavy tails give a few samples a say in directions of their own.
-        let rng = &mut rng(seed);
-        let mut draw = || rng.random_range(-1.0..1.0_f64) / rng.random_range(0.01..1.0_f64);
-        let features: Vec<Vec<_>> = (0..2500).map(|_| (0..20).map(|_| draw().powi(3)).collect()).collect();
-        let targets: Vec<_> = (0..2500).map(|_| draw()).collect();
-        let (_, grams) = solve(&minimax(&features, &targets));
+        let (_, grams) = solve(&heavy_tailed_minimax(seed));
         let sizes: Vec<_> =
             grams.iter().map(|gram| gram.columns).skip_while(|&columns| columns < 5000).collect();
         for k in (1..sizes.len()).filter(|&k| sizes[k] > sizes[k - 1]) {
@@ -131,4 +135,39 @@ fn a_degenerate_optimum_is_found_while_the_gap_is_still_wide() {
         let found: Vec<_> = solution.values().chunks(2).map(|halves| halves[0] - halves[1]).collect();
         assert!(distance(&found, &signal) < 1e-12, "seed {seed}");
     }
+}
+
+#[test]
+fn absent_columns_are_not_read_once_they_have_settled() {
+    for seed in 0..3 {
+        let (_, grams) = solve(&standard_model(seed, 30, 6000));
+        let reads_all = |gram: &&Gram| gram.entries_read >= 30 * 6000;
+        let in_windows = Vec::from_iter(grams.iter().filter(|gram| gram.columns < 3000));
+        assert!(reads_all(&in_windows[0]), "{grams:?}");
+        assert!(in_windows.iter().filter(|gram| !reads_all(gram)).count() >= 2, "{grams:?}");
+    }
+}
+
+#[test]
+fn a_guess_that_turns_wrong_after_it_has_settled_is_taken_back_too() {
+    for seed in [5, 34] {
+        let (_, grams) = solve(&heavy_tailed_minimax(seed));
+        let is_whole = |gram: &Gram| gram.columns >= 5000;
+        let settled = grams.iter().position(|gram| gram.columns < 1000 && gram.entries_read < 20 * 5000);
+        assert!(grams[settled.unwrap()..].iter().any(is_whole), "{grams:?}");
+    }
+}
+
+#[test]
+fn a_window_whose_point_has_run_off_is_given_up() {
+    // To widen it takes 15 iterations.
+    assert!(solve(&heavy_tailed_minimax(17)).0.iterations() <= 12);
+}
+
+#[test]
+fn short_steps_get_more_correctors() {
+    // With one corrector each they take 67 iterations.
+    let iterations: u64 =
+        [7, 30, 61].map(|seed| solve(&heavy_tailed_minimax(seed)).0.iterations()).iter().sum();
+    assert!(iterations <= 50, "{iterations}");
 }
