@@ -8,7 +8,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-use omega_lp::backend::{Accum, BackendError, Faer, Portable, Strassen, Triangle};
+use omega_lp::backend::rough::{RoughBackend, RoughMatrix};
+use omega_lp::backend::{Accum, BackendError, Faer, Portable, ShortIntegers, Strassen, Triangle};
 use omega_lp::{
     DenseBackend, MatMut, MatRef, Matrix, Model, NormalEquations, Sense, Solution, Solver, Status,
 };
@@ -176,7 +177,7 @@ fn profile() {
     let (mut rest, single) =
         (solution.time().as_secs_f64(), backend.single.as_deref().expect("a backend for f32"));
     println!("1000 x 2000: {:.0} ms, {} iterations", 1e3 * rest, solution.iterations());
-    for (precision, timed) in [("f32", single), ("f64", &backend)] {
+    for (precision, timed) in [("f32 or short integers", single), ("f64", &backend)] {
         for (name, [nanoseconds, flops]) in OPERATIONS.iter().zip(&timed.totals) {
             let [nanoseconds, flops] = [nanoseconds, flops].map(|total| total.load(Ordering::Relaxed) as f64);
             println!(
@@ -206,9 +207,9 @@ where
 
 const OPERATIONS: [&str; 4] = ["Gram", "Cholesky", "passes over A", "triangular solves"];
 
-/// faer, with the time and the flops of each kind of operation added up.
+/// The default backend, with the time and the flops of each kind of operation added up.
 struct Timed {
-    faer: Faer,
+    faer: ShortIntegers<Faer>,
     totals: [[AtomicU64; 2]; 4],
     single: Option<Box<Timed>>,
 }
@@ -217,7 +218,7 @@ type Done = Result<(), BackendError>;
 
 impl Timed {
     fn new() -> Self {
-        let single = Self { faer: Faer::new(), totals: Default::default(), single: None };
+        let single = Self { faer: ShortIntegers::new(Faer::new()), totals: Default::default(), single: None };
         Self { faer: single.faer.clone(), totals: Default::default(), single: Some(Box::new(single)) }
     }
 
@@ -273,15 +274,58 @@ where
         self.single.as_deref().map(as_single)
     }
 
+    fn rough(&self) -> Option<&dyn RoughBackend<T>> {
+        DenseBackend::<T>::rough(&self.faer).and(Some(self))
+    }
+
     fn threads(&self) -> usize {
-        self.faer.threads()
+        DenseBackend::<T>::threads(&self.faer)
     }
 
     fn join(&self, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
-        self.faer.join(first, second);
+        DenseBackend::<T>::join(&self.faer, first, second);
     }
 }
 
 fn as_single(timed: &Timed) -> &dyn DenseBackend<f32> {
     timed
+}
+
+impl<T: omega_lp::backend::Scalar> RoughBackend<T> for Timed
+where
+    Faer: DenseBackend<T>,
+{
+    fn round(
+        &self,
+        a: MatRef<'_, T>,
+        rows: &[T],
+        columns: &[T],
+    ) -> Result<Box<dyn RoughMatrix + '_>, BackendError> {
+        let timed = self.single.as_deref().unwrap_or(self);
+        Ok(Box::new(TimedCopy { copy: self.faer.round(a, rows, columns)?, timed }))
+    }
+
+    fn speedup(&self, rows: usize, cols: usize) -> f64 {
+        RoughBackend::<T>::speedup(&self.faer, rows, cols)
+    }
+}
+
+struct TimedCopy<'a> {
+    copy: Box<dyn RoughMatrix + 'a>,
+    timed: &'a Timed,
+}
+
+impl RoughMatrix for TimedCopy<'_> {
+    fn gram(&mut self, out: &mut Matrix<f32>, weights: &[f32]) -> Done {
+        let active = weights.iter().filter(|&&weight| weight != 0.0).count();
+        self.timed.add(0, out.rows().pow(2) * active, || self.copy.gram(out, weights))
+    }
+
+    fn multiply(&mut self, out: &mut [f32], x: &[f32]) -> Done {
+        self.timed.add(2, 2 * out.len() * x.len(), || self.copy.multiply(out, x))
+    }
+
+    fn multiply_transposed(&mut self, out: &mut [f32], y: &[f32]) -> Done {
+        self.timed.add(2, 2 * out.len() * y.len(), || self.copy.multiply_transposed(out, y))
+    }
 }

@@ -5,7 +5,7 @@
 pub mod common;
 
 use omega_lp::backend::rough::RoughBackend;
-use omega_lp::backend::{Accum, Faer, Scalar, ShortIntegers, ShortKernel};
+use omega_lp::backend::{Accum, Faer, Scalar, ShortIntegers, ShortKernel, Strassen};
 use omega_lp::{DenseBackend, Matrix, Solver, Status};
 
 use common::{Random, fastest, standard_model};
@@ -21,6 +21,7 @@ fn main() {
             rates(&faer, kernel, d, n);
         }
     }
+    gram_by_strassen(&faer, 4000, 8000);
     for (d, n) in [(1000, 2000), (2000, 4000), (4000, 8000)] {
         solve_in_gram_matrices(&faer, d, n);
     }
@@ -50,6 +51,23 @@ fn rates(faer: &Faer, kernel: ShortKernel, d: usize, n: usize) {
         operations / in_integers,
         in_floats / in_integers
     );
+}
+
+/// One level, on the block below the diagonal.
+fn gram_by_strassen(faer: &Faer, d: usize, n: usize) {
+    let a = Random::new(0).matrix(d, n);
+    let floats = Matrix::from_fn(d, n, |i, j| a[(i, j)] as f32);
+    let backends: [&dyn DenseBackend<f32>; 2] = [faer, &Strassen::new(faer).cutoff(d / 3)];
+    let mut out = Matrix::zeros(d, d);
+    let mut scratch = Vec::new();
+
+    let mut times = [f64::INFINITY; 2];
+    for _ in 0..3 {
+        for (backend, least) in backends.into_iter().zip(&mut times) {
+            *least = least.min(fastest(1, || gram(backend, &mut out, &floats, &vec![1.0; n], &mut scratch)));
+        }
+    }
+    println!("{d} x {n}: Strassen over faer in f32, ratio {:.2}", times[0] / times[1]);
 }
 
 /// The unit is a Gram matrix in `f64` with its Cholesky factor.
