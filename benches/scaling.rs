@@ -42,14 +42,18 @@ fn solve(solver: &Solver, model: &Model) -> Solution {
     solution
 }
 
-/// The most bytes that a solve holds beyond the model. A first solve makes faer reserve its own buffers.
+/// The most bytes that a solve holds beyond the model. It is the least of several solves, since faer reserves a
+/// buffer for each thread in whichever solve first gives that thread a large product.
 fn peak_bytes(model: &Model) -> f64 {
     let solver = Solver::new();
-    solve(&solver, model);
-    let before = HEAP.current_usage();
-    HEAP.reset_peak_usage();
-    solve(&solver, model);
-    (HEAP.peak_usage() - before) as f64
+    let mut least = usize::MAX;
+    for _ in 0..=DenseBackend::<f64>::threads(&Faer::new()) {
+        let before = HEAP.current_usage();
+        HEAP.reset_peak_usage();
+        solve(&solver, model);
+        least = least.min(HEAP.peak_usage() - before);
+    }
+    least as f64
 }
 
 fn small() {
