@@ -72,7 +72,8 @@ impl<'a, T: Scalar> Bordered<'a, T> {
     /// The border twice, the backend's panels, the factor, and what single precision adds.
     pub(super) fn bytes(backend: &dyn DenseBackend<T>, layout: &Layout) -> f64 {
         let (k, n) = layout.shape();
-        let in_single = Single::of(backend, k, n).map_or(0, |_| size_of::<f32>() * k * (2 * n + k));
+        let in_single =
+            Split::single_precision(backend, layout).map_or(0, |_| size_of::<f32>() * k * (2 * n + k));
         size_of::<T>() as f64 * k as f64 * (2.25 * n as f64 + k as f64) + in_single as f64
     }
 

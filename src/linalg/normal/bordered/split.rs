@@ -14,6 +14,9 @@ use crate::support::dense::{Done, Shorthand};
 use crate::support::sparse::Lines;
 use crate::support::vector;
 
+/// With fewer rows, to round the border in each iteration costs all that it saves.
+const SINGLE_FROM_ROWS: usize = 128;
+
 /// Vectors keep the rows and the columns of the whole matrix, in which D and S are zero on each other's rows.
 pub(in crate::linalg::normal) struct Split<'a, T> {
     pub(super) backend: &'a dyn DenseBackend<T>,
@@ -46,7 +49,7 @@ impl<'a, T: Scalar> Split<'a, T> {
                 column[place] = a;
             }
         }
-        let single = Single::of(backend, rows, columns);
+        let single = Self::single_precision(backend, &layout);
         let rounded =
             single.map(|single| RoundedCopy::new(single, &Block::scaled_by(T::one(), border.view())));
         Ok(Self {
@@ -58,6 +61,14 @@ impl<'a, T: Scalar> Split<'a, T> {
             short,
             scratch: RefCell::new((vector::zeros(rows), vector::zeros(columns))),
         })
+    }
+
+    pub(super) fn single_precision(
+        backend: &'a dyn DenseBackend<T>,
+        layout: &Layout,
+    ) -> Option<Single<'a, T>> {
+        let (rows, columns) = layout.shape();
+        Single::of(backend, rows, columns).filter(|_| rows >= SINGLE_FROM_ROWS)
     }
 
     /// `out += factor * S x`
