@@ -117,8 +117,8 @@ impl Loop for Combination<'_> {
         for (x, start) in self.x.chunks(AT_ONCE).zip((self.first..).step_by(AT_ONCE)) {
             let columns = several(self.columns, start, self.sum.len());
             let mut factors = [0.0; AT_ONCE];
-            for k in 0..AT_ONCE {
-                factors[k] = x.get(k).map_or(0.0, |x| x * self.columns.steps[start + k]);
+            for (k, x) in x.iter().enumerate() {
+                factors[k] = x * self.columns.steps[start + k];
             }
             for (group, sum) in self.sum.iter_mut().enumerate() {
                 let mut total = *sum;
