@@ -19,8 +19,9 @@ use crate::support::parallel::{self, ThreadsOf};
 use crate::support::sparse::Lines;
 use crate::support::vector;
 
-/// From this growth on, the rounding of a combination's terms would show in the objective.
-const EXACT_FROM: f64 = 1e4;
+/// From this growth on, the rounding of a combination's terms is more than the 1e-13 that a method leaves in the rows.
+/// No iteration removes it, and large duals magnify it in the gap.
+const EXACT_FROM: f64 = 300.0;
 
 /// The problem without the redundant vectors, and with orthonormal combinations for the nearly dependent ones.
 pub(crate) fn whiten(
@@ -217,4 +218,38 @@ fn combined_entries(
         }
     }
     Ok(combined)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use super::*;
+    use crate::Model;
+    use crate::backend::Portable;
+
+    const SAMPLES: usize = 100;
+
+    #[test]
+    fn a_combination_that_cancels_three_digits_is_rounded_once() {
+        let noise = |i: usize, k: usize| vector::scatter(k * SAMPLES + i) - 1.5;
+        let mut model = Model::minimize();
+        let columns = [0.0, 1e-3, 1e-6].map(|nearness| (model.add_column(0.0, ..), nearness));
+        for i in 0..SAMPLES {
+            let entry = |k: usize| (columns[k].0, noise(i, 0) + columns[k].1 * noise(i, k));
+            model.add_row(0.0..=1.0, (0..columns.len()).map(entry));
+        }
+        let problem = Problem::new(&model).unwrap();
+        let vectors = Vectors::of(&problem, Axis::Columns).unwrap();
+        let proceed = &mut || ControlFlow::Continue(());
+        let found = Dependence::find(&problem, &vectors, &Portable, Budget::new(1 << 30, 0), proceed);
+        let dependence = found.unwrap().unwrap();
+        let mild = dependence.growth.iter().position(|growth| (1e3..1e4).contains(growth)).unwrap();
+
+        let combined = combined_entries(&problem, &dependence, &Portable, proceed).unwrap();
+        for i in 0..SAMPLES {
+            let row: Vec<_> = problem.columns.iter().map(|column| column.get(i)).collect();
+            assert_eq!(combined[(i, mild)], dependence.combine(&row)[mild]);
+        }
+    }
 }
