@@ -234,9 +234,10 @@ mod tests {
     fn a_combination_that_cancels_three_digits_is_rounded_once() {
         let noise = |i: usize, k: usize| vector::scatter(k * SAMPLES + i) - 1.5;
         let mut model = Model::minimize();
-        let columns = [0.0, 1e-3, 1e-6].map(|nearness| (model.add_column(0.0, ..), nearness));
+        let distances = [0.0, 1e-3, 1e-6];
+        let columns = distances.map(|_| model.add_column(0.0, ..));
         for i in 0..SAMPLES {
-            let entry = |k: usize| (columns[k].0, noise(i, 0) + columns[k].1 * noise(i, k));
+            let entry = |k: usize| (columns[k], noise(i, 0) + distances[k] * noise(i, k));
             model.add_row(0.0..=1.0, (0..columns.len()).map(entry));
         }
         let problem = Problem::new(&model).unwrap();
