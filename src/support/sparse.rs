@@ -37,13 +37,13 @@ pub(crate) struct Line<'a, T> {
 }
 
 /// New places for some indices, in their old order.
-pub(crate) struct Renumbering<'a> {
+pub(crate) struct NewPlaces<'a> {
     places: &'a [Option<usize>],
     /// The stretches of indices whose places follow each other. A gapless line is copied by those.
     runs: Vec<Range<usize>>,
 }
 
-impl<'a> Renumbering<'a> {
+impl<'a> NewPlaces<'a> {
     pub(crate) fn new(places: &'a [Option<usize>]) -> Self {
         let mut runs = Vec::new();
         let mut start = 0;
@@ -251,16 +251,16 @@ impl<T: Scalar> Lines<T> {
     pub(crate) fn renumbered(&self, places: &[Option<usize>]) -> Self {
         let mut copy = Self::default();
         copy.reserve(self.entries());
-        let renumbering = Renumbering::new(places);
+        let new_places = NewPlaces::new(places);
         for line in self.iter() {
-            copy.push_renumbered(line, &renumbering);
+            copy.push_renumbered(line, &new_places);
         }
         copy
     }
 
     /// Appends a line of another matrix, without the indices that have no place.
-    pub(crate) fn push_renumbered(&mut self, line: Line<'_, T>, renumbering: &Renumbering<'_>) {
-        let Renumbering { places, runs } = renumbering;
+    pub(crate) fn push_renumbered(&mut self, line: Line<'_, T>, new_places: &NewPlaces<'_>) {
+        let NewPlaces { places, runs } = new_places;
         let Some(first) = line.run_from else {
             return self.push(line.iter().filter_map(|(index, value)| Some((places[index]?, value))));
         };

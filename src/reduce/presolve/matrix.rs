@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, btree_map};
 use std::iter::Zip;
 use std::slice;
 
-use crate::support::sparse::{Lines, Renumbering};
+use crate::support::sparse::{Lines, NewPlaces};
 use crate::support::vector;
 
 pub(super) struct Matrix<'a> {
@@ -121,14 +121,14 @@ impl<'a> Matrix<'a> {
         self.by_rows.take();
         self.rows.edited = Vec::new();
         let places = vector::places(&Vec::from_iter(self.rows()), self.rows.lengths.len());
-        let renumbering = Renumbering::new(&places);
+        let new_places = NewPlaces::new(&places);
         let mut lines = Lines::default();
         lines.reserve(self.columns.lengths.iter().flatten().map(|&length| length as usize).sum());
         for j in self.columns() {
             if self.is_column_edited(j) {
                 lines.push(self.column(j).filter_map(|(i, a)| Some((places[i]?, a))));
             } else {
-                lines.push_renumbered(self.by_columns.line(j), &renumbering);
+                lines.push_renumbered(self.by_columns.line(j), &new_places);
             }
         }
         lines.shrink_to_fit();
