@@ -21,6 +21,7 @@
 //! | choose a method, a backend or limits | [`Solver`] |
 //! | read or check an answer | [`Solution`], [`Model::check`] |
 //! | end at a vertex, or solve again after a change | [`Solver::vertex`], [`Solver::solve_from`] |
+//! | prove an answer in rational arithmetic | [`exact`] |
 //! | solve one model many times, or many models at once | [`WarmSolver`], [`Solver::solve_many`] |
 //! | fit more rows than memory holds | [`rows`] |
 //! | keep a projection or an inverse up to date | [`Projection`] |
@@ -31,6 +32,8 @@ pub mod backend;
 mod check;
 mod driver;
 mod engines;
+#[cfg(feature = "exact")]
+pub mod exact;
 mod formats;
 mod linalg;
 mod model;

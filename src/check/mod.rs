@@ -11,6 +11,8 @@ mod point;
 mod rays;
 mod repair;
 mod sums;
+#[cfg(feature = "exact")]
+pub(crate) mod verifier;
 
 use std::ops::ControlFlow;
 

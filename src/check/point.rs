@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use super::sums::Sums;
-use crate::model::{Column, Interval, Problem, Row};
+use crate::model::{Column, Interval, Model, Problem, Row};
 use crate::support::exact::ROUNDING;
 use crate::support::vector;
 
@@ -25,6 +25,16 @@ pub(crate) const DOUBT: f64 = 0.01;
 pub(crate) enum Place {
     Row(Row),
     Column(Column),
+}
+
+impl Place {
+    /// As a sentence names it.
+    pub(crate) fn name(self, model: &Model) -> String {
+        match self {
+            Self::Row(row) => format!("row `{}`", model.row_name(row)),
+            Self::Column(column) => format!("column `{}`", model.column_name(column)),
+        }
+    }
 }
 
 /// The largest of some errors, and where it is.

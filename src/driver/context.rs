@@ -25,8 +25,8 @@ pub(crate) struct Solve<'a> {
 
 impl Solve<'_> {
     pub(super) fn wants_vertex(&self) -> bool {
-        let Options { vertex, ranging, method, .. } = *self.options;
-        vertex || ranging || method == Method::simplex() || self.start.is_some()
+        let Options { vertex, ranging, exact, method, .. } = *self.options;
+        vertex || ranging || exact || method == Method::simplex() || self.start.is_some()
     }
 }
 

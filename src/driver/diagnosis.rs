@@ -1,6 +1,6 @@
 //! Sentences about a model's numbers: what was odd in them, and why a solve stalled.
 
-use crate::check::{Checker, Evaluation, Place};
+use crate::check::{Checker, Evaluation};
 use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::{Column, Model, Problem, Row, leftovers};
 use crate::outcome::{Solution, Status};
@@ -27,13 +27,6 @@ pub(super) fn explain(solution: &mut Solution, model: &Model, checker: &Checker<
             solution.message = Some(stall(model, problem, best, near.next()));
         }
         _ => {}
-    }
-}
-
-fn name(model: &Model, place: Place) -> String {
-    match place {
-        Place::Row(row) => format!("row `{}`", model.row_name(row)),
-        Place::Column(column) => format!("column `{}`", model.column_name(column)),
     }
 }
 
@@ -95,13 +88,13 @@ fn stall(model: &Model, problem: &Problem<'_>, best: &Evaluation, dependence: Op
     let residuals = best.residuals;
     let worst = match (best.primal.place, best.dual.place, best.gap_place) {
         (Some(place), ..) if residuals.primal >= residuals.largest() => {
-            format!("{} is violated by {:.1e}", name(model, place), residuals.primal)
+            format!("{} is violated by {:.1e}", place.name(model), residuals.primal)
         }
         (_, Some(place), _) if residuals.dual >= residuals.largest() => {
-            format!("the reduced cost of {} is off by {:.1e}", name(model, place), residuals.dual)
+            format!("the reduced cost of {} is off by {:.1e}", place.name(model), residuals.dual)
         }
         (.., Some(place)) => {
-            format!("the gap is {:.1e}, most of all at {}", residuals.gap, name(model, place))
+            format!("the gap is {:.1e}, most of all at {}", residuals.gap, place.name(model))
         }
         _ => "the numbers overflow".into(),
     };

@@ -56,7 +56,7 @@ impl<'a> Facts<'a> {
             && matches!(engine, EngineKind::Interior(_))
             && options.normal_equations == NormalEquations::Auto
             && m.max(n) >= scans::FEWEST_ROWS;
-        let may_use_simplex = options.may_use_simplex || options.vertex || options.ranging;
+        let may_use_simplex = options.may_use_simplex || options.vertex || options.ranging || options.exact;
         let may_choose_simplex = options.may_choose_simplex();
         Self { problem, first, has_start, may_use_simplex, may_choose_simplex, is_path_watched, may_scan }
     }

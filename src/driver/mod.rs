@@ -8,6 +8,8 @@ mod method;
 mod options;
 mod plan;
 mod policy;
+#[cfg(feature = "exact")]
+mod proof;
 mod race;
 mod referee;
 mod report;
@@ -65,9 +67,13 @@ pub(crate) fn solve<T: Scalar>(
     }
     let search = search::search(policy::RULES, reports, &context, &mut monitor, &mut checker)?;
     let mut solution = verdict::of_search(search, &context, &mut monitor, &mut checker)?;
+    #[cfg(feature = "exact")]
+    if options.exact {
+        solution = proof::insist(solution, &context, &mut monitor)?;
+    }
     diagnosis::explain(&mut solution, model, &checker);
     if let Some((warm, basis)) = warm.zip(solution.basis()) {
         warm.basis = Some(basis.clone());
     }
-    Ok(Solution { time: started.elapsed(), ..solution })
+    Ok(Solution { simplex_iterations: monitor.work.all_steps(), time: started.elapsed(), ..solution })
 }

@@ -22,6 +22,7 @@ pub(crate) struct Options {
     pub presolve: bool,
     pub vertex: bool,
     pub ranging: bool,
+    pub exact: bool,
     pub may_scan: bool,
     pub may_use_simplex: bool,
     pub cost_model: Option<Arc<dyn CostModel>>,

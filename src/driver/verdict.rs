@@ -20,7 +20,14 @@ pub(super) fn of_crossed_bounds(problem: &Problem<'_>) -> Option<Solution> {
     let certificate =
         column.map(Certificate::CrossedColumnBounds).or(row.map(Certificate::CrossedRowBounds))?;
     let route = Route { settled_by: Some("presolve"), ..Route::default() };
-    Some(Solution { certificate: Some(certificate), route, ..Solution::empty(problem, Status::Infeasible) })
+    Some(Solution {
+        certificate: Some(certificate),
+        route,
+        // Comparing two bounds is a proof in any arithmetic.
+        #[cfg(feature = "exact")]
+        fractions: Some(Default::default()),
+        ..Solution::empty(problem, Status::Infeasible)
+    })
 }
 
 pub(super) fn of_search<T: Scalar>(
@@ -39,7 +46,7 @@ pub(super) fn of_search<T: Scalar>(
     if !matches!(solution.status, Status::Optimal | Status::Infeasible | Status::Unbounded | Status::Cutoff) {
         route.settled_by = None;
     }
-    Ok(Solution { attempts, route, iterations, simplex_iterations: monitor.work.all_steps(), ..solution })
+    Ok(Solution { attempts, route, iterations, ..solution })
 }
 
 /// The claim that the proofs add up to, or else the best point and the reason for stopping.
@@ -86,7 +93,7 @@ fn unbounded(problem: &Problem<'_>, feasible: Evaluation, ray: Vec<f64>) -> Solu
 }
 
 /// A row weighs as its multiplier times its largest coefficient, which does not depend on its scale.
-fn infeasible(problem: &Problem<'_>, ray: Vec<f64>) -> Solution {
+pub(super) fn infeasible(problem: &Problem<'_>, ray: Vec<f64>) -> Solution {
     let mut sizes = vec![0.0_f64; ray.len()];
     for line in problem.columns.iter() {
         line.update(&mut sizes, |size, a| size.max(a.abs()));

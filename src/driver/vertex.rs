@@ -44,9 +44,7 @@ pub(super) fn optimal_solution<T: Scalar>(
     if let Some(Vertex { basis, ranges }) = &mut vertex {
         settle_on(basis, problem, &mut point);
         if let Some(ranges) = ranges {
-            for range in &mut ranges.costs {
-                *range = range.times(problem.sign);
-            }
+            ranges.put_in_own_sense(problem);
         } else if options.ranging {
             warnings.push("ranging was stopped, so there are no ranges".into());
         }

@@ -79,7 +79,7 @@ impl WarmState {
             return trial.run(monitor, checker, |task| engine.run(task)).map(Some);
         };
 
-        checker.cutoff = self.cutoff.map(|cutoff| problem.sign * cutoff);
+        checker.cutoff = self.cutoff.filter(|_| !options.exact).map(|cutoff| problem.sign * cutoff);
         let mut engine = WarmEngine {
             basis,
             kept: &mut self.kept,

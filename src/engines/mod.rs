@@ -1,6 +1,8 @@
 //! The ways to solve a problem, each in a folder, and what they share. No engine imports another.
 
 mod engine;
+#[cfg(feature = "exact")]
+pub(crate) mod exact;
 pub(crate) mod interior;
 mod monitor;
 mod observer;

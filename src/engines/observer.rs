@@ -53,6 +53,8 @@ pub enum Stage {
     FirstFactorization,
     /// Waiting for the simplex method to take its share of the work. It may also come between iterations.
     Simplex,
+    /// The proof in rational arithmetic. It comes after the last iteration.
+    Proof,
 }
 
 impl fmt::Display for Stage {
@@ -63,6 +65,7 @@ impl fmt::Display for Stage {
             Self::Ordering => "ordering",
             Self::FirstFactorization => "first factorisation",
             Self::Simplex => "simplex steps",
+            Self::Proof => "exact proof",
         })
     }
 }

@@ -5,5 +5,7 @@ pub(crate) mod dense_lu;
 pub(crate) mod dependence;
 pub(crate) mod least_squares;
 pub(crate) mod normal;
+#[cfg(feature = "exact")]
+pub(crate) mod rational;
 pub(crate) mod scaling;
 pub(crate) mod standard;

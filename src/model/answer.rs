@@ -1,6 +1,6 @@
 use omega_lp_backend::Scalar;
 
-use super::{Basis, BasisStatus, Interval};
+use super::{Basis, BasisStatus, Interval, Problem};
 use crate::support::vector;
 
 /// Something that may settle a problem, in that problem's own rows and columns.
@@ -29,6 +29,15 @@ pub(crate) struct BasicPoint {
     pub rows: Vec<BasisStatus>,
 }
 
+/// Where simplex steps have ended, for others to go on from.
+#[cfg(feature = "exact")]
+#[derive(Debug, Clone)]
+pub(crate) struct LastBasis {
+    pub basis: Basis,
+    /// The variable whose row or column of the tableau gave a ray. The rows count on from the columns.
+    pub ray_variable: Option<usize>,
+}
+
 /// What the simplex method knows of an optimum, beyond its point.
 #[derive(Debug, Clone)]
 pub(crate) struct Vertex {
@@ -41,4 +50,12 @@ pub(crate) struct Vertex {
 pub(crate) struct Ranges {
     pub costs: Vec<Interval>,
     pub row_bounds: Vec<Interval>,
+}
+
+impl Ranges {
+    pub(crate) fn put_in_own_sense(&mut self, problem: &Problem<'_>) {
+        for range in &mut self.costs {
+            *range = range.times(problem.sign);
+        }
+    }
 }

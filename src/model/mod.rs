@@ -17,6 +17,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::{RangeBounds, RangeInclusive};
 
+#[cfg(feature = "exact")]
+pub(crate) use answer::LastBasis;
 pub(crate) use answer::{Answer, BasicPoint, Ranges, Vertex};
 pub use basis::{Basis, BasisStatus};
 pub use batch::Batch;

@@ -76,6 +76,18 @@ impl<'a> Problem<'a> {
         self.sign * value + 0.0
     }
 
+    /// Those of the columns, and then those of the rows' activities.
+    #[cfg(feature = "exact")]
+    pub(crate) fn variable_bounds(&self) -> Vec<Interval> {
+        [&self.column_bounds[..], &self.row_bounds[..]].concat()
+    }
+
+    /// Those of the columns, and then a zero for each row's activity.
+    #[cfg(feature = "exact")]
+    pub(crate) fn variable_costs(&self) -> Vec<f64> {
+        [&self.costs[..], &vec![0.0; self.shape().0]].concat()
+    }
+
     /// The numbers of rows and of columns.
     pub(crate) fn shape(&self) -> (usize, usize) {
         (self.row_bounds.len(), self.costs.len())

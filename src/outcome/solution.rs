@@ -36,6 +36,8 @@ pub struct Solution {
     pub(crate) residuals: Option<Residuals>,
     pub(crate) certificate: Option<Certificate>,
     pub(crate) vertex: Option<Vertex>,
+    #[cfg(feature = "exact")]
+    pub(crate) fractions: Option<std::sync::Arc<super::Fractions>>,
     pub(crate) iterations: u64,
     pub(crate) simplex_iterations: u64,
     pub(crate) time: Duration,
@@ -89,6 +91,8 @@ impl Solution {
             residuals: None,
             certificate: None,
             vertex: None,
+            #[cfg(feature = "exact")]
+            fractions: None,
             iterations: 0,
             simplex_iterations: 0,
             time: Duration::ZERO,
@@ -97,6 +101,15 @@ impl Solution {
             warnings: Vec::new(),
             message: None,
         }
+    }
+
+    /// This solution as the end of the way that led to an `earlier` one.
+    #[cfg(feature = "exact")]
+    pub(crate) fn after(mut self, earlier: Self, engine: &'static str) -> Self {
+        self.attempts = earlier.attempts;
+        self.attempts.push("exact");
+        let route = Route { settled_by: Some(engine), ..earlier.route };
+        Self { iterations: earlier.iterations, route, ..self }
     }
 
     /// How the solve ended.
@@ -158,6 +171,21 @@ impl Solution {
     /// The proof, if the model is infeasible or unbounded.
     pub fn certificate(&self) -> Option<&Certificate> {
         self.certificate.as_ref()
+    }
+
+    /// Whether the status was proved in rational arithmetic, for the model with each `f64` at face value.
+    /// The solver may choose to do that for an ill-conditioned model.
+    pub fn is_exact(&self) -> bool {
+        #[cfg(feature = "exact")]
+        return self.fractions.is_some();
+        #[cfg(not(feature = "exact"))]
+        false
+    }
+
+    /// The numbers as fractions, if the solution [is exact](Self::is_exact).
+    #[cfg(feature = "exact")]
+    pub fn fractions(&self) -> Option<&super::Fractions> {
+        self.fractions.as_deref()
     }
 
     /// The basis, if the point is an optimal vertex. [`Solver::vertex`](crate::Solver::vertex) asks for one.

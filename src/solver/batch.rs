@@ -142,7 +142,7 @@ impl<'a> Worker<'a> {
     fn solve_model(&mut self, index: usize) -> Result<Solution, SolveError> {
         let Solver { backends, options } = self.solver;
         self.batch.fill(index, &mut self.model)?;
-        if options.allows_simplex() {
+        if options.allows_simplex() && !options.exact {
             let problem = Problem::new(&self.model)?;
             if let Some(point) =
                 self.small.solve(&problem, self.warm.is_some(), options, backends.backend_in_f64())

@@ -107,6 +107,7 @@ impl Solver {
             presolve: true,
             vertex: false,
             ranging: false,
+            exact: false,
             may_scan: true,
             may_use_simplex: true,
             cost_model: None,
@@ -215,6 +216,19 @@ impl Solver {
         self
     }
 
+    /// Whether to prove the status in rational arithmetic, for the model with each `f64` at face value. The default
+    /// is not to. An optimum is then a vertex, with its [`Solution::fractions`], and each of its numbers is correctly
+    /// rounded. A proof that a limit or the observer stops leaves that as the status.
+    ///
+    /// A model that is infeasible only by rounding, as `0.1 + 0.2 = 0.3` is, is then infeasible.
+    #[cfg(feature = "exact")]
+    #[must_use]
+    #[doc(alias = "rational")]
+    pub fn exact(mut self, exact: bool) -> Self {
+        self.options.exact = exact;
+        self
+    }
+
     /// The costs behind the solver's choices. By default they are the backend's.
     #[must_use]
     pub fn cost_model(mut self, cost_model: Arc<dyn CostModel>) -> Self {
@@ -286,7 +300,8 @@ impl Solver {
     ) -> Result<Solution, SolveError> {
         let started = Instant::now();
         self.options.validate()?;
-        let problem = leftovers::uncrossed(Problem::new(model)?);
+        let stated = Problem::new(model)?;
+        let problem = if self.options.exact { stated } else { leftovers::uncrossed(stated) };
         if let Some(start) = start {
             start.require_fit(model)?;
         }
@@ -317,6 +332,7 @@ impl Subsolver for Solver {
             max_memory,
             vertex,
             ranging: false,
+            exact: false,
             may_scan: false,
             ..self.options.clone()
         };

@@ -142,6 +142,9 @@ pub(crate) struct Solve {
     /// Find the ranges of the costs and the rows' bounds; implies --vertex
     #[arg(long, help_heading = "Vertex")]
     pub ranging: bool,
+    /// Prove the status in rational arithmetic, with each number at face value; implies --vertex
+    #[arg(long, help_heading = "Vertex")]
+    pub exact: bool,
     /// Write the basis in the MPS basis format; implies --vertex
     #[arg(long, value_name = "OUT.bas", value_parser = file_path, help_heading = "Vertex")]
     pub basis: Option<PathBuf>,

@@ -154,6 +154,7 @@ fn solver(
         .simplex(!arguments.no_simplex)
         .vertex(arguments.vertex || arguments.basis.is_some())
         .ranging(arguments.ranging)
+        .exact(arguments.exact)
         .time_limit(arguments.time_limit.unwrap_or(Duration::MAX))
         .max_iterations(arguments.max_iterations.unwrap_or(u64::MAX));
     let Some(path) = &arguments.cost_model else { return Ok(solver) };

@@ -51,6 +51,7 @@ impl Simplex<'_> {
                 } else if self.is_cold && !self.accuracy.is_exact || self.is_violation_real(violation) {
                     // If the check refuses this ray, another row may have a better one.
                     self.excused.insert(leaving);
+                    self.ray_variable = Some(leaving);
                     return Ok(Some(self.farkas_ray(violation.signum())));
                 } else {
                     self.excused.insert(leaving);

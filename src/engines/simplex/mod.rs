@@ -10,6 +10,8 @@ mod dual;
 mod engine;
 mod factor;
 mod form;
+#[cfg(feature = "exact")]
+mod handover;
 mod index_set;
 mod kept;
 mod network;
@@ -41,6 +43,8 @@ use crate::support::memory::Budget;
 pub(crate) use engine::{Origin, SimplexEngine};
 use factor::Factor;
 use form::Form;
+#[cfg(feature = "exact")]
+pub(crate) use handover::{last_basis, ranges_of};
 use index_set::IndexSet;
 pub(crate) use kept::Kept;
 use pricing::Pricing;
@@ -139,6 +143,8 @@ struct Simplex<'a> {
     dual_tolerance: f64,
     /// The variables whose violation no step can mend, and which rounding explains or whose ray was offered.
     excused: IndexSet,
+    /// The variable whose row or column gave the last ray.
+    ray_variable: Option<usize>,
     /// Whether this step is being taken again, with a fresh factor and refined solves.
     is_careful: bool,
     needs_pushes: bool,

@@ -41,6 +41,7 @@ impl Simplex<'_> {
                 } else if !self.is_careful {
                     self.take_care()?;
                 } else if self.is_gain_real(entering) {
+                    self.ray_variable = Some(entering);
                     return Ok(Some(self.direction(entering, direction)));
                 } else {
                     self.excused.insert(entering);

@@ -65,6 +65,7 @@ impl<'a> Simplex<'a> {
             primal_tolerance: 0.0,
             dual_tolerance: 0.0,
             excused: IndexSet::empty(variables),
+            ray_variable: None,
             is_careful: false,
             needs_pushes: false,
             is_cold: false,
