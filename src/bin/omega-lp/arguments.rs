@@ -36,6 +36,7 @@ const CHECK_EXAMPLES: &str = "\
 Examples:
   omega-lp check model.mps answer.json
   omega-lp check model.lp theirs.sol --tolerance 1e-6
+  omega-lp check model.mps theirs.bas --exact
 
 Exit status:
   0 the solution holds    1 a file cannot be read, or names what the model lacks    2 wrong usage
@@ -178,8 +179,11 @@ pub(crate) struct Convert {
 pub(crate) struct Check {
     #[command(flatten)]
     pub input: Input,
-    /// A .json solution, "name value" lines, or a solution file of HiGHS, SCIP or CBC
+    /// A .json solution, "name value" lines, or a solution file of HiGHS, SCIP or CBC; with --exact, a basis or a ray
     pub solution: PathBuf,
+    /// Verify a .bas file, or the basis or ray of a .json solution, in rational arithmetic
+    #[arg(long, conflicts_with = "tolerance")]
+    pub exact: bool,
     /// The largest relative residual that passes
     #[arg(long, value_name = "E", default_value = "1e-8", value_parser = fraction)]
     pub tolerance: f64,

@@ -13,16 +13,27 @@ use crate::solution_file::{Entry, Matched, SolutionFile};
 use crate::{output, results};
 
 /// The exit status for a solution that does not hold.
-const REFUSED: u8 = 5;
+pub(crate) const REFUSED: u8 = 5;
 
 #[derive(Serialize, Clone, Copy, PartialEq, Default)]
 #[serde(rename_all = "snake_case")]
-enum Claim {
+pub(crate) enum Claim {
     Optimality,
     #[default]
     Feasibility,
     Infeasibility,
     Unboundedness,
+}
+
+impl Claim {
+    pub(crate) fn in_words(self) -> &'static str {
+        match self {
+            Self::Optimality => "optimality",
+            Self::Feasibility => "feasibility and no more, as the file has no duals and no ray",
+            Self::Infeasibility => "the proof of infeasibility",
+            Self::Unboundedness => "the proof of unboundedness",
+        }
+    }
 }
 
 /// The `--json` object. A figure that was not measured, or is not finite, is `null`.
@@ -45,14 +56,8 @@ pub(crate) fn run(arguments: &Check) -> Result<ExitCode, Failure> {
     let file = SolutionFile::read(&arguments.solution, limits.reading)?;
     let parsed = arguments.input.read(&limits)?;
     let model = &parsed.model;
-    let columns = file.arrange(&file.columns, model.columns().map(|column| model.column_name(column)));
-    let rows = file.arrange(&file.rows, model.rows().map(|row| model.row_name(row)));
-    for (kind, unknown) in [("column", columns.unknown), ("row", rows.unknown)] {
-        if let Some(name) = unknown {
-            let cause = format!("the {kind} {name:?} is not in the model, or is given too often");
-            return Err(Failure::in_file(&arguments.solution, cause));
-        }
-    }
+    let [columns, rows] =
+        file.arrange_all(model).map_err(|cause| Failure::in_file(&arguments.solution, cause))?;
 
     let mut verdict = measure(model, &file, &columns, &rows)
         .map_err(|error| Failure::in_file(&arguments.input.file, error))?;
@@ -127,7 +132,7 @@ fn numbers(matched: &Matched<'_>, field: impl Fn(&Entry) -> Option<f64>) -> Opti
     found.clone().any(|number| number.is_some()).then(|| found.map(Option::unwrap_or_default).collect())
 }
 
-fn has_crossed_bounds(model: &Model) -> bool {
+pub(crate) fn has_crossed_bounds(model: &Model) -> bool {
     let columns = model.columns().map(|column| model.column_bounds(column));
     let mut bounds = columns.chain(model.rows().map(|row| model.row_bounds(row)));
     bounds
@@ -149,13 +154,7 @@ impl Verdict {
     fn report(&self, out: &mut dyn Write, tolerance: f64) -> io::Result<()> {
         let verdict = if self.holds { "holds" } else { "does not hold" };
         writeln!(out, "verdict     the solution {verdict} to a tolerance of {tolerance:e}")?;
-        let checked = match self.checked {
-            Claim::Optimality => "optimality",
-            Claim::Feasibility => "feasibility and no more, as the file has no duals and no ray",
-            Claim::Infeasibility => "the proof of infeasibility",
-            Claim::Unboundedness => "the proof of unboundedness",
-        };
-        writeln!(out, "checked     {checked}")?;
+        writeln!(out, "checked     {}", self.checked.in_words())?;
         if let Some(objective) = self.objective {
             writeln!(out, "objective   {objective:?}")?;
         }

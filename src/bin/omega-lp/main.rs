@@ -6,6 +6,7 @@ mod arguments;
 mod backends;
 mod calibrate;
 mod check;
+mod check_exact;
 mod convert;
 mod cost_file;
 mod destination;
@@ -42,6 +43,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Result<ExitCode, Failure> {
     match command {
         Command::Solve(arguments) => return solve::run(&arguments),
+        Command::Check(arguments) if arguments.exact => return check_exact::run(&arguments),
         Command::Check(arguments) => return check::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments)?,
         Command::Calibrate(arguments) => calibrate::run(&arguments)?,

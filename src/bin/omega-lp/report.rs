@@ -3,13 +3,16 @@
 use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
-use omega_lp::{BasisStatus, Iteration, Model, Sense, Stage, Status};
+use omega_lp::exact::Fractions;
+use omega_lp::{BasisStatus, Iteration, Model, Residuals, Sense, Stage, Status};
 
 use crate::output::printable;
-use crate::results::{Run, explanation};
+use crate::results::{Run, explanation, fraction};
 
 /// A table of values is shown for at most this many columns, and one of activities for as many rows.
 const LISTED: usize = 30;
+/// An objective of more characters is left to `--json` and the solution file.
+const LONGEST_FRACTION: usize = 70;
 
 pub(crate) const ITERATION_HEADING: &str =
     "iteration         objective    primal      dual       gap   seconds";
@@ -49,11 +52,16 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     if let Some((objective, residuals)) = solution.objective().zip(solution.residuals()) {
         let caveat = if solution.status() == Status::Optimal { "" } else { " at the best point so far" };
         writeln!(out, "objective   {}{caveat}", rounded(objective, 10))?;
-        writeln!(
-            out,
-            "residuals   primal {:.1e}, dual {:.1e}, gap {:.1e}",
-            residuals.primal, residuals.dual, residuals.gap
-        )?;
+        if !solution.is_exact() {
+            let Residuals { primal, dual, gap, .. } = residuals;
+            writeln!(out, "residuals   primal {primal:.1e}, dual {dual:.1e}, gap {gap:.1e}")?;
+        }
+    }
+    if solution.is_exact() {
+        let objective =
+            fraction(solution, Fractions::objective).filter(|text| text.len() <= LONGEST_FRACTION);
+        let objective = objective.map(|text| format!("; the objective is {text}")).unwrap_or_default();
+        writeln!(out, "proof       in rational arithmetic{objective}")?;
     }
     let mut route = format!("{method} on {backend}");
     route.extend(solution.normal_equations().map(|kind| format!(", {kind} normal equations")));

@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Duration;
 
+use omega_lp::exact::{Fraction, Fractions};
 use omega_lp::{Certificate, Iteration, Method, Model, Solution, Status};
 use serde::Serialize;
 
@@ -31,6 +32,7 @@ pub(crate) struct Run<'a> {
 struct Summary<'a> {
     status: String,
     objective: Option<f64>,
+    exact_objective: Option<String>,
     vertex: bool,
     exact: bool,
     iterations: u64,
@@ -59,6 +61,7 @@ pub(crate) fn write_summary(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()
     let summary = Summary {
         status: solution.status().to_string(),
         objective: solution.objective(),
+        exact_objective: fraction(solution, Fractions::objective),
         vertex: solution.basis().is_some(),
         exact: solution.is_exact(),
         iterations: solution.iterations(),
@@ -123,6 +126,8 @@ struct SolutionFile<'a> {
     version: u32,
     status: String,
     objective: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact_objective: Option<String>,
     columns: Vec<ColumnEntry<'a>>,
     rows: Vec<RowEntry<'a>>,
 }
@@ -138,6 +143,10 @@ struct ColumnEntry<'a> {
     cost_range: Option<(f64, f64)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ray: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact_value: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact_ray: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -151,6 +160,18 @@ struct RowEntry<'a> {
     bound_range: Option<(f64, f64)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ray: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact_dual: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact_ray: Option<String>,
+}
+
+/// One of the solution's fractions, if it has that.
+pub(crate) fn fraction(
+    solution: &Solution,
+    pick: impl FnOnce(&Fractions) -> Option<Fraction>,
+) -> Option<String> {
+    Some(pick(solution.fractions()?)?.to_string())
 }
 
 /// In the format that `path` asks for.
@@ -170,6 +191,8 @@ fn write_json(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io:
         Some(Certificate::Unboundedness { ray, .. }) => (&[], ray),
         _ => (&[], &[]),
     };
+    let exact_ray = solution.fractions().and_then(Fractions::ray).unwrap_or_default();
+    let exact_entry = |ray: &[f64], k: usize| ray.get(k).and(exact_ray.get(k)).map(Fraction::to_string);
     let columns = model.columns().map(|column| ColumnEntry {
         name: model.column_name(column),
         value: solution.value(column),
@@ -177,6 +200,8 @@ fn write_json(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io:
         basis: solution.basis().and_then(|basis| Some(basis.column(column)?.to_string())),
         cost_range: solution.cost_range(column).map(RangeInclusive::into_inner),
         ray: column_ray.get(column.index()).copied(),
+        exact_value: fraction(solution, |fractions| fractions.value(column)),
+        exact_ray: exact_entry(column_ray, column.index()),
     });
     let rows = model.rows().map(|row| RowEntry {
         name: model.row_name(row),
@@ -185,12 +210,15 @@ fn write_json(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io:
         basis: solution.basis().and_then(|basis| Some(basis.row(row)?.to_string())),
         bound_range: solution.bound_range(row).map(RangeInclusive::into_inner),
         ray: row_ray.get(row.index()).copied(),
+        exact_dual: fraction(solution, |fractions| fractions.dual(row)),
+        exact_ray: exact_entry(row_ray, row.index()),
     });
     let (status, objective) = (solution.status().to_string(), solution.objective());
     let file = SolutionFile {
         version: SOLUTION_VERSION,
         status,
         objective,
+        exact_objective: fraction(solution, Fractions::objective),
         columns: columns.collect(),
         rows: rows.collect(),
     };

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
 use std::path::Path;
 
+use omega_lp::Model;
 use serde::Deserialize;
 
 use crate::failure::Failure;
@@ -30,6 +31,8 @@ pub(crate) struct Entry {
     pub dual: Option<f64>,
     pub ray: Option<f64>,
     pub basis: Option<String>,
+    pub exact_value: Option<String>,
+    pub exact_ray: Option<String>,
 }
 
 #[derive(Default, Clone, Copy, PartialEq)]
@@ -71,6 +74,18 @@ impl SolutionFile {
             )),
             file => Ok(file),
         }
+    }
+
+    /// The columns and the rows in the model's order. It fails if the file names one that the model lacks.
+    pub(crate) fn arrange_all(&self, model: &Model) -> Result<[Matched<'_>; 2], String> {
+        let columns = self.arrange(&self.columns, model.columns().map(|column| model.column_name(column)));
+        let rows = self.arrange(&self.rows, model.rows().map(|row| model.row_name(row)));
+        for (kind, unknown) in [("column", columns.unknown), ("row", rows.unknown)] {
+            if let Some(name) = unknown {
+                return Err(format!("the {kind} {name:?} is not in the model, or is given too often"));
+            }
+        }
+        Ok([columns, rows])
     }
 
     /// A name that comes several times is matched in order.

@@ -24,7 +24,7 @@ impl StartFile {
         max_memory: u64,
         warnings: &mut Vec<String>,
     ) -> Result<Self, Failure> {
-        if ["json", "sol", "highs"].iter().any(|extension| has_extension(path, extension)) {
+        if is_solution(path) {
             let file = SolutionFile::read(path, max_memory)?;
             return Self::from_solution(&file, model, warnings)
                 .map_err(|cause| Failure::in_file(path, cause));
@@ -37,7 +37,11 @@ impl StartFile {
         Ok(Self::Basis(parsed.basis))
     }
 
-    fn from_solution(file: &SolutionFile, model: &Model, warnings: &mut Vec<String>) -> Result<Self, String> {
+    pub(crate) fn from_solution(
+        file: &SolutionFile,
+        model: &Model,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, String> {
         let columns = file.arrange(&file.columns, model.columns().map(|column| model.column_name(column)));
         let rows = file.arrange(&file.rows, model.rows().map(|row| model.row_name(row)));
         if let Some(name) = columns.unknown.or(rows.unknown) {
@@ -62,6 +66,11 @@ impl StartFile {
             Self::Point { values, duals } => Start::Point { values, duals },
         }
     }
+}
+
+/// Any other file is read as a basis.
+pub(crate) fn is_solution(path: &Path) -> bool {
+    ["json", "sol", "highs"].iter().any(|extension| has_extension(path, extension))
 }
 
 fn statuses(matched: &Matched<'_>, if_missing: BasisStatus) -> Result<Vec<BasisStatus>, String> {
