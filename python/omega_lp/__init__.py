@@ -13,6 +13,7 @@ than memory holds.
 from omega_lp import cost
 from omega_lp._backend import BACKENDS, ConformanceError, check_backend
 from omega_lp._batch import Solutions, solve_many
+from omega_lp._fractions import Fractions
 from omega_lp._linprog import linprog
 from omega_lp._model import Model, read
 from omega_lp._native import VERSION as __version__
@@ -28,6 +29,7 @@ __all__ = [
     "Certificate",
     "Conflict",
     "ConformanceError",
+    "Fractions",
     "Iteration",
     "Model",
     "Options",

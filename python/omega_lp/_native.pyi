@@ -58,6 +58,10 @@ class Schedule:
     def figures(self, movement: float) -> tuple[int, _Floats, float, float]: ...
 
 @final
+class Fractions:
+    def parts(self, name: str) -> list[tuple[bytes, bytes]] | None: ...
+
+@final
 class Model:
     name: str
     maximize: bool

@@ -74,6 +74,8 @@ class Options:
     """Whether to go on from the interior optimum to a vertex, which has exact zeros and a basis."""
     ranging: bool = False
     """Whether to end at a vertex, and find the ranges of the costs and bounds there."""
+    exact: bool = False
+    """Whether to prove the status in rational arithmetic, with each float at face value. See Solution.fractions."""
     verbose: bool = False
     """Whether to print the progress."""
 
@@ -90,7 +92,7 @@ class Options:
         for name in ("max_iterations", "max_memory"):
             if (value := getattr(self, name)) is not None:
                 setattr(self, name, count(name, value))
-        for name in ("presolve", "scans", "simplex", "vertex", "ranging", "verbose"):
+        for name in ("presolve", "scans", "simplex", "vertex", "ranging", "exact", "verbose"):
             if type(value := getattr(self, name)) is not bool:
                 setattr(self, name, flag(name, value))
         self.seed = count("seed", self.seed, most=2**64 - 1)

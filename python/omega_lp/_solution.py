@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from omega_lp import _display
 from omega_lp._arguments import Floats
+from omega_lp._fractions import Fractions
 from omega_lp._labels import Key, Labels
 
 Status = Literal["optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "interrupted", "stalled"]
@@ -139,16 +140,25 @@ class Solution:
     """Why the solve stalled, and what to try."""
     _columns: Labels
     _rows: Labels
+    fractions: Fractions | None = None
+    """The numbers as fractions, if the solution is `exact`."""
 
     @classmethod
     def _from_fields(cls, fields: dict[str, Any], columns: Labels, rows: Labels) -> "Solution":
         fields["residuals"] = fields["residuals"] and Residuals(*fields["residuals"])
         fields["certificate"] = fields["certificate"] and Certificate(**fields["certificate"])
         fields["basis"] = fields["basis"] and Basis._from_codes(fields["basis"])
+        if "fractions" in fields:
+            fields["fractions"] = Fractions(fields["fractions"])
         # The constructor of a frozen class can take longer than a small solve.
         solution = cls.__new__(cls)
         vars(solution).update(fields, _columns=columns, _rows=rows)
         return solution
+
+    @property
+    def exact(self) -> bool:
+        """Whether the status was proved in rational arithmetic. The solver may choose to, on an ill-conditioned model."""
+        return self.fractions is not None
 
     def value(self, column: Key) -> float:
         """A column's value, by its place or its name."""
@@ -181,6 +191,8 @@ class Solution:
     def _sentences(self) -> list[str]:
         steps = f" and {self.simplex_iterations} simplex steps" if self.simplex_iterations else ""
         sentences = [f"{self._headline()}, after {self.iterations} iterations{steps} in {self.seconds:.3g} s"]
+        if self.exact:
+            sentences.append("proved in rational arithmetic")
         if self.certificate is not None:
             sentences.append(self._explain(self.certificate))
         if self.message is not None:

@@ -12,6 +12,7 @@ mod batch;
 mod cost;
 mod error;
 mod files;
+mod fractions;
 mod function;
 mod model;
 mod options;
@@ -33,6 +34,8 @@ mod _native {
     use crate::cost::{Cost, Schedule};
     #[pymodule_export]
     use crate::files::{read, read_basis, write, write_basis};
+    #[pymodule_export]
+    use crate::fractions::Fractions;
     #[pymodule_export]
     use crate::model::Model;
     #[pymodule_export]

@@ -35,6 +35,7 @@ pub(crate) struct SolverOptions {
     simplex: bool,
     pub vertex: bool,
     ranging: bool,
+    exact: bool,
     #[pyo3(attribute("_native_cost"))]
     cost: Option<Cost>,
 }
@@ -63,7 +64,8 @@ impl SolverOptions {
             .simplex(self.simplex)
             .scans(self.scans)
             .vertex(self.vertex)
-            .ranging(self.ranging))
+            .ranging(self.ranging)
+            .exact(self.exact))
     }
 }
 

@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::error::invalid;
+use crate::fractions::Fractions;
 
 /// A basis as a byte for each column and for each row.
 pub(crate) type Codes = (Vec<u8>, Vec<u8>);
@@ -73,6 +74,9 @@ pub(crate) fn fields<'py>(
     fields.set_item(intern!(py, "attempts"), solution.attempts())?;
     fields.set_item(intern!(py, "warnings"), solution.warnings())?;
     fields.set_item(intern!(py, "message"), solution.message())?;
+    if let Some(fractions) = solution.fractions() {
+        fields.set_item(intern!(py, "fractions"), Fractions::new(fractions, model))?;
+    }
     Ok(fields)
 }
 
