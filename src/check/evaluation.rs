@@ -2,6 +2,7 @@
 
 use super::point::{NEGLIGIBLE, Place, Point, Worst};
 use super::sums::Sums;
+use super::symptoms::{Chain, Hints};
 use crate::linalg::dependence::Dependence;
 use crate::model::Problem;
 use crate::support::exact::ExactSum;
@@ -46,6 +47,26 @@ pub(crate) struct Evaluation {
     pub gap_place: Option<Place>,
     /// How many times the objective its terms `y A x` are.
     pub cancellation: f64,
+    /// Whether it meets every inequality, on its values and on its reduced costs, up to rounding.
+    pub is_inside: bool,
+    /// Those of the rows, and of the columns.
+    hints: Box<[Hints; 2]>,
+}
+
+impl Evaluation {
+    /// A long chain along which its values or its duals fall.
+    pub(crate) fn chain(&self, problem: &Problem<'_>) -> Option<Chain> {
+        let (m, n) = problem.shape();
+        let [row_hints, column_hints] = &*self.hints;
+        let mut chain = None;
+        if !row_hints.are_none() {
+            chain = row_hints.chain(&problem.columns, &self.x, m);
+        }
+        if !column_hints.are_none() {
+            chain = chain.max(column_hints.chain(&problem.columns.transpose(m), &self.y, n));
+        }
+        chain
+    }
 }
 
 /// The objective with the `loss` of rows that are not in the problem, and the divisor of its error.
@@ -82,6 +103,8 @@ pub(crate) fn evaluate(
     };
     let activities = point.sums.rows.iter().map(|row| row.value()).collect();
     let reduced_costs = (0..x.len()).map(|j| point.reduced_cost(j)).collect();
+    let is_inside = point.is_inside();
+    let hints = Box::new([point.row_hints(), point.column_hints()]);
     Evaluation {
         x,
         y,
@@ -93,5 +116,7 @@ pub(crate) fn evaluate(
         dual,
         gap_place,
         cancellation,
+        is_inside,
+        hints,
     }
 }

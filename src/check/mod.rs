@@ -11,6 +11,7 @@ mod point;
 mod rays;
 mod repair;
 mod sums;
+mod symptoms;
 #[cfg(feature = "exact")]
 pub(crate) mod verifier;
 
@@ -23,8 +24,13 @@ pub(crate) use checker::{Checker, Proof};
 pub use evaluation::Residuals;
 pub(crate) use evaluation::{Evaluation, evaluate, objective_size};
 pub(crate) use examination::Examination;
-pub(crate) use point::{DOUBT, NEGLIGIBLE, Place, relative, row_error};
+#[cfg(feature = "exact")]
+pub(crate) use point::Place;
+pub(crate) use point::{DOUBT, NEGLIGIBLE, relative, row_error};
 use rays::Ray;
+#[cfg(feature = "exact")]
+pub(crate) use symptoms::Chain;
+pub(crate) use symptoms::{fall_like_chain, has_faint_coefficients};
 
 use crate::linalg::dependence::{Axis, Dependence, Vectors};
 use crate::model::{Model, ModelError, Problem, leftovers, require_length};

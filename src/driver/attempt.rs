@@ -4,7 +4,7 @@ use omega_lp_backend::Scalar;
 
 use super::context::Context;
 use super::method::Method;
-use super::plan::{EngineKind, Goal, Plan, Step};
+use super::plan::{CLOSER_LOOK, EngineKind, Goal, Plan, Step};
 use super::race;
 use super::report::{Ending, Report};
 use super::share::{self, Share};
@@ -13,7 +13,7 @@ use crate::check::{self, Checker};
 use crate::engines::interior::InteriorEngine;
 use crate::engines::path::PathEngine;
 use crate::engines::scans::ScanEngine;
-use crate::engines::simplex::{Allowance, Origin, SimplexEngine};
+use crate::engines::simplex::{Allowance, Mending, Origin, SimplexEngine};
 use crate::engines::{Engine, Exit, Monitor, Stage, Task};
 use crate::linalg::dependence::{Axis, Dependence, Vectors};
 use crate::model::{Answer, BasicPoint};
@@ -249,9 +249,14 @@ fn simplex<'a, T: Scalar>(
     let options = context.solve.options;
     let wants_vertex = context.solve.wants_vertex();
     let is_asked = options.method == Method::simplex();
+    let is_closer_look = trial.step.name == CLOSER_LOOK;
+    let mending = if is_closer_look || options.exact { Mending::All } else { Mending::BeyondRounding };
     let allowance = match origin {
         Origin::Nothing if !is_asked => Allowance::Work(u64::MAX),
         Origin::Network if !is_asked => Allowance::Work(share::first_allowance(trial.stack.problem())),
+        _ if is_closer_look && !wants_vertex => {
+            Allowance::Work(share::closer_look_allowance(trial.stack.problem()))
+        }
         _ => Allowance::Steps,
     };
     SimplexEngine {
@@ -259,6 +264,7 @@ fn simplex<'a, T: Scalar>(
         origin,
         allowance,
         finds_ranges: options.ranging && trial.stack.is_empty(),
+        mending: (options.is_final && trial.stack.is_empty()).then_some(mending),
         backend: context.backend_in_f64,
         budget,
     }

@@ -28,6 +28,12 @@ impl Solve<'_> {
         let Options { vertex, ranging, exact, method, .. } = *self.options;
         vertex || ranging || exact || method == Method::simplex() || self.start.is_some()
     }
+
+    /// Whether a suspect claim may be followed by simplex steps. A proof that was asked for makes those needless.
+    pub(super) fn may_look_closer(&self) -> bool {
+        let Options { is_final, exact, may_use_simplex, .. } = *self.options;
+        is_final && !exact && (may_use_simplex || self.wants_vertex())
+    }
 }
 
 /// A solve, and what it has to work with.

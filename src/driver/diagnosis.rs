@@ -3,7 +3,7 @@
 use crate::check::{Checker, Evaluation};
 use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::{Column, Model, Problem, Row, leftovers};
-use crate::outcome::{Solution, Status};
+use crate::outcome::{Solution, Status, Trust};
 
 /// A sentence names at most this many rows or columns.
 const NAMED: usize = 5;
@@ -11,6 +11,9 @@ const NAMED: usize = 5;
 const CANCELLING: f64 = 1e7;
 /// A cost is huge when it is this many times the next smaller one.
 const HUGE_GAP: f64 = 1e5;
+
+const UNCERTAIN: &str = "the objective is uncertain: the model is so ill conditioned that small residuals may hide a \
+    large error; --exact, or the option `exact`, settles it in rational arithmetic";
 
 /// Adds the warnings about the model to a solution and, after a stall, its likely cause.
 pub(super) fn explain(solution: &mut Solution, model: &Model, checker: &Checker<'_>) {
@@ -21,6 +24,9 @@ pub(super) fn explain(solution: &mut Solution, model: &Model, checker: &Checker<
     }
     match (solution.status, &checker.best) {
         (Status::Optimal | Status::Unbounded, _) => {
+            if solution.status == Status::Optimal && solution.trust == Trust::Uncertain {
+                solution.warnings.push(UNCERTAIN.into());
+            }
             solution.warnings.extend(leftovers(model, problem, &solution.values, &solution.activities));
         }
         (Status::Stalled, Some(best)) => {

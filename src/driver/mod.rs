@@ -3,6 +3,8 @@
 mod attempt;
 mod context;
 mod diagnosis;
+#[cfg(feature = "exact")]
+mod escalation;
 mod history;
 mod method;
 mod options;
@@ -16,6 +18,7 @@ mod report;
 mod search;
 mod share;
 mod small;
+mod suspicion;
 #[cfg(test)]
 mod tests;
 mod trial;
@@ -70,6 +73,8 @@ pub(crate) fn solve<T: Scalar>(
     #[cfg(feature = "exact")]
     if options.exact {
         solution = proof::insist(solution, &context, &mut monitor)?;
+    } else if escalation::is_due(&solution, solve) {
+        solution = escalation::escalate(solution, &context, &mut monitor, &mut checker)?;
     }
     diagnosis::explain(&mut solution, model, &checker);
     if let Some((warm, basis)) = warm.zip(solution.basis()) {

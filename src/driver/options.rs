@@ -23,6 +23,8 @@ pub(crate) struct Options {
     pub vertex: bool,
     pub ranging: bool,
     pub exact: bool,
+    /// False for a solve on behalf of another, whose answer is not the user's.
+    pub is_final: bool,
     pub may_scan: bool,
     pub may_use_simplex: bool,
     pub cost_model: Option<Arc<dyn CostModel>>,

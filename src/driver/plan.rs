@@ -57,6 +57,9 @@ impl Plan {
     }
 }
 
+/// The name of the steps to a vertex from an optimum that is not fully trusted.
+pub(super) const CLOSER_LOOK: &str = "closer look";
+
 /// A plan, with the name of the rule that made it.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Step {

@@ -1,9 +1,9 @@
 //! From a solution in floating point to one that is proved in rational arithmetic.
 
 use super::context::Context;
-use super::verdict;
+use super::{share, verdict};
 use crate::check::verifier::{self, Numbers};
-use crate::check::{self, Residuals};
+use crate::check::{self, Evaluation, Residuals};
 use crate::engines::exact::{self, ExactAnswer};
 use crate::engines::simplex::{self, Allowance};
 use crate::engines::{Monitor, Stage};
@@ -11,7 +11,7 @@ use crate::model::{LastBasis, Problem, Vertex};
 use crate::outcome::{Certificate, Fractions, Solution, Status};
 use crate::support::effort::Effort;
 use crate::support::failure::Failure;
-use crate::support::parallel::ThreadsOf;
+use crate::support::parallel::{Pool, ThreadsOf};
 use crate::support::rationals::Rationals;
 
 /// The solution that is proved, starting from `found`. Its status may be another. There is none if the verifier
@@ -69,12 +69,17 @@ fn last_basis<T>(
     }
     let problem = context.solve.problem;
     let backend = context.backend_in_f64;
-    let point = found.objective.map(|_| {
-        let y = found.duals.iter().map(|dual| problem.sign * dual).collect();
-        check::evaluate(problem, found.values.clone(), y, &[], &ThreadsOf(backend))
-    });
-    let allowance = most_work.map_or(Allowance::Steps, Allowance::Work);
+    let point = point_of(found, problem, &ThreadsOf(backend));
+    let allowance =
+        most_work.map_or(Allowance::Steps, |_| Allowance::Work(share::closer_look_allowance(problem)));
     simplex::last_basis(problem, point.as_ref(), &allowance, monitor, backend, context.resources.budget)
+}
+
+/// A solution's values and duals as the solver has them, if it has both.
+pub(super) fn point_of(solution: &Solution, problem: &Problem<'_>, pool: &dyn Pool) -> Option<Evaluation> {
+    solution.residuals?;
+    let y = solution.duals.iter().map(|dual| problem.sign * dual).collect();
+    Some(check::evaluate(problem, solution.values.clone(), y, &[], pool))
 }
 
 /// The solution of an answer, if the verifier accepts it.

@@ -84,6 +84,7 @@ impl Rival<'_, '_> {
             allowance: Allowance::Granted(&chase),
             needs_unique_optimum: !self.wants_vertex,
             finds_ranges: false,
+            mending: None,
             backend: &Portable,
             budget: self.budget,
         };

@@ -4,7 +4,7 @@ use super::plan::{Goal, Plan};
 use crate::check::Proof;
 use crate::engines::Work;
 use crate::engines::path::Guesses;
-use crate::model::{Answer, Basis, Vertex};
+use crate::model::{Answer, Basis, Signs, Vertex};
 use crate::outcome::{Route, Status};
 use crate::reduce::ReductionKind;
 use crate::reduce::formulation::Approach;
@@ -26,6 +26,7 @@ pub(super) struct Report {
     pub next_guesses: Option<Guesses>,
     /// The basis of an optimum that the engine found on the user's own model.
     pub vertex: Option<Vertex>,
+    pub signs: Signs,
     /// The engine's last basis, with the reductions undone. It is a start for simplex steps.
     pub basis: Option<Basis>,
     /// The optimum as the engine gave it, before the reductions were undone.

@@ -19,6 +19,8 @@ pub(super) const FEWEST_ENTRIES: usize = 500;
 const FEW_ROWS: usize = 300;
 /// Where the simplex method goes first, it gives up after the work of the passes of this many iterations.
 const FIRST_ITERATIONS: f64 = 60.0;
+/// The same for a closer look at a suspect answer.
+const CLOSER_LOOK_ITERATIONS: f64 = 10.0;
 /// A new thread may take milliseconds to get a core, so a race is for more work than this.
 const LEAST_GRANT: f64 = 3e7;
 /// A rival needs at least this many times the work of setting up, which cannot be stopped.
@@ -69,6 +71,11 @@ pub(super) fn share<T: Scalar>(trial: Trial<'_, '_>, context: &Context<'_, T>) -
 /// The work that the simplex method gets where it goes first.
 pub(super) fn first_allowance(problem: &Problem<'_>) -> u64 {
     (FIRST_ITERATIONS * passes_work(problem)) as u64
+}
+
+/// The work that it gets for finding a vertex, where only a suspicion asks for one.
+pub(super) fn closer_look_allowance(problem: &Problem<'_>) -> u64 {
+    (CLOSER_LOOK_ITERATIONS * passes_work(problem)) as u64 + simplex::TRIFLING_WORK
 }
 
 /// A thread that would be idle lets the rival work for about as long as the leader does. Any other share is taken

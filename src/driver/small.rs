@@ -35,7 +35,7 @@ impl SmallSolver {
             return None;
         }
         match Checker::new(problem, options.tolerance, backend, budget).check(answer)? {
-            Proof::Optimum(point) => Some(point),
+            Proof::Optimum(point) if point.chain(problem).is_none() => Some(point),
             _ => None,
         }
     }

@@ -36,7 +36,7 @@ impl<'p> Trial<'_, 'p> {
         let mut task = Task::new(stack.problem(), monitor, &mut referee);
         let exit = engine(&mut task);
 
-        let Task { route, least_error, basic_point, ranges, .. } = task;
+        let Task { route, least_error, basic_point, ranges, signs, .. } = task;
         let approach = referee.approach;
         let accepted = referee.accepted.take();
         let ending = referee.ending(exit, monitor)?;
@@ -55,6 +55,7 @@ impl<'p> Trial<'_, 'p> {
             least_error,
             next_guesses: None,
             vertex,
+            signs,
             basis,
             reduced_optimum: accepted.filter(|_| is_optimal),
         })

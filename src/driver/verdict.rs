@@ -5,11 +5,11 @@ use omega_lp_backend::Scalar;
 use super::context::Context;
 use super::report::{Ending, Report};
 use super::search::Search;
-use super::vertex;
+use super::{suspicion, vertex};
 use crate::check::{self, Checker, Evaluation, Proof};
 use crate::engines::Monitor;
 use crate::model::{Column, Problem, Row};
-use crate::outcome::{Certificate, Route, Solution, Status};
+use crate::outcome::{Certificate, Route, Solution, Status, Trust};
 use crate::support::failure::Failure;
 use crate::support::parallel::ThreadsOf;
 
@@ -59,16 +59,17 @@ fn conclude<T: Scalar>(
     let problem = checker.problem;
     let mut direction = None;
     let mut status = Status::Stalled;
+    let trust = suspicion::trust(&reports, context);
     for mut report in reports {
         match std::mem::replace(&mut report.ending, Ending::Stalled) {
-            Ending::Proved(Proof::Farkas(ray)) => return Ok(infeasible(problem, ray)),
+            Ending::Proved(Proof::Farkas(ray)) => return Ok(Solution { trust, ..infeasible(problem, ray) }),
             Ending::Proved(Proof::Cutoff(bound)) => return Ok(Solution::cut_off(problem, bound)),
             Ending::Proved(Proof::Direction(ray)) => direction = Some(ray),
             // Beside a direction, any feasible point proves that the model is unbounded.
             Ending::Proved(Proof::Optimum(point)) => {
                 return match direction {
-                    Some(ray) => Ok(unbounded(problem, point, ray)),
-                    None => vertex::optimal_solution(point, report, context, monitor, checker),
+                    Some(ray) => Ok(Solution { trust, ..unbounded(problem, point, ray) }),
+                    None => vertex::optimal_solution(point, report, trust, context, monitor, checker),
                 };
             }
             Ending::Stopped(reason) => status = reason,
@@ -80,7 +81,8 @@ fn conclude<T: Scalar>(
         let x = nearest_to_feasible.map_or_else(nearest_zero, |point| point.x);
         check::evaluate(problem, x, vec![0.0; problem.shape().0], &[], &ThreadsOf(context.backend_in_f64))
     });
-    Ok(Solution::at(problem, status, best.clone()))
+    let trust = if status == Status::Stalled { Trust::Uncertain } else { Trust::Full };
+    Ok(Solution { trust, ..Solution::at(problem, status, best.clone()) })
 }
 
 fn unbounded(problem: &Problem<'_>, feasible: Evaluation, ray: Vec<f64>) -> Solution {

@@ -6,7 +6,7 @@ use omega_lp_backend::Proceed;
 
 use super::Monitor;
 use crate::linalg::dependence::Axis;
-use crate::model::{Answer, BasicPoint, Problem, Ranges};
+use crate::model::{Answer, BasicPoint, Problem, Ranges, Signs};
 use crate::outcome::Route;
 use crate::reduce::formulation::Approach;
 use crate::support::failure::Failure;
@@ -35,6 +35,7 @@ pub(crate) struct Task<'a, 'm> {
     /// The last point that was offered, if the engine has its basis.
     pub basic_point: Option<BasicPoint>,
     pub ranges: Option<Ranges>,
+    pub signs: Signs,
 }
 
 impl<'a, 'm> Task<'a, 'm> {
@@ -51,6 +52,7 @@ impl<'a, 'm> Task<'a, 'm> {
             least_error: f64::INFINITY,
             basic_point: None,
             ranges: None,
+            signs: Signs::Unknown,
         }
     }
 }

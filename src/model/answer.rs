@@ -38,6 +38,22 @@ pub(crate) struct LastBasis {
     pub ray_variable: Option<usize>,
 }
 
+/// What refinement in twice the digits has shown of a basis that is optimal within the tolerance.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Signs {
+    /// It was not made.
+    Unknown,
+    /// It was not allowed to end, or it has left a violation that no step can mend, as in a model that is infeasible
+    /// only by rounding.
+    Inconclusive,
+    /// Every value and reduced cost has its sign.
+    Hold,
+    /// They have but for rounding, which was left as it is.
+    HoldUpToRounding,
+    /// The basis is too ill conditioned to tell, or only a pivot too small to trust could mend some violation.
+    InDoubt,
+}
+
 /// What the simplex method knows of an optimum, beyond its point.
 #[derive(Debug, Clone)]
 pub(crate) struct Vertex {

@@ -14,6 +14,11 @@ pub(crate) fn noise(value: f64, unit: f64) -> f64 {
     OF_ITSELF * value.abs() + OF_UNIT * unit
 }
 
+/// What rounding may have done to a number. One that ends in a byte of zeros, as 3 and 27/64 do, has not been rounded.
+pub(crate) fn rounding_in(value: f64) -> f64 {
+    if value.to_bits().trailing_zeros() >= 8 { 0.0 } else { f64::EPSILON * value.abs() }
+}
+
 fn cross_by_rounding(Interval { lower, upper }: Interval) -> bool {
     lower > upper && (lower - upper).is_finite() && lower - upper <= noise(lower, 1.0)
 }
@@ -31,6 +36,12 @@ pub(crate) fn uncrossed(mut problem: Problem<'_>) -> Problem<'_> {
     mend(&mut problem.column_bounds);
     mend(&mut problem.row_bounds);
     problem
+}
+
+/// Whether [`uncrossed`] has anything to do.
+#[cfg(feature = "exact")]
+pub(crate) fn has_crossed_bounds(model: &super::Model) -> bool {
+    model.column_bounds.iter().chain(&model.row_bounds).copied().any(cross_by_rounding)
 }
 
 /// The rows that `x` misses, where all that stands in the way is a tiny bound or a tiny coefficient.

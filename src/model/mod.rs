@@ -19,7 +19,7 @@ use std::ops::{RangeBounds, RangeInclusive};
 
 #[cfg(feature = "exact")]
 pub(crate) use answer::LastBasis;
-pub(crate) use answer::{Answer, BasicPoint, Ranges, Vertex};
+pub(crate) use answer::{Answer, BasicPoint, Ranges, Signs, Vertex};
 pub use basis::{Basis, BasisStatus};
 pub use batch::Batch;
 pub use error::ModelError;

@@ -16,4 +16,5 @@ pub(crate) use route::Route;
 pub use solution::Solution;
 pub use solutions::Solutions;
 pub use start::Start;
+pub(crate) use status::Trust;
 pub use status::{Certificate, Status};

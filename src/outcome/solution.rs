@@ -1,7 +1,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use super::{Certificate, Route, Status};
+use super::{Certificate, Route, Status, Trust};
 use crate::check::{DualBound, Evaluation, Residuals};
 use crate::linalg::normal::NormalEquations;
 use crate::model::{Basis, Column, Interval, Problem, Row, Vertex};
@@ -38,6 +38,7 @@ pub struct Solution {
     pub(crate) vertex: Option<Vertex>,
     #[cfg(feature = "exact")]
     pub(crate) fractions: Option<std::sync::Arc<super::Fractions>>,
+    pub(crate) trust: Trust,
     pub(crate) iterations: u64,
     pub(crate) simplex_iterations: u64,
     pub(crate) time: Duration,
@@ -93,6 +94,7 @@ impl Solution {
             vertex: None,
             #[cfg(feature = "exact")]
             fractions: None,
+            trust: Trust::Full,
             iterations: 0,
             simplex_iterations: 0,
             time: Duration::ZERO,

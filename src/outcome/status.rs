@@ -42,6 +42,18 @@ impl fmt::Display for Status {
     }
 }
 
+/// How far an ending in floating point can be relied on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Trust {
+    /// Rounding error is known to stand in the way. It takes a proof or a warning.
+    Uncertain,
+    /// There is a symptom of ill conditioning that may lie beyond twice the digits, so only a proof clears it.
+    Fragile,
+    /// There is a symptom that a vertex whose signs hold would clear.
+    Suspect,
+    Full,
+}
+
 /// Why a model is infeasible or unbounded.
 ///
 /// ```

@@ -108,6 +108,7 @@ impl Solver {
             vertex: false,
             ranging: false,
             exact: false,
+            is_final: true,
             may_scan: true,
             may_use_simplex: true,
             cost_model: None,
@@ -333,6 +334,7 @@ impl Subsolver for Solver {
             vertex,
             ranging: false,
             exact: false,
+            is_final: false,
             may_scan: false,
             ..self.options.clone()
         };

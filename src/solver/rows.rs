@@ -77,6 +77,7 @@ impl RowSolver {
     /// If the model has a mistake or too few columns, an option is out of range, or the memory limit is too low.
     pub fn start(&self, model: &Model, features: usize, blocks: usize) -> Result<RowSearch, SolveError> {
         self.solver.options.validate()?;
+        SolveError::require(!self.solver.options.exact, "rows that are scanned cannot be solved exactly")?;
         SolveError::require(self.held_rows != Some(0), "at least one row must be held")?;
         SolveError::require(
             features <= model.column_count(),

@@ -8,7 +8,7 @@ use syn::{Item, UseTree};
 
 /// From the top down. A folder imports only from later lines.
 const LAYERS: &[&[&str]] = &[
-    &["paper", "rows"],
+    &["exact", "paper", "rows"],
     &["solver"],
     &["driver"],
     &["engines"],
@@ -163,7 +163,7 @@ fn a_folder_imports_only_from_those_below_it() {
 fn no_engine_imports_another() {
     let engine = |file: &Names| {
         let is_engine = |name: &&str| file[0] == "engines" && file.get(1).is_some_and(|own| own == name);
-        ["interior", "path", "scans", "simplex"].into_iter().find(is_engine)
+        ["exact", "interior", "path", "scans", "simplex"].into_iter().find(is_engine)
     };
     for (file, sources) in
         imports().into_iter().filter(|(file, _)| file.first().is_some_and(|top| top == "engines"))

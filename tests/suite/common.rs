@@ -55,6 +55,11 @@ pub(crate) fn parse(text: impl AsRef<[u8]>) -> Parsed {
 /// The solution's claim holds on the model.
 pub(crate) fn assert_proved(model: &Model, solution: &Solution) {
     let error = match (solution.status(), solution.certificate()) {
+        #[cfg(feature = "exact")]
+        (Status::Optimal, None) if solution.is_exact() => {
+            let vertex = model.check_basis_exactly(solution.basis().unwrap()).unwrap();
+            (vertex.objective().unwrap().to_f64() - solution.objective().unwrap()).abs()
+        }
         (Status::Optimal, None) => model.check(solution.values(), solution.duals()).unwrap().largest(),
         (Status::Infeasible, Some(Certificate::Infeasibility { ray, .. })) => {
             model.check_infeasibility(ray).unwrap()

@@ -185,7 +185,7 @@ fn a_fixed_columns_cost_buys_no_slack() {
 #[test]
 fn a_stall_names_a_place_and_says_what_to_try() {
     let model = crate::common::standard_model(1, 10, 20);
-    let solution = Solver::new().tolerance(1e-30).solve(&model).unwrap();
+    let solution = Solver::new().simplex(false).tolerance(1e-30).solve(&model).unwrap();
     assert_eq!(solution.status(), Status::Stalled);
     let message = solution.message().unwrap();
     assert!(message.contains('`') && message.contains("try a larger one"), "{message}");

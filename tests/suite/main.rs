@@ -6,14 +6,20 @@ mod backends;
 mod batch;
 mod bordered;
 mod cases;
+#[cfg(feature = "exact")]
+mod chains;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod command;
+#[cfg(all(feature = "cli", feature = "faer"))]
+mod command_exact;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod command_vertex;
 mod common;
 mod counting_scalar;
 mod dialects;
 mod double_double;
+#[cfg(feature = "exact")]
+mod exact;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod exchange;
 mod folding;

@@ -7,7 +7,7 @@ use omega_lp_backend::DenseBackend;
 use super::network::{self, Network};
 use super::offers::{Offers, stopped};
 use super::watch::{Allowance, StepWatch};
-use super::{NAME, Simplex, Stop};
+use super::{Mending, NAME, Simplex, Stop};
 use crate::check::{self, Evaluation};
 use crate::engines::{Engine, Exit, Task};
 use crate::linalg::dependence::Dependence;
@@ -43,6 +43,8 @@ pub(crate) struct SimplexEngine<'a> {
     /// Whether to decline an optimum that may not be the only one.
     pub needs_unique_optimum: bool,
     pub finds_ranges: bool,
+    /// How far an accepted vertex is refined, if it is.
+    pub mending: Option<Mending>,
     pub backend: &'a dyn DenseBackend<f64>,
     pub budget: Budget,
 }
@@ -71,8 +73,9 @@ impl Engine for SimplexEngine<'_> {
                 Simplex::from_point(problem, point, columns, backend, budget)?
             }
         };
-        let Self { needs_unique_optimum, finds_ranges, .. } = *self;
-        Offers { allowance: &self.allowance, needs_unique_optimum, finds_ranges }.make(&mut simplex, task)
+        let Self { needs_unique_optimum, finds_ranges, mending, .. } = *self;
+        Offers { allowance: &self.allowance, needs_unique_optimum, finds_ranges, mending }
+            .make(&mut simplex, task)
     }
 }
 

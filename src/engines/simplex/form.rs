@@ -7,7 +7,7 @@ use omega_lp_backend::{DenseBackend, MatMut, Matrix};
 
 use super::scattered::{Entry, Scattered, keep_if};
 use crate::linalg::scaling::Scaling;
-use crate::model::{Interval, Problem};
+use crate::model::{Interval, Problem, leftovers};
 use crate::support::exact::ExactSum;
 use crate::support::parallel::{self, ThreadsOf};
 use crate::support::sparse::{Lines, add_lines};
@@ -102,6 +102,13 @@ impl<'a> Form<'a> {
 
     pub(super) fn entries(&self) -> usize {
         self.matrix.entries()
+    }
+
+    /// Whether any coefficient, cost or bound looks as if it had been rounded.
+    pub(super) fn has_rounded_number(&self) -> bool {
+        let entries = self.matrix.iter().flat_map(|line| line.values).chain(&self.costs).copied();
+        let ends = self.bounds.iter().flat_map(|bounds| [bounds.lower, bounds.upper]);
+        entries.chain(ends).any(|number| leftovers::rounding_in(number) > 0.0)
     }
 
     /// What [`combine_rows`](Self::combine_rows) has done since the last call.

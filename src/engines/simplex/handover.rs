@@ -3,7 +3,7 @@
 use omega_lp_backend::DenseBackend;
 
 use super::watch::{Allowance, StepWatch};
-use super::{Accuracy, Simplex, Stop};
+use super::{Accuracy, Mending, Simplex, Stop};
 use crate::check::Evaluation;
 use crate::engines::Monitor;
 use crate::model::{Answer, Basis, LastBasis, Problem, Ranges};
@@ -24,13 +24,17 @@ pub(crate) fn last_basis(
         None => Simplex::from_nothing(problem, backend, budget)?,
     };
     let mut watch = StepWatch::new(monitor, problem, allowance);
-    let outcome = simplex.solve(Accuracy::RISING[0], &mut |simplex| watch.step(simplex));
+    let step = &mut |simplex: &Simplex<'_>| watch.step(simplex);
+    let outcome = simplex.solve(Accuracy::RISING[0], step);
+    if let Ok(Answer::Point { .. }) = outcome {
+        simplex.refine_signs(Mending::All, step)?;
+    }
     watch.close(&simplex);
     let ray_variable = match outcome {
         Ok(Answer::Farkas(_) | Answer::Direction(_)) => simplex.ray_variable,
-        Ok(Answer::Point { .. }) | Err(Stop::GaveUp | Stop::Cutoff) => None,
-        Err(Stop::Asked) => return Err(Failure::Stopped),
+        Err(Stop::Asked) if monitor.stop.is_some() => return Err(Failure::Stopped),
         Err(Stop::Failed(failure)) => return Err(failure),
+        _ => None,
     };
     let (columns, rows) = simplex.reported_statuses();
     Ok(LastBasis { basis: Basis::new(columns, rows), ray_variable })

@@ -9,6 +9,7 @@ mod crossover;
 mod dual;
 mod engine;
 mod factor;
+mod fine;
 mod form;
 #[cfg(feature = "exact")]
 mod handover;
@@ -24,6 +25,7 @@ mod ratio;
 mod scattered;
 mod settled;
 mod settling;
+mod signs;
 mod start;
 mod tableau;
 #[cfg(test)]
@@ -50,12 +52,16 @@ pub(crate) use kept::Kept;
 use pricing::Pricing;
 use scattered::Entry;
 use settled::Settled;
+pub(crate) use signs::Mending;
 pub(crate) use start::{least_bytes, setting_up_work};
 pub(crate) use tableau::{Tableau, TableauEngine};
 pub(crate) use warm::WarmEngine;
 pub(crate) use watch::Allowance;
 
 pub(crate) const NAME: &str = "simplex";
+
+/// The work of a few milliseconds.
+pub(crate) const TRIFLING_WORK: u64 = 3_000_000;
 
 /// How often the two methods may take turns, each undoing what the other's shifts have left.
 const MOST_TURNS: i32 = 12;

@@ -1,9 +1,9 @@
 //! From a started simplex method to an answer that is accepted.
 
 use super::watch::{Allowance, StepWatch};
-use super::{Accuracy, Simplex, Stop, Watch};
+use super::{Accuracy, Mending, Simplex, Stop, Watch};
 use crate::engines::{Exit, Supervisor, Task};
-use crate::model::{Answer, BasicPoint};
+use crate::model::{Answer, BasicPoint, Signs};
 use crate::support::failure::Failure;
 
 /// A solve from nothing may meet rows that prove nothing, as their rays end in entries too small to pivot on.
@@ -14,6 +14,7 @@ pub(super) struct Offers<'a> {
     /// Whether to decline an optimum that may not be the only one.
     pub needs_unique_optimum: bool,
     pub finds_ranges: bool,
+    pub mending: Option<Mending>,
 }
 
 impl Offers<'_> {
@@ -49,10 +50,14 @@ impl Offers<'_> {
                     outcome = Ok(Exit::Declined);
                     break;
                 }
-                let (columns, rows) = simplex.reported_statuses();
-                task.basic_point = Some(BasicPoint { x: x.clone(), y: y.clone(), columns, rows });
+                task.basic_point = Some(basic_point(simplex, x, y));
             }
             if task.supervisor.offer(answer).is_break() {
+                if let Some(mending) = self.mending
+                    && let Some(accepted) = &mut task.basic_point
+                {
+                    task.signs = refine_accepted(simplex, accepted, mending, step, task.supervisor)?;
+                }
                 if self.finds_ranges && task.basic_point.is_some() {
                     simplex.release_redundant();
                     task.ranges = simplex.ranges(&mut |simplex| watch.keep_time(simplex)).ok();
@@ -63,6 +68,40 @@ impl Offers<'_> {
         watch.close(simplex);
         outcome
     }
+}
+
+fn basic_point(simplex: &Simplex<'_>, x: &[f64], y: &[f64]) -> BasicPoint {
+    let (columns, rows) = simplex.reported_statuses();
+    BasicPoint { x: x.to_vec(), y: y.to_vec(), columns, rows }
+}
+
+/// Replaces the accepted vertex with one whose signs hold, if that is accepted too. The simplex method ends at
+/// the basis of whichever it is.
+fn refine_accepted(
+    simplex: &mut Simplex<'_>,
+    accepted: &mut BasicPoint,
+    mending: Mending,
+    watch: &mut Watch<'_>,
+    supervisor: &mut dyn Supervisor,
+) -> Result<Signs, Failure> {
+    let statuses = simplex.statuses.clone();
+    let mut signs = simplex.refine_signs(mending, watch)?;
+    if simplex.statuses == statuses {
+        return Ok(signs);
+    }
+    if matches!(signs, Signs::Hold | Signs::HoldUpToRounding) {
+        simplex.refine();
+        let answer = simplex.point();
+        if let Answer::Point { x, y } = &answer
+            && supervisor.offer(answer.clone()).is_break()
+        {
+            *accepted = basic_point(simplex, x, y);
+            return Ok(signs);
+        }
+        signs = Signs::InDoubt;
+    }
+    simplex.return_to(statuses)?;
+    Ok(signs)
 }
 
 /// It stops at the cutoff only if the supervisor accepts the proof. Otherwise it goes on without one.

@@ -97,6 +97,14 @@ impl<'a> Simplex<'a> {
         self.factor_basis(&self.factor.variables().collect::<Vec<_>>())
     }
 
+    /// Goes back to an earlier basis.
+    pub(super) fn return_to(&mut self, statuses: Vec<BasisStatus>) -> Result<(), Failure> {
+        let basic: Vec<_> = (0..statuses.len()).filter(|&j| statuses[j] == BasisStatus::Basic).collect();
+        self.statuses = statuses;
+        self.factor_basis(&basic)?;
+        self.remove_shifts().map(drop)
+    }
+
     pub(super) fn factor_basis(&mut self, basic: &[usize]) -> Result<(), Failure> {
         self.factor = Factor::new(&self.form, basic, LEAST_PIVOT, self.backend, self.budget)?;
         self.adopt_factor(basic);

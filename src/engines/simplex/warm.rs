@@ -41,7 +41,8 @@ impl Engine for WarmEngine<'_> {
             resumed.simplex.limit_steps_to_cold_solve();
         }
         resumed.simplex.cutoff = self.cutoff.map(|cutoff| cutoff - task.problem.constant);
-        let offers = Offers { allowance: &Allowance::Steps, needs_unique_optimum: false, finds_ranges };
+        let offers =
+            Offers { allowance: &Allowance::Steps, needs_unique_optimum: false, finds_ranges, mending: None };
         let exit = offers.make(&mut resumed.simplex, task)?;
         let (basis, kept) = resumed.suspend();
         *self.basis = basis;
