@@ -21,7 +21,7 @@ impl DualBound {
         let x = vec![0.0; problem.shape().1];
         let mut sums = Sums::new(problem, &x, &y, pool);
         sums.make_exact(problem, &x, &y, pool);
-        let point = Point { problem, x: &x, y: &y, sums, is_exact: true };
+        let point = Point { problem, x: &x, y: &y, sums };
         let reduced_costs: Vec<_> = (0..x.len()).map(|j| point.reduced_cost(j)).collect();
 
         let rows = y.iter().zip(problem.row_bounds.iter()).map(|(&y, bounds)| (y, bounds, 0.0));

@@ -87,14 +87,13 @@ pub(crate) fn evaluate(
     let (objective, size) = objective_size(problem, &x, 0.0);
     let mut sums = Sums::new(problem, &x, &y, pool);
     let cancellation = sums.rows.iter().zip(&y).map(|(row, y)| y.abs() * row.terms).sum::<f64>() / size;
-    let is_exact = f64::EPSILON * cancellation > NEGLIGIBLE || dependences.iter().any(Dependence::is_near);
-    if is_exact {
+    if f64::EPSILON * cancellation > NEGLIGIBLE || dependences.iter().any(Dependence::is_near) {
         sums.make_exact(problem, &x, &y, pool);
     }
-    let point = Point { problem, x: &x, y: &y, sums, is_exact };
+    let point = Point { problem, x: &x, y: &y, sums };
     let primal = point.primal_error();
     let dual = point.dual_error();
-    let Worst { error, place: gap_place } = point.objective_error(size, dependences);
+    let Worst { error, place: gap_place } = point.objective_error(dependences);
     let gap = error / size;
     let is_finite = (objective + gap).is_finite() && point.sums.are_finite();
     let residuals = match is_finite && x.iter().chain(&y).all(|value| value.is_finite()) {

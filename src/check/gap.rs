@@ -8,13 +8,12 @@
 //!
 //! Where y and z point at finite bounds, those limit each term. The rest is estimated, as *doubt*.
 
-use super::correction::{Equations, READS_FOR_POINT};
 use super::dependent::DependentPart;
-use super::point::{DOUBT, NEGLIGIBLE, Place, Point, Worst};
+use super::point::{DOUBT, Place, Point, Worst};
 use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::{Column, Interval, Row};
 use crate::support::exact::{ExactSum, ROUNDING};
-use crate::support::vector::{self, larger, smaller};
+use crate::support::vector::{larger, smaller};
 
 /// A part of the objective's error.
 #[derive(Default, Clone, Copy)]
@@ -42,17 +41,11 @@ fn active_bound(bounds: Interval, multiplier: f64) -> f64 {
 
 impl Point<'_> {
     /// The objective's error, and the place that adds most to it.
-    pub(super) fn objective_error(&self, size: f64, dependences: &[Dependence]) -> Worst {
+    pub(super) fn objective_error(&self, dependences: &[Dependence]) -> Worst {
         let dependent_rows = DependentPart::new(self, dependences, Axis::Rows);
         let dependent_columns = DependentPart::new(self, dependences, Axis::Columns);
         let rows = self.rows_share(&dependent_rows);
-        let mut columns = self.columns_share(&dependent_columns);
-        let doubt = DOUBT * columns.doubt;
-        if self.is_exact && doubt > (rows.total() + columns.bound).max(100.0 * NEGLIGIBLE * size) {
-            columns = Some(self.with_unrounded_duals().columns_share(&dependent_columns))
-                .filter(|unrounded| unrounded.total() < columns.total())
-                .unwrap_or(columns);
-        }
+        let columns = self.columns_share(&dependent_columns);
         let place =
             if rows.worst.error > columns.worst.error { rows.worst.place } else { columns.worst.place };
         Worst { error: rows.total() + columns.total(), place }
@@ -108,32 +101,5 @@ impl Point<'_> {
         }
         // A column that the sums above do not limit might grow until it weighs as much as the heaviest in use.
         Share { doubt: share.doubt + most_inviting * heaviest, ..share }
-    }
-
-    /// The same point with duals of twice the digits, which make the reduced costs vanish that are only
-    /// rounding. One that merely hides among large terms cannot be made to vanish with the others.
-    fn with_unrounded_duals(&self) -> Self {
-        let weight = |j: usize| {
-            let is_rounding = self.reduced_cost(j).abs() <= ROUNDING * self.column_terms(j);
-            let counts =
-                is_rounding && self.column_terms(j) > 0.0 && !self.problem.column_bounds[j].is_point();
-            if counts { self.column_terms(j).recip() } else { 0.0 }
-        };
-        let equations = Equations {
-            axis: Axis::Columns,
-            targets: (0..self.x.len()).map(|j| self.reduced_cost(j)).collect(),
-            weights: (0..self.x.len()).map(weight).collect(),
-            scales: self.y.iter().map(|y| y.abs()).collect(),
-        };
-        let change = equations.solve(self.problem, READS_FOR_POINT);
-        let mut sums = self.sums.clone();
-        // A larger change would alter the rows' share too.
-        if vector::largest_ratio(&change, self.y) <= 1e-6 {
-            sums.columns
-                .iter_mut()
-                .zip(self.problem.columns.iter())
-                .for_each(|(sum, line)| sum.add(line.dot(&change)));
-        }
-        Self { sums, ..*self }
     }
 }

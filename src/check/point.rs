@@ -58,7 +58,6 @@ pub(super) struct Point<'a> {
     pub x: &'a [f64],
     pub y: &'a [f64],
     pub sums: Sums,
-    pub is_exact: bool,
 }
 
 impl Point<'_> {

@@ -34,7 +34,7 @@ impl Sum {
         ROUNDING * self.terms
     }
 
-    pub(super) fn add(&mut self, change: f64) {
+    fn add(&mut self, change: f64) {
         self.value = self.value.plus(change);
     }
 }
