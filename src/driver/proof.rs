@@ -24,6 +24,14 @@ pub(super) fn prove<T>(
 ) -> Result<Option<Solution>, Failure> {
     let problem = context.solve.problem;
     let budget = context.resources.budget;
+    // A ray from presolve is often exact as it stands, and then no basis is needed.
+    if let Some(Certificate::Infeasibility { ray, .. }) = &found.certificate {
+        let proceed = &mut monitor.enter(Stage::Proof);
+        let effort = &mut Effort::new(u64::MAX, budget, proceed);
+        if let Some(proved) = verified(problem, ExactAnswer::Farkas(Rationals::of(ray)), effort)? {
+            return Ok(Some(proved));
+        }
+    }
     let start = last_basis(found, most_work, context, monitor)?;
 
     let steps_left = monitor.limits.iterations.saturating_sub(monitor.work.simplex_iterations);

@@ -6,10 +6,11 @@ use omega_lp_backend::Proceed;
 
 use super::plan::{Goal, Plan};
 use super::report::{self, Ending, Report};
-use crate::check::Checker;
+use crate::check::{Checker, Proof};
 use crate::engines::{Exit, Monitor, Supervisor};
 use crate::linalg::dependence::Axis;
 use crate::model::Answer;
+use crate::outcome::Status;
 use crate::reduce::formulation::Approach;
 use crate::reduce::{ReductionKind, Stack};
 use crate::support::failure::Failure;
@@ -45,6 +46,10 @@ impl<'a, 'p> Referee<'a, 'p> {
     ) -> Result<Ending, Failure> {
         let stop = monitor.stop.take();
         if let Some(ending) = self.ruling {
+            // An observer need not ask twice to be spared a crossover or a proof.
+            if matches!(ending, Ending::Proved(Proof::Optimum(_))) {
+                monitor.stop = stop.filter(|&status| status == Status::Interrupted);
+            }
             return Ok(ending);
         }
         match (exit, stop) {

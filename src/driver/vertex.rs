@@ -12,10 +12,19 @@ use crate::model::{Basis, BasisStatus, Interval, Problem, Signs, Vertex};
 use crate::outcome::{Solution, Status, Trust};
 use crate::support::failure::Failure;
 
+/// The best that is known of the optimum.
+struct Optimum {
+    point: Evaluation,
+    vertex: Option<Vertex>,
+    trust: Trust,
+    /// Why the way to a vertex has failed, if it has.
+    failure: Option<String>,
+}
+
 /// The solution at `point`, which the attempt of `report` has found. If a vertex was asked for and can be had, it is
-/// at a vertex as good. A suspect point gives way to a vertex that refutes it.
+/// at a vertex as good. A point that is not fully trusted gives way to a vertex that refutes it.
 pub(super) fn optimal_solution<T: Scalar>(
-    mut point: Evaluation,
+    point: Evaluation,
     mut report: Report,
     trust: Trust,
     context: &Context<'_, T>,
@@ -25,45 +34,26 @@ pub(super) fn optimal_solution<T: Scalar>(
     let Solve { problem, options, .. } = *context.solve;
     let wants_vertex = context.solve.wants_vertex();
     let is_from_nothing = matches!(report.plan.engine, EngineKind::Simplex | EngineKind::Network);
-    let mut warnings = Vec::new();
-    let mut trust = trust_after(report.signs, trust);
     if let Some(vertex) = &report.vertex {
         report.basis = Some(vertex.basis.clone());
     }
     let mut vertex = report.vertex.take().filter(|_| wants_vertex || !is_from_nothing);
     vertex.take_if(|vertex| is_from_nothing && options.ranging && vertex.ranges.is_none());
+    let mut optimum = Optimum { point, vertex, trust: trust_after(report.signs, trust), failure: None };
 
-    if vertex.is_none() && wants_vertex
-        || trust < Trust::Full && matches!(report.signs, Signs::Unknown | Signs::HoldUpToRounding)
-    {
-        checker.best = Some(point.clone());
-        let last = find_vertex(report, trust, context, monitor, checker)?;
-        match last.ending {
-            Ending::Proved(Proof::Optimum(at_vertex)) => {
-                // Each of the two may be off by the tolerance.
-                let allowed = 2.0 * options.tolerance * check::objective_size(problem, &point.x, 0.0).1;
-                let loss = at_vertex.objective - point.objective;
-                let agrees = loss.abs() <= allowed;
-                trust = trust_after(last.signs, if agrees { trust } else { Trust::Uncertain });
-                if loss > allowed && trust == Trust::Uncertain {
-                    warnings.push(
-                        "crossover found only a worse vertex, so the answer is the interior optimum".into(),
-                    );
-                } else if wants_vertex || !agrees {
-                    point = at_vertex;
-                    vertex = last.vertex;
-                }
-            }
-            ending => {
-                if trust < Trust::Full && matches!(ending, Ending::Stalled | Ending::Proved(_)) {
-                    trust = Trust::Uncertain;
-                }
-                warnings.push(why_no_vertex(&ending));
-            }
+    let is_refined = !matches!(report.signs, Signs::Unknown | Signs::HoldUpToRounding);
+    let needs_closer_look = optimum.trust < Trust::Full && !is_refined;
+    if needs_closer_look || wants_vertex && optimum.vertex.is_none() {
+        checker.best = Some(optimum.point.clone());
+        let last = find_vertex(report, optimum.trust, context, monitor, checker)?;
+        if let Ending::Stopped(status) = last.ending {
+            monitor.stop = Some(status);
         }
-        warnings.retain(|_| wants_vertex && vertex.is_none());
+        optimum.learn_from(last, context.solve);
     }
 
+    let Optimum { mut point, mut vertex, trust, failure } = optimum;
+    let mut warnings = Vec::new();
     if let Some(Vertex { basis, ranges }) = &mut vertex {
         settle_on(basis, problem, &mut point);
         if let Some(ranges) = ranges {
@@ -71,8 +61,36 @@ pub(super) fn optimal_solution<T: Scalar>(
         } else if options.ranging {
             warnings.push("ranging was stopped, so there are no ranges".into());
         }
+    } else if wants_vertex && let Some(cause) = failure {
+        warnings.push(format!("crossover {cause}, so the answer is the interior optimum"));
     }
     Ok(Solution { vertex, warnings, trust, ..Solution::at(problem, Status::Optimal, point) })
+}
+
+impl Optimum {
+    /// From the report of the steps to a vertex. One with a worse objective is taken only if its signs hold, which
+    /// shows that the point was not feasible.
+    fn learn_from(&mut self, report: Report, solve: &Solve<'_>) {
+        let Ending::Proved(Proof::Optimum(at_vertex)) = report.ending else {
+            if self.trust < Trust::Full && matches!(report.ending, Ending::Stalled | Ending::Proved(_)) {
+                self.trust = Trust::Uncertain;
+            }
+            self.failure = Some(why_no_vertex(&report.ending));
+            return;
+        };
+        // Each of the two may be off by the tolerance.
+        let (_, size) = check::objective_size(solve.problem, &self.point.x, 0.0);
+        let allowed = 2.0 * solve.options.tolerance * size;
+        let loss = at_vertex.objective - self.point.objective;
+        let agrees = loss.abs() <= allowed;
+        self.trust = trust_after(report.signs, if agrees { self.trust } else { Trust::Uncertain });
+        if loss > allowed && self.trust == Trust::Uncertain {
+            self.failure = Some("found only a worse vertex".into());
+        } else if solve.wants_vertex() || !agrees {
+            self.point = at_vertex;
+            self.vertex = report.vertex;
+        }
+    }
 }
 
 fn trust_after(signs: Signs, before: Trust) -> Trust {
@@ -108,12 +126,11 @@ fn find_vertex<T: Scalar>(
 }
 
 fn why_no_vertex(ending: &Ending) -> String {
-    let cause = match ending {
+    match ending {
         Ending::Stopped(status) => format!("was stopped ({status})"),
         Ending::OutOfMemory(_) => "needs more memory than the limit".into(),
         _ => "found no vertex that passes the check".into(),
-    };
-    format!("crossover {cause}, so the answer is the interior optimum")
+    }
 }
 
 /// Makes exact what the basis says, where the point has it only up to the rounding of a sum.

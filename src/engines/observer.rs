@@ -31,7 +31,7 @@ pub trait Observer: Send {
         _ = values;
     }
 
-    /// Sees each stage before the first point, when it begins and up to 20 times a second while it lasts.
+    /// Sees each stage that has no point to show, when it begins and up to 20 times a second while it lasts.
     /// `seconds` are those since the solve began, and `Break` ends it as above.
     fn observe_stage(&mut self, stage: Stage, seconds: f64) -> ControlFlow<()> {
         _ = (stage, seconds);
@@ -39,7 +39,7 @@ pub trait Observer: Send {
     }
 }
 
-/// What a solve is doing before it has a point to show. Each attempt goes through the stages again.
+/// What a solve is doing while it has no point to show. Each attempt goes through the stages again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {

@@ -165,7 +165,8 @@ impl Solution {
         &self.duals
     }
 
-    /// How far the point is from optimal on the user's model, if there is an objective.
+    /// How far the point is from optimal on the user's model, if there is an objective. Those of an
+    /// [exact](Self::is_exact) solution are zero: they are of its fractions, before those were rounded.
     pub fn residuals(&self) -> Option<Residuals> {
         self.residuals
     }
@@ -236,7 +237,7 @@ impl Solution {
         self.time
     }
 
-    /// What found the proof of a claim: `"presolve"`, `"simplex"`, or the name of a method.
+    /// What found the proof of a claim: `"presolve"`, `"simplex"`, `"exact simplex"`, or the name of a method.
     ///
     /// The methods that follow the central path leave infeasible and unbounded models to
     /// predictor-corrector. They never leave an optimum to it.

@@ -9,7 +9,8 @@ use crate::model::{Column, Row};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
-    /// All three [`Residuals`](crate::Residuals) are within the tolerance.
+    /// All three [`Residuals`](crate::Residuals) are within the tolerance, or the optimum was
+    /// [proved exactly](crate::Solution::is_exact).
     Optimal,
     /// No point satisfies the rows and bounds.
     Infeasible,

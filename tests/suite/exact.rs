@@ -249,6 +249,18 @@ fn a_proof_that_is_stopped_is_not_claimed() {
 }
 
 #[test]
+fn an_observer_that_stops_the_solve_once_is_obeyed() {
+    let model = standard_model(1, 10, 20);
+    let last = model.solve().unwrap().iterations();
+    let mut stop_at_last = |iteration: &Iteration| {
+        let is_last = iteration.number == last && iteration.simplex_iterations.is_none();
+        if is_last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let stopped = exactly().solve_observed(&model, &mut stop_at_last).unwrap();
+    assert_eq!((stopped.status(), stopped.is_exact()), (Status::Interrupted, false));
+}
+
+#[test]
 fn exact_steps_count_towards_the_limit() {
     let (model, _) = walk(60, 1.0);
     let steps = exactly().solve(&model).unwrap().simplex_iterations();
