@@ -1,7 +1,7 @@
 //! From a solution in floating point to one that is proved in rational arithmetic.
 
 use super::context::Context;
-use super::{share, verdict};
+use super::verdict;
 use crate::check::verifier::{self, Numbers};
 use crate::check::{self, Evaluation, Residuals};
 use crate::engines::exact::{self, ExactAnswer};
@@ -13,6 +13,9 @@ use crate::support::effort::Effort;
 use crate::support::failure::Failure;
 use crate::support::parallel::{Pool, ThreadsOf};
 use crate::support::rationals::Rationals;
+
+/// Where the work is limited, floating-point steps get this part of it. An exact step costs as much as dozens of them.
+const FLOATING_PART: u64 = 40;
 
 /// The solution that is proved, starting from `found`. Its status may be another. There is none if the verifier
 /// has refused it. Without a limit on the work, the steps count as the user's.
@@ -78,8 +81,7 @@ fn last_basis<T>(
     let problem = context.solve.problem;
     let backend = context.backend_in_f64;
     let point = point_of(found, problem, &ThreadsOf(backend));
-    let allowance =
-        most_work.map_or(Allowance::Steps, |_| Allowance::Work(share::closer_look_allowance(problem)));
+    let allowance = most_work.map_or(Allowance::Steps, |work| Allowance::Work(work / FLOATING_PART));
     simplex::last_basis(problem, point.as_ref(), &allowance, monitor, backend, context.resources.budget)
 }
 
