@@ -12,9 +12,11 @@ use super::plan::EngineKind;
 use super::policy::{RULES, Rule};
 use super::report::{Ending, Report};
 use super::search::search;
+use super::vertex::Optimum;
 use crate::check::{Checker, Proof};
 use crate::engines::Monitor;
-use crate::model::{Problem, leftovers};
+use crate::model::{Problem, Signs, leftovers};
+use crate::outcome::Trust;
 use crate::reduce::ReductionKind;
 use crate::support::memory::Budget;
 use crate::support::resources::Resources;
@@ -214,4 +216,31 @@ fn a_plan_that_comes_to_an_earlier_one_is_called_off() {
     let repeat = reports.iter().find(|report| report.name == "no presolve").unwrap();
     assert!(matches!(repeat.ending, Ending::Repeated) && repeat.work.iterations == 0);
     assert!(!reports.iter().any(Report::is_final));
+}
+
+#[test]
+fn a_worse_vertex_replaces_the_point_only_if_its_signs_hold() {
+    let model = parse("min\n x + 2 y\nst\n x + y >= 1\nend");
+    let problem = Problem::new(&model).unwrap();
+    let solver = portable().method(Method::simplex()).presolve(false);
+    let solve = Solve {
+        model: &model,
+        problem: &problem,
+        options: &solver.options,
+        start: None,
+        started: Instant::now(),
+        subsolver: Arc::new(solver.clone()),
+    };
+    for (signs, objective, trust) in
+        [(Signs::Hold, 1.0, Trust::Fragile), (Signs::Inconclusive, 0.9, Trust::Uncertain)]
+    {
+        let report = Report { signs, ..reports::<f64>(&solver, RULES, &model).pop().unwrap() };
+        let Ending::Proved(Proof::Optimum(at_vertex)) = &report.ending else { panic!("{report:?}") };
+        let mut point = at_vertex.clone();
+        point.objective = 0.9;
+        let mut optimum = Optimum { point, vertex: None, trust: Trust::Full, failure: None };
+        optimum.learn_from(report, &solve);
+        assert_eq!((optimum.point.objective, optimum.trust), (objective, trust));
+        assert_eq!(optimum.vertex.is_some(), signs == Signs::Hold);
+    }
 }

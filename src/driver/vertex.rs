@@ -13,12 +13,12 @@ use crate::outcome::{Solution, Status, Trust};
 use crate::support::failure::Failure;
 
 /// The best that is known of the optimum.
-struct Optimum {
-    point: Evaluation,
-    vertex: Option<Vertex>,
-    trust: Trust,
+pub(super) struct Optimum {
+    pub point: Evaluation,
+    pub vertex: Option<Vertex>,
+    pub trust: Trust,
     /// Why the way to a vertex has failed, if it has.
-    failure: Option<String>,
+    pub failure: Option<String>,
 }
 
 /// The solution at `point`, which the attempt of `report` has found. If a vertex was asked for and can be had, it is
@@ -70,7 +70,7 @@ pub(super) fn optimal_solution<T: Scalar>(
 impl Optimum {
     /// From the report of the steps to a vertex. One with a worse objective is taken only if its signs hold, which
     /// shows that the point was not feasible.
-    fn learn_from(&mut self, report: Report, solve: &Solve<'_>) {
+    pub(super) fn learn_from(&mut self, report: Report, solve: &Solve<'_>) {
         let Ending::Proved(Proof::Optimum(at_vertex)) = report.ending else {
             if self.trust < Trust::Full && matches!(report.ending, Ending::Stalled | Ending::Proved(_)) {
                 self.trust = Trust::Uncertain;
