@@ -157,7 +157,7 @@ class Solution:
 
     @property
     def exact(self) -> bool:
-        """Whether the status was proved in rational arithmetic. The solver may choose to, on an ill-conditioned model."""
+        """Whether the status was proved in rational arithmetic. An ill-conditioned model may be, unasked."""
         return self.fractions is not None
 
     def value(self, column: Key) -> float:
