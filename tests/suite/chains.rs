@@ -135,3 +135,20 @@ fn nearly_dependent_columns_with_bounds_are_followed_to_the_optimum() {
     }
     assert_optimum(&model.solve().unwrap(), 3.0, 1e-7);
 }
+
+#[test]
+fn a_faint_coefficient_calls_for_a_closer_look() {
+    let steps = |coefficient: f64| {
+        let mut model = Model::minimize();
+        let x: Vec<_> = (0..20).map(|_| model.add_column(1.0, 0.0..)).collect();
+        model.add_row(1.0.., [(x[0], 1.0), (x[1], 1.0), (x[10], coefficient)]);
+        for pair in x[1..].windows(2) {
+            model.add_row(1.0.., [(pair[0], 1.0), (pair[1], 1.0)]);
+        }
+        let solution = Solver::new().presolve(false).solve(&model).unwrap();
+        assert_optimum(&solution, 10.0 - coefficient, 1e-7);
+        solution.simplex_iterations()
+    };
+    assert_eq!(steps(1e-3), 0);
+    assert!(steps(1e-9) > 0);
+}
