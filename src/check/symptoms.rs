@@ -18,8 +18,8 @@ struct Fall {
     depth: u32,
 }
 
-/// A fall to about the tolerance in such steps is a symptom by itself. Of 8,000 small models with chains, steps of 2
-/// miss 14 wrong optima, and steps of 3 none.
+/// A fall to about the tolerance in such steps is a symptom by itself. Of 9,000 small ill-conditioned models, steps of 2
+/// miss 14 wrong optima that steps of 3 catch.
 const GENTLE: Fall = Fall { step: 3, depth: 25 };
 /// This is one if it ends at a sum that is let off. What an interior method leaves of a zero lies a larger step below
 /// its neighbours.
