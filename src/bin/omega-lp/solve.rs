@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use omega_lp::{Method, NormalEquations, Parsed, PathParameters, SolveError, Solver, Status, Warning};
+use omega_lp::{Method, NormalEquations, Parsed, PathParameters, Solver, Status, Warning};
 
 use crate::arguments::{self, Solve};
 use crate::destination::Files;
@@ -52,13 +52,7 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
         Some(file) => solver.solve_from_observed(&model, file.start(), &mut watch),
         None => solver.solve_observed(&model, &mut watch),
     };
-    let solution = outcome.map_err(|error| match error {
-        SolveError::InvalidOption(rule) => Failure::Usage(rule),
-        SolveError::Memory { .. } => {
-            Failure::in_file(&arguments.input.file, format!("{error} ({})", limits.remedy))
-        }
-        _ => Failure::in_file(&arguments.input.file, error),
-    })?;
+    let solution = outcome.map_err(|error| Failure::of_solve(error, &arguments.input.file, limits.remedy))?;
     watch.clear();
     let shown = warnings.len();
     warnings.extend_from_slice(solution.warnings());
