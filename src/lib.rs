@@ -21,6 +21,7 @@
 //! | choose a method, a backend or limits | [`Solver`] |
 //! | read or check an answer | [`Solution`], [`Model::check`] |
 //! | end at a vertex, or solve again after a change | [`Solver::vertex`], [`Solver::solve_from`] |
+//! | learn why a model is infeasible, and what would mend it | [`explain`] |
 //! | prove an answer in rational arithmetic | [`exact`] |
 //! | solve one model many times, or many models at once | [`WarmSolver`], [`Solver::solve_many`] |
 //! | fit more rows than memory holds | [`rows`] |
@@ -34,6 +35,7 @@ mod driver;
 mod engines;
 #[cfg(feature = "exact")]
 pub mod exact;
+pub mod explain;
 mod formats;
 mod linalg;
 mod model;

@@ -9,7 +9,7 @@ use super::sums::{Sum, Sums};
 use crate::linalg::dependence::Axis;
 use crate::model::{Interval, Problem, leftovers};
 use crate::support::exact::{ExactSum, ROUNDING};
-use crate::support::parallel::Pool;
+use crate::support::parallel::{Pool, SERIAL};
 use crate::support::vector;
 
 /// A ray is worth cleaning up to this relative violation. A sum within it of zero is held at zero.
@@ -38,6 +38,19 @@ struct Margin {
     noise: f64,
     /// What a primal residual of 1 in each row would make up for.
     scale: f64,
+}
+
+/// The multiplier of each column's bound in a proof of infeasibility, signed as a reduced cost. It is zero where the proof
+/// holds without the bound.
+pub(crate) fn multipliers_of_bounds(problem: &Problem<'_>, y: &[f64]) -> Vec<f64> {
+    let x = vec![0.0; problem.shape().1];
+    let mut sums = Sums::new(problem, &x, y, SERIAL);
+    sums.make_exact(problem, &x, y, SERIAL);
+    let multiplier = |(sum, bounds): (&Sum, &Interval)| match sum.value().abs() > sum.rounding() {
+        true => bounds.multipliers().clamp(-sum.value()),
+        false => 0.0,
+    };
+    sums.columns.iter().zip(problem.column_bounds.iter()).map(multiplier).collect()
 }
 
 impl<'a> Ray<'a> {

@@ -96,10 +96,7 @@ fn unbounded(problem: &Problem<'_>, feasible: Evaluation, ray: Vec<f64>) -> Solu
 
 /// A row weighs as its multiplier times its largest coefficient, which does not depend on its scale.
 pub(super) fn infeasible(problem: &Problem<'_>, ray: Vec<f64>) -> Solution {
-    let mut sizes = vec![0.0_f64; ray.len()];
-    for line in problem.columns.iter() {
-        line.update(&mut sizes, |size, a| size.max(a.abs()));
-    }
+    let sizes = problem.row_sizes();
     let weight = |Row(i): Row| ray[i].abs() * if sizes[i] > 0.0 { sizes[i] } else { 1.0 };
     let mut rows: Vec<_> = (0..ray.len()).filter(|&i| ray[i] != 0.0).map(Row).collect();
     rows.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));

@@ -23,6 +23,7 @@ pub use basis::ParsedBasis;
 pub use error::{ReadError, Warning};
 pub use parsed::Parsed;
 use source::Source;
+pub(crate) use write::Number;
 pub use write::Writer;
 
 use crate::support::memory;

@@ -31,6 +31,20 @@ impl Model {
         self.nonzeros_gained = 0;
     }
 
+    /// How many entries each row has. Unlike a count over the columns, it never copies the matrix.
+    pub(crate) fn row_lengths(&self) -> Vec<u32> {
+        let mut lengths = self.bulk.count_by_index(self.row_count(), |_| true);
+        let first_added = self.row_count() - self.added.len();
+        for (length, line) in lengths[first_added..].iter_mut().zip(self.added.iter()) {
+            *length += line.len() as u32;
+        }
+        for (&(column, row), &value) in &self.changed {
+            lengths[row.0] += u32::from(value != 0.0);
+            lengths[row.0] -= u32::from(self.first_coefficient(row, column) != 0.0);
+        }
+        lengths
+    }
+
     fn with_added_rows(&self) -> Cow<'_, Lines<f64>> {
         let columns = self.column_count();
         if self.added.len() == 0 && self.bulk.len() == columns {

@@ -1,4 +1,4 @@
-use std::ops::{Bound, RangeBounds};
+use std::ops::{Bound, RangeBounds, RangeInclusive};
 
 /// A bound of this size or more means that there is none, as in every solver's files.
 const INFINITE: f64 = 1e20;
@@ -29,6 +29,18 @@ impl Interval {
             Bound::Unbounded => none,
         };
         Self::new(end(range.start_bound(), f64::NEG_INFINITY), end(range.end_bound(), f64::INFINITY))
+    }
+
+    pub(crate) fn range(self) -> RangeInclusive<f64> {
+        self.lower..=self.upper
+    }
+
+    pub(crate) fn lower_only(self) -> Self {
+        Self { lower: self.lower, ..Self::FREE }
+    }
+
+    pub(crate) fn upper_only(self) -> Self {
+        Self { upper: self.upper, ..Self::FREE }
     }
 
     pub(crate) fn has_nan(self) -> bool {

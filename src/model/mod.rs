@@ -252,6 +252,11 @@ impl Model {
         self.mistake.clone().map_or(Ok(()), Err)
     }
 
+    /// A copy with nothing to optimise.
+    pub(crate) fn without_objective(&self) -> Self {
+        Self { sense: Sense::Minimize, constant: 0.0, costs: vec![0.0; self.costs.len()], ..self.clone() }
+    }
+
     /// Fails as [`validate`](Self::validate) does, and forgets the mistake.
     pub(crate) fn take_mistake(&mut self) -> Result<(), ModelError> {
         self.mistake.take().map_or(Ok(()), Err)
@@ -382,5 +387,5 @@ impl Model {
 }
 
 fn as_range(bounds: Option<&Interval>) -> RangeInclusive<f64> {
-    bounds.map_or(f64::NAN..=f64::NAN, |bounds| bounds.lower..=bounds.upper)
+    bounds.map_or(f64::NAN..=f64::NAN, |bounds| bounds.range())
 }

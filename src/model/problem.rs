@@ -59,6 +59,15 @@ impl<'a> Problem<'a> {
         self.columns.renumbered(&vector::places(rows, self.shape().0))
     }
 
+    /// The size of each row's largest coefficient.
+    pub(crate) fn row_sizes(&self) -> Vec<f64> {
+        let mut sizes = vec![0.0; self.shape().0];
+        for line in self.columns.iter() {
+            line.update(&mut sizes, |size, a| vector::larger(size, a.abs()));
+        }
+        sizes
+    }
+
     pub(crate) fn into_owned(self) -> Problem<'static> {
         Problem {
             sign: self.sign,

@@ -1,12 +1,13 @@
 use omega_lp_backend::BackendError;
 
+use super::Status;
 use crate::model::ModelError;
 use crate::scan::RowError;
 use crate::support::failure::Failure;
 use crate::support::memory::Bytes;
 
-/// Why a solve could not be made. An infeasible model or a limit on time is not an error but a
-/// [`Status`](crate::Status).
+/// Why a solve could not be made. An infeasible model or a limit on time is not an error of a solve, but a
+/// [`Status`].
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolveError {
@@ -31,6 +32,9 @@ pub enum SolveError {
     /// A source of rows could not be read, has a mistake, or has changed.
     #[error(transparent)]
     Rows(#[from] RowError),
+    /// The search for a conflict or a repair ended with this status, and without an answer.
+    #[error("the solver stopped without an answer: {0}")]
+    Stopped(Status),
 }
 
 impl SolveError {

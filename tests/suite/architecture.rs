@@ -8,7 +8,7 @@ use syn::{Item, UseTree};
 
 /// From the top down. A folder imports only from later lines.
 const LAYERS: &[&[&str]] = &[
-    &["exact", "paper", "rows"],
+    &["exact", "explain", "paper", "rows"],
     &["solver"],
     &["driver"],
     &["engines"],

@@ -29,6 +29,8 @@ const _: () = {
         Solver,
         Solution,
         Reader,
+        omega_lp::explain::Conflict,
+        omega_lp::explain::Repair,
         Projection<f64, Portable>,
         Projection<f32, Box<dyn DenseBackend<f32>>>,
     )>();

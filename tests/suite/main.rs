@@ -22,6 +22,7 @@ mod double_double;
 mod exact;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod exchange;
+mod explain;
 mod folding;
 mod formats;
 mod ill_scaled;

@@ -18,7 +18,7 @@ pub(super) struct Contents<'a> {
 }
 
 /// Shows the fewest digits that read back to the same bits, and infinity as the 1e30 that all programs take.
-pub(super) struct Number(pub f64);
+pub(crate) struct Number(pub f64);
 
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

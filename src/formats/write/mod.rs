@@ -12,6 +12,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use contents::Contents;
+pub(crate) use contents::Number;
 use names::Format;
 
 use super::error::Warning;
