@@ -13,6 +13,8 @@ mod command;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod command_exact;
 #[cfg(all(feature = "cli", feature = "faer"))]
+mod command_explain;
+#[cfg(all(feature = "cli", feature = "faer"))]
 mod command_vertex;
 mod common;
 mod counting_scalar;

@@ -13,6 +13,7 @@ Examples:
   omega-lp solve model.mps
   omega-lp solve model.lp.gz --json --solution answer.json
   omega-lp solve model.mps --method stochastic --seed 7 --plot path.svg
+  omega-lp explain infeasible.lp
   omega-lp convert model.mps model.lp
   omega-lp check model.mps answer.json
   omega-lp calibrate --out costs.json";
@@ -26,6 +27,16 @@ Examples:
 Exit status:
   0 optimal    1 the input or output failed, or the model is past a limit    2 wrong usage
   3 infeasible    4 unbounded    5 stopped early, with the best point so far";
+
+const EXPLAIN_EXAMPLES: &str = "\
+Examples:
+  omega-lp explain model.lp
+  omega-lp explain model.mps --json --out conflict.lp
+  omega-lp explain model.lp --fix 'balance*' --weight budget=0.01
+
+Exit status:
+  0 feasible    1 the input or output failed, or the model is past a limit    2 wrong usage
+  3 infeasible    5 stopped before it knew which";
 
 const CONVERT_EXAMPLES: &str = "\
 Examples:
@@ -60,6 +71,9 @@ pub(crate) enum Command {
     /// Solve the model in an MPS or LP file
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Box<Solve>),
+    /// Say why a model is infeasible, and what would mend it
+    #[command(after_help = EXPLAIN_EXAMPLES)]
+    Explain(Explain),
     /// Write a model as MPS or LP
     #[command(after_help = CONVERT_EXAMPLES)]
     Convert(Convert),
@@ -168,6 +182,51 @@ pub(crate) struct Solve {
 }
 
 #[derive(Args)]
+pub(crate) struct Explain {
+    /// An MPS or LP file, plain or gzipped, or - for standard input
+    pub file: PathBuf,
+
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+    /// Write the conflict as a model: .mps, .lp, .mps.gz or .lp.gz
+    #[arg(long, value_name = "CONFLICT.lp", help_heading = "Output")]
+    pub out: Option<PathBuf>,
+    /// Show no progress
+    #[arg(long, short, help_heading = "Output")]
+    pub quiet: bool,
+
+    /// A row that may not give; a * at the end stands for any ending
+    #[arg(long, value_name = "ROW", help_heading = "Repair")]
+    pub fix: Vec<String>,
+    /// What it costs for a row to give by 1; a * at the end of ROW stands for any ending [default: 1]
+    #[arg(long, value_name = "ROW=W", value_parser = row_weight, help_heading = "Repair")]
+    pub weight: Vec<RowWeight>,
+
+    /// The largest relative residual that counts as feasible
+    #[arg(long, value_name = "E", default_value = "1e-8", value_parser = fraction, help_heading = "Limits")]
+    pub tolerance: f64,
+    /// Stop after this many seconds in all
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    pub time_limit: Option<Duration>,
+    /// Stop when one solve has taken this many iterations, or this many simplex steps
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    pub max_iterations: Option<u64>,
+    /// Refuse a solve that needs more memory than this, such as 500M or 8G [default: what the system has]
+    #[arg(long, value_name = "SIZE", value_parser = crate::size::parse, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+
+    #[command(flatten)]
+    pub machine: Machine,
+}
+
+#[derive(Clone)]
+pub(crate) struct RowWeight {
+    pub pattern: String,
+    pub weight: f64,
+}
+
+#[derive(Args)]
 pub(crate) struct Convert {
     #[command(flatten)]
     pub input: Input,
@@ -249,6 +308,13 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|&value| 0.0 < value && value < 1.0)
         .ok_or("give a number between 0 and 1, such as 1e-6")
+}
+
+fn row_weight(text: &str) -> Result<RowWeight, &'static str> {
+    let advice = "give a row's name and a number that is 0 or more, such as budget=0.01";
+    let (pattern, weight) = text.rsplit_once('=').ok_or(advice)?;
+    let weight = weight.parse().ok().filter(|&weight: &f64| weight >= 0.0).ok_or(advice)?;
+    Ok(RowWeight { pattern: pattern.into(), weight })
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -10,6 +10,7 @@ mod check_exact;
 mod convert;
 mod cost_file;
 mod destination;
+mod explain;
 mod failure;
 mod input;
 mod memory;
@@ -43,6 +44,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Result<ExitCode, Failure> {
     match command {
         Command::Solve(arguments) => return solve::run(&arguments),
+        Command::Explain(arguments) => return explain::run(&arguments),
         Command::Check(arguments) if arguments.exact => return check_exact::run(&arguments),
         Command::Check(arguments) => return check::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments)?,

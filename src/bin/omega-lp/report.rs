@@ -83,6 +83,9 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     }
     writeln!(out, "work        {work} in {:.3} s", solution.time().as_secs_f64())?;
 
+    if solution.status() == Status::Infeasible {
+        return writeln!(out, "\nFor a conflict and the least repair, run omega-lp explain on this model.");
+    }
     if solution.objective().is_none() {
         return Ok(());
     }

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use omega_lp::exact::{Fraction, Fractions};
-use omega_lp::{Certificate, Iteration, Method, Model, Solution, Status};
+use omega_lp::{Certificate, Iteration, Method, Model, Solution, Status, explain};
 use serde::Serialize;
 
 use crate::arguments::has_extension;
@@ -87,7 +87,7 @@ pub(crate) fn write_summary(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()
     write_line(out, &summary)
 }
 
-/// The certificate in a sentence, with the rows or columns that weigh most, or the reason for a stall.
+/// The certificate in a sentence, with the rows or columns that matter most, or the reason for a stall.
 pub(crate) fn explanation(Run { model, solution, .. }: &Run<'_>) -> Option<String> {
     const NAMED: usize = 8;
     let list = |names: Vec<Cow<'_, str>>| {
@@ -104,10 +104,7 @@ pub(crate) fn explanation(Run { model, solution, .. }: &Run<'_>) -> Option<Strin
             format!("no value lies between the bounds of row {}", model.row_name(*row))
         }
         Certificate::Infeasibility { rows, .. } => {
-            format!(
-                "these rows cannot all hold within the bounds, heaviest first: {}",
-                list(rows.iter().map(|&row| model.row_name(row)).collect())
-            )
+            format!("these rows cannot all hold within the bounds: {}", explain::list_rows(model, rows))
         }
         Certificate::Unboundedness { ray, .. } => {
             let mut moving: Vec<_> = model.columns().filter(|column| ray[column.index()] != 0.0).collect();

@@ -147,6 +147,19 @@ impl Observer for Watch {
     }
 }
 
+/// The observer that shows nothing, and only stops when asked to.
+pub(crate) struct Stopper;
+
+impl Observer for Stopper {
+    fn observe(&mut self, _: &Iteration) -> ControlFlow<()> {
+        heed_requests()
+    }
+
+    fn observe_stage(&mut self, _: Stage, _: f64) -> ControlFlow<()> {
+        heed_requests()
+    }
+}
+
 fn heed_requests() -> ControlFlow<()> {
     if signals::is_stop_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
