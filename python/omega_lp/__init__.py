@@ -13,6 +13,7 @@ than memory holds.
 from omega_lp import cost
 from omega_lp._backend import BACKENDS, ConformanceError, check_backend
 from omega_lp._batch import Solutions, solve_many
+from omega_lp._explain import ModelConflict, Repair
 from omega_lp._fractions import Fractions
 from omega_lp._linprog import linprog
 from omega_lp._model import Model, read
@@ -32,10 +33,12 @@ __all__ = [
     "Fractions",
     "Iteration",
     "Model",
+    "ModelConflict",
     "Options",
     "PathParameters",
     "PathStep",
     "Projection",
+    "Repair",
     "Residuals",
     "RowSolution",
     "Solution",

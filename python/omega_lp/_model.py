@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omega_lp import _arguments, _files, _matrix, _native, _solve
+from omega_lp import _arguments, _explain, _files, _matrix, _native, _solve
 from omega_lp._arguments import Floats, Places
+from omega_lp._explain import ModelConflict, Repair
 from omega_lp._labels import Key, Labels
 from omega_lp._options import Options
 from omega_lp._progress import Callback
@@ -96,6 +97,37 @@ class Model:
             return _solve.solve(loan, Options(**options), start, callback, columns, rows, is_series)
         finally:
             self._model.take_back(loan)
+
+    def conflict(self, **options: Any) -> ModelConflict | None:
+        """Rows and bounds that cannot all hold, and that can once any one is dropped; None if the model is feasible.
+
+        It takes the keywords of Options but `exact`, and `time_limit` is for the whole search. If the solver stops
+        before it knows whether the model is feasible, it raises RuntimeError.
+
+        >>> Model([1, 1], [[1, 1], [1, 0]], row_lower=[5, 0], upper=2).conflict().upper
+        array([0, 1])
+        """
+        fields = _native.conflict(self._snapshot()._model, *_explain.native_arguments(Options(**options)))
+        if fields is None:
+            return None
+        fields["model"] = _with_own_names(fields["model"])
+        return ModelConflict(**fields)
+
+    def repair(self, weights: _explain.Weights = 1.0, fixed: Key | Iterable[Key] = (), **options: Any) -> Repair | None:
+        """How far which rows must give, at the least total. Columns keep their bounds.
+
+        `weights` is what it costs for a row to give by 1: one number for all, one for each, or a dict of those that
+        are not 1. The `fixed` rows do not give, and the result is None if they and the bounds cannot all hold.
+
+        It takes the keywords of Options but `exact`. If the solver stops early, it raises RuntimeError.
+
+        >>> Model([1, 1], [[1, 1], [1, 0]], row_lower=[5, 0], upper=2).repair().rows
+        array([1., 0.])
+        """
+        model = self._snapshot()
+        listed = _explain.row_weights(weights, fixed, model._rows)
+        fields = _native.repair(model._model, listed, *_explain.native_arguments(Options(**options)))
+        return None if fields is None else Repair(**fields)
 
     def check(self, values: ArrayLike, duals: ArrayLike) -> Residuals:
         """How far anyone's answer is from optimal. This is the check behind the status "optimal"."""
@@ -387,6 +419,10 @@ def read(source: _files.Source, *, max_memory: int | None = None) -> Model:
     limit = None if max_memory is None else _arguments.count("max_memory", max_memory)
     compiled, integer_columns, doubts = _native.read(*_files.source_of(source), limit)
     _warn(doubts)
+    return _with_own_names(compiled, integer_columns)
+
+
+def _with_own_names(compiled: _native.Model, integer_columns: Iterable[int] = ()) -> Model:
     m, n = compiled.shape
     columns, rows = Labels("column", n, compiled.column_names()), Labels("row", m, compiled.row_names())
     return Model._wrap(compiled, columns, rows, integer_columns)

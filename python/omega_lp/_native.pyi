@@ -12,9 +12,11 @@ __all__ = [
     "Projection",
     "RowSearch",
     "Schedule",
+    "conflict",
     "merge_summaries",
     "read",
     "read_basis",
+    "repair",
     "scan_block",
     "solve",
     "solve_many",
@@ -157,6 +159,12 @@ def solve(
     wants_values: bool,
     is_series: bool,
 ) -> dict[str, Any]: ...
+def conflict(
+    model: Model, backend: Backend, options: object, callback: Callable[[dict[str, Any]], bool] | None
+) -> dict[str, Any] | None: ...
+def repair(
+    model: Model, weights: _Floats, backend: Backend, options: object, callback: Callable[[dict[str, Any]], bool] | None
+) -> dict[str, Any] | None: ...
 def solve_many(arrays: object, backend: Backend, options: object) -> dict[str, Any]: ...
 def read(
     source: str | Callable[[], bytes], name: str, max_memory: int | None

@@ -142,6 +142,8 @@ class Solution:
     _rows: Labels
     fractions: Fractions | None = None
     """The numbers as fractions, if the solution is `exact`."""
+    _listed_rows: str | None = None
+    """The certificate's rows by families. A pickle of 0.2.0 lacks it."""
 
     @classmethod
     def _from_fields(cls, fields: dict[str, Any], columns: Labels, rows: Labels) -> "Solution":
@@ -208,7 +210,7 @@ class Solution:
         listed = ", ".join(map(labels.name, places[:5])) + (f" and {places.size - 5} more" if places.size > 5 else "")
         if certificate.kind == "crossed_bounds":
             return f"no value lies between the bounds of {labels.kind} {listed}"
-        return f"these rows contradict each other or the columns' bounds: {listed}"
+        return f"these rows contradict each other or the columns' bounds: {self._listed_rows or listed}"
 
     def _tables(self) -> list[_display.Table]:
         if self.objective is None:

@@ -16,7 +16,7 @@ pub(crate) fn invalid(error: impl Display) -> PyErr {
 pub(crate) fn of_solve(error: SolveError) -> PyErr {
     match error {
         SolveError::Memory { .. } => PyMemoryError::new_err(error.to_string()),
-        SolveError::Backend(_) | SolveError::Rows(RowError::Backend(_)) => {
+        SolveError::Backend(_) | SolveError::Stopped(_) | SolveError::Rows(RowError::Backend(_)) => {
             PyRuntimeError::new_err(error.to_string())
         }
         _ => invalid(error),

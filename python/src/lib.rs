@@ -11,6 +11,7 @@ mod backend;
 mod batch;
 mod cost;
 mod error;
+mod explain;
 mod files;
 mod fractions;
 mod function;
@@ -32,6 +33,8 @@ mod _native {
     use crate::batch::solve_many;
     #[pymodule_export]
     use crate::cost::{Cost, Schedule};
+    #[pymodule_export]
+    use crate::explain::{conflict, repair};
     #[pymodule_export]
     use crate::files::{read, read_basis, write, write_basis};
     #[pymodule_export]

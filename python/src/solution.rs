@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray1, ToPyArray};
-use omega_lp::{Basis, BasisStatus, Certificate, Model, Solution};
+use omega_lp::{Basis, BasisStatus, Certificate, Model, Solution, explain};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -74,6 +74,9 @@ pub(crate) fn fields<'py>(
     fields.set_item(intern!(py, "attempts"), solution.attempts())?;
     fields.set_item(intern!(py, "warnings"), solution.warnings())?;
     fields.set_item(intern!(py, "message"), solution.message())?;
+    if let Some(Certificate::Infeasibility { rows, .. }) = solution.certificate() {
+        fields.set_item(intern!(py, "_listed_rows"), explain::list_rows(model, rows))?;
+    }
     if let Some(fractions) = solution.fractions() {
         fields.set_item(intern!(py, "fractions"), Fractions::new(fractions, model))?;
     }

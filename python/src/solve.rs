@@ -37,12 +37,12 @@ pub(crate) fn solve<'py>(
     let Model(warm) = &mut *model;
     let begins_series = is_series && options.vertex;
     let solver = options.apply(backend.solver.clone())?;
-    let stays_here = warm.model().nonzero_count() < SMALL || backend.dense.threads() == 1;
-    let mut watch = Watch::new(callback, wants_values);
-    let mut watched = |run: &mut (dyn FnMut(&mut dyn Observer) -> Result<Solution, SolveError> + Send)| {
-        py.detach(|| if stays_here { Ok(run(&mut watch)) } else { watch.beside(run) })
+    let entries = warm.model().nonzero_count();
+    let watch = Watch::new(callback, wants_values);
+    let watched = |run: &mut (dyn FnMut(&mut dyn Observer) -> Result<Solution, SolveError> + Send)| {
+        watched(py, entries, backend, watch, run)
     };
-    let outcome = match &start {
+    let solution = match &start {
         None if begins_series => {
             warm.set_solver(solver);
             warm.clear_basis();
@@ -59,7 +59,20 @@ pub(crate) fn solve<'py>(
             watched(&mut |observer| warm.solve_observed(observer))?
         }
     };
+    solution::fields(py, &solution, warm.model())
+}
+
+/// Runs solves of a model with so many `entries`, while the interpreter is released.
+pub(crate) fn watched<R: Send>(
+    py: Python<'_>,
+    entries: usize,
+    backend: &Backend,
+    mut watch: Watch,
+    run: impl FnOnce(&mut dyn Observer) -> Result<R, SolveError> + Send,
+) -> PyResult<R> {
+    let stays_here = entries < SMALL || backend.dense.threads() == 1;
+    let outcome = py.detach(|| if stays_here { Ok(run(&mut watch)) } else { watch.beside(run) })?;
     backend.reraise()?;
     watch.reraise()?;
-    solution::fields(py, &outcome.map_err(of_solve)?, warm.model())
+    outcome.map_err(of_solve)
 }

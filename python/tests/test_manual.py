@@ -18,7 +18,9 @@ class BesideTheEffort(doctest.OutputChecker):
         return super().check_output(want.replace("<BLANKLINE>", ""), got, flags)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/many-solves.md", "docs/rows.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/many-solves.md", "docs/no-optimum.md", "docs/rows.md"]
+)
 def test_the_manual(checkout, monkeypatch, page):
     monkeypatch.chdir(checkout)
     blocks = re.findall(r"```pycon\n(.*?)```", (checkout / page).read_text("utf-8"), re.DOTALL)
