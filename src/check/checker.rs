@@ -6,7 +6,7 @@ use omega_lp_backend::{DenseBackend, Proceed};
 
 use super::bound::DualBound;
 use super::examination::Examination;
-use super::rays::Ray;
+use super::rays::{Ray, is_narrow};
 use super::repair::repaired;
 use super::{Evaluation, evaluate};
 use crate::linalg::dependence::{Dependence, Vectors};
@@ -139,7 +139,7 @@ impl<'a> Checker<'a> {
     pub(crate) fn is_narrow_conflict(&self, answer: Answer) -> bool {
         let Answer::Farkas(y) = answer else { return false };
         let y = normalized(clamped(y, &self.problem.row_bounds, Interval::multipliers));
-        !Ray::farkas(self.problem, y, &ThreadsOf(self.backend)).rules_out(self.tolerance)
+        is_narrow(self.problem, y, self.tolerance, &ThreadsOf(self.backend))
     }
 
     fn evaluate(&self, x: Vec<f64>, y: Vec<f64>) -> Evaluation {

@@ -28,7 +28,7 @@ pub(crate) use examination::Examination;
 pub(crate) use point::Place;
 pub(crate) use point::{DOUBT, NEGLIGIBLE, relative, row_error};
 use rays::Ray;
-pub(crate) use rays::multipliers_of_bounds;
+pub(crate) use rays::{is_narrow, multipliers_of_bounds};
 #[cfg(feature = "exact")]
 pub(crate) use symptoms::Chain;
 pub(crate) use symptoms::{fall_like_chain, has_faint_coefficients};

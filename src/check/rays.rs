@@ -53,6 +53,12 @@ pub(crate) fn multipliers_of_bounds(problem: &Problem<'_>, y: &[f64]) -> Vec<f64
     sums.columns.iter().zip(problem.column_bounds.iter()).map(multiplier).collect()
 }
 
+/// Whether a proof of infeasibility leaves room for a point within the tolerance.
+pub(crate) fn is_narrow(problem: &Problem<'_>, y: Vec<f64>, tolerance: f64, pool: &dyn Pool) -> bool {
+    let margin = Ray::farkas(problem, y, pool).margin();
+    !margin.is_some_and(|Margin { size, scale, .. }| size > tolerance * scale)
+}
+
 impl<'a> Ray<'a> {
     pub(super) fn direction(problem: &'a Problem<'a>, x: Vec<f64>, pool: &'a dyn Pool) -> Self {
         Self::new(problem, Axis::Rows, x, pool)
@@ -134,11 +140,6 @@ impl<'a> Ray<'a> {
     /// Whether the objective falls, or the rows contradict the bounds, by more than arithmetic leaves behind.
     fn has_margin(&self) -> bool {
         self.margin().is_some_and(|Margin { size, noise, .. }| size > noise)
-    }
-
-    /// Whether Farkas multipliers show that every point misses some row by more than `tolerance`.
-    pub(super) fn rules_out(&self, tolerance: f64) -> bool {
-        self.margin().is_some_and(|Margin { size, scale, .. }| size > tolerance * scale)
     }
 
     /// Nothing for a direction that leaves a column's bounds.

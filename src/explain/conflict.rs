@@ -20,6 +20,7 @@ pub struct Conflict {
     lower: Vec<Column>,
     upper: Vec<Column>,
     is_irreducible: bool,
+    is_narrow: bool,
     model: Model,
 }
 
@@ -39,7 +40,7 @@ impl Conflict {
         &self.upper
     }
 
-    /// Whether the others can hold without any one member. It is false if a limit or a stall left that open.
+    /// Whether the others can hold without any one member. It is false if a limit or rounding error left that open.
     pub fn is_irreducible(&self) -> bool {
         self.is_irreducible
     }
@@ -50,7 +51,7 @@ impl Conflict {
     }
 
     fn new(whole: &Model, problem: &Problem<'_>, filtered: Filtered) -> Result<Self, ModelError> {
-        let Filtered { mut members, is_irreducible } = filtered;
+        let Filtered { mut members, is_irreducible, is_narrow } = filtered;
         members.sort_unstable();
         let mut rows = Vec::new();
         let mut lower = Vec::new();
@@ -63,13 +64,13 @@ impl Conflict {
             }
         }
         let rows = RowFamilies::new(whole, &rows).all().flatten().copied().collect();
-        Ok(Self { rows, lower, upper, is_irreducible, model: model_of(&members, whole, problem)? })
+        Ok(Self { rows, lower, upper, is_irreducible, is_narrow, model: model_of(&members, whole, problem)? })
     }
 }
 
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&report::conflict(&self.model, self.is_irreducible))
+        f.write_str(&report::conflict(&self.model, self.is_irreducible, self.is_narrow))
     }
 }
 
@@ -78,7 +79,7 @@ pub(super) fn find(model: &Model, series: &mut Series<'_>) -> Result<Option<Conf
     let solution = series.solve(model)?;
     let is_feasible = solution.residuals().is_some_and(|residuals| residuals.primal <= series.tolerance());
     let problem = leftovers::uncrossed(Problem::new(model)?);
-    let crossed = |members: Vec<Member>| Filtered { members, is_irreducible: true };
+    let crossed = |members: Vec<Member>| Filtered { members, is_irreducible: true, is_narrow: false };
     let filtered = match solution.certificate() {
         Some(Certificate::Infeasibility { ray, .. }) => filter::filter(&problem, ray, series)?,
         Some(&Certificate::CrossedRowBounds(Row(i))) => crossed(vec![Member::Row(i)]),

@@ -53,7 +53,7 @@ pub(super) fn avoid_faint_members(
         let Some(&dropped) = best.support.clear.iter().find(|member| !tried.contains(*member)) else { break };
         tried.insert(dropped);
         trial.set_held(dropped, false)?;
-        match Vertex::of(&series.solve_warm(&mut trial.warm)?, trial)? {
+        match Vertex::of(&series.solve_warm(&mut trial.warm, series.tolerance())?, trial)? {
             Some(next)
                 if next.depth > least_depth && next.support.faint.len() <= best.support.faint.len() =>
             {

@@ -6,6 +6,9 @@ use std::collections::HashMap;
 
 use crate::model::{Model, Row};
 
+/// So few are easier to read one by one, even if they are named `c1`, `c2` and so on.
+const FEW: usize = 8;
+
 /// Each list has the smallest families first. Among equals, and within a family, the rows with most entries come first.
 pub(super) struct RowFamilies {
     pub rows: Vec<Vec<Row>>,
@@ -29,7 +32,7 @@ impl RowFamilies {
     }
 }
 
-/// The smallest come first. Otherwise the order is that of `members`.
+/// The smallest come first. Otherwise the order is that of `members`. If they are few, each then stands alone.
 pub(super) fn families<'a, T: Copy>(members: &[T], name: impl Fn(T) -> Cow<'a, str>) -> Vec<Vec<T>> {
     let mut places = HashMap::new();
     let mut families = Vec::new();
@@ -41,6 +44,9 @@ pub(super) fn families<'a, T: Copy>(members: &[T], name: impl Fn(T) -> Cow<'a, s
         families[place].push(member);
     }
     families.sort_by_key(Vec::len);
+    if members.len() <= FEW {
+        return families.into_iter().flatten().map(|member| vec![member]).collect();
+    }
     families
 }
 

@@ -13,16 +13,22 @@ use super::trial::Trial;
 use crate::model::Problem;
 use crate::outcome::{Certificate, Solution, SolveError, Status};
 
+/// The tolerance at which a narrow conflict is still seen. No ray is a proof with a smaller margin.
+const FINE_TOLERANCE: f64 = 1e-13;
+
 /// Members that cannot all hold.
 pub(super) struct Filtered {
     pub members: Vec<Member>,
     pub is_irreducible: bool,
+    /// Whether they may all hold to within the tolerance.
+    pub is_narrow: bool,
 }
 
 struct Filter {
     trial: Trial,
     /// That of the last ray.
     support: Support,
+    is_narrow: bool,
     /// The members that need no test, or have had one.
     settled: BTreeSet<Member>,
 }
@@ -34,31 +40,37 @@ pub(super) fn filter(
     series: &mut Series<'_>,
 ) -> Result<Filtered, SolveError> {
     let trial = Trial::new(problem, ray, series.solver())?;
-    let support = trial.support(&trial.restrict(ray))?;
-    let mut filter = Filter { trial, support, settled: BTreeSet::new() };
+    let ray = trial.restrict(ray);
+    let support = trial.support(&ray)?;
+    let is_narrow = trial.is_narrow(&ray, series.tolerance())?;
+    let mut filter = Filter { trial, support, is_narrow, settled: BTreeSet::new() };
     let is_irreducible = match filter.run(series) {
         Err(SolveError::Stopped(_) | SolveError::Memory { .. }) => false,
         outcome => outcome?,
     };
     let members = filter.support.members().map(|member| filter.trial.in_whole(member)).collect();
-    Ok(Filtered { members, is_irreducible })
+    Ok(Filtered { members, is_irreducible, is_narrow: filter.is_narrow })
 }
 
 impl Filter {
     /// Returns whether every member that is left was shown to be needed.
     fn run(&mut self, series: &mut Series<'_>) -> Result<bool, SolveError> {
-        let eased = self.solve(series)?;
+        let eased = self.solve(series, series.tolerance())?;
         match eased.status() {
             Status::Optimal => deepest::avoid_faint_members(&eased, &mut self.trial, series)?,
             _ => self.trial.hold_only(self.support.members())?,
         }
         self.trial.stop_easing()?;
-        self.solve(series)?;
+        // If all the members seem to hold, then it shows nothing that they do without one.
+        if self.solve(series, FINE_TOLERANCE)?.status() != Status::Infeasible {
+            return Ok(false);
+        }
 
         let mut stalled = BTreeSet::new();
         while let Some(dropped) = self.lightest_unsettled() {
             self.trial.hold_only(self.support.members().filter(|&member| member != dropped))?;
-            if self.solve(series)?.status() == Status::Stalled {
+            let tolerance = if self.is_narrow { FINE_TOLERANCE } else { series.tolerance() };
+            if self.solve(series, tolerance)?.status() == Status::Stalled {
                 stalled.insert(dropped);
             }
             self.settled.insert(dropped);
@@ -71,10 +83,11 @@ impl Filter {
     }
 
     /// Solves the trial as it stands, and follows its ray if it has one.
-    fn solve(&mut self, series: &mut Series<'_>) -> Result<Solution, SolveError> {
-        let solution = series.solve_warm(&mut self.trial.warm)?;
+    fn solve(&mut self, series: &mut Series<'_>, tolerance: f64) -> Result<Solution, SolveError> {
+        let solution = series.solve_warm(&mut self.trial.warm, tolerance)?;
         if let Some(Certificate::Infeasibility { ray, .. }) = solution.certificate() {
             self.support = self.trial.support(ray)?;
+            self.is_narrow = self.trial.is_narrow(ray, series.tolerance())?;
             if self.trial.has_one_basic(&self.support) {
                 self.settled.extend(&self.support.clear);
             }

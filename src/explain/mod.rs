@@ -73,8 +73,8 @@ impl Solver {
 
     /// Finds the point within the columns' bounds at which the rows must give least.
     ///
-    /// There is a weight for each row: what it costs to give by 1. An infinite weight fixes its row. The result is
-    /// `None` if the fixed rows and the columns' bounds cannot all hold.
+    /// There is a weight for each row: what it costs to give by 1. An infinite weight fixes its row, and with a
+    /// weight of 0 it may give more than it has to. The result is `None` if the fixed rows and the columns' bounds cannot all hold.
     ///
     /// ```
     /// use omega_lp::{Model, Solver};

@@ -9,7 +9,7 @@ use crate::outcome::{SolveError, Status};
 
 /// How far which rows must give for the model to be feasible. [`Model::repair`] finds the least.
 ///
-/// It is a vertex, so few rows give. Other repairs may have the same total.
+/// It is a vertex unless a warning says otherwise, so few rows give. Other repairs may have the same total.
 #[derive(Debug, Clone)]
 pub struct Repair {
     total: f64,
@@ -21,7 +21,7 @@ pub struct Repair {
 }
 
 impl Repair {
-    /// The sum of how far each row gives, times its weight. It is 0 for a feasible model.
+    /// The sum of how far each row gives, times its weight. It is 0 if the rows can hold as they are.
     pub fn total(&self) -> f64 {
         self.total
     }
@@ -71,8 +71,12 @@ pub(super) fn find(
     }
 
     let mut amounts = elastic.crossings;
+    // If crossover was stopped or has failed, no slack is exactly zero.
+    let least_slack = if solution.basis().is_some() { 0.0 } else { series.tolerance() };
     for (Row(i), slack) in elastic.slacks {
-        amounts[i] += units[i] * solution.value(slack);
+        if solution.value(slack) > least_slack {
+            amounts[i] += units[i] * solution.value(slack);
+        }
     }
     let values = solution.values()[..model.column_count()].to_vec();
     let mut activities = vec![0.0; amounts.len()];

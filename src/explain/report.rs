@@ -31,7 +31,7 @@ const MOST_TERMS: usize = 5;
 /// ```
 pub fn list_rows(model: &Model, rows: &[Row]) -> String {
     let families = RowFamilies::new(model, rows);
-    let names_each = if rows.len() <= NAMED { NAMED } else { (NAMED / families.all().count()).max(1) };
+    let names_each = (NAMED / families.all().count().max(1)).max(1);
     let mut phrases = Vec::new();
     for family in families.all().take(NAMED) {
         let names: Vec<_> = family.iter().take(names_each).map(|&row| model.row_name(row)).collect();
@@ -48,7 +48,7 @@ pub fn list_rows(model: &Model, rows: &[Row]) -> String {
 }
 
 /// `model` has the conflict's rows and bounds, and no others.
-pub(super) fn conflict(model: &Model, is_irreducible: bool) -> String {
+pub(super) fn conflict(model: &Model, is_irreducible: bool, is_narrow: bool) -> String {
     let rows = RowFamilies::new(model, &model.rows().collect::<Vec<_>>());
     let row_line = |family: &[Row], kind: &str| match *family {
         [row] => Line::new(1, statement(model, row)),
@@ -63,9 +63,12 @@ pub(super) fn conflict(model: &Model, is_irreducible: bool) -> String {
 
     let caveat = match is_irreducible {
         true => "Without any one of them, the others can.",
-        false => "The search stopped early, so this conflict may not be least.",
+        false => "The search did not finish, so this conflict may not be least.",
     };
     let mut text = format!("These cannot all hold. {caveat}");
+    if is_narrow {
+        text += "\nThey may miss by less than the tolerance, so another solve may call them feasible.";
+    }
     for (noun, lines) in [("row", row_lines), ("bound", bound_lines)] {
         if !lines.is_empty() {
             let count = lines.iter().map(|line| line.count).sum();
@@ -79,7 +82,7 @@ pub(super) fn conflict(model: &Model, is_irreducible: bool) -> String {
 pub(super) fn repair(model: &Model, total: f64, amounts: &[f64], activities: &[f64]) -> String {
     let mut giving: Vec<_> = model.rows().filter(|row| amounts[row.0] > 0.0).collect();
     if giving.is_empty() {
-        return "No row has to give.".into();
+        return "No row has to give by more than the tolerance.".into();
     }
     giving.sort_by(|a, b| amounts[b.0].total_cmp(&amounts[a.0]));
     let mut lines = Vec::new();
@@ -89,8 +92,10 @@ pub(super) fn repair(model: &Model, total: f64, amounts: &[f64], activities: &[f
             let Interval { lower, upper } = Interval::from_range(&model.row_bounds(row));
             let activity = activities[row.0];
             let bound = Number(if activity < lower { lower } else { upper });
+            let is_move_lost = rounded(activity).0 == rounded(bound.0).0;
+            let target = if is_move_lost { Number(activity) } else { rounded(activity) };
             let name = model.row_name(row);
-            Line::new(1, format!("{name} must give {amount}, from {bound} to {}", rounded(activity)))
+            Line::new(1, format!("{name} must give {amount}, from {bound} to {target}"))
         } else {
             let kind = format!("rows must give {amount} in all");
             Line::of_family(&kind, family.iter().map(|&row| model.row_name(row)))
@@ -172,12 +177,12 @@ fn statement(model: &Model, row: Row) -> String {
 fn bounded_by(sum: &str, bounds: Interval) -> String {
     let lower = Number(bounds.lower);
     let upper = Number(bounds.upper);
-    if bounds.is_point() {
-        format!("{sum} = {lower}")
-    } else if bounds == bounds.lower_only() {
+    if bounds == bounds.lower_only() {
         format!("{sum} >= {lower}")
     } else if bounds == bounds.upper_only() {
         format!("{sum} <= {upper}")
+    } else if bounds.is_point() {
+        format!("{sum} = {lower}")
     } else {
         format!("{lower} <= {sum} <= {upper}")
     }

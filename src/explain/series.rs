@@ -41,8 +41,12 @@ impl<'a> Series<'a> {
     }
 
     /// It fails if a limit or the observer has stopped the solve.
-    pub(super) fn solve_warm(&mut self, warm: &mut WarmSolver) -> Result<Solution, SolveError> {
-        warm.set_solver(self.solver());
+    pub(super) fn solve_warm(
+        &mut self,
+        warm: &mut WarmSolver,
+        tolerance: f64,
+    ) -> Result<Solution, SolveError> {
+        warm.set_solver(self.solver().tolerance(tolerance));
         let solution = warm.solve_observed(self.observer)?;
         match solution.status() {
             Status::Optimal | Status::Infeasible | Status::Stalled => Ok(solution),

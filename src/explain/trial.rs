@@ -1,6 +1,6 @@
 //! The model in which a conflict is sought: the rows of a ray, and all the bounds of their columns.
 //!
-//! At first each row is eased by `depth` times its largest coefficient, and the depth is minimised. The optimal vertex
+//! At first each row with more than one entry is eased by `depth` times its largest coefficient, and the depth is minimised. The optimal vertex
 //! is the basis of a conflict with a wide margin. It tends to have few rows, as bounds are not eased and so cost nothing.
 
 use super::part::Part;
@@ -9,6 +9,7 @@ use crate::check;
 use crate::model::{Basis, Column, Interval, ModelError, Problem, Row};
 use crate::outcome::SolveError;
 use crate::solver::{Solver, WarmSolver};
+use crate::support::parallel::SERIAL;
 
 pub(super) struct Trial {
     pub warm: WarmSolver,
@@ -100,6 +101,10 @@ impl Trial {
             }
         }
         Ok(Support::new(weighed))
+    }
+
+    pub(super) fn is_narrow(&self, ray: &[f64], tolerance: f64) -> Result<bool, ModelError> {
+        Ok(check::is_narrow(&Problem::new(self.warm.model())?, ray.to_vec(), tolerance, SERIAL))
     }
 
     /// Whether the last basis has just one of the members. The bound that holds the depth at zero is one of them.

@@ -33,7 +33,7 @@ pub enum SolveError {
     #[error(transparent)]
     Rows(#[from] RowError),
     /// The search for a conflict or a repair ended with this status, and without an answer.
-    #[error("the solver stopped without an answer: {0}")]
+    #[error("the solver stopped with the status {0}")]
     Stopped(Status),
 }
 

@@ -60,6 +60,8 @@ fn a_feasible_model_is_called_so_and_leaves_an_older_file_alone() {
         assert_eq!(outcome.status, 0);
         assert!(outcome.out.starts_with("status      feasible\n") && outcome.err.contains("none is written"));
     }
+    folder.write("odd.lp", "min\n x\nst\n 2 x = 1\ngeneral\n x\nend\n");
+    assert!(folder.run("explain odd.lp").out.contains("feasible if its integer columns"));
     assert_eq!(folder.read("conflict.lp"), "older");
     assert_eq!(folder.run("explain order.lp --out order.lp").status, 2);
 }
@@ -77,7 +79,7 @@ fn a_limit_is_reported_wherever_it_strikes() {
     let outcome = folder.run("explain plain.lp --max-iterations 0");
     assert_eq!(outcome.status, 3);
     assert!(
-        outcome.out.contains("may not be least") && outcome.out.contains("No repair was found"),
+        outcome.out.contains("may not be least") && outcome.out.contains("a repair did not finish"),
         "{}",
         outcome.out
     );

@@ -290,3 +290,37 @@ fn a_list_counts_entries_however_they_came_into_the_model() {
     model.set_coefficient(rows[2], z, 2.0);
     assert_eq!(explain::list_rows(&model, &rows), "set, grown, shrunk");
 }
+
+#[test]
+fn a_few_numbered_rows_are_stated_one_by_one() {
+    let model = parse("min\n x\nst\n c1: x + y >= 3\n c2: 2 x + 2 y <= 2\nend").model;
+    let report = model.conflict().unwrap().unwrap().to_string();
+    assert!(report.ends_with("2 rows\n  c1: x + y >= 3\n  c2: 2 x + 2 y <= 2"), "{report}");
+}
+
+#[test]
+fn a_repair_whose_crossover_is_stopped_leaves_out_what_is_within_the_tolerance() {
+    let model = carbon(300, 12.0, true);
+    let mut stop = |iteration: &Iteration| match iteration.simplex_iterations {
+        Some(_) => ControlFlow::Break(()),
+        None => ControlFlow::Continue(()),
+    };
+    let solver = Solver::new().simplex(false);
+    let repair = solver.repair_observed(&model, &[1.0; 901], &mut stop).unwrap().unwrap();
+    assert!(!repair.warnings().is_empty());
+    assert_eq!(repair.rows().iter().filter(|&&amount| amount > 0.0).count(), 1, "{repair}");
+}
+
+#[test]
+fn a_conflict_that_is_narrower_than_the_tolerance_is_still_filtered_and_says_so() {
+    // The equation and the upper bound say the same, so only one of them is needed.
+    let mut model = Model::minimize();
+    let x = model.add_column(1.0, -3000.0..=-3000.0);
+    model.add_row(-15000.0..=-15000.0, [(x, 5.0)]);
+    model.add_row(-11999.999999..=-11998.999999, [(x, 4.0)]);
+    let conflict = model.conflict().unwrap().unwrap();
+    assert!(conflict.is_irreducible(), "{conflict}");
+    assert_eq!(conflict.rows().len() + conflict.lower().len() + conflict.upper().len(), 2, "{conflict}");
+    assert!(conflict.to_string().contains("less than the tolerance"));
+    assert!(!bakery().conflict().unwrap().unwrap().to_string().contains("tolerance"));
+}

@@ -18,7 +18,9 @@ use crate::watch::Stopper;
 use crate::{backends, convert, report, results, signals};
 
 enum Finding {
-    Feasible,
+    Feasible {
+        is_relaxed: bool,
+    },
     /// The repair is `None` if there is none, and an error if its search failed.
     Infeasible {
         conflict: Box<Conflict>,
@@ -37,14 +39,15 @@ pub(crate) fn run(arguments: &Explain) -> Result<ExitCode, Failure> {
     let writer = arguments.out.as_deref().map(convert::writer_for).transpose()?;
     let conflict_file = Files::with_inputs([input.path()]).claim_if(arguments.out.as_deref())?;
 
-    let Parsed { model, warnings: doubts, .. } = input.read(&limits)?;
-    let mut warnings: Vec<_> = doubts.iter().map(Warning::to_string).collect();
+    let parsed = input.read(&limits)?;
+    let model = &parsed.model;
+    let mut warnings: Vec<_> = parsed.warnings.iter().map(Warning::to_string).collect();
     warnings.iter().for_each(output::warn);
-    let weights = weights(arguments, &model)?;
+    let weights = weights(arguments, model)?;
 
     signals::listen();
     let started = Instant::now();
-    let finding = find(arguments, solver, &model, &weights)
+    let finding = find(arguments, solver, &parsed, &weights)
         .map_err(|error| Failure::of_solve(error, &input.file, limits.remedy))?;
     let time = started.elapsed();
 
@@ -68,12 +71,12 @@ pub(crate) fn run(arguments: &Explain) -> Result<ExitCode, Failure> {
 
     // A file that fails does not cost the report.
     output::print(|out| match arguments.json {
-        true => results::write_line(out, &summary(&finding, &model, time, &warnings)),
+        true => results::write_line(out, &summary(&finding, model, time, &warnings)),
         false => write_report(out, &finding),
     })?;
     written?;
     Ok(ExitCode::from(match finding {
-        Finding::Feasible => 0,
+        Finding::Feasible { .. } => 0,
         Finding::Infeasible { .. } => 3,
         Finding::Stopped(_) => 5,
     }))
@@ -100,7 +103,13 @@ fn weights(arguments: &Explain, model: &Model) -> Result<Vec<f64>, Failure> {
     Ok(weights)
 }
 
-fn find(arguments: &Explain, solver: Solver, model: &Model, weights: &[f64]) -> Result<Finding, SolveError> {
+fn find(
+    arguments: &Explain,
+    solver: Solver,
+    parsed: &Parsed,
+    weights: &[f64],
+) -> Result<Finding, SolveError> {
+    let model = &parsed.model;
     let tell = |progress: &str| {
         if !arguments.quiet && !arguments.json {
             output::tell(format_args!("{progress}"));
@@ -113,7 +122,7 @@ fn find(arguments: &Explain, solver: Solver, model: &Model, weights: &[f64]) -> 
     let solver = solver.time_limit(limit);
     let conflict = match solver.conflict_observed(model, &mut Stopper) {
         Ok(Some(conflict)) => Box::new(conflict),
-        Ok(None) => return Ok(Finding::Feasible),
+        Ok(None) => return Ok(Finding::Feasible { is_relaxed: !parsed.integer_columns.is_empty() }),
         Err(SolveError::Stopped(status)) => return Ok(Finding::Stopped(status)),
         Err(error) => return Err(error),
     };
@@ -125,7 +134,7 @@ fn find(arguments: &Explain, solver: Solver, model: &Model, weights: &[f64]) -> 
 impl Finding {
     fn status(&self) -> String {
         match self {
-            Self::Feasible => "feasible".into(),
+            Self::Feasible { .. } => "feasible".into(),
             Self::Infeasible { .. } => Status::Infeasible.to_string(),
             Self::Stopped(status) => status.to_string(),
         }
@@ -134,13 +143,20 @@ impl Finding {
     /// Why there is no conflict, or no repair.
     fn message(&self) -> Option<String> {
         Some(match self {
-            Self::Feasible => "The model is feasible: all its rows and bounds can hold at once.".into(),
+            Self::Feasible { is_relaxed: false } => {
+                "The model is feasible: all its rows and bounds can hold, to within the tolerance.".into()
+            }
+            Self::Feasible { is_relaxed: true } => {
+                "The model is feasible if its integer columns may take any value between their bounds.".into()
+            }
             Self::Stopped(_) => "The solver stopped before it knew whether the model is feasible.".into(),
             Self::Infeasible { repair: Ok(Some(_)), .. } => return None,
             Self::Infeasible { repair: Ok(None), .. } => {
-                "There is no repair: the columns' bounds and any fixed rows cannot all hold.".into()
+                "There is no repair that keeps the columns' bounds and any fixed rows.".into()
             }
-            Self::Infeasible { repair: Err(error), .. } => format!("No repair was found, as {error}."),
+            Self::Infeasible { repair: Err(error), .. } => {
+                format!("The search for a repair did not finish: {error}.")
+            }
         })
     }
 }
