@@ -31,7 +31,7 @@ class ModelConflict:
     upper: Places
     """The columns whose upper bound takes part."""
     irreducible: bool
-    """Whether the others can hold without any one member. It is False if a limit or a stall left that open."""
+    """Whether the others can hold without any one member. It is False if a limit or rounding error left that open."""
     model: "Model"
     """The conflict as an infeasible model with your names. It has no objective and no other bounds."""
     _report: str
@@ -49,7 +49,7 @@ class Repair:
     """The result of Model.repair: how far which rows must give. It prints as a report."""
 
     total: float
-    """The sum of how far each row gives, times its weight. It is 0 for a feasible model."""
+    """The sum of how far each row gives, times its weight. It is 0 if the rows can hold as they are."""
     rows: Floats
     """How far each row must give, in its own units. None is negative, and most are 0."""
     values: Floats
@@ -79,6 +79,8 @@ def row_weights(weights: Weights, fixed: Key | Iterable[Key], rows: Labels) -> F
     if isinstance(weights, Mapping):
         for row, weight in weights.items():
             listed[rows.place(row)] = _arguments.number(f"weights[{row!r}]", weight)
+    elif (names := rows.names_of_series(weights)) is not None:
+        listed[rows.places(names)] = _arguments.vector("weights", weights, len(names))
     elif np.ndim(weights) == 0:
         listed[:] = _arguments.number("weights", weights)
     else:

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -98,6 +98,17 @@ class Labels:
             self._places.setdefault(self.name(place), place)
         self._indexed = count
         return name in self._places
+
+    def names_of_series(self, series: Any) -> list[Key] | None:
+        """The labels of a pandas Series, if all are names of the model."""
+        if not hasattr(series, "iloc") or series.ndim != 1:
+            return None
+        names = series.index.tolist()
+        # Names may repeat in a model, and then only their order tells them apart.
+        is_in_order = len(names) == self.count and all(
+            isinstance(name, str) and name == self.name(place) for place, name in enumerate(names)
+        )
+        return names if not is_in_order and all(map(self.has, names)) else None
 
     def _find(self, name: str) -> int:
         if not self.has(name):

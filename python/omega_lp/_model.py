@@ -117,7 +117,9 @@ class Model:
         """How far which rows must give, at the least total. Columns keep their bounds.
 
         `weights` is what it costs for a row to give by 1: one number for all, one for each, or a dict of those that
-        are not 1. The `fixed` rows do not give, and the result is None if they and the bounds cannot all hold.
+        are not 1. A pandas Series counts as a dict if each of its labels is a row's name.
+
+        The `fixed` rows do not give, and the result is None if they and the bounds cannot all hold.
 
         It takes the keywords of Options but `exact`. If the solver stops early, it raises RuntimeError.
 
@@ -443,7 +445,7 @@ def _entries(entries: Entries | None, labels: Labels) -> tuple[Places, Floats]:
     if isinstance(entries, Mapping):
         keys = list(entries)
         given: Any = list(entries.values())
-    elif (names := _names_of_series(entries, labels)) is not None:
+    elif (names := labels.names_of_series(entries)) is not None:
         keys = names
         given = entries
     else:
@@ -454,18 +456,6 @@ def _entries(entries: Entries | None, labels: Labels) -> tuple[Places, Floats]:
     if len(set(places)) < len(places):
         raise ValueError(f"entries has two keys for one {labels.kind}")
     return np.array(places, np.intp), _arguments.finite_vector("entries", given, len(places))
-
-
-def _names_of_series(entries: Any, labels: Labels) -> list[Key] | None:
-    """The labels of a pandas Series, if all are names of the model."""
-    if not hasattr(entries, "iloc") or entries.ndim != 1:
-        return None
-    names = entries.index.tolist()
-    # Names may repeat in a model, and then only their order tells them apart.
-    is_in_order = len(names) == labels.count and all(
-        isinstance(name, str) and name == labels.name(place) for place, name in enumerate(names)
-    )
-    return names if not is_in_order and all(map(labels.has, names)) else None
 
 
 def _read_only(array: Floats) -> Floats:

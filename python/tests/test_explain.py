@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -61,6 +62,7 @@ def test_rows_are_weighed_and_fixed_by_name():
     assert bakery().repair().rows == pytest.approx([0, 0, 20 / 3])
     assert bakery().repair(fixed="order").rows == pytest.approx([0, 20, 0])
     assert bakery().repair({"butter": 0.1}).total == pytest.approx(2)
+    assert bakery().repair(pd.Series({"order": 9, "butter": 0.1, "flour": 9})).total == pytest.approx(2)
     assert bakery().repair(3).total == pytest.approx(20)
     assert bakery().repair(fixed=["order", 1]) is None
 
