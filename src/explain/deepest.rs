@@ -11,15 +11,14 @@ use super::support::Support;
 use super::trial::Trial;
 use crate::model::Basis;
 use crate::outcome::{Solution, SolveError};
+use crate::support::exact::REFINED_ZERO;
 use crate::support::vector;
 
-/// A conflict that takes the deepest one's place keeps at least this share of its depth.
+/// A conflict that takes the deepest one's place keeps at least this share of its depth. With a hundredth or less, the
+/// search more often ends with faint members.
 const LEAST_DEPTH: f64 = 0.1;
 /// The search's solves may read this many entries and bounds in all, which takes a fraction of a second.
 const MOST_READ: usize = 1_000_000;
-
-/// The share of the largest dual that refinement may leave in place of a zero.
-const NOISE: f64 = 1e-20;
 
 struct Vertex {
     basis: Basis,
@@ -30,7 +29,7 @@ struct Vertex {
 impl Vertex {
     fn of(solution: &Solution, trial: &Trial) -> Result<Option<Self>, SolveError> {
         let Some((basis, depth)) = solution.basis().zip(solution.objective()) else { return Ok(None) };
-        let noise = NOISE * vector::largest(solution.duals());
+        let noise = REFINED_ZERO * vector::largest(solution.duals());
         let ray: Vec<_> = solution.duals().iter().map(|&y| if y.abs() > noise { y } else { 0.0 }).collect();
         let mut support = trial.support(&ray)?;
         support.retain(|member| !member.is_basic(basis));

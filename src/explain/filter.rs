@@ -10,11 +10,11 @@ use super::deepest;
 use super::series::Series;
 use super::support::{Member, Support};
 use super::trial::Trial;
-use crate::model::Problem;
+use crate::model::{Problem, leftovers};
 use crate::outcome::{Certificate, Solution, SolveError, Status};
 
 /// The tolerance at which a narrow conflict is still seen. No ray is a proof with a smaller margin.
-const FINE_TOLERANCE: f64 = 1e-13;
+const FINE_TOLERANCE: f64 = leftovers::OF_ITSELF;
 
 /// Members that cannot all hold.
 pub(super) struct Filtered {

@@ -83,8 +83,13 @@ pub(super) fn find(
     for (line, &value) in problem.columns.iter().zip(&values) {
         line.add_to(&mut activities, value);
     }
-    let giving = weights.iter().zip(&amounts).filter(|&(_, &amount)| amount > 0.0);
-    let total = giving.fold(0.0, |total, (weight, amount)| total + weight * amount);
+    let mut total = 0.0;
+    for (weight, &amount) in weights.iter().zip(&amounts) {
+        // A fixed row's weight is infinite.
+        if amount > 0.0 {
+            total += weight * amount;
+        }
+    }
     let report = report::repair(model, total, &amounts, &activities);
     Ok(Some(Repair { total, rows: amounts, values, activities, warnings: solution.warnings, report }))
 }

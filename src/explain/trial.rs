@@ -1,7 +1,8 @@
 //! The model in which a conflict is sought: the rows of a ray, and all the bounds of their columns.
 //!
-//! At first each row with more than one entry is eased by `depth` times its largest coefficient, and the depth is minimised. The optimal vertex
-//! is the basis of a conflict with a wide margin. It tends to have few rows, as bounds are not eased and so cost nothing.
+//! At first each row with more than one entry is eased by `depth` times its largest coefficient, and the depth is
+//! minimised. The optimal vertex is the basis of a conflict with a wide margin. It tends to have few rows, as bounds are
+//! not eased and so cost nothing.
 
 use super::part::Part;
 use super::support::{Member, Support};

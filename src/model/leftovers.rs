@@ -6,7 +6,7 @@ use crate::model::{Interval, Problem};
 use crate::support::vector;
 
 /// A computed number may be off by this share of itself, and by this much beside numbers of size 1.
-const OF_ITSELF: f64 = 1e-13;
+pub(crate) const OF_ITSELF: f64 = 1e-13;
 const OF_UNIT: f64 = 1e-12;
 
 /// How far `value` may be from what was meant, among numbers of size `unit`.

@@ -4,6 +4,8 @@ use omega_lp_backend::Matrix;
 
 /// Rounding the factors of a sum's terms explains an error of this share of them.
 pub(crate) const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// The share of the largest entry that refinement with exact residuals may leave in place of a zero.
+pub(crate) const REFINED_ZERO: f64 = 1e-20;
 
 /// A sum of numbers and products, held as its rounded value and all that rounding has taken from it.
 ///

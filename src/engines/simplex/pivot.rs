@@ -3,6 +3,7 @@
 use super::scattered::{Entry, largest_in};
 use super::{Simplex, Stop};
 use crate::model::BasisStatus;
+use crate::support::exact::REFINED_ZERO;
 use crate::support::vector;
 
 /// The pivot is computed twice, in its column and in its row. Above this share apart, it is in doubt.
@@ -125,7 +126,7 @@ pub(super) fn entry_at(entries: &[Entry], index: usize) -> f64 {
 
 /// The size of what refinement leaves in place of a zero.
 pub(super) fn negligible_in(refined: &[Entry]) -> f64 {
-    1e-20 * largest_in(refined)
+    REFINED_ZERO * largest_in(refined)
 }
 
 fn nonzeros(full: Vec<f64>) -> Vec<Entry> {
