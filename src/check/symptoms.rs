@@ -142,10 +142,7 @@ pub(crate) fn fall_like_chain(numbers: impl Iterator<Item = f64> + Clone) -> boo
 
 /// Whether some coefficients are so small that their terms may hide within the tolerance, as at the edge of a spline.
 pub(crate) fn has_faint_coefficients(problem: &Problem<'_>) -> bool {
-    let mut largest_in_row = vec![0.0; problem.shape().0];
-    for line in problem.columns.iter() {
-        line.update(&mut largest_in_row, |largest, a| vector::larger(largest, a.abs()));
-    }
+    let largest_in_row = problem.row_sizes();
     let mut faint = 0;
     for line in problem.columns.iter() {
         let largest = vector::largest(line.values);

@@ -55,11 +55,10 @@ pub(crate) fn rows_missed_by_noise(problem: &Problem<'_>, x: &[f64], activities:
         return missed;
     }
     let mut terms = vec![0.0; activities.len()];
-    let mut largest = vec![0.0; activities.len()];
+    let largest = problem.row_sizes();
     let mut least_in_use = vec![f64::INFINITY; activities.len()];
     for (line, &x) in problem.columns.iter().zip(x) {
         line.update(&mut terms, |sum, a| sum + (a * x).abs());
-        line.update(&mut largest, |size, a| vector::larger(size, a.abs()));
         if x.abs() > VANISHED {
             line.update(&mut least_in_use, |size, a| vector::smaller(size, a.abs()));
         }
