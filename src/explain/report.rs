@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::families::{RowFamilies, families};
 use crate::formats::Number;
 use crate::model::{Column, Interval, Model, Row};
+use crate::support::sparse;
 
 /// A sentence names at most this many rows.
 const NAMED: usize = 8;
@@ -50,8 +51,9 @@ pub fn list_rows(model: &Model, rows: &[Row]) -> String {
 /// `model` has the conflict's rows and bounds, and no others.
 pub(super) fn conflict(model: &Model, is_irreducible: bool, is_narrow: bool) -> String {
     let rows = RowFamilies::new(model, &model.rows().collect::<Vec<_>>());
+    let by_rows = model.by_columns().transpose(model.row_count());
     let row_line = |family: &[Row], kind: &str| match *family {
-        [row] => Line::new(1, statement(model, row)),
+        [row] => Line::new(1, statement(model, row, by_rows.line(row.0))),
         _ => Line::of_family(kind, family.iter().map(|&row| model.row_name(row))),
     };
     let row_lines: Vec<_> = rows.rows.iter().map(|family| row_line(family, "rows")).collect();
@@ -155,18 +157,16 @@ fn column_lines(model: &Model, kind: &str, side: fn(Interval) -> Interval) -> Ve
 }
 
 /// A row as an LP file would state it.
-fn statement(model: &Model, row: Row) -> String {
-    let columns: Vec<_> = model.columns().filter(|&column| model.coefficient(row, column) != 0.0).collect();
+fn statement(model: &Model, row: Row, entries: sparse::Line<'_, f64>) -> String {
     let mut sum = String::new();
-    for &column in columns.iter().take(MOST_TERMS) {
-        let coefficient = model.coefficient(row, column);
+    for (j, coefficient) in entries.iter().take(MOST_TERMS) {
         let [plus, minus] = if sum.is_empty() { ["", "-"] } else { [" + ", " - "] };
         let sign = if coefficient < 0.0 { minus } else { plus };
         let factor =
             if coefficient.abs() == 1.0 { String::new() } else { format!("{} ", Number(coefficient.abs())) };
-        sum += &format!("{sign}{factor}{}", model.column_name(column));
+        sum += &format!("{sign}{factor}{}", model.column_name(Column(j)));
     }
-    let sum = match columns.len() {
+    let sum = match entries.len() {
         0 => "0".into(),
         1..=MOST_TERMS => sum,
         count => format!("{count} terms"),

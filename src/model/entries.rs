@@ -7,7 +7,7 @@ use crate::support::sparse::Lines;
 
 impl Model {
     /// The whole matrix by columns. It is a copy unless the entries are gathered.
-    pub(super) fn by_columns(&self) -> Cow<'_, Lines<f64>> {
+    pub(crate) fn by_columns(&self) -> Cow<'_, Lines<f64>> {
         let mut columns = self.with_added_rows();
         if !self.changed.is_empty() {
             columns.to_mut().set_entries(&self.listed_changes());
