@@ -34,6 +34,8 @@ Examples:
   omega-lp explain model.mps --json --out conflict.lp
   omega-lp explain model.lp --fix 'balance*' --weight budget=0.01
 
+It makes several solves. The time limit is for all together, and each other limit for one.
+
 Exit status:
   0 feasible    1 the input or output failed, or the model is past a limit    2 wrong usage
   3 infeasible    5 stopped before it knew which";
@@ -167,15 +169,8 @@ pub(crate) struct Solve {
     #[arg(long, value_name = "FILE", help_heading = "Vertex")]
     pub start: Option<PathBuf>,
 
-    /// Stop after this many seconds
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
-    pub time_limit: Option<Duration>,
-    /// Stop after this many iterations, or this many simplex steps
-    #[arg(long, value_name = "N", help_heading = "Limits")]
-    pub max_iterations: Option<u64>,
-    /// Refuse a model that needs more memory than this, such as 500M or 8G [default: what the system has]
-    #[arg(long, value_name = "SIZE", value_parser = crate::size::parse, help_heading = "Limits")]
-    pub max_memory: Option<u64>,
+    #[command(flatten)]
+    pub limits: GivenLimits,
 
     #[command(flatten)]
     pub machine: Machine,
@@ -206,15 +201,8 @@ pub(crate) struct Explain {
     /// The largest relative residual that counts as feasible
     #[arg(long, value_name = "E", default_value = "1e-8", value_parser = fraction, help_heading = "Limits")]
     pub tolerance: f64,
-    /// Stop after this many seconds in all
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
-    pub time_limit: Option<Duration>,
-    /// Stop when one solve has taken this many iterations, or this many simplex steps
-    #[arg(long, value_name = "N", help_heading = "Limits")]
-    pub max_iterations: Option<u64>,
-    /// Refuse a solve that needs more memory than this, such as 500M or 8G [default: what the system has]
-    #[arg(long, value_name = "SIZE", value_parser = crate::size::parse, help_heading = "Limits")]
-    pub max_memory: Option<u64>,
+    #[command(flatten)]
+    pub limits: GivenLimits,
 
     #[command(flatten)]
     pub machine: Machine,
@@ -265,6 +253,20 @@ pub(crate) struct Calibrate {
 
     #[command(flatten)]
     pub machine: Machine,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub(crate) struct GivenLimits {
+    /// Stop after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+    /// Stop after this many iterations, or this many simplex steps
+    #[arg(long, value_name = "N")]
+    pub max_iterations: Option<u64>,
+    /// Refuse a model that needs more memory than this, such as 500M or 8G [default: what the system has]
+    #[arg(long, value_name = "SIZE", value_parser = crate::size::parse)]
+    pub max_memory: Option<u64>,
 }
 
 #[derive(Args)]

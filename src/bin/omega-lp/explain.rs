@@ -31,11 +31,11 @@ enum Finding {
 
 pub(crate) fn run(arguments: &Explain) -> Result<ExitCode, Failure> {
     let input = Input { file: arguments.file.clone(), maximize: false, minimize: false };
-    let limits = Limits::new(arguments.max_memory, arguments.machine.threads);
+    let limits = Limits::new(arguments.limits.max_memory, arguments.machine.threads);
     let solver = backends::solver(arguments.machine.backend, limits.threads)?
         .tolerance(arguments.tolerance)
         .max_memory(limits.solving)
-        .max_iterations(arguments.max_iterations.unwrap_or(u64::MAX));
+        .max_iterations(arguments.limits.max_iterations.unwrap_or(u64::MAX));
     let writer = arguments.out.as_deref().map(convert::writer_for).transpose()?;
     let conflict_file = Files::with_inputs([input.path()]).claim_if(arguments.out.as_deref())?;
 
@@ -115,7 +115,7 @@ fn find(
             output::tell(format_args!("{progress}"));
         }
     };
-    let limit = arguments.time_limit.unwrap_or(Duration::MAX);
+    let limit = arguments.limits.time_limit.unwrap_or(Duration::MAX);
     let started = Instant::now();
     tell(&report::size(model));
     tell("looking for a conflict");

@@ -90,11 +90,6 @@ pub(crate) fn write_summary(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()
 /// The certificate in a sentence, with the rows or columns that matter most, or the reason for a stall.
 pub(crate) fn explanation(Run { model, solution, .. }: &Run<'_>) -> Option<String> {
     const NAMED: usize = 8;
-    let list = |names: Vec<Cow<'_, str>>| {
-        let more =
-            if names.len() > NAMED { format!(", and {} more", names.len() - NAMED) } else { String::new() };
-        names[..names.len().min(NAMED)].join(", ") + &more
-    };
     let Some(certificate) = solution.certificate() else { return solution.message().map(String::from) };
     Some(match certificate {
         Certificate::CrossedColumnBounds(column) => {
@@ -109,10 +104,12 @@ pub(crate) fn explanation(Run { model, solution, .. }: &Run<'_>) -> Option<Strin
         Certificate::Unboundedness { ray, .. } => {
             let mut moving: Vec<_> = model.columns().filter(|column| ray[column.index()] != 0.0).collect();
             moving.sort_by(|a, b| ray[b.index()].abs().total_cmp(&ray[a.index()].abs()));
-            format!(
-                "the objective improves for ever as these columns move: {}",
-                list(moving.into_iter().map(|j| model.column_name(j)).collect())
-            )
+            let names: Vec<_> = moving.iter().take(NAMED).map(|&column| model.column_name(column)).collect();
+            let more = match moving.len() - names.len() {
+                0 => String::new(),
+                others => format!(", and {others} more"),
+            };
+            format!("the objective improves for ever as these columns move: {}{more}", names.join(", "))
         }
         _ => return None,
     })

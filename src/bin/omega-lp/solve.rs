@@ -18,7 +18,7 @@ use crate::{backends, cost_file, output, plot, report};
 
 pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
     let method = method(arguments)?;
-    let limits = Limits::new(arguments.max_memory, arguments.machine.threads);
+    let limits = Limits::new(arguments.limits.max_memory, arguments.machine.threads);
     let mut warnings = idle_options(arguments);
     let solver = solver(arguments, method, &limits, &mut warnings)?;
     // A start may be replaced by the next one, as it is read first.
@@ -149,8 +149,8 @@ fn solver(
         .vertex(arguments.vertex || arguments.basis.is_some())
         .ranging(arguments.ranging)
         .exact(arguments.exact)
-        .time_limit(arguments.time_limit.unwrap_or(Duration::MAX))
-        .max_iterations(arguments.max_iterations.unwrap_or(u64::MAX));
+        .time_limit(arguments.limits.time_limit.unwrap_or(Duration::MAX))
+        .max_iterations(arguments.limits.max_iterations.unwrap_or(u64::MAX));
     let Some(path) = &arguments.cost_model else { return Ok(solver) };
     let (cost, measured_on) = cost_file::read(path)?;
     if measured_on != solver.backend_name() {
