@@ -12,6 +12,11 @@ pub(crate) type MatrixIn<'py> = PyReadonlyArray2<'py, f64>;
 pub(crate) type VectorOut<'py, T = f64> = Bound<'py, PyArray1<T>>;
 pub(crate) type MatrixOut<'py> = Bound<'py, PyArray2<f64>>;
 
+/// The places of some rows or columns, in the type that NumPy indexes with.
+pub(crate) fn places(py: Python<'_>, indices: impl IntoIterator<Item = usize>) -> VectorOut<'_, isize> {
+    PyArray1::from_iter(py, indices.into_iter().map(|index| index as isize))
+}
+
 pub(crate) fn view<'a>(matrix: &'a MatrixIn<'_>) -> MatRef<'a, f64> {
     from_ndarray(matrix.as_array())
 }

@@ -1,11 +1,11 @@
 //! Conflicts and repairs, as the fields of Python's dataclasses.
 
-use numpy::{PyArray1, ToPyArray};
-use omega_lp::{Column, Observer};
+use numpy::ToPyArray;
+use omega_lp::{Observer, SolveError, Solver};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::arrays::VectorIn;
+use crate::arrays::{VectorIn, places};
 use crate::backend::Backend;
 use crate::model::Model;
 use crate::options::SolverOptions;
@@ -20,20 +20,13 @@ pub(crate) fn conflict<'py>(
     callback: Option<Py<PyAny>>,
 ) -> PyResult<Option<Bound<'py, PyDict>>> {
     let py = model.py();
-    let model = Model::snapshot(model)?;
-    let solver = options.apply(backend.solver.clone())?;
-    let find = |observer: &mut dyn Observer| solver.conflict_observed(&model, observer);
-    let Some(conflict) = watched(py, model.nonzero_count(), backend, Watch::new(callback, false), find)?
-    else {
+    let Some(conflict) = search(model, backend, options, callback, Solver::conflict_observed)? else {
         return Ok(None);
     };
-    let places =
-        |columns: &[Column]| PyArray1::from_iter(py, columns.iter().map(|column| column.index() as isize));
     let fields = PyDict::new(py);
-    fields
-        .set_item("rows", PyArray1::from_iter(py, conflict.rows().iter().map(|row| row.index() as isize)))?;
-    fields.set_item("lower", places(conflict.lower()))?;
-    fields.set_item("upper", places(conflict.upper()))?;
+    fields.set_item("rows", places(py, conflict.rows().iter().map(|row| row.index())))?;
+    fields.set_item("lower", places(py, conflict.lower().iter().map(|column| column.index())))?;
+    fields.set_item("upper", places(py, conflict.upper().iter().map(|column| column.index())))?;
     fields.set_item("irreducible", conflict.is_irreducible())?;
     fields.set_item("model", Model::holding(conflict.model().clone())?)?;
     fields.set_item("_report", conflict.to_string())?;
@@ -49,11 +42,11 @@ pub(crate) fn repair<'py>(
     callback: Option<Py<PyAny>>,
 ) -> PyResult<Option<Bound<'py, PyDict>>> {
     let py = model.py();
-    let model = Model::snapshot(model)?;
     let weights = weights.as_slice()?;
-    let solver = options.apply(backend.solver.clone())?;
-    let find = |observer: &mut dyn Observer| solver.repair_observed(&model, weights, observer);
-    let Some(repair) = watched(py, model.nonzero_count(), backend, Watch::new(callback, false), find)? else {
+    let Some(repair) = search(model, backend, options, callback, |solver, model, observer| {
+        solver.repair_observed(model, weights, observer)
+    })?
+    else {
         return Ok(None);
     };
     let fields = PyDict::new(py);
@@ -64,4 +57,20 @@ pub(crate) fn repair<'py>(
     fields.set_item("warnings", repair.warnings())?;
     fields.set_item("_report", repair.to_string())?;
     Ok(Some(fields))
+}
+
+/// Runs `find` on the model as it is now, while Ctrl-C and the callback are heeded.
+fn search<R: Send>(
+    model: &Bound<'_, Model>,
+    backend: &Backend,
+    options: SolverOptions,
+    callback: Option<Py<PyAny>>,
+    find: impl FnOnce(&Solver, &omega_lp::Model, &mut dyn Observer) -> Result<R, SolveError> + Send,
+) -> PyResult<R> {
+    let snapshot = Model::snapshot(model)?;
+    let solver = options.apply(backend.solver.clone())?;
+    let watch = Watch::new(callback, false);
+    watched(model.py(), snapshot.nonzero_count(), backend, watch, |observer| {
+        find(&solver, &snapshot, observer)
+    })
 }

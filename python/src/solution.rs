@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 
 use numpy::ndarray::Array2;
-use numpy::{IntoPyArray, PyArray1, ToPyArray};
+use numpy::{IntoPyArray, ToPyArray};
 use omega_lp::{Basis, BasisStatus, Certificate, Model, Solution, explain};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::arrays::places;
 use crate::error::invalid;
 use crate::fractions::Fractions;
 
@@ -84,7 +85,6 @@ pub(crate) fn fields<'py>(
 }
 
 pub(crate) fn certificate<'py>(py: Python<'py>, certificate: &Certificate) -> PyResult<Bound<'py, PyDict>> {
-    let indices = |indices: &[usize]| PyArray1::from_iter(py, indices.iter().map(|&index| index as isize));
     let (kind, ray, rows, columns) = match certificate {
         Certificate::Infeasibility { ray, rows, .. } => {
             ("infeasibility", Some(ray), rows.iter().map(|row| row.index()).collect(), vec![])
@@ -97,8 +97,8 @@ pub(crate) fn certificate<'py>(py: Python<'py>, certificate: &Certificate) -> Py
     let fields = PyDict::new(py);
     fields.set_item("kind", kind)?;
     fields.set_item("ray", ray.map(|ray| ray.to_pyarray(py)))?;
-    fields.set_item("rows", indices(&rows))?;
-    fields.set_item("columns", indices(&columns))?;
+    fields.set_item("rows", places(py, rows))?;
+    fields.set_item("columns", places(py, columns))?;
     Ok(fields)
 }
 
