@@ -1,0 +1,68 @@
+//! Reading and writing models.
+
+use std::ffi::c_char;
+use std::fs::{self, File};
+use std::io;
+use std::mem::MaybeUninit;
+use std::path::Path;
+
+use omega_lp::{Reader, Warning, Writer};
+
+use crate::arguments::{handle, text};
+use crate::call::{Code, Failure, call_with_warnings};
+use crate::model::{Model, lock};
+
+/// Reads an MPS or LP file, plain or gzipped. Integer columns become continuous, with a warning.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn omega_lp_model_read(
+    path: *const c_char,
+    model: Option<&mut MaybeUninit<*mut Model>>,
+) -> Code {
+    call_with_warnings(|| {
+        let model = handle("model", model)?;
+        // SAFETY: the header's contract.
+        let path = unsafe { text("path", path) }?;
+        let parsed =
+            Reader::new().read_file(path).map_err(|error| Failure::new(Code::OMEGA_LP_FILE_ERROR, error))?;
+        *model = Model::allocate(parsed.model)?;
+        Ok(sentences(&parsed.warnings))
+    })
+}
+
+/// Writes a file whose name ends in .mps, .lp, .mps.gz or .lp.gz. It is replaced whole, or not at all.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn omega_lp_model_write(model: *const Model, path: *const c_char) -> Code {
+    call_with_warnings(|| {
+        // SAFETY: the header's contract.
+        let (state, path) = unsafe { (lock(model)?, text("path", path)?) };
+        let writer = Writer::for_path(path)
+            .ok_or_else(|| Failure::invalid("path must end in .mps, .lp, .mps.gz or .lp.gz"))?;
+        match replace(Path::new(path), |file| writer.write(state.warm.model(), file)) {
+            Ok(warnings) => Ok(sentences(&warnings)),
+            Err(error) => {
+                Err(Failure::new(Code::OMEGA_LP_FILE_ERROR, format!("{path} cannot be written: {error}")))
+            }
+        }
+    })
+}
+
+/// Fills a new file beside `path`, and renames it once it is whole. A link stays one, and a file keeps its permissions.
+fn replace<T>(path: &Path, fill: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    // Opened by hand, so that it gets the usual permissions and not private ones.
+    let draft = tempfile::Builder::new()
+        .prefix(".omega-lp-")
+        .make_in(path.with_file_name(""), |draft| File::create_new(draft))?;
+    if let Ok(old) = fs::metadata(&path) {
+        // A file system without permissions refuses this.
+        _ = draft.as_file().set_permissions(old.permissions());
+    }
+    let outcome = fill(draft.as_file())?;
+    draft.as_file().sync_all()?;
+    draft.persist(path)?;
+    Ok(outcome)
+}
+
+fn sentences(warnings: &[Warning]) -> Vec<String> {
+    warnings.iter().map(Warning::to_string).collect()
+}
