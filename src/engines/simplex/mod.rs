@@ -22,6 +22,7 @@ mod pricing;
 mod primal;
 mod ranging;
 mod ratio;
+mod release;
 mod scattered;
 mod settled;
 mod settling;

@@ -33,6 +33,7 @@ pub(crate) struct Kept {
     factor: Option<Factor>,
     edge_weights: Vec<f64>,
     settled: Option<Settled>,
+    fixings: Vec<(usize, f64)>,
     /// The rows and columns of the entries that have changed since.
     changed: Vec<(usize, usize)>,
     /// How many more entries may be edited before the scaling is made afresh. It starts at as many as there are, so
@@ -60,6 +61,7 @@ impl Kept {
         let logicals = rows.iter().map(|place| place.map(|i| self.scaling.columns.len() + i));
         let variables: Vec<_> = columns.iter().copied().chain(logicals).collect();
         vector::keep_placed(&mut self.edge_weights, &variables);
+        self.fixings = self.fixings.iter().filter_map(|&(j, value)| Some((variables[j]?, value))).collect();
         self.factor = self.factor.take().and_then(|factor| factor.renumber(rows, &variables));
         self.changed = self.changed.iter().filter_map(|&(i, j)| rows[i].zip(columns[j])).collect();
         self.by_rows = RowCopy::default();
@@ -99,6 +101,9 @@ impl Kept {
             numbers.resize(n + m, filler);
         };
         grow(&mut self.edge_weights, 1.0);
+        for (j, _) in self.fixings.iter_mut().filter(|(j, _)| *j >= old_columns) {
+            *j += n - old_columns;
+        }
         if let Some(Settled { values, reduced_costs, costs, edited }) = &mut self.settled {
             for numbers in [values, reduced_costs, costs] {
                 grow(numbers, 0.0);
@@ -153,11 +158,13 @@ impl<'a> Resumed<'a> {
         if let Some(settled) = kept.settled {
             simplex.resume_from(settled);
         }
+        simplex.hold_released(&kept.fixings)?;
         Ok(Self { simplex, edits_left: kept.edits_left })
     }
 
     /// The last basis, and what else is worth keeping.
     pub(super) fn suspend(self) -> (Basis, Kept) {
+        let fixings = self.simplex.fixings();
         let Simplex { form, factor, mut statuses, edge_weights, settled, .. } = self.simplex;
         let n = form.columns();
         let Form { row_scales, mut scales, by_rows, .. } = form;
@@ -169,6 +176,7 @@ impl<'a> Resumed<'a> {
             factor: Some(factor),
             edge_weights: edge_weights.unwrap_or_default(),
             settled,
+            fixings,
             changed: Vec::new(),
             edits_left: self.edits_left,
         };

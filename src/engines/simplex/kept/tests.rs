@@ -198,3 +198,33 @@ fn steepest_edges_outlast_a_solve_and_a_new_column() {
     let problem = Problem::new(&model).unwrap();
     assert_eq!(resume(Some(kept), &problem, &basis).simplex.edge_weights, Some(weights));
 }
+
+#[test]
+fn a_released_column_stays_where_it_was_unless_its_jump_is_harmless() {
+    for (upper, expected) in [(1e3, BasisStatus::Lower), (1e-9, BasisStatus::Upper)] {
+        let mut solved = Solved::new(1, 20);
+        let [removed, fixed, ..] = solved.columns(false)[..] else { unreachable!() };
+        solved.model.set_column_bounds(fixed, 0.0..=0.0);
+        let problem = Problem::new(&solved.model).unwrap();
+        let mut resumed = resume(Some(solved.kept), &problem, &solved.basis);
+        resumed.simplex.solve(Accuracy::RISING[0], &mut |_| ControlFlow::Continue(())).unwrap();
+        resumed.simplex.statuses[fixed.index()] = BasisStatus::Upper;
+        (solved.basis, solved.kept) = resumed.suspend();
+
+        solved.model.set_column_bounds(fixed, 0.0..=upper);
+        solved.remove(None, Some(removed));
+        let problem = Problem::new(&solved.model).unwrap();
+        let statuses = resume(Some(solved.kept), &problem, &solved.basis).simplex.statuses;
+        assert_eq!(statuses[fixed.index() - 1], expected);
+    }
+}
+
+#[test]
+fn an_equation_is_still_known_as_fixed_after_a_new_column() {
+    let Solved { mut model, basis, kept } = Solved::new(1, 20);
+    model.set_row_bounds(Row(3), 1.0..=1.0);
+    let (_, kept) = resume(Some(kept), &Problem::new(&model).unwrap(), &basis).suspend();
+    model.add_column(0.0, 0.0..);
+    let fixings = kept.follow(&Problem::new(&model).unwrap()).unwrap().fixings;
+    assert!(matches!(fixings[..], [(logical, _)] if logical == model.column_count() + 3));
+}
