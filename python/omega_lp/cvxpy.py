@@ -4,26 +4,35 @@
 >>> x = cvxpy.Variable()
 >>> float(cvxpy.Problem(cvxpy.Minimize(x), [x >= 2]).solve(solver=OmegaLP(), vertex=True))
 2.0
+>>> float(cvxpy.Problem(cvxpy.Minimize(x), [x >= 3]).solve(solver=register(), vertex=True))
+3.0
 """
 
+import sys
+import traceback
+from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import numpy as np
 from cvxpy import settings
 from cvxpy.atoms.affine.affine_atom import AffAtom
+from cvxpy.error import SolverError
 from cvxpy.expressions.expression import Expression
 from cvxpy.reductions.solution import Solution as CvxpySolution
 from cvxpy.reductions.solution import failure_solution
-from cvxpy.reductions.solvers import utilities
+from cvxpy.reductions.solvers import defines, utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
+from omega_lp import _adapter
 from omega_lp._arguments import Floats
 from omega_lp._model import Model
 from omega_lp._options import Options
 from omega_lp._solution import Basis, Solution
 
-__all__ = ["OmegaLP"]
+__all__ = ["OmegaLP", "register"]
+
+_NAME = "OMEGA_LP"
 
 _STATUSES = {
     "optimal": settings.OPTIMAL,
@@ -37,6 +46,9 @@ _STATUSES = {
 
 # CVXPY stores only some entries of a variable with one of these attributes.
 _PACKING_ATTRIBUTES = ("symmetric", "hermitian", "diag", "sparsity", "complex", "imag")
+
+# These catch a SolverError, and report in its place that there is no solution or that the solver failed.
+_HOSTS_THAT_HIDE_ERRORS = ("riskfolio.", "skfolio.")
 
 # Whether CVXPY can hand over the bounds of the problem that this thread is compiling.
 _HAS_PLAIN_BOUNDS = ContextVar("has_plain_bounds", default=False)
@@ -76,11 +88,17 @@ class OmegaLP(ConicSolver):
         return hash(type(self))
 
     def can_solve(self, problem_form: Any) -> bool:
-        """CVXPY asks this just before it compiles a problem."""
+        """CVXPY asks this just before it compiles a problem. Its own error would not say why we cannot."""
+        if not super().can_solve(problem_form):
+            raise self._refusal(_unfit_part(problem_form))
+        # A private name of CVXPY's.
         problem = problem_form._problem
         is_affine = all(issubclass(atom, AffAtom) for atom in problem.atoms())
         _HAS_PLAIN_BOUNDS.set(is_affine and all(map(_has_plain_bounds, problem.variables())))
-        return super().can_solve(problem_form)
+        return True
+
+    def _refusal(self, unfit_part: str) -> Exception:
+        return SolverError(_adapter.refusal(unfit_part))
 
     @property
     def BOUNDED_VARIABLES(self) -> bool:
@@ -93,7 +111,7 @@ class OmegaLP(ConicSolver):
         return _HAS_PLAIN_BOUNDS.get()
 
     def name(self) -> str:
-        return "OMEGA_LP"
+        return _NAME
 
     def import_solver(self) -> None:
         """It is imported already."""
@@ -164,6 +182,53 @@ class OmegaLP(ConicSolver):
     def _duals(self, multipliers: Floats, inverse_data: Any) -> Any:
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         return utilities.get_dual_values(0.0 - multipliers, utilities.extract_dual_value, constraints)
+
+
+class _Registered(OmegaLP):
+    """The solver that the name stands for."""
+
+    def _refusal(self, unfit_part: str) -> Exception:
+        callers = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(None))
+        if any(caller.startswith(_HOSTS_THAT_HIDE_ERRORS) for caller in callers):
+            return ValueError(_adapter.refusal(unfit_part))
+        return super()._refusal(unfit_part)
+
+
+class _Name(str):
+    """The name, which registers the solver in any process that unpickles it."""
+
+    def __reduce__(self) -> tuple[Callable[[], str], tuple[()]]:
+        return register, ()
+
+
+def register() -> str:
+    """Lets CVXPY, and packages on top of it such as skfolio and Riskfolio, take `solver="OMEGA_LP"`.
+
+    It returns that name. Where a solve runs in other processes, as with `n_jobs`, pass what it returns: that registers
+    the solver there too. CVXPY's choice of a default solver does not change.
+    """
+    # CVXPY has no way to add a name, so these are its own tables.
+    defines.SOLVER_MAP_CONIC[_NAME] = _Registered()
+    lists = []
+    # Up to 1.8 it looks a name up in these. Later versions would take a default solver from them.
+    if not hasattr(ConicSolver, "can_solve"):
+        lists += [defines.CONIC_SOLVERS, defines.INSTALLED_SOLVERS]
+    # A private module of skfolio's, which asks for the installed solvers once, when it is imported.
+    if (skfolio := sys.modules.get("skfolio.optimization.convex._base")) is not None:
+        lists.append(skfolio.INSTALLED_SOLVERS)
+    for names in lists:
+        if _NAME not in names:
+            names.append(_NAME)
+    return _Name(_NAME)
+
+
+def _unfit_part(problem_form: Any) -> str:
+    if problem_form.is_mixed_integer():
+        return "integer variables"
+    if problem_form.has_quadratic_objective():
+        return "a quadratic objective"
+    cones = sorted(cone.__name__ for cone in problem_form.cones() - set(OmegaLP.SUPPORTED_CONSTRAINTS))
+    return f"nonlinear terms, which need the cones {', '.join(cones)}"
 
 
 def _follow_entries(last: _LastSolve, a: Any) -> bool:

@@ -1,3 +1,5 @@
+import doctest
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,29 @@ from omega_lp import Model
 @pytest.fixture
 def checkout():
     return Path(__file__).parents[2]
+
+
+class BesideTheEffort(doctest.OutputChecker):
+    """A solve's time and its count of iterations may differ."""
+
+    def check_output(self, want, got, flags):
+        want, got = (re.sub(r", after \d+ iterations.* s$", "", text, flags=re.MULTILINE) for text in (want, got))
+        return super().check_output(want.replace("<BLANKLINE>", ""), got, flags)
+
+
+@pytest.fixture
+def run_page(checkout, monkeypatch):
+    """Runs the examples of a page of the manual, and fails unless they give the output that they show."""
+
+    def run(page):
+        monkeypatch.chdir(checkout)
+        blocks = re.findall(r"```pycon\n(.*?)```", (checkout / page).read_text("utf-8"), re.DOTALL)
+        text = "\n".join(block.replace("\n\n", "\n<BLANKLINE>\n") for block in blocks)
+        examples = doctest.DocTestParser().get_doctest(text, {}, page, None, 0)
+        failed, attempted = doctest.DocTestRunner(BesideTheEffort(), verbose=False).run(examples)
+        assert failed == 0 < attempted
+
+    return run
 
 
 @pytest.fixture

@@ -77,9 +77,6 @@ def test_cvxpy_statuses(planted):
         assert low.dual_value == pytest.approx(high.dual_value) and low.dual_value > 0
     assert cp.Problem(cp.Minimize(x[0]), [low]).solve(solver=solver) == -np.inf
     assert cp.Problem(cp.Minimize(cp.Variable(bounds=[2, 3]))).solve(solver=solver) == 2
-    for unfit in (cp.norm2(x), cp.abs(cp.Variable(integer=True))):
-        with pytest.raises(cp.SolverError):
-            cp.Problem(cp.Minimize(unfit)).solve(solver=solver)
 
     c, a, b, _ = planted(6, 15)
     y = cp.Variable(15, nonneg=True)
@@ -87,6 +84,37 @@ def test_cvxpy_statuses(planted):
     with pytest.warns(UserWarning, match="inaccurate"):
         problem.solve(solver=solver, max_iterations=1)
     assert (problem.status, problem.solver_stats.num_iters) == (cp.USER_LIMIT, 1)
+
+
+UNFIT = {
+    "SOC": lambda: cp.norm2(cp.Variable(2)),
+    "quadratic": lambda: cp.sum_squares(cp.Variable(2)),
+    "integer": lambda: cp.abs(cp.Variable(integer=True)),
+}
+
+
+@pytest.mark.skipif(not IS_CVXPY_1_9, reason="an older CVXPY does not ask the solver")
+@pytest.mark.parametrize("reason", UNFIT)
+@pytest.mark.parametrize("solver", [omega_lp.cvxpy.OmegaLP, omega_lp.cvxpy.register])
+def test_cvxpy_is_told_why_a_problem_is_refused(solver, reason):
+    problem = cp.Problem(cp.Minimize(UNFIT[reason]()))
+    with pytest.raises(cp.SolverError, match=reason):
+        problem.solve(solver=solver())
+    assert problem.status is None
+
+
+def test_cvxpy_takes_the_name_and_keeps_its_defaults():
+    assert omega_lp.cvxpy.register() == omega_lp.cvxpy.register() == "OMEGA_LP"
+    assert cp.installed_solvers().count("OMEGA_LP") == 1
+    x = cp.Variable(2, bounds=[1, 3])
+    problem = cp.Problem(cp.Maximize(cp.sum(x)), [x[0] + 2 * x[1] <= 7])
+    assert problem.solve(solver="OMEGA_LP", vertex=True) == 5
+    assert problem.solver_stats.extra_stats.basis is not None
+    problem.solve()
+    assert problem.solver_stats.solver_name != "OMEGA_LP"
+    with pytest.raises(cp.SolverError) as for_no_solver:
+        cp.Problem(cp.Minimize(cp.exp(cp.Variable(integer=True)))).solve()
+    assert "omega" not in str(for_no_solver.value).lower()
 
 
 def test_cvxpy_starts_from_the_last_basis(planted):

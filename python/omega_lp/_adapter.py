@@ -1,0 +1,39 @@
+"""What the adapters for modelling tools share."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from omega_lp._solution import Solution
+
+DEFAULT_TOLERANCE = 1e-8
+
+
+def refusal(unfit_part: str) -> str:
+    """Why a model with this part, such as "integer variables", cannot be taken."""
+    return (
+        f"omega-lp solves only linear programs with continuous variables, and this model has {unfit_part}. "
+        "It may well have a solution: choose another solver for it."
+    )
+
+
+def solve_options(given: Mapping[str, Any], **from_host: Any) -> dict[str, Any]:
+    """The user's own options win over the host's settings. The default is a vertex, as the hosts' solvers give."""
+    return {"vertex": True, **from_host, **given}
+
+
+def has_feasible_point(solution: Solution, options: Mapping[str, Any]) -> bool:
+    """Whether a host may take the values as an answer. Those of a solve that stopped need not be feasible."""
+    if solution.status == "optimal":
+        return True
+    if solution.objective is None or solution.residuals is None:
+        return False
+    return solution.residuals.primal <= (options.get("tolerance") or DEFAULT_TOLERANCE)
+
+
+def pass_on_warnings(solution: Solution) -> None:
+    """A host has no place for the solver's doubts, or for the reason that it stalled."""
+    for sentence in solution.warnings:
+        warnings.warn(f"omega-lp: {sentence}", stacklevel=3)
+    if solution.message is not None:
+        warnings.warn(f"omega-lp: {solution.message}", stacklevel=3)
