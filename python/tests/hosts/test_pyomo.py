@@ -1,0 +1,129 @@
+import io
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from numpy.testing import assert_allclose
+from pyomo.contrib.solver.common import util
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+
+import omega_lp.pyomo  # noqa: F401
+
+QUIETLY = {"load_solutions": False, "raise_exception_on_nonoptimal_result": False}
+
+
+@pytest.fixture
+def model(planted):
+    """It has each kind of row, a fixed variable, and a row with nothing else."""
+    c, a, b, _ = planted(6, 15)
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(15), bounds=(0, 1.5))
+    model.x[0].fix(0.5)
+    rows = [sum(a[i, j] * model.x[j] for j in range(15)) + 1 for i in range(6)]
+    bounds = [(b[0], b[0]), (b[1], None), (None, b[2]), (b[3], b[3] + 0.1), (b[4] - 0.1, b[4]), (b[5], b[5] + 99)]
+    model.rows = pyo.Constraint(range(6), rule=lambda _, i: (bounds[i][0], rows[i], bounds[i][1]))
+    model.trivial = pyo.Constraint(expr=model.x[0] <= 1)
+    model.cost = pyo.Objective(expr=7 + sum(c[j] * model.x[j] for j in range(15)))
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    return model
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_values_and_suffixes_are_those_of_highs(model, sense):
+    """The suffixes are filled through a private name of Pyomo's."""
+
+    def answer(solver):
+        results = pyo.SolverFactory(solver).solve(model)
+        pyo.assert_optimal_termination(results)
+        duals = [model.dual[row] for row in [*model.rows.values(), model.trivial]]
+        free = [model.x[j] for j in range(1, 15)]
+        return [results.problem.upper_bound, *(x.value for x in free), *(model.rc[x] for x in free), *duals]
+
+    model.cost.sense = sense
+    assert_allclose(answer("omega_lp"), answer("highs"), atol=1e-7)
+
+
+def test_a_range_is_one_row_and_keeps_its_smaller_bound():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.row = pyo.Constraint(expr=(1e-3, model.x, 1e15))
+    model.cost = pyo.Objective(expr=model.x)
+    solution = SolverFactory("omega_lp").solve(model).extra_info.solution
+    assert (model.x.value, len(solution.duals)) == (1e-3, 1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "condition"),
+    [
+        ({"time_limit": 0}, TerminationCondition.maxTimeLimit),
+        ({"solver_options": {"max_iterations": 0}}, TerminationCondition.iterationLimit),
+    ],
+)
+def test_a_limit_gives_no_infeasible_point(model, settings, condition):
+    results = SolverFactory("omega_lp").solve(model, **settings, **QUIETLY)
+    assert (results.termination_condition, results.solution_status) == (condition, SolutionStatus.noSolution)
+    assert results.incumbent_objective is None
+    with pytest.raises(util.NoOptimalSolutionError, match="_limit"):
+        SolverFactory("omega_lp").solve(model, **settings)
+    assert model.x[1].value is None
+
+
+def test_a_feasible_point_at_a_limit_is_loaded_without_duals(model):
+    del model.dual, model.rc
+    options = {"vertex": False, "tolerance": 1e-6}
+    statuses = set()
+    for limit in range(12):
+        results = SolverFactory("omega_lp").solve(model, solver_options=options | {"max_iterations": limit}, **QUIETLY)
+        statuses.add(results.solution_status)
+        if results.solution_status == SolutionStatus.feasible:
+            results.solution_loader.load_solution()
+            assert results.incumbent_objective == pytest.approx(pyo.value(model.cost))
+            assert results.objective_bound is None
+            assert pyo.value(model.rows[0].body) == pytest.approx(model.rows[0].lb, abs=1e-4)
+            with pytest.raises(util.NoDualsError):
+                results.solution_loader.get_duals()
+    assert statuses == {SolutionStatus.noSolution, SolutionStatus.feasible, SolutionStatus.optimal}
+
+
+def test_the_older_interface_has_the_statuses_and_limits(model):
+    def condition(**settings):
+        return pyo.SolverFactory("omega_lp").solve(model, load_solutions=False, **settings).solver.termination_condition
+
+    assert condition(timelimit=0) == pyo.TerminationCondition.maxTimeLimit
+    assert condition(options={"max_iterations": 0}) == pyo.TerminationCondition.maxIterations
+    model.y = pyo.Var()
+    model.cost.expr += model.y
+    assert condition() == pyo.TerminationCondition.unbounded
+    model.too_much = pyo.Constraint(expr=model.x[1] + model.x[2] >= 4)
+    assert condition() == pyo.TerminationCondition.infeasible
+
+
+def test_the_progress_goes_to_tee(model, capsys):
+    stream = io.StringIO()
+    results = SolverFactory("omega_lp").solve(model, tee=stream)
+    assert "optimal, objective" in stream.getvalue() == results.solver_log
+    assert capsys.readouterr().out == ""
+
+
+def test_what_cannot_be_solved_is_named(model):
+    with pytest.raises(TypeError, match="mip_gap"):
+        pyo.SolverFactory("omega_lp").solve(model, options={"mip_gap": 0.1})
+    model.second = pyo.Objective(expr=model.x[1])
+    with pytest.raises(util.IncompatibleModelError, match="2 active objectives"):
+        pyo.SolverFactory("omega_lp").solve(model)
+
+
+def test_the_solvers_warnings_are_passed_on():
+    rng = np.random.default_rng(0)
+    a = rng.standard_normal((200, 1)) + 1e-7 * rng.standard_normal((200, 2))
+    model = pyo.ConcreteModel()
+    model.x, model.miss = pyo.Var(range(2)), pyo.Var()
+    model.rows = pyo.ConstraintList()
+    for (first, second), target in zip(a, rng.standard_normal(200), strict=True):
+        for sign in (1, -1):
+            model.rows.add(sign * (first * model.x[0] + second * model.x[1] - target) <= model.miss)
+    model.cost = pyo.Objective(expr=model.miss)
+    with pytest.warns(UserWarning, match="omega-lp: .* nearly parallel"):
+        pyo.SolverFactory("omega_lp").solve(model)
