@@ -5,7 +5,7 @@
 array([2., 6.])
 
 `linprog` stands in for SciPy's. `Model` and `read` give all that the solver has, and `Projection` keeps a projection
-and an inverse up to date. The modules `omega_lp.cvxpy`, `omega_lp.pulp` and `omega_lp.sklearn` plug into those
+and an inverse up to date. The modules `cvxpy`, `linopy`, `optlang`, `pulp`, `pyomo` and `sklearn` plug into those
 packages, and `omega_lp.cost` has the cost models. `solve_many` takes a batch of models, and `solve_rows` more rows
 than memory holds.
 """
