@@ -1,6 +1,7 @@
-"""Prints the notices of the crates that the compiled module links, as their licences ask.
+"""Prints the notices of the crates that a build links, as their licences ask.
 
-python notices.py > licenses/THIRD-PARTY
+python notices.py > licenses/THIRD-PARTY      # for the Python package
+python notices.py FOLDER                      # for the command in .., or the C libraries in ../c
 """
 
 import json
@@ -23,24 +24,24 @@ PLATFORMS = [
 NOTICE_FILE = re.compile("licen[cs]e|copying|copyright|notice", re.IGNORECASE)
 MIT_TERMS = "Permission is hereby granted"
 HEADING = """\
-The compiled module of omega-lp links the Rust crates below, and Rust's standard library (MIT OR Apache-2.0).
+This build of omega-lp links the Rust crates below, and Rust's standard library (MIT OR Apache-2.0).
 Their notices follow the list. The Apache License, which many of them offer, is in LICENSE-APACHE."""
 
 Crate = dict[str, Any]
 
 
-def cargo(*arguments: str) -> str:
+def cargo(folder: Path, *arguments: str) -> str:
     return subprocess.run(
-        ["cargo", *arguments, "--locked"], cwd=HERE, check=True, stdout=subprocess.PIPE
+        ["cargo", *arguments, "--locked"], cwd=folder, check=True, stdout=subprocess.PIPE
     ).stdout.decode()
 
 
-def linked_crates() -> list[Crate]:
-    """Those of other projects, without the macros and build scripts, which leave no code in the module."""
+def linked_crates(folder: Path) -> list[Crate]:
+    """Those of other projects, without the macros and build scripts, which leave no code in the build."""
     targets = [f"--target={platform}" for platform in PLATFORMS]
-    tree = cargo("tree", "--edges=normal,no-proc-macro", "--prefix=none", *targets)
+    tree = cargo(folder, "tree", "--edges=normal,no-proc-macro", "--prefix=none", *targets)
     linked = set(re.findall(r"^(\S+) v(\S+)", tree, re.MULTILINE))
-    crates = json.loads(cargo("metadata", "--format-version=1"))["packages"]
+    crates = json.loads(cargo(folder, "metadata", "--format-version=1"))["packages"]
     crates = [crate for crate in crates if crate["source"] and (crate["name"], crate["version"]) in linked]
     return sorted(crates, key=title)
 
@@ -64,7 +65,7 @@ def notices(crate: Crate) -> list[str]:
 
 
 def main() -> None:
-    crates = linked_crates()
+    crates = linked_crates(Path(sys.argv[1]) if len(sys.argv) > 1 else HERE)
     bearers = defaultdict(list)
     for crate in crates:
         for text in notices(crate):
