@@ -1,7 +1,7 @@
 """Constraint matrices, dense or sparse, in the form that the compiled half borrows."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,6 +49,17 @@ def part(name: str, value: Any, columns: int) -> Part:
     if matrix.shape[0] >= 2**31:
         raise ValueError(f"{name} must have fewer than 2**31 rows, and has {matrix.shape[0]}")
     return matrix if isinstance(matrix, np.ndarray) else _compressed(name, matrix.tocsc())
+
+
+def of_rows(rows: Sequence[Mapping[Any, float]], columns: Collection[Any]) -> Compressed:
+    """The matrix of these rows, whose keys are among the `columns`."""
+    places = {key: place for place, key in enumerate(columns)}
+    row_indices = np.repeat(np.arange(len(rows), dtype=np.uint32), [len(row) for row in rows])
+    column_indices = np.array([places[key] for row in rows for key in row.keys()], np.intp)  # noqa: SIM118
+    values = np.array([value for row in rows for value in row.values()], np.float64)
+    order = np.argsort(column_indices, kind="stable")
+    starts = np.searchsorted(column_indices[order], np.arange(len(columns) + 1)).astype(np.uintp)
+    return Compressed(len(rows), starts, row_indices[order], values[order])
 
 
 def row_count(matrix: Part) -> int:

@@ -9,7 +9,6 @@
 import math
 from typing import Any
 
-import numpy as np
 import pulp
 
 from omega_lp import _matrix
@@ -68,16 +67,10 @@ class OmegaLP(pulp.LpSolver):
 
 
 def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
-    places = {variable: place for place, variable in enumerate(variables)}
-    rows = np.repeat(np.arange(len(constraints), dtype=np.uint32), [len(row) for row in constraints])
-    columns = np.array([places[variable] for row in constraints for variable in row.keys()], np.intp)  # noqa: SIM118
-    values = np.array([value for row in constraints for value in row.values()], np.float64)
-    order = np.argsort(columns, kind="stable")
-    starts = np.searchsorted(columns[order], np.arange(len(variables) + 1)).astype(np.uintp)
     objective = lp.objective or pulp.LpAffineExpression()
     return Model(
         [objective.get(variable, 0.0) for variable in variables],
-        _matrix.Compressed(len(constraints), starts, rows[order], values[order]),
+        _matrix.of_rows(constraints, variables),
         [row.getLb() for row in constraints],
         [row.getUb() for row in constraints],
         [variable.lowBound for variable in variables],

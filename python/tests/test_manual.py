@@ -9,7 +9,7 @@ import pytest
 import omega_lp
 
 # The tests in hosts/ have these.
-NEED_A_HOST = {"_symbolic", "linopy", "optlang", "pyomo"}
+NEED_A_HOST = {"_pyomo_model", "_symbolic", "linopy", "optlang", "pyomo"}
 MODULES = [found.name for found in pkgutil.iter_modules(omega_lp.__path__) if found.name not in NEED_A_HOST]
 
 

@@ -4,7 +4,7 @@ import contextlib
 import inspect
 
 import pytest
-from pyomo.common.errors import PyomoException
+from pyomo.contrib.solver.common.util import IncompatibleModelError
 from pyomo.contrib.solver.tests.solvers import test_solvers as theirs
 from pyomo.opt import SolverFactory
 
@@ -51,5 +51,5 @@ def test_shared(case, test, monkeypatch):
     monkeypatch.setattr(theirs.pyo, "SolverFactory", lambda name: SolverFactory(name.removesuffix("_v2")))
     for_ipopt = {"use_presolve": None} if "use_presolve" in inspect.signature(test).parameters else {}
     reason = NOT_LINEAR_PROGRAMS.get(test.__name__)
-    with pytest.raises((PyomoException, ValueError), match=reason) if reason else contextlib.nullcontext():
+    with pytest.raises(IncompatibleModelError, match=reason) if reason else contextlib.nullcontext():
         test(case(), "omega_lp", OmegaLP, **for_ipopt)

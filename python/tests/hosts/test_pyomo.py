@@ -4,6 +4,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from numpy.testing import assert_allclose
+from pyomo import kernel
 from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
@@ -45,6 +46,30 @@ def test_values_and_suffixes_are_those_of_highs(model, sense):
     assert_allclose(answer("omega_lp"), answer("highs"), atol=1e-7)
 
 
+def test_an_optimum_stays_feasible_when_its_variables_are_fixed(model):
+    def optimum():
+        return SolverFactory("omega_lp").solve(model).incumbent_objective
+
+    first = optimum()
+    model.x.fix()
+    model.tenth = pyo.Var(initialize=0.1)
+    model.tenth.fix()
+    model.rounded = pyo.Constraint(expr=model.tenth + 0.2 == 0.3)
+    assert optimum() == pytest.approx(first)
+    model.tenth.fix(0.100001)
+    with pytest.raises(util.NoOptimalSolutionError, match="infeasible"):
+        optimum()
+
+
+def test_a_variable_whose_coefficients_are_zero_gets_a_value_within_its_bounds():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=(1, 2), initialize=9)
+    model.price = pyo.Param(mutable=True, initialize=0)
+    model.cost = pyo.Objective(expr=model.x[0] + model.price * model.x[1])
+    pyo.SolverFactory("omega_lp").solve(model)
+    assert model.x[1].value in (1, 2) and model.x[2].value == 9
+
+
 def test_a_range_is_one_row_and_keeps_its_smaller_bound():
     model = pyo.ConcreteModel()
     model.x = pyo.Var()
@@ -70,8 +95,7 @@ def test_a_limit_gives_no_infeasible_point(model, settings, condition):
     assert model.x[1].value is None
 
 
-def test_a_feasible_point_at_a_limit_is_loaded_without_duals(model):
-    del model.dual, model.rc
+def test_a_feasible_point_at_a_limit_is_loaded(model):
     options = {"vertex": False, "tolerance": 1e-6}
     statuses = set()
     for limit in range(12):
@@ -82,8 +106,6 @@ def test_a_feasible_point_at_a_limit_is_loaded_without_duals(model):
             assert results.incumbent_objective == pytest.approx(pyo.value(model.cost))
             assert results.objective_bound is None
             assert pyo.value(model.rows[0].body) == pytest.approx(model.rows[0].lb, abs=1e-4)
-            with pytest.raises(util.NoDualsError):
-                results.solution_loader.get_duals()
     assert statuses == {SolutionStatus.noSolution, SolutionStatus.feasible, SolutionStatus.optimal}
 
 
@@ -95,7 +117,8 @@ def test_the_older_interface_has_the_statuses_and_limits(model):
     assert condition(options={"max_iterations": 0}) == pyo.TerminationCondition.maxIterations
     model.y = pyo.Var()
     model.cost.expr += model.y
-    assert condition() == pyo.TerminationCondition.unbounded
+    assert pyo.SolverFactory("omega_lp").solve(model).solver.termination_condition == "unbounded"
+    assert model.y.value is not None and not model.dual
     model.too_much = pyo.Constraint(expr=model.x[1] + model.x[2] >= 4)
     assert condition() == pyo.TerminationCondition.infeasible
 
@@ -110,6 +133,9 @@ def test_the_progress_goes_to_tee(model, capsys):
 def test_what_cannot_be_solved_is_named(model):
     with pytest.raises(TypeError, match="mip_gap"):
         pyo.SolverFactory("omega_lp").solve(model, options={"mip_gap": 0.1})
+    for unfit in (pyo.AbstractModel(), kernel.block()):
+        with pytest.raises(util.IncompatibleModelError, match="create_instance"):
+            pyo.SolverFactory("omega_lp").solve(unfit)
     model.second = pyo.Objective(expr=model.x[1])
     with pytest.raises(util.IncompatibleModelError, match="2 active objectives"):
         pyo.SolverFactory("omega_lp").solve(model)
