@@ -1,6 +1,5 @@
 """omega-lp as a solver for linopy and PyPSA. Their lists of solvers are closed, so these functions take a model.
 
->>> import linopy
 >>> model = linopy.Model()
 >>> x = model.add_variables(lower=2, name="x")
 >>> model.add_objective(3 * x)
@@ -8,9 +7,10 @@
 (('ok', 'optimal'), 2.0)
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
+import linopy
 import numpy as np
 from linopy import constants
 from linopy.constants import SolverStatus, TerminationCondition
@@ -19,7 +19,6 @@ from numpy.typing import NDArray
 from omega_lp import _adapter
 from omega_lp._arguments import Floats
 from omega_lp._model import Model
-from omega_lp._options import OPTION_NAMES
 
 __all__ = ["optimize", "solve"]
 
@@ -68,33 +67,34 @@ def solve(model: Any, **options: Any) -> tuple[str, str]:
 
 
 def optimize(
-    network: Any,
-    snapshots: Any = None,
-    *,
-    extra_functionality: Callable[[Any, Any], object] | None = None,
-    assign_all_duals: bool = False,
-    model_kwargs: Mapping[str, Any] | None = None,
-    solver_options: Mapping[str, Any] | None = None,
-    log_to_console: bool = False,
-    **keywords: Any,
+    network: Any, *arguments: Any, extra_functionality: Callable[[Any, Any], object] | None = None, **keywords: Any
 ) -> tuple[str, str]:
-    """Stands in for PyPSA's `network.optimize()`: it gives the network its capacities, dispatch and prices.
+    """Runs PyPSA's `network.optimize(...)` with `solve` in place of linopy's own.
 
-    The keywords of Options may be given directly or in `solver_options`. Any other, such as `multi_investment_periods`,
-    goes to `network.optimize.create_model`.
+    The keywords of Options may be given directly or in `solver_options`.
     """
-    for_solver = {name: value for name, value in keywords.items() if name in OPTION_NAMES}
-    for_model = {name: value for name, value in keywords.items() if name not in OPTION_NAMES}
-    network.consistency_check(strict=["unknown_buses"])
-    model = network.optimize.create_model(snapshots, consistency_check=False, **for_model, **(model_kwargs or {}))
-    if extra_functionality is not None:
-        extra_functionality(network, model.parameters.snapshots.to_index())
-    status, condition = solve(model, **{"verbose": log_to_console, **for_solver, **(solver_options or {})})
-    if status == "ok":
-        network.optimize.assign_solution()
-        network.optimize.assign_duals(assign_all_duals)
-        network.optimize.post_processing()
-    return status, condition
+    if "solver_name" in keywords:
+        raise TypeError("omega_lp.linopy.optimize always solves with omega-lp: leave out solver_name")
+
+    # PyPSA calls this between building its model and solving it.
+    def take_over(network: Any, snapshots: Any) -> None:
+        if extra_functionality is not None:
+            extra_functionality(network, snapshots)
+        network.model.__class__ = _SolvedHere
+
+    # PyPSA's own defaults for these are meant for its default solver.
+    defaults: dict[str, Any] = {"solver_options": {}, "log_to_console": False}
+    return network.optimize(*arguments, extra_functionality=take_over, **defaults | keywords)
+
+
+class _SolvedHere(linopy.Model):
+    """A model has slots, so only its class can give it another `solve`. It has this one until that is called."""
+
+    __slots__ = ()
+
+    def solve(self, solver_name: str, log_to_console: bool = False, **options: Any) -> tuple[str, str]:
+        self.__class__ = linopy.Model
+        return solve(self, **{"verbose": log_to_console} | options)
 
 
 def _require_linear(model: Any) -> None:

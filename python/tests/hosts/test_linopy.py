@@ -121,7 +121,10 @@ def test_a_network_with_investment_periods():
 def test_a_network_takes_limits_and_is_left_alone_by_a_failure():
     net = network()
     assert optimize(net, time_limit=0) == optimize(net, solver_options={"time_limit": 0}) == ("warning", "time_limit")
-    assert net.generators_t.p.empty
+    assert net.generators_t.p.empty and type(net.model) is linopy.Model
+    for unknown in ("solver_name", "io_api"):
+        with pytest.raises(TypeError, match=unknown):
+            optimize(net, **{unknown: "highs"})
     net.generators.loc["gas a", "committable"] = True
     with pytest.raises(ValueError, match="integer"):
         optimize(net)
