@@ -18,7 +18,7 @@ import tempfile
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from optlang import interface, symbolics
@@ -54,6 +54,13 @@ class Variable(interface.Variable):
         if self.problem is not None:
             self.problem._follow(self)
 
+    @interface.Variable.name.setter  # type: ignore[misc]
+    def name(self, name: str) -> None:
+        # The edits that are waiting must find the variable by its old name.
+        if getattr(self, "problem", None) is not None:
+            self.problem.update()
+        interface.Variable.name.fset(self, name)
+
     def _get_primal(self) -> float | None:
         return self.problem._column_results.primal(self.problem._column(self))
 
@@ -77,6 +84,13 @@ class Constraint(LinearExpression, interface.Constraint):
     def ub(self, bound: float | None) -> None:
         interface.Constraint.ub.fset(self, bound)
         self._send_constant()
+
+    @interface.Constraint.name.setter  # type: ignore[misc]
+    def name(self, name: str) -> None:
+        # As for a variable.
+        if self.problem is not None:
+            self.problem.update()
+        interface.Constraint.name.fset(self, name)
 
     @property
     def primal(self) -> float | None:
@@ -160,7 +174,7 @@ class Configuration(interface.MathematicalProgrammingConfiguration):
         Configuration.__init__(self, **state)
 
     def _tolerance_functions(self) -> dict[str, Any]:
-        values = dict.fromkeys(["feasibility", "optimality"], _adapter.DEFAULT_TOLERANCE)
+        values = dict.fromkeys(["feasibility", "integrality", "optimality"], _adapter.DEFAULT_TOLERANCE)
         return {name: (partial(values.get, name), partial(values.__setitem__, name)) for name in values}
 
     def _solve_options(self) -> dict[str, Any]:
@@ -173,22 +187,21 @@ class Configuration(interface.MathematicalProgrammingConfiguration):
         )
 
 
-class _Results:
+class _Results(NamedTuple):
     """What the last solve gave the columns or the rows. One that was added since has None."""
 
-    def __init__(self, primals: Floats | None = None, duals: Floats | None = None) -> None:
-        self._primals = np.empty(0) if primals is None else primals
-        self._duals = np.empty(0) if duals is None else duals
+    primals: Floats = np.empty(0)
+    duals: Floats = np.empty(0)
 
     def primal(self, place: int) -> float | None:
-        return self._primals.item(place) if place < len(self._primals) else None
+        return self.primals.item(place) if place < len(self.primals) else None
 
     def dual(self, place: int) -> float | None:
-        return self._duals.item(place) if place < len(self._duals) else None
+        return self.duals.item(place) if place < len(self.duals) else None
 
     def without(self, places: list[int]) -> "_Results":
-        solved = [place for place in places if place < len(self._primals)]
-        return _Results(np.delete(self._primals, solved), np.delete(self._duals, solved))
+        solved = [place for place in places if place < len(self.primals)]
+        return _Results(np.delete(self.primals, solved), np.delete(self.duals, solved))
 
 
 class Model(interface.Model):
@@ -199,6 +212,8 @@ class Model(interface.Model):
     solution: omega_lp.Solution | None = None
     """The whole result of the last solve."""
     configuration: Configuration
+    # A copy of the model cannot start from its `solution`, as it cannot tell which rows and columns have gone since.
+    _start: omega_lp.Solution | None = None
     _objective: Objective
 
     @property
@@ -231,8 +246,8 @@ class Model(interface.Model):
         if self.is_integer:
             raise SolverError(_adapter.refusal("integer variables"))
         self.problem.sense = _SENSES[self._objective.direction]
-        solution = self.problem.solve(start=self.solution, **self.configuration._solve_options())
-        self.solution = solution
+        solution = self.problem.solve(start=self._start, **self.configuration._solve_options())
+        self.solution = self._start = solution
         self._column_results = _Results(solution.values, solution.reduced_costs)
         self._row_results = _Results(solution.activities, solution.duals)
         self._status = _STATUSES[solution.status]
@@ -260,6 +275,10 @@ class Model(interface.Model):
             "types": {variable.name: variable.type for variable in self._integer_variables},
             "objective_name": self._objective.name,
             "configuration": self.configuration.__getstate__(),
+            "status": self._status,
+            "solution": self.solution,
+            "column_results": tuple(self._column_results),
+            "row_results": tuple(self._row_results),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -270,6 +289,9 @@ class Model(interface.Model):
             self._variables[name]._type = kind
         self._objective.name = state["objective_name"]
         self.configuration = Configuration(self, **state["configuration"])
+        self._status, self.solution = state["status"], state["solution"]
+        self._column_results = _Results(*state["column_results"])
+        self._row_results = _Results(*state["row_results"])
 
     def _named_problem(self) -> omega_lp.Model:
         """A copy with the names and types, which the kept model does without."""

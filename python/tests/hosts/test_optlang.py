@@ -140,6 +140,22 @@ def test_results_stay_with_their_variables_through_edits(plan):
     assert (tables.dual, labour.primal, labour.expression - tables) == (3, 8, 0)
 
 
+def test_a_rename_may_follow_an_edit(plan):
+    tables, wood = plan.variables.tables, plan.constraints.wood
+    tables.ub = 3
+    tables.name = "desks"
+    plan.remove(plan.constraints.labour)
+    wood.name = "timber"
+    assert (plan.optimize(), plan.objective.value) == ("optimal", 28)
+
+
+def test_a_copy_keeps_the_last_results(cell):
+    fluxes = flux_analysis.pfba(cell).fluxes
+    copy = cell.copy()
+    assert copy.reactions.PGI.flux == fluxes.PGI
+    assert copy.slim_optimize() == pytest.approx(0.8739215069684)
+
+
 def test_the_configuration_is_used_and_copied(cell, capsys):
     settings = cell.solver.configuration
     settings.timeout, settings.verbosity = 0, 2
@@ -174,4 +190,5 @@ def test_what_cannot_be_solved_is_named(plan):
 def test_a_stored_pickle_opens(checkout):
     plan = pickle.loads(Path(checkout, "tests/stored/optlang-1.pickle").read_bytes())
     assert (plan.name, plan.objective.name, plan.configuration.timeout) == ("plan", "profit", 60)
+    assert (plan.status, plan.primal_values) == ("optimal", {"chairs": 2, "tables": 6})
     assert (plan.optimize(), plan.objective.value, plan.shadow_prices) == ("optimal", 37, {"wood": 1, "labour": 0})
