@@ -2,7 +2,8 @@
 //
 // A model minimises or maximises c'x + constant, subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
 //
-// - Rows and columns are counted from 0. A bound of INFINITY, or of a size of 1e20 or more, is no bound.
+// - Rows and columns are counted from 0. A lower bound of -INFINITY or at most -1e20 is no bound, and so is an upper
+//   bound of INFINITY or at least 1e20.
 // - A call that can fail returns an omega_lp_code, and omega_lp_last_message() says what happened.
 // - A null pointer is an error, but for an array with no entries. Any other pointer must be valid for its stated
 //   length. Text is UTF-8, and ends with a zero byte. The library copies what it keeps.

@@ -46,7 +46,7 @@ pub unsafe extern "C" fn omega_lp_model_write(model: *const Model, path: *const 
     })
 }
 
-/// Fills a new file beside `path`, and renames it once it is whole. A link stays one, and a file keeps its permissions.
+/// Fills a new file beside `path`, and renames it once it is whole. A file keeps its permissions, and a link to it stays.
 fn replace<T>(path: &Path, fill: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     // Opened by hand, so that it gets the usual permissions and not private ones.
