@@ -19,6 +19,10 @@ class Compressed(NamedTuple):
     indices: NDArray[np.uint32]
     values: Floats
 
+    def entry_columns(self) -> NDArray[np.intp]:
+        """The column of each entry, as `indices` has its row."""
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts).astype(np.intp))
+
 
 Part = Floats | Compressed
 Bounds = tuple[Floats, Floats]
@@ -49,6 +53,11 @@ def part(name: str, value: Any, columns: int) -> Part:
     if matrix.shape[0] >= 2**31:
         raise ValueError(f"{name} must have fewer than 2**31 rows, and has {matrix.shape[0]}")
     return matrix if isinstance(matrix, np.ndarray) else _compressed(name, matrix.tocsc())
+
+
+def of_model(model: _native.Model) -> Compressed:
+    """A copy of the matrix. No other thread may change the model meanwhile."""
+    return Compressed(model.shape[0], *model.compressed())
 
 
 def of_rows(rows: Sequence[Mapping[Any, float]], columns: Collection[Any]) -> Compressed:

@@ -261,13 +261,14 @@ class Model:
     def matrix(self, sparse: bool = False) -> Any:
         """A copy of `a`, as a NumPy array or as SciPy's csc_array."""
         model = self._model.copy()
-        starts, rows, values = model.compressed()
+        entries = _matrix.of_model(model)
         if sparse:
             from scipy.sparse import csc_array
 
-            return csc_array((values, rows.astype(np.intp), starts.astype(np.intp)), shape=model.shape)
+            parts = entries.values, entries.indices.astype(np.intp), entries.starts.astype(np.intp)
+            return csc_array(parts, shape=model.shape)
         a = np.zeros(model.shape, order="F")
-        a[rows, np.repeat(np.arange(model.shape[1]), np.diff(starts).astype(np.intp))] = values
+        a[entries.indices, entries.entry_columns()] = entries.values
         return a
 
     # One row or column at a time.
@@ -389,7 +390,7 @@ class Model:
         model = self._snapshot()
         arguments = {part: getattr(model, part) for part in parts}
         arguments |= {"column_names": model._columns.given, "row_names": model._rows.given}
-        arguments["a"] = _matrix.Compressed(model.shape[0], *model._model.compressed())
+        arguments["a"] = _matrix.of_model(model._model)
         state = {"version": _PICKLE_VERSION, "arguments": arguments, "integer_columns": model.integer_columns}
         if model._columns.serials or model._rows.serials:
             state["serials"] = model._columns.serials, model._rows.serials

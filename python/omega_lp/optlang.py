@@ -25,7 +25,7 @@ from optlang import interface, symbolics
 from optlang.exceptions import SolverError
 
 import omega_lp
-from omega_lp import _adapter, _arguments
+from omega_lp import _adapter, _arguments, _matrix
 from omega_lp._arguments import Floats
 from omega_lp._labels import Key
 from omega_lp._symbolic import LinearExpression
@@ -319,9 +319,8 @@ class Model(interface.Model):
             variables[column]._type = "integer"
         rows = zip(problem.row_names, _stated(problem.row_lower), _stated(problem.row_upper), strict=True)
         constraints = [Constraint(symbolics.Zero, lower, upper, name=name, sloppy=True) for name, lower, upper in rows]
-        starts, row_indices, values = problem._model.compressed()
-        column_indices = np.repeat(np.arange(len(variables)), np.diff(starts).astype(np.intp))
-        for row, column, value in zip(row_indices.tolist(), column_indices.tolist(), values.tolist(), strict=True):
+        a = _matrix.of_model(problem._model)
+        for row, column, value in zip(a.indices.tolist(), a.entry_columns().tolist(), a.values.tolist(), strict=True):
             constraints[row]._coefficients[variables[column]] = value
             constraints[row]._symbolic = None
         self._add_variables(variables)
