@@ -49,7 +49,7 @@ def solve(model: Any, **options: Any) -> tuple[str, str]:
     _adapter.pass_on_warnings(solution)
 
     status, answer = SolverStatus.warning, None
-    if solution.objective is not None and _adapter.has_feasible_point(solution, options):
+    if _adapter.has_feasible_point(solution, options):
         status = SolverStatus.ok
         answer = constants.Solution(
             primal=_by_label(solution.values, matrices.vlabels, model.variables),

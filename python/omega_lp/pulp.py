@@ -11,7 +11,7 @@ from typing import Any
 
 import pulp
 
-from omega_lp import _matrix
+from omega_lp import _adapter, _matrix
 from omega_lp._model import Model
 from omega_lp._options import Options
 from omega_lp._solution import Solution
@@ -63,7 +63,7 @@ class OmegaLP(pulp.LpSolver):
         return self.actualSolve(lp)
 
     def _options(self) -> dict[str, Any]:
-        return {"vertex": True, "verbose": bool(self.msg), "time_limit": self.timeLimit} | self.optionsDict
+        return _adapter.solve_options(self.optionsDict, verbose=bool(self.msg), time_limit=self.timeLimit)
 
 
 def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
