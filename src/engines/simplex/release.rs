@@ -7,8 +7,8 @@ use super::Simplex;
 use crate::model::BasisStatus;
 use crate::support::failure::Failure;
 
-/// Holding gives up feasible duals, so it must leave this many times fewer violations. On knockouts in metabolic models
-/// and on branching in 49 integer ones, all values from 3 to 100 do equally well. With 1, branching takes 6 % longer.
+/// Holding gives up feasible duals, so it must leave this many times fewer violations. On knockouts in two metabolic
+/// models and on branching in 49 integer ones, 3, 10, 30 and 100 do about equally well. With 1, branching takes 6 % longer.
 const LEAST_GAIN: usize = 10;
 
 impl Simplex<'_> {
@@ -28,7 +28,7 @@ impl Simplex<'_> {
         }
         self.remove_shifts()?;
         let after_jumps = self.violations();
-        // Each variable that is held has a violation of its own.
+        // A variable that is held has a violation of its own, unless its reduced cost is zero.
         if after_jumps <= LEAST_GAIN * jumping.len() {
             return Ok(());
         }
