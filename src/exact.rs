@@ -60,6 +60,8 @@ pub enum Refusal {
     Unchecked(#[from] SolveError),
 }
 
+const NEEDS_LINEAR: &str = "an exact check needs a linear objective, and this one is quadratic";
+
 impl From<ModelError> for Refusal {
     fn from(error: ModelError) -> Self {
         Self::Unchecked(error.into())
@@ -91,6 +93,7 @@ impl Model {
     pub fn check_basis_exactly(&self, basis: &Basis) -> Result<Fractions, Refusal> {
         require_length("columns in the basis", basis.columns().len(), self.column_count())?;
         require_length("rows in the basis", basis.rows().len(), self.row_count())?;
+        SolveError::require(!self.is_quadratic(), NEEDS_LINEAR)?;
         let problem = Problem::new(self)?;
         let (m, n) = problem.shape();
         let statuses = [basis.columns(), basis.rows()].concat();
@@ -135,6 +138,7 @@ impl Model {
     pub fn check_unboundedness_exactly(&self, values: &[Fraction], ray: &[Fraction]) -> Result<(), Refusal> {
         require_length("values", values.len(), self.column_count())?;
         require_length("entries in the ray", ray.len(), self.column_count())?;
+        SolveError::require(!self.is_quadratic(), NEEDS_LINEAR)?;
         let problem = Problem::new(self)?;
         let point = without_limit(|effort| Numbers::primal(&problem, together(values), effort))?;
         let direction = without_limit(|effort| Numbers::primal(&problem, together(ray), effort))?;

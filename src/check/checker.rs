@@ -6,7 +6,7 @@ use omega_lp_backend::{DenseBackend, Proceed};
 
 use super::bound::DualBound;
 use super::examination::Examination;
-use super::rays::{Ray, is_narrow};
+use super::rays::{Ray, cleaned_direction, is_narrow};
 use super::repair::repaired;
 use super::{Evaluation, evaluate};
 use crate::linalg::dependence::{Dependence, Vectors};
@@ -119,7 +119,7 @@ impl<'a> Checker<'a> {
             }
             Answer::Direction(x) => {
                 let x = normalized(clamped(x, column_bounds, Interval::directions));
-                Ray::direction(self.problem, x, pool).cleaned().map(Proof::Direction)
+                cleaned_direction(self.problem, x, pool).map(Proof::Direction)
             }
             Answer::Farkas(y) => {
                 let y = normalized(clamped(y, row_bounds, Interval::multipliers));
@@ -146,7 +146,7 @@ impl<'a> Checker<'a> {
         let x = clamped(x, &self.problem.column_bounds, |bounds| bounds);
         let mut y = clamped(y, &self.problem.row_bounds, Interval::multipliers);
         // Without costs, zero duals are optimal for every feasible point.
-        if self.problem.costs.iter().all(|&cost| cost == 0.0) {
+        if !self.problem.is_quadratic() && self.problem.costs.iter().all(|&cost| cost == 0.0) {
             y.fill(0.0);
         }
         evaluate(self.problem, x, y, self.dependences(), &ThreadsOf(self.backend))

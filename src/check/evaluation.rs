@@ -1,12 +1,14 @@
 //! How far values and duals are from optimal.
 
-use super::point::{NEGLIGIBLE, Place, Point, Worst};
+use super::point::{DOUBT, NEGLIGIBLE, Place, Point, TERMS, Worst};
 use super::sums::Sums;
 use super::symptoms::{Chain, Hints};
+use super::tangent::Tangent;
 use crate::linalg::dependence::Dependence;
 use crate::model::Problem;
 use crate::support::exact::ExactSum;
 use crate::support::parallel::Pool;
+use crate::support::vector;
 
 /// How far a point is from optimal. Each figure is relative, and infinite if a number is not finite.
 ///
@@ -84,8 +86,19 @@ pub(crate) fn evaluate(
     dependences: &[Dependence],
     pool: &dyn Pool,
 ) -> Evaluation {
-    let (objective, size) = objective_size(problem, &x, 0.0);
+    let tangent = problem.quadratic.as_ref().map(|hessian| Tangent::new(problem, hessian, &x));
+    let problem = tangent.as_ref().map_or(problem, |tangent| &tangent.problem);
+    let (objective, mut size) = objective_size(problem, &x, 0.0);
     let mut sums = Sums::new(problem, &x, &y, pool);
+    let mut doubt_weight = DOUBT;
+    if let Some(tangent) = &tangent {
+        sums.widen_by(tangent);
+        let cancelled = vector::reduce(&tangent.cancelled, &x, |terms, x| terms * x.abs(), |a, b| a + b);
+        // At an optimum inside the bounds the gradient vanishes, and what has cancelled in it has to give the size.
+        let size_with = |weight: f64| (size + weight * cancelled).min(1.0 + objective.abs());
+        doubt_weight *= size_with(TERMS) / size_with(1.0);
+        size = size_with(TERMS);
+    }
     let cancellation = sums.rows.iter().zip(&y).map(|(row, y)| y.abs() * row.terms).sum::<f64>() / size;
     if f64::EPSILON * cancellation > NEGLIGIBLE || dependences.iter().any(Dependence::is_near) {
         sums.make_exact(problem, &x, &y, pool);
@@ -93,7 +106,7 @@ pub(crate) fn evaluate(
     let point = Point { problem, x: &x, y: &y, sums };
     let primal = point.primal_error();
     let dual = point.dual_error();
-    let Worst { error, place: gap_place } = point.objective_error(dependences);
+    let Worst { error, place: gap_place } = point.objective_error(dependences, doubt_weight);
     let gap = error / size;
     let is_finite = (objective + gap).is_finite() && point.sums.are_finite();
     let residuals = match is_finite && x.iter().chain(&y).all(|value| value.is_finite()) {

@@ -9,7 +9,7 @@
 //! Where y and z point at finite bounds, those limit each term. The rest is estimated, as *doubt*.
 
 use super::dependent::DependentPart;
-use super::point::{DOUBT, Place, Point, Worst};
+use super::point::{Place, Point, Worst};
 use crate::linalg::dependence::{Axis, Dependence};
 use crate::model::{Column, Interval, Row};
 use crate::support::exact::{ExactSum, ROUNDING};
@@ -28,10 +28,6 @@ impl Share {
     fn of(&DependentPart { bound, doubt, .. }: &DependentPart) -> Self {
         Self { bound, doubt, worst: Worst::default() }
     }
-
-    pub(super) fn total(self) -> f64 {
-        self.bound + DOUBT * self.doubt
-    }
 }
 
 /// The bound that `multiplier` points at, from which a distance is measured. It is zero if that bound is infinite.
@@ -41,14 +37,15 @@ fn active_bound(bounds: Interval, multiplier: f64) -> f64 {
 
 impl Point<'_> {
     /// The objective's error, and the place that adds most to it.
-    pub(super) fn objective_error(&self, dependences: &[Dependence]) -> Worst {
+    pub(super) fn objective_error(&self, dependences: &[Dependence], doubt_weight: f64) -> Worst {
         let dependent_rows = DependentPart::new(self, dependences, Axis::Rows);
         let dependent_columns = DependentPart::new(self, dependences, Axis::Columns);
         let rows = self.rows_share(&dependent_rows);
         let columns = self.columns_share(&dependent_columns);
         let place =
             if rows.worst.error > columns.worst.error { rows.worst.place } else { columns.worst.place };
-        Worst { error: rows.total() + columns.total(), place }
+        let total = |share: Share| share.bound + doubt_weight * share.doubt;
+        Worst { error: total(rows) + total(columns), place }
     }
 
     /// Each dual times its row's distance from the bound. The rounding of x cancels in the signed sum.

@@ -2,6 +2,7 @@
 
 mod bound;
 mod checker;
+mod convexity;
 mod correction;
 mod dependent;
 mod evaluation;
@@ -12,6 +13,7 @@ mod rays;
 mod repair;
 mod sums;
 mod symptoms;
+mod tangent;
 #[cfg(feature = "exact")]
 pub(crate) mod verifier;
 
@@ -21,13 +23,14 @@ use omega_lp_backend::Portable;
 
 pub(crate) use bound::DualBound;
 pub(crate) use checker::{Checker, Proof};
+pub(crate) use convexity::is_convex;
 pub use evaluation::Residuals;
 pub(crate) use evaluation::{Evaluation, evaluate, objective_size};
 pub(crate) use examination::Examination;
 #[cfg(feature = "exact")]
 pub(crate) use point::Place;
-pub(crate) use point::{DOUBT, NEGLIGIBLE, relative, row_error};
-use rays::Ray;
+pub(crate) use point::{DOUBT, NEGLIGIBLE, TERMS, relative, row_error};
+use rays::{Ray, direction_error};
 pub(crate) use rays::{is_narrow, multipliers_of_bounds};
 #[cfg(feature = "exact")]
 pub(crate) use symptoms::Chain;
@@ -41,7 +44,7 @@ use crate::support::parallel::SERIAL;
 /// Checking an answer, from this solver or any other. These are the checks behind every status.
 impl Model {
     /// How far values and duals are from optimal. A solve claims `optimal` only when all three
-    /// residuals are within its tolerance.
+    /// residuals are within its tolerance. A quadratic objective that is not convex is an error.
     ///
     /// ```
     /// use omega_lp::Model;
@@ -59,6 +62,9 @@ impl Model {
         let problem = leftovers::uncrossed(Problem::new(self)?);
         // The portable backend cannot fail on finite numbers, and nothing limits its time or memory.
         let budget = Budget::new(u64::MAX, 0);
+        if is_convex(&problem, &Portable, budget) == Ok(false) {
+            return Err(ModelError::NotConvex);
+        }
         let find = |axis| {
             let vectors = Vectors::of(&problem, axis)?;
             Dependence::find(&problem, &vectors, &Portable, budget, &mut || ControlFlow::Continue(())).ok()?
@@ -79,11 +85,12 @@ impl Model {
     }
 
     /// How far `ray`, with an entry for each column, is from a direction that improves the objective
-    /// for ever, measured as by [`check_infeasibility`](Self::check_infeasibility).
+    /// for ever, measured as by [`check_infeasibility`](Self::check_infeasibility). A quadratic objective
+    /// must be flat along it.
     ///
     /// The model is unbounded if it also has a feasible point.
     pub fn check_unboundedness(&self, ray: &[f64]) -> Result<f64, ModelError> {
         require_length("entries in the ray", ray.len(), self.column_count())?;
-        Ok(Ray::direction(&Problem::new(self)?, ray.to_vec(), SERIAL).error())
+        Ok(direction_error(&Problem::new(self)?, ray))
     }
 }

@@ -9,7 +9,7 @@ use crate::support::vector;
 
 /// The terms of a sum count towards its scale with this weight, so that at the default tolerance
 /// large values excuse an error of 1e-13 of themselves: a few hundred times their rounding error.
-const TERMS: f64 = 1e-5;
+pub(crate) const TERMS: f64 = 1e-5;
 /// A row's terms count up to this many times what the model's own bounds explain. A point far beyond
 /// those, where contradicting rows differ only in their last digits, proves nothing.
 const FARTHEST: f64 = 1e10;

@@ -14,6 +14,9 @@ use crate::support::vector;
 
 /// A ray is worth cleaning up to this relative violation. A sum within it of zero is held at zero.
 const NEARLY: f64 = 1e-6;
+/// The share of its terms by which the cost of columns with rounded entries in Q must fall. It is the root of rounding, over a
+/// correlation of a few thousandths.
+const LEAST_FALL: f64 = 1e-5;
 const CLEANING_ROUNDS: usize = 4;
 /// Another round follows only if the last has left at most this share of the error.
 const CLEANING_GAIN: f64 = 0.5;
@@ -59,8 +62,31 @@ pub(crate) fn is_narrow(problem: &Problem<'_>, y: Vec<f64>, tolerance: f64, pool
     !margin.is_some_and(|Margin { size, scale, .. }| size > tolerance * scale)
 }
 
+/// A direction of `problem` that is a proof, after cleaning.
+pub(super) fn cleaned_direction(problem: &Problem<'_>, x: Vec<f64>, pool: &dyn Pool) -> Option<Vec<f64>> {
+    let cone = problem.is_quadratic().then(|| problem.recession_cone());
+    let ray = Ray::direction(cone.as_ref().unwrap_or(problem), x, pool).cleaned()?;
+    outruns_curvature(problem, &ray).then_some(ray)
+}
+
+/// As [`Ray::error`].
+pub(super) fn direction_error(problem: &Problem<'_>, x: &[f64]) -> f64 {
+    let cone = problem.is_quadratic().then(|| problem.recession_cone());
+    let error = Ray::direction(cone.as_ref().unwrap_or(problem), x.to_vec(), SERIAL).error();
+    if outruns_curvature(problem, x) { error } else { f64::INFINITY }
+}
+
+/// Whether the cost falls faster than a curvature that is lost in the rounding of Q would explain. With `Q = X'X` and
+/// `c = -X'y`, a direction that Q takes to its rounding has a cost of the root of that, and least squares is bounded.
+fn outruns_curvature(problem: &Problem<'_>, x: &[f64]) -> bool {
+    let Some(hessian) = &problem.quadratic else { return true };
+    let is_rounded = |&j: &usize| hessian.column(j).values.iter().any(|&q| leftovers::rounding_in(q) > 0.0);
+    let terms: f64 = (0..x.len()).filter(is_rounded).map(|j| (problem.costs[j] * x[j]).abs()).sum();
+    terms == 0.0 || -ExactSum::dot(&problem.costs, x).value() > LEAST_FALL * terms
+}
+
 impl<'a> Ray<'a> {
-    pub(super) fn direction(problem: &'a Problem<'a>, x: Vec<f64>, pool: &'a dyn Pool) -> Self {
+    fn direction(problem: &'a Problem<'a>, x: Vec<f64>, pool: &'a dyn Pool) -> Self {
         Self::new(problem, Axis::Rows, x, pool)
     }
 

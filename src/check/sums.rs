@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::tangent::Tangent;
 use crate::model::Problem;
-use crate::support::exact::{ExactSum, ExactSums, ROUNDING};
+use crate::support::exact::{ExactSum, ROUNDING};
 use crate::support::parallel::{self, Pool};
 use crate::support::sparse::Line;
 use crate::support::vector::{self, larger, smaller};
@@ -119,14 +120,7 @@ impl Sums {
     pub(super) fn make_exact(&mut self, problem: &Problem<'_>, x: &[f64], y: &[f64], pool: &dyn Pool) {
         let Self { rows, columns } = self;
         let mut activities = || {
-            let mut values = ExactSums::zeros(y.len());
-            for (line, &x) in problem.columns.iter().zip(x).filter(|&(_, &x)| x != 0.0) {
-                if line.is_gapless() {
-                    values.add_scaled(line.indices[0] as usize, x, line.values);
-                } else {
-                    line.iter().for_each(|(i, a)| values.add_product(i, a, x));
-                }
-            }
+            let values = problem.columns.exact_product(x, y.len());
             for (i, row) in rows.iter_mut().enumerate() {
                 row.value = values.get(i);
             }
@@ -142,6 +136,14 @@ impl Sums {
         } else {
             activities();
             prices();
+        }
+    }
+
+    /// Counts Q in the columns' terms and units, where the costs are those of a tangent.
+    pub(super) fn widen_by(&mut self, tangent: &Tangent<'_>) {
+        for (j, column) in self.columns.iter_mut().enumerate() {
+            column.terms += tangent.cancelled[j];
+            column.largest_coefficient = larger(column.largest_coefficient, tangent.curvatures[j]);
         }
     }
 

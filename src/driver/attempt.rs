@@ -86,6 +86,9 @@ fn reformulate<T>(
             stack.push(Some(whitened));
         }
     }
+    if let Some(ray) = plan.linearizes {
+        stack.push(Some(reduce::linearize(stack.problem(), ray, stack.budget())?));
+    }
     if let Some(aim) = plan.relaxes {
         stack.push(reduce::relax(stack.problem(), aim, stack.budget()));
     }

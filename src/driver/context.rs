@@ -24,7 +24,12 @@ pub(crate) struct Solve<'a> {
 }
 
 impl Solve<'_> {
+    /// A quadratic objective seldom has its optimum at a vertex.
     pub(super) fn wants_vertex(&self) -> bool {
+        self.asks_for_vertex() && !self.problem.is_quadratic()
+    }
+
+    pub(super) fn asks_for_vertex(&self) -> bool {
         let Options { vertex, ranging, exact, method, .. } = *self.options;
         vertex || ranging || exact || method == Method::simplex() || self.start.is_some()
     }
@@ -32,7 +37,7 @@ impl Solve<'_> {
     /// Whether a suspect claim may be followed by simplex steps. A proof that was asked for makes those needless.
     pub(super) fn may_look_closer(&self) -> bool {
         let Options { is_final, exact, may_use_simplex, .. } = *self.options;
-        is_final && !exact && (may_use_simplex || self.wants_vertex())
+        is_final && !exact && !self.problem.is_quadratic() && (may_use_simplex || self.wants_vertex())
     }
 }
 

@@ -44,6 +44,7 @@ impl<'a> Facts<'a> {
         let has_interior = engine != EngineKind::Simplex;
         let first = Plan {
             goal: Goal::Optimum,
+            linearizes: None,
             whitens: has_interior,
             relaxes: (options.presolve && has_interior).then_some(Relaxed::Objective),
             presolves: options.presolve,
@@ -59,6 +60,13 @@ impl<'a> Facts<'a> {
         let may_use_simplex = options.may_use_simplex || options.vertex || options.ranging || options.exact;
         let may_choose_simplex = options.may_choose_simplex();
         Self { problem, first, has_start, may_use_simplex, may_choose_simplex, is_path_watched, may_scan }
+    }
+
+    /// Whether the plan's engine can take the problem that it would get. Only one takes a quadratic objective.
+    pub(super) fn allow(&self, plan: Plan) -> bool {
+        let is_linear =
+            !self.problem.is_quadratic() || plan.goal == Goal::Feasibility || plan.linearizes.is_some();
+        is_linear || matches!(plan.engine, EngineKind::Interior(_))
     }
 }
 

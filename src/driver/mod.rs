@@ -44,6 +44,9 @@ use crate::support::resources::Resources;
 /// An engine's vectors, and the copies of the answer, in bytes for each row and column.
 const BYTES_PER_LINE: f64 = 500.0;
 
+const NO_VERTEX: &str =
+    "the objective is quadratic, so there is no vertex, basis or range, and a start is not used";
+
 pub(crate) fn solve<T: Scalar>(
     solve: &Solve<'_>,
     mut resources: Resources<'_, T>,
@@ -75,6 +78,9 @@ pub(crate) fn solve<T: Scalar>(
         solution = proof::insist(solution, &context, &mut monitor)?;
     } else if escalation::is_due(&solution, solve) {
         solution = escalation::escalate(solution, &context, &mut monitor, &mut checker)?;
+    }
+    if solve.asks_for_vertex() && !solve.wants_vertex() {
+        solution.warnings.push(NO_VERTEX.into());
     }
     diagnosis::explain(&mut solution, model, &checker);
     if let Some((warm, basis)) = warm.zip(solution.basis()) {

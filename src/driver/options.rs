@@ -42,6 +42,18 @@ impl Options {
         Ok(())
     }
 
+    /// Fails on what has no meaning for a quadratic objective, and cannot be passed over with a warning.
+    pub(crate) fn validate_for_quadratic(&self) -> Result<(), SolveError> {
+        let refusal = |what: &str| format!("{what} needs a linear objective, and this one is quadratic");
+        let is_default = self.method == Method::predictor_corrector();
+        SolveError::require(is_default, &refusal(&format!("the method {}", self.method)))?;
+        SolveError::require(
+            self.normal_equations != NormalEquations::Maintained,
+            &refusal("a maintained inverse"),
+        )?;
+        SolveError::require(!self.exact, &refusal("an exact answer"))
+    }
+
     /// Whether the simplex method may take the place of the default one.
     pub(super) fn may_choose_simplex(&self) -> bool {
         self.may_use_simplex

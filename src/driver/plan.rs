@@ -2,12 +2,14 @@
 
 use crate::engines::interior::Variant;
 use crate::engines::path::{Guesses, PathParameters};
-use crate::reduce::Relaxed;
 use crate::reduce::formulation::Approach;
+use crate::reduce::{Linearized, Relaxed};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Plan {
     pub goal: Goal,
+    /// Whether to leave a quadratic objective for a linear program that has its rays.
+    pub linearizes: Option<Linearized>,
     /// Whether to whiten the dependent rows or columns that are known.
     pub whitens: bool,
     /// Whether to leave out the inequalities that hide a tall model's structure.
@@ -53,7 +55,15 @@ pub(super) enum EngineKind {
 impl Plan {
     /// The engine on the user's own model.
     pub(super) const fn unreduced(goal: Goal, engine: EngineKind) -> Self {
-        Self { goal, whitens: false, relaxes: None, presolves: false, engine, approach: Approach::USUAL }
+        Self {
+            goal,
+            linearizes: None,
+            whitens: false,
+            relaxes: None,
+            presolves: false,
+            engine,
+            approach: Approach::USUAL,
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use super::share;
 use crate::engines::interior::Variant;
 use crate::linalg::standard::is_sparse;
 use crate::reduce::formulation::{self, Approach, Side};
-use crate::reduce::{self, Relaxed};
+use crate::reduce::{self, Linearized, Relaxed};
 
 /// How often a method that follows the central path may correct its guesses of R and delta.
 const MOST_PATHS: u64 = 5;
@@ -41,11 +41,13 @@ pub(super) const RULES: &[Rule] = &[
     Rule { name: "feasibility", plan: feasibility },
     Rule { name: "simplex", plan: simplex_from_good_point },
     Rule { name: "homogeneous", plan: homogeneous },
+    Rule { name: "ray search", plan: linear_ray_from_far_point },
     Rule { name: "simplex", plan: simplex },
     Rule { name: "ray search", plan: ray_search },
     Rule { name: "another path", plan: another_path },
     Rule { name: "no presolve", plan: no_presolve },
     Rule { name: "primal", plan: primal },
+    Rule { name: "ray search", plan: linear_ray },
 ];
 
 /// The next attempt, while there is one.
@@ -57,7 +59,7 @@ pub(super) fn next(rules: &[Rule], facts: &Facts<'_>, reports: &[Report]) -> Opt
     rules.iter().find_map(|rule| {
         let plan = (rule.plan)(&history)?;
         let is_new = !reports.iter().any(|report| report.covers(plan));
-        is_new.then_some(Step { name: rule.name, plan })
+        (is_new && facts.allow(plan)).then_some(Step { name: rule.name, plan })
     })
 }
 
@@ -132,6 +134,28 @@ fn feasibility(history: &History<'_>) -> Option<Plan> {
 /// From a good point it takes few steps.
 fn simplex_from_good_point(history: &History<'_>) -> Option<Plan> {
     simplex(history).filter(|_| history.least_error() <= NEARLY_OPTIMAL)
+}
+
+fn linear_ray_from_far_point(history: &History<'_>) -> Option<Plan> {
+    linear_ray(history).filter(|_| history.least_error() > NEARLY_OPTIMAL)
+}
+
+/// The rays of a quadratic program are those of two linear ones, which every engine can search.
+fn linear_ray(history: &History<'_>) -> Option<Plan> {
+    let Facts { problem, first, may_use_simplex, .. } = *history.facts;
+    if !problem.is_quadratic() || history.has_direction() {
+        return None;
+    }
+    let engines = [EngineKind::Interior(Variant::Homogeneous), EngineKind::Simplex];
+    for &engine in &engines[..1 + usize::from(may_use_simplex)] {
+        for ray in [Linearized::Farkas, Linearized::Direction] {
+            let plan = Plan { goal: Goal::Ray, linearizes: Some(ray), relaxes: None, engine, ..first };
+            if !history.reports.iter().any(|report| report.covers(plan)) {
+                return Some(plan);
+            }
+        }
+    }
+    None
 }
 
 /// The plain model diverges or stalls where there is no optimum.

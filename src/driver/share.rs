@@ -49,6 +49,7 @@ pub(super) fn share<T: Scalar>(trial: Trial<'_, '_>, context: &Context<'_, T>) -
     let was_cold = |report: &Report| report.ran() && report.plan.engine != EngineKind::WarmSimplex;
     let is_first = plan.goal == Goal::Optimum && !trial.earlier.iter().any(was_cold);
     let is_open = solve.options.may_choose_simplex()
+        && !solve.problem.is_quadratic()
         && matches!(plan.engine, EngineKind::Interior(_))
         && solve.problem.columns.entries() >= FEWEST_ENTRIES;
     let has_few_rows = problem.shape().0 <= FEW_ROWS;

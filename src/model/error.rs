@@ -1,4 +1,4 @@
-/// Why a [`Model`](super::Model) is not a linear program. Rows and columns are counted from 0.
+/// Why a [`Model`](super::Model) cannot be solved. Rows and columns are counted from 0.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ModelError {
@@ -78,6 +78,30 @@ pub enum ModelError {
         /// Which iterator, such as "column bounds".
         what: &'static str,
     },
+    /// An entry of the objective's Q is NaN or infinite.
+    #[error("the entry of Q at row {row}, column {column} is not a finite number")]
+    #[non_exhaustive]
+    Quadratic {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+    },
+    /// An entry of the objective's Q differs from its mirror image by more than rounding.
+    #[error("Q is not symmetric at row {row}, column {column}: give both of its triangles")]
+    #[non_exhaustive]
+    NotSymmetric {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+    },
+    /// The quadratic objective curves the wrong way for its sense, by more than rounding.
+    #[error(
+        "the objective is not convex: Q must be positive semidefinite to minimise, and negative semidefinite to \
+         maximise. If it misses that only because its entries are rounded, widen its diagonal a little"
+    )]
+    NotConvex,
 }
 
 pub(crate) fn require_length(what: &'static str, found: usize, expected: usize) -> Result<(), ModelError> {

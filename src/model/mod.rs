@@ -6,16 +6,19 @@ mod batch;
 mod bulk;
 mod entries;
 mod error;
+mod hessian;
 mod interval;
 pub(crate) mod leftovers;
 mod names;
 mod problem;
+mod quadratic;
 mod removal;
 mod stack;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::{RangeBounds, RangeInclusive};
+use std::sync::Arc;
 
 #[cfg(feature = "exact")]
 pub(crate) use answer::LastBasis;
@@ -24,6 +27,7 @@ pub use basis::{Basis, BasisStatus};
 pub use batch::Batch;
 pub use error::ModelError;
 pub(crate) use error::require_length;
+pub(crate) use hessian::Hessian;
 pub(crate) use interval::Interval;
 use names::Names;
 pub(crate) use problem::Problem;
@@ -65,6 +69,7 @@ impl Row {
 }
 
 /// A linear program: optimise `c'x + constant`, with bounds on each column of `x` and on each row of `Ax`.
+/// The objective may also have a [quadratic part](Self::set_quadratic).
 ///
 /// Bounds are Rust ranges: `0.0..`, `..=18.0`, `1.0..=1.0` for an equation, and `..` for none. Both
 /// ends always belong to the range, and a bound of size 1e20 or more is infinite.
@@ -90,6 +95,7 @@ pub struct Model {
     sense: Sense,
     constant: f64,
     costs: Vec<f64>,
+    quadratic: Option<Arc<Hessian>>,
     column_bounds: Vec<Interval>,
     row_bounds: Vec<Interval>,
     /// The entries that came in bulk or with their column, stored by columns.
@@ -254,7 +260,8 @@ impl Model {
 
     /// A copy with nothing to optimise.
     pub(crate) fn without_objective(&self) -> Self {
-        Self { sense: Sense::Minimize, constant: 0.0, costs: vec![0.0; self.costs.len()], ..self.clone() }
+        let costs = vec![0.0; self.costs.len()];
+        Self { sense: Sense::Minimize, constant: 0.0, costs, quadratic: None, ..self.clone() }
     }
 
     /// Fails as [`validate`](Self::validate) does, and forgets the mistake.

@@ -1,7 +1,6 @@
 //! Removing rows and columns.
 
 use super::{Column, Model, Row};
-use crate::support::sparse::Lines;
 use crate::support::vector;
 
 /// Where the rows and columns are after a removal. Those that were removed have no place.
@@ -59,7 +58,8 @@ impl Model {
             self.row_names.keep_placed(&places.rows);
         }
         if !columns.is_empty() {
-            self.bulk = placed_lines(&self.bulk, &places.columns);
+            self.bulk = self.bulk.placed(&places.columns);
+            self.quadratic = self.quadratic.as_ref().and_then(|hessian| hessian.renumbered(&places.columns));
             vector::keep_placed(&mut self.costs, &places.columns);
             vector::keep_placed(&mut self.column_bounds, &places.columns);
             self.column_names.keep_placed(&places.columns);
@@ -77,15 +77,4 @@ fn places_without(removed: impl Iterator<Item = usize>, len: usize) -> Vec<Optio
         *place = next;
     }
     places
-}
-
-fn placed_lines(lines: &Lines<f64>, places: &[Option<usize>]) -> Lines<f64> {
-    let mut placed = Lines::default();
-    placed.reserve(lines.entries());
-    for (line, place) in lines.iter().zip(places) {
-        if place.is_some() {
-            placed.push_line(line);
-        }
-    }
-    placed
 }

@@ -11,10 +11,10 @@ use crate::support::memory::Bytes;
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolveError {
-    /// The model is not a linear program.
+    /// The model has a mistake, or is not convex.
     #[error(transparent)]
     Model(#[from] ModelError),
-    /// An option is out of range. The text says which, and what it may be.
+    /// An option is out of range, or does not suit the model. The text says which, and what it may be.
     #[error("{0}")]
     InvalidOption(String),
     /// The solve would not fit in memory. Nothing large was allocated for it.

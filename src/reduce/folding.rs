@@ -83,6 +83,11 @@ impl Reduction for Folding {
         ReductionKind::Folding
     }
 
+    /// A column in the quadratic part is not folded.
+    fn preserves_quadratic(&self) -> bool {
+        true
+    }
+
     fn undo(&self, original: &Problem<'_>, answer: Answer) -> Answer {
         match answer {
             Answer::Point { x, y } => {
@@ -133,6 +138,7 @@ impl Folding {
             sign,
             constant,
             costs,
+            quadratic: original.quadratic.clone(),
             columns: Cow::Owned(columns),
             column_bounds: Cow::Owned(column_bounds),
             row_bounds: Cow::Owned(vector::pick(&row_bounds, &self.rows)),
@@ -160,7 +166,7 @@ impl Folding {
     }
 }
 
-/// The columns with a cost that two rows, and nothing else, hold up. No row serves twice.
+/// The columns with a linear cost that two rows, and nothing else, hold up. No row serves twice.
 fn candidates(problem: &Problem<'_>) -> Vec<Fold> {
     let half = |row: u32, entry: f64| {
         let levels = problem.row_bounds[row as usize].times(entry.recip());
@@ -173,7 +179,7 @@ fn candidates(problem: &Problem<'_>) -> Vec<Fold> {
         let (&[i, k], &[a, b]) = (line.indices, line.values) else { continue };
         let (Some(first), Some(second)) = (half(i, a), half(k, b)) else { continue };
         let is_loose = problem.costs[column] > 0.0 && problem.column_bounds[column].upper.is_infinite();
-        if is_loose && !is_taken[first.row] && !is_taken[second.row] {
+        if is_loose && !problem.is_curved(column) && !is_taken[first.row] && !is_taken[second.row] {
             is_taken[first.row] = true;
             is_taken[second.row] = true;
             folds.push(Fold { column, halves: [first, second], slope: 1.0 });

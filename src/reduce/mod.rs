@@ -2,6 +2,7 @@
 
 mod folding;
 pub(crate) mod formulation;
+mod linearization;
 mod presolve;
 mod relaxation;
 mod singletons;
@@ -9,6 +10,7 @@ mod stack;
 mod whitening;
 
 pub(crate) use folding::fold;
+pub(crate) use linearization::{Linearized, linearize};
 pub(crate) use presolve::{Presolved, presolve};
 pub(crate) use relaxation::{Relaxed, budgets, relax};
 pub(crate) use singletons::Singletons;

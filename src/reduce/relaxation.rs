@@ -64,6 +64,7 @@ pub(crate) fn relax(problem: &Problem<'_>, aim: Relaxed, memory: Budget) -> Opti
     let budget = memory.claim_early(problem.columns.bytes() as f64).ok()?;
     let mut relaxed = Problem {
         costs: problem.costs.clone(),
+        quadratic: problem.quadratic.clone(),
         columns: Cow::Owned(problem.columns_in_rows(&rows)),
         column_bounds: Cow::Owned(column_bounds),
         row_bounds: Cow::Owned(row_bounds),
@@ -76,6 +77,7 @@ pub(crate) fn relax(problem: &Problem<'_>, aim: Relaxed, memory: Budget) -> Opti
             y[i] = if problem.row_bounds[i].upper.is_finite() { -1.0 } else { 1.0 };
         }
         relaxed.costs = problem.columns.iter().map(|line| -line.dot(&y)).collect();
+        relaxed.quadratic = None;
         multipliers = Some(y);
     }
     Some(Reduced { problem: relaxed, reduction: Box::new(Relaxation { rows, multipliers }), budget })
@@ -111,6 +113,11 @@ struct Relaxation {
 impl Reduction for Relaxation {
     fn kind(&self) -> ReductionKind {
         ReductionKind::Relaxation
+    }
+
+    /// The least spending takes the place of the whole objective.
+    fn preserves_quadratic(&self) -> bool {
+        self.multipliers.is_none()
     }
 
     fn undo(&self, original: &Problem<'_>, mut answer: Answer) -> Answer {

@@ -7,6 +7,10 @@ use crate::support::memory::Budget;
 pub(crate) trait Reduction: Sync {
     fn kind(&self) -> ReductionKind;
 
+    /// Whether the reduced problem has the quadratic part of each column that is left. Otherwise it has none, and is
+    /// good only for a ray.
+    fn preserves_quadratic(&self) -> bool;
+
     /// Turns a point or a ray of the reduced problem into one of `original`.
     fn undo(&self, original: &Problem<'_>, answer: Answer) -> Answer;
 
@@ -20,6 +24,7 @@ pub(crate) enum ReductionKind {
     Relaxation,
     Folding,
     Presolve,
+    Linearization,
 }
 
 /// A smaller or better problem, and the way back from it.
@@ -44,7 +49,14 @@ impl<'a> Stack<'a> {
 
     /// Adds a reduction of [`problem`](Self::problem), unless it found nothing to change.
     pub(crate) fn push(&mut self, reduced: Option<Reduced>) {
-        self.levels.extend(reduced);
+        let Some(reduced) = reduced else { return };
+        let [before, after] = [self.problem(), &reduced.problem];
+        if !reduced.reduction.preserves_quadratic() {
+            debug_assert!(!after.is_quadratic());
+        } else if after.shape().1 >= before.shape().1 {
+            debug_assert_eq!(after.is_quadratic(), before.is_quadratic());
+        }
+        self.levels.push(reduced);
     }
 
     /// The problem after all the reductions.

@@ -57,6 +57,11 @@ impl Reduction for Whitening {
         ReductionKind::Whitening
     }
 
+    /// A column in the quadratic part is never among the dependent vectors.
+    fn preserves_quadratic(&self) -> bool {
+        true
+    }
+
     fn undo(&self, _: &Problem<'_>, mut answer: Answer) -> Answer {
         match (&mut answer, self.dependence.vectors.axis) {
             (Answer::Point { x, .. } | Answer::Direction(x), Axis::Columns) => *x = self.spread(x),
@@ -150,6 +155,7 @@ impl Whitening {
         }
         Problem {
             costs,
+            quadratic: problem.quadratic_of(&self.kept),
             columns: Cow::Owned(columns),
             column_bounds: Cow::Owned(vector::pick(&bounds, &self.kept)),
             row_bounds: Cow::Owned(problem.row_bounds.to_vec()),
@@ -183,6 +189,7 @@ impl Whitening {
         }
         Problem {
             costs: problem.costs.clone(),
+            quadratic: problem.quadratic.clone(),
             columns: Cow::Owned(columns),
             column_bounds: Cow::Owned(problem.column_bounds.to_vec()),
             row_bounds: self.kept.iter().map(bounds).collect(),

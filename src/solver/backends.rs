@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use omega_lp_backend::{BackendError, DenseBackend, Portable, Scalar, SparseBackend};
 
+use crate::check;
 use crate::driver::{self, Solve, WarmState};
 use crate::engines::Observer;
 use crate::linalg::normal::NormalEquations;
+use crate::model::ModelError;
 use crate::outcome::{Solution, SolveError};
 use crate::support::memory::Budget;
 use crate::support::parallel::{self, ThreadsOf};
@@ -63,8 +65,11 @@ impl<T: Scalar> AnyScalar for Backends<T> {
             dense,
             sparse,
             cost: &cost,
-            budget: Budget::new(options.max_memory, problem.columns.bytes()),
+            budget: Budget::new(options.max_memory, problem.bytes()),
         };
+        if !check::is_convex(problem, self.backend_in_f64(), resources.budget)? {
+            return Err(ModelError::NotConvex.into());
+        }
 
         let mut result = None;
         let mut run = || {
@@ -73,7 +78,7 @@ impl<T: Scalar> AnyScalar for Backends<T> {
                 Some(driver::solve(solve, resources, self.backend_in_f64(), warm.as_deref_mut(), observer));
         };
         // From one of the backend's own threads, handing work to another takes far less time.
-        if parallel::share(&ThreadsOf(dense), problem.columns.entries()) > 1 {
+        if parallel::share(&ThreadsOf(dense), problem.entries()) > 1 {
             dense.join(&mut run, &mut || {});
         } else {
             run();

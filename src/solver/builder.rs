@@ -303,6 +303,9 @@ impl Solver {
         self.options.validate()?;
         let stated = Problem::new(model)?;
         let problem = if self.options.exact { stated } else { leftovers::uncrossed(stated) };
+        if problem.is_quadratic() {
+            self.options.validate_for_quadratic()?;
+        }
         if let Some(start) = start {
             start.require_fit(model)?;
         }

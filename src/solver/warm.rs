@@ -7,13 +7,15 @@ use std::sync::Arc;
 use super::Solver;
 use crate::driver::WarmState;
 use crate::engines::Observer;
-use crate::model::{Basis, Column, Model, ModelError, Row, Sense};
+use crate::model::{Basis, Coefficients, Column, Model, ModelError, Row, Sense};
 use crate::outcome::{Solution, SolveError, Start};
 
 /// A model that keeps its scaling, basis, LU factors and pricing weights from one solve to the next.
 ///
 /// The first solve goes from nothing to a vertex. Once there is a basis, each solve takes simplex steps from the
 /// last one, whatever the last status was. Every answer is checked on the model, like that of any other solve.
+/// While the objective is quadratic, each solve is that of [`Solver::solve`], from nothing. A step limit then counts
+/// iterations, and no cutoff is reached.
 ///
 /// The edits are those of [`Model`], but each returns its own error. An edit that is refused changes nothing.
 ///
@@ -69,12 +71,15 @@ impl WarmSolver {
 
     fn run(&mut self, observer: Option<&mut (dyn Observer + '_)>) -> Result<Solution, SolveError> {
         let model = self.snapshot();
-        let mut solver = self.solver.clone().vertex(true);
+        let mut solver = self.solver.clone();
         if let Some(limit) = self.state.step_limit {
             self.state.basis.get_or_insert(Basis::EMPTY);
             solver = solver.max_iterations(limit);
         }
-        solver.run(&model, None, Some(&mut self.state), observer)
+        if model.is_quadratic() {
+            return solver.run(&model, None, None, observer);
+        }
+        solver.vertex(true).run(&model, None, Some(&mut self.state), observer)
     }
 
     /// Changes the backend and the options of the solves to come.
@@ -152,6 +157,19 @@ impl WarmSolver {
     /// [`Model::set_cost`].
     pub fn set_cost(&mut self, column: Column, cost: f64) -> Result<(), ModelError> {
         self.edit(|model| model.set_cost(column, cost))
+    }
+
+    /// [`Model::set_quadratic`].
+    pub fn set_quadratic(&mut self, q: Coefficients<'_>) -> Result<(), ModelError> {
+        self.edit(|model| model.set_quadratic(q))
+    }
+
+    /// [`Model::set_quadratic_terms`].
+    pub fn set_quadratic_terms(
+        &mut self,
+        terms: impl IntoIterator<Item = (Column, Column, f64)>,
+    ) -> Result<(), ModelError> {
+        self.edit(|model| model.set_quadratic_terms(terms))
     }
 
     /// [`Model::set_column_bounds`].

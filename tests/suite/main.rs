@@ -43,6 +43,7 @@ mod planted;
 mod process;
 mod projection;
 mod projection_model;
+mod quadratic_planted;
 #[cfg(feature = "faer")]
 mod race;
 mod ranges;

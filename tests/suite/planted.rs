@@ -25,6 +25,19 @@ struct Draft {
     costs: Vec<f64>,
     rows: Vec<[f64; 2]>,
     columns: Vec<[f64; 2]>,
+    /// The planted optimum or feasible point, and the ray if it is unbounded.
+    x: Vec<f64>,
+    direction: Vec<f64>,
+    /// Q is the sum of the squares of these vectors.
+    factors: Vec<Vec<f64>>,
+}
+
+/// The kind of Q.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Curvature {
+    None,
+    Diagonal,
+    Coupled,
 }
 
 pub(crate) struct Planted {
@@ -56,7 +69,7 @@ fn bounds_around(rng: &mut ChaCha8Rng, value: f64, multiplier: f64, direction: f
     })
 }
 
-fn small_matrix(rng: &mut ChaCha8Rng) -> Vec<Vec<f64>> {
+pub(crate) fn small_matrix(rng: &mut ChaCha8Rng) -> Vec<Vec<f64>> {
     let (m, n) = (rng.random_range(1..=14), rng.random_range(1..=14));
     let density = rng.random_range(0.15..1.0);
     (0..m).map(|_| sparse_vector(rng, n, density)).collect()
@@ -93,7 +106,31 @@ fn draft(rng: &mut ChaCha8Rng, kind: Kind, mut a: Vec<Vec<f64>>) -> (Draft, f64)
         rows[pivot_row] = rows[pivot_row].map(|bound| bound + 1.0);
     }
     let objective = dot(&costs, &x);
-    (Draft { a, costs, rows, columns }, objective)
+    (Draft { a, costs, rows, columns, x, direction, factors: Vec::new() }, objective)
+}
+
+/// Adds a Q that is flat along the ray, and leaves the gradient at x as it was. It returns what the objective gains.
+fn curve(rng: &mut ChaCha8Rng, draft: &mut Draft, curvature: Curvature) -> f64 {
+    let n = draft.x.len();
+    let density = rng.random_range(0.1..0.8);
+    let mut gain = 0.0;
+    for _ in 0..rng.random_range(1..=2 * n) {
+        let mut factor = sparse_vector(rng, n, density);
+        if curvature == Curvature::Diagonal {
+            let j = rng.random_range(0..n);
+            factor.fill(0.0);
+            factor[j] = if draft.direction[j] == 0.0 { integer(rng, 5) } else { 0.0 };
+        } else if let Some(pivot) = draft.direction.iter().position(|&entry| entry == 1.0) {
+            factor[pivot] -= dot(&factor, &draft.direction);
+        }
+        let product = dot(&factor, &draft.x);
+        for (cost, entry) in draft.costs.iter_mut().zip(&factor) {
+            *cost -= product * entry;
+        }
+        gain -= product * product / 2.0;
+        draft.factors.push(factor);
+    }
+    gain
 }
 
 /// Adds sums of two rows, with bounds that follow from theirs.
@@ -115,11 +152,23 @@ pub(crate) fn plant(seed: u64, orders: f64) -> Planted {
 
 /// The same around a matrix of small integers, which `matrix` draws row by row.
 pub(crate) fn plant_in(matrix: impl Fn(&mut ChaCha8Rng) -> Vec<Vec<f64>>, seed: u64, orders: f64) -> Planted {
+    plant_curved(matrix, Curvature::None, seed, orders)
+}
+
+pub(crate) fn plant_curved(
+    matrix: impl Fn(&mut ChaCha8Rng) -> Vec<Vec<f64>>,
+    curvature: Curvature,
+    seed: u64,
+    orders: f64,
+) -> Planted {
     let rng = &mut rng(seed);
     let kind = [Kind::Optimal, Kind::Degenerate, Kind::RankDeficient, Kind::Infeasible, Kind::Unbounded]
         [rng.random_range(0..5)];
     let a = matrix(rng);
-    let (mut draft, objective) = draft(rng, kind, a);
+    let (mut draft, mut objective) = draft(rng, kind, a);
+    if curvature != Curvature::None {
+        objective += curve(rng, &mut draft, curvature);
+    }
     pad(rng, &mut draft);
 
     let mut shuffled_scales = |len: usize| {
@@ -146,6 +195,14 @@ pub(crate) fn plant_in(matrix: impl Fn(&mut ChaCha8Rng) -> Vec<Vec<f64>>, seed: 
             .map(|(&column, &(j, scale))| (column, draft.a[i][j] * row_scale * scale));
         model.add_row(draft.rows[i][0] * row_scale..=draft.rows[i][1] * row_scale, entries);
     }
+    let mut terms = Vec::new();
+    for (&first, &(j, first_scale)) in handles.iter().zip(&columns).filter(|_| curvature != Curvature::None) {
+        for (&second, &(k, second_scale)) in handles.iter().zip(&columns) {
+            let entry: f64 = draft.factors.iter().map(|factor| factor[j] * factor[k]).sum();
+            terms.push((first, second, sign * entry * first_scale * second_scale / 2.0));
+        }
+    }
+    model.set_quadratic_terms(terms);
     let status = match kind {
         Kind::Infeasible => Status::Infeasible,
         Kind::Unbounded => Status::Unbounded,

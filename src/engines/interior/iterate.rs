@@ -2,6 +2,7 @@
 
 use omega_lp_backend::Scalar;
 
+use crate::check::TERMS;
 use crate::engines::Iteration;
 use crate::linalg::normal::Operator;
 use crate::linalg::standard::StandardForm;
@@ -49,6 +50,8 @@ pub(super) struct Iterate<T> {
     pub tau: T,
     /// The multiplier of tau, which is zero in the plain model.
     pub kappa: T,
+    /// Whether the two sides are tied together, by tau or by Q, so that a step has one length for both.
+    pub has_one_length: bool,
 }
 
 /// A figure for the primal side and one for the dual side.
@@ -94,8 +97,10 @@ pub(super) struct Infeasibilities<T> {
     pub rows: Vec<T>,
     /// `s - sign * (x - value)`
     pub bounds: Vec<T>,
-    /// `c - A'y - sum of sign * z`
+    /// `c + Qx - A'y - sum of sign * z`
     pub columns: Vec<T>,
+    /// `Qx`, which is empty for a linear objective.
+    pub curvature: Vec<T>,
 }
 
 /// The figures that decide when to stop.
@@ -116,7 +121,12 @@ pub(super) struct Measures {
 
 impl<T: Scalar> Infeasibilities<T> {
     pub(super) fn like(point: &Iterate<T>) -> Self {
-        Self { rows: point.y.clone(), bounds: point.s.clone(), columns: point.x.clone() }
+        Self {
+            rows: point.y.clone(),
+            bounds: point.s.clone(),
+            columns: point.x.clone(),
+            curvature: Vec::new(),
+        }
     }
 
     pub(super) fn update(
@@ -127,6 +137,11 @@ impl<T: Scalar> Infeasibilities<T> {
         at: &Iterate<T>,
     ) -> Done {
         operator.residuals(form, &at.x, &at.y, &mut self.rows, &mut self.columns)?;
+        if let Some(quadratic) = &form.quadratic {
+            self.curvature.resize(at.x.len(), T::zero());
+            quadratic.multiply(&mut self.curvature, &at.x)?;
+            add_scaled(&mut self.columns, T::one(), &self.curvature);
+        }
         let rounding = T::of(4.0) * T::rounding_error();
         for ((bound, residual), (&s, &z)) in bounds.iter().zip(&mut self.bounds).zip(at.s.iter().zip(&at.z)) {
             self.columns[bound.column] -= bound.sign * z;
@@ -146,7 +161,8 @@ impl<T: Scalar> Infeasibilities<T> {
         at: &Iterate<T>,
     ) -> Measures {
         let Iterate { s, z, .. } = at;
-        let cost = dot(&form.c, &at.x).as_f64() + form.settled_cost;
+        let squares = dot(&self.curvature, &at.x[..self.curvature.len()]).as_f64();
+        let cost = dot(&form.c, &at.x).as_f64() + form.settled_cost + squares / 2.0;
         let complementarity = dot(s, z).as_f64();
         let bound_terms =
             bounds.iter().zip(z).fold(T::zero(), |sum, (bound, &z)| sum + bound.sign * bound.value * z);
@@ -156,8 +172,9 @@ impl<T: Scalar> Infeasibilities<T> {
         let x_size = units.primal + largest(&at.x);
         let y_size = units.dual + largest(&at.y).max(largest(z));
         let objective = cost + form.constant;
-        // A constant must not buy any slack.
-        let objective_size = objective.abs().min(cost.abs()) + (units.primal * units.dual).as_f64().min(1.0);
+        // A constant must not buy any slack. Nor must the squares, beyond what the check grants them.
+        let varying = (cost + squares / 2.0).abs() + TERMS * squares.abs();
+        let objective_size = objective.abs().min(varying) + (units.primal * units.dual).as_f64().min(1.0);
         let ray =
             |improves: bool, data: T, size: T| if improves { (data / size).as_f64() } else { f64::INFINITY };
         Measures {
@@ -169,7 +186,11 @@ impl<T: Scalar> Infeasibilities<T> {
             primal_size: primal_size.as_f64(),
             dual_size: dual_size.as_f64(),
             from_direction: ray(cost < 0.0, largest(&form.b) + primal_size + units.primal, x_size),
-            from_farkas: ray(dual_objective > 0.0, largest(&form.c) + dual_size, y_size),
+            from_farkas: ray(
+                dual_objective > 0.0,
+                largest(&form.c) + largest(&self.curvature) + dual_size,
+                y_size,
+            ),
         }
     }
 }

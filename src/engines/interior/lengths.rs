@@ -2,7 +2,7 @@
 
 use omega_lp_backend::Scalar;
 
-use super::iterate::{Iterate, Sides, Variant};
+use super::iterate::{Iterate, Sides};
 use crate::support::vector::{self, larger};
 
 /// A step goes at least this share of the way to the boundary, and at most `1 - sqrt(epsilon)`.
@@ -38,11 +38,11 @@ impl<'a, T: Scalar> Positive<'a, T> {
 }
 
 impl<T: Scalar> Lengths<T> {
-    /// The homogeneous model couples the two sides, so they take the same length.
     fn new(at: &Iterate<T>, primal: T, dual: T) -> Self {
-        match at.variant() {
-            Variant::Plain => Self { primal, dual },
-            Variant::Homogeneous => Self { primal: primal.min(dual), dual: primal.min(dual) },
+        if at.has_one_length {
+            Self { primal: primal.min(dual), dual: primal.min(dual) }
+        } else {
+            Self { primal, dual }
         }
     }
 

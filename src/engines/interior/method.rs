@@ -5,7 +5,7 @@ use std::rc::Rc;
 use omega_lp_backend::{BackendError, Scalar};
 
 use super::candidates::Candidates;
-use super::iterate::{self, Iterate, Measures, Units, Variant};
+use super::iterate::{Iterate, Measures, Units, Variant};
 use super::lengths::Lengths;
 use super::newton::{Direction, Newton};
 use super::start;
@@ -90,6 +90,7 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
     ) -> Result<Self, BackendError> {
         let (point, units) = start::starting_point(form, &mut *operator, variant)?;
         let may_use_first_factor = variant == Variant::Plain
+            && form.quadratic.is_none()
             && !point.s.is_empty()
             && operator.gram_rows() > 0
             && operator.solves_per_factor() >= DEAR_FACTOR;
@@ -109,11 +110,11 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
             measures: Measures::default(),
             termination: Termination::new(point.variant(), tolerance),
             candidates: Candidates::new(&point),
-            direction: Direction::like(&point),
-            trial: Direction::like(&point),
+            direction: Direction::like(&point, &form),
+            trial: Direction::like(&point, &form),
             lengths: Lengths { primal: T::one(), dual: T::one() },
             may_use_first_factor: false,
-            newton: Newton::new(operator, iterate::finite_bounds(&form), point),
+            newton: Newton::new(operator, &form, point),
             form,
         };
         run.measure()?;
@@ -220,7 +221,7 @@ impl<'a, T: Scalar> PredictorCorrector<'a, T> {
     fn refine(&mut self) -> Result<Refinement<T>, BackendError> {
         let expected = (self.measures.gap * self.fall_of_mu(&self.direction).as_f64().max(1e-3)).min(1.0);
         let accuracy = T::of(REFINEMENT * expected).max(T::of(16.0) * T::rounding_error());
-        self.newton.refine(&mut self.direction, accuracy)
+        self.newton.refine(&mut self.direction, accuracy, self.units)
     }
 
     /// Sets the next iteration's regularisation, after a step that missed the rows by `error`.

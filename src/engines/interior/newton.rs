@@ -3,20 +3,23 @@
 //! A direction removes the share `eta` of each residual, and changes each product `s z` by a target:
 //!
 //! ```text
-//! A dx = eta r_rows                     sign dx - ds = eta r_bounds
-//! A'dy + sum sign dz = eta r_columns    z ds + s dz = target
+//! A dx = eta r_rows                            sign dx - ds = eta r_bounds
+//! A'dy + sum sign dz - Q dx = eta r_columns    z ds + s dz = target
 //! ```
 //!
 //! The homogeneous model adds `dtau` times the current point and `dtau` times one fixed direction,
 //! the *scaling direction*. Written so, no right-hand
 //! side holds b, c or a bound, and all of them shrink as the method converges.
 
+use std::rc::Rc;
+
 use omega_lp_backend::{BackendError, Scalar};
 
-use super::iterate::{Bound, Infeasibilities, Iterate, Sides, Units, Variant};
+use super::iterate::{Bound, Infeasibilities, Iterate, Sides, Units, Variant, finite_bounds};
 use super::lengths::Lengths;
 use super::regularization::Regularization;
-use crate::linalg::normal::{Accuracy, Operator, Refinement};
+use crate::linalg::normal::{Accuracy, BothEquations, Operator, Refinement};
+use crate::linalg::standard::{Quadratic, StandardForm};
 use crate::support::dense::Done;
 use crate::support::vector::{self, dot};
 
@@ -36,10 +39,13 @@ pub(super) struct Direction<T> {
     pub step: Iterate<T>,
     /// The share of the residuals that x and y remove.
     pub eta: T,
+    /// The right-hand side of the operator's first equation. It is kept only for a quadratic objective.
+    g: Vec<T>,
 }
 
 pub(super) struct Newton<'a, T> {
     pub operator: Box<dyn Operator<T> + 'a>,
+    quadratic: Option<Rc<Quadratic<'a, T>>>,
     pub bounds: Vec<Bound<T>>,
     pub point: Iterate<T>,
     pub residuals: Infeasibilities<T>,
@@ -58,8 +64,9 @@ pub(super) struct Newton<'a, T> {
 }
 
 impl<T: Scalar> Direction<T> {
-    pub(super) fn like(point: &Iterate<T>) -> Self {
-        Self { step: point.clone(), eta: T::zero() }
+    pub(super) fn like(point: &Iterate<T>, form: &StandardForm<'_, T>) -> Self {
+        let g = if form.quadratic.is_some() { point.x.clone() } else { Vec::new() };
+        Self { step: point.clone(), eta: T::zero(), g }
     }
 
     pub(super) fn add(&mut self, factor: T, other: &Self) {
@@ -67,18 +74,25 @@ impl<T: Scalar> Direction<T> {
         self.step.tau += factor * other.step.tau;
         self.step.kappa += factor * other.step.kappa;
         self.eta += factor * other.eta;
+        vector::add_scaled(&mut self.g, factor, &other.g);
     }
 }
 
 impl<'a, T: Scalar> Newton<'a, T> {
-    pub(super) fn new(operator: Box<dyn Operator<T> + 'a>, bounds: Vec<Bound<T>>, point: Iterate<T>) -> Self {
+    pub(super) fn new(
+        operator: Box<dyn Operator<T> + 'a>,
+        form: &StandardForm<'a, T>,
+        point: Iterate<T>,
+    ) -> Self {
+        let bounds = finite_bounds(form);
         Self {
             operator,
+            quadratic: form.quadratic.clone(),
             residuals: Infeasibilities::like(&point),
             targets: vector::zeros(bounds.len()),
             tau_kappa_target: T::zero(),
             regularization: Regularization::none(),
-            scaling: (point.variant() == Variant::Homogeneous).then(|| Direction::like(&point)),
+            scaling: (point.variant() == Variant::Homogeneous).then(|| Direction::like(&point, form)),
             pivot: T::one(),
             weights: vector::zeros(point.x.len()),
             inverse_s: vector::zeros(bounds.len()),
@@ -104,6 +118,9 @@ impl<'a, T: Scalar> Newton<'a, T> {
         for (bound, (&z, &inverse)) in self.bounds.iter().zip(z.iter().zip(&self.inverse_s)) {
             weights[bound.column] += z * inverse;
         }
+        if let Some(quadratic) = &self.quadratic {
+            vector::add_scaled(weights, T::one(), &quadratic.squares);
+        }
         // The weight of a column that is as far from a bound as it is large.
         let inverse_mu = mu.recip();
         let natural = |x: &T| (x.abs() + units.primal).powi(2) * inverse_mu;
@@ -116,6 +133,13 @@ impl<'a, T: Scalar> Newton<'a, T> {
         for (weight, x) in weights.iter_mut().zip(x).filter(|(weight, _)| **weight == T::zero()) {
             *weight =
                 (T::of(FREE_OVER_BOUNDED) * heaviest).max(nearest * natural(x)).min(farthest * natural(x));
+        }
+        if let Some(quadratic) = &self.quadratic {
+            // Q holds a coupled column back by itself, inside the operator.
+            let is_free = |&&j: &&usize| self.bounds.binary_search_by_key(&j, |bound| bound.column).is_err();
+            for &j in quadratic.coupled.iter().filter(is_free) {
+                weights[j] = farthest * natural(&x[j]);
+            }
         }
         self.regularization.apply(weights);
         self.operator.factor(weights)
@@ -180,12 +204,12 @@ impl<'a, T: Scalar> Newton<'a, T> {
 
     /// What the residuals add to the change of the duality gap along `step`.
     fn coupling(&self, step: &Iterate<T>) -> T {
-        let Infeasibilities { rows, bounds, columns } = &self.residuals;
+        let Infeasibilities { rows, bounds, columns, .. } = &self.residuals;
         dot(columns, &step.x) - dot(rows, &step.y) - dot(bounds, &step.z)
     }
 
     fn at_fixed_tau(&mut self, eta: T, out: &mut Direction<T>) -> Done {
-        let Iterate { x: dx, y: dy, s: ds, z: dz, tau: dtau, kappa: dkappa } = &mut out.step;
+        let Iterate { x: dx, y: dy, s: ds, z: dz, tau: dtau, kappa: dkappa, .. } = &mut out.step;
         let [z, targets, inverse_s, r_bounds] =
             [&self.linear_z, &self.targets, &self.inverse_s, &self.residuals.bounds]
                 .map(|vector| &vector[..self.bounds.len()]);
@@ -203,6 +227,9 @@ impl<'a, T: Scalar> Newton<'a, T> {
         *dtau = T::zero();
         *dkappa = T::zero();
         out.eta = eta;
+        if self.quadratic.is_some() {
+            out.g.copy_from_slice(&self.g);
+        }
         Ok(())
     }
 
@@ -211,13 +238,27 @@ impl<'a, T: Scalar> Newton<'a, T> {
         &mut self,
         direction: &mut Direction<T>,
         accuracy: T,
+        units: Units<T>,
     ) -> Result<Refinement<T>, BackendError> {
         let Iterate { x: dx, y: dy, s: ds, z: dz, .. } = &mut direction.step;
         self.g.copy_from_slice(dx);
         // Near the path, mu times a row's diagonal entry is the sum of its squared terms.
         let mu = self.point.mu().max(T::min_positive_value());
-        let accuracy =
-            Accuracy { rows: accuracy * mu.sqrt(), gap: T::of(GAP_ERROR) * mu * self.point.pairs() };
+        let gap = T::of(GAP_ERROR) * mu * self.point.pairs();
+        let both = self.quadratic.is_some().then(|| {
+            let Iterate { x, y, .. } = &self.point;
+            // An error adds to the gap its product with the values of the other side.
+            let allowed = |own: &[T], unit: T, other: &[T]| {
+                let size = unit + vector::largest(own);
+                (accuracy * size).min(gap / vector::norm(other)).max(T::of(4.0) * T::rounding_error() * size)
+            };
+            BothEquations {
+                g: &direction.g,
+                in_columns: allowed(y, units.dual, x),
+                in_rows: allowed(x, units.primal, y),
+            }
+        });
+        let accuracy = Accuracy { rows: accuracy * mu.sqrt(), gap, both };
         let refinement = self.operator.refine(dx, dy, direction.eta, &self.residuals.rows, accuracy)?;
         for (k, bound) in self.bounds.iter().enumerate() {
             let change = bound.sign * (dx[bound.column] - self.g[bound.column]);

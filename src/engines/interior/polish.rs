@@ -60,6 +60,7 @@ mod tests {
             a: a.into(),
             b: vec![8.0, 3.0],
             c: vec![0.0; 4],
+            quadratic: None,
             bounds,
             constant: 0.0,
             settled_cost: 0.0,

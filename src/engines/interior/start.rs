@@ -20,14 +20,33 @@ pub(super) fn starting_point<T: Scalar>(
 ) -> Result<(Iterate<T>, Units<T>), BackendError> {
     let n = form.c.len();
     let bounds = finite_bounds(form);
-    operator.factor(&vec![T::one(); n])?;
+    let mut weights = vec![T::one(); n];
+    if let Some(quadratic) = &form.quadratic {
+        vector::assign(&mut weights, |j| (T::one() + quadratic.squares[j]).recip());
+    }
+    operator.factor(&weights)?;
     // The solution of Ax = b that is nearest to the bounds' own point nearest to zero.
     let origin: Vec<_> = form.bounds.iter().map(|bounds| T::of(-bounds.clamp(0.0))).collect();
     let mut x = vector::zeros(n);
     let mut y = vector::zeros(form.b.len());
     let mut excess = vector::zeros(n);
     operator.solve(&mut x, &mut y, &origin, T::one(), &form.b)?;
-    operator.solve(&mut excess, &mut y, &form.c, T::zero(), &form.b)?;
+    let mut gradient = form.c.clone();
+    if let Some(quadratic) = &form.quadratic {
+        quadratic.multiply(&mut gradient, &x)?;
+        vector::add_scaled(&mut gradient, T::one(), &form.c);
+    }
+    operator.solve(&mut excess, &mut y, &gradient, T::zero(), &form.b)?;
+    if let Some(quadratic) = &form.quadratic {
+        // On a cone, only the objective gives the values a size.
+        if largest(&x) == T::zero() && bounds.iter().all(|bound| bound.value == T::zero()) {
+            x.copy_from_slice(&excess);
+        }
+        // The solve has divided `A'y - gradient` by `I + Q`.
+        let mut curvature = vector::zeros(n);
+        quadratic.multiply(&mut curvature, &excess)?;
+        vector::add_scaled(&mut excess, T::one(), &curvature);
+    }
 
     let is_boxed =
         |bound: &Bound<T>| (form.bounds[bound.column].upper - form.bounds[bound.column].lower).is_finite();
@@ -43,7 +62,9 @@ pub(super) fn starting_point<T: Scalar>(
         .filter(|&size| size > T::zero())
         .or(nearest_bound)
         .unwrap_or_else(T::one);
-    let c_size = Some(largest(&form.c)).filter(|&size| size > T::zero()).unwrap_or_else(T::one);
+    let c_size = Some(largest(&gradient).max(largest(&form.c)))
+        .filter(|&size| size > T::zero())
+        .unwrap_or_else(T::one);
     let near: Vec<_> = (0..bounds.len()).filter(|&k| s[k] <= T::of(LOOSE) * x_size).collect();
 
     let inside = |values: &[T], size: T| {
@@ -71,7 +92,8 @@ pub(super) fn starting_point<T: Scalar>(
         }
     }
     let units = Units { primal: x_size.max(s_shift), dual: c_size };
-    let mut point = Iterate { x, y, s, z, tau: T::one(), kappa: T::zero() };
+    let has_one_length = variant == Variant::Homogeneous || form.quadratic.is_some();
+    let mut point = Iterate { x, y, s, z, tau: T::one(), kappa: T::zero(), has_one_length };
     if variant == Variant::Homogeneous {
         point.kappa = if bounds.is_empty() { units.primal * units.dual } else { point.mu() };
     }
@@ -79,11 +101,12 @@ pub(super) fn starting_point<T: Scalar>(
 }
 
 /// How far some column has to move from x. At a vertex only as many columns as rows are off their bounds,
-/// so no more than those can have bounds that are loose.
+/// so no more than those can have bounds that are loose. Q can hold a column anywhere.
 fn least_travel<T: Scalar>(form: &StandardForm<'_, T>, x: &[T]) -> T {
-    let to_nearest_bound = |(x, bounds): (&T, &Interval)| bounds.gap_to_nearest_end(x.as_f64()).abs();
-    let bounded = x.iter().zip(&form.bounds).filter(|(_, bounds)| **bounds != Interval::FREE);
-    let mut distances: Vec<_> = bounded.map(to_nearest_bound).collect();
+    let is_curved = |j: usize| form.quadratic.as_ref().is_some_and(|quadratic| quadratic.is_curved(j));
+    let bounded = (0..x.len()).filter(|&j| form.bounds[j] != Interval::FREE && !is_curved(j));
+    let mut distances: Vec<_> =
+        bounded.map(|j| form.bounds[j].gap_to_nearest_end(x[j].as_f64()).abs()).collect();
     if distances.len() <= form.b.len() {
         return T::zero();
     }

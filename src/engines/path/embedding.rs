@@ -61,7 +61,15 @@ impl<T: Scalar> Embedding<'_, T> {
         }
         let c = order.iter().map(|&j| c[j]).collect();
         let bounds = vec![Interval::NON_NEGATIVE; n + 2];
-        let form = StandardForm { a: constraints.into(), b, c, bounds, constant: 0.0, settled_cost: 0.0 };
+        let form = StandardForm {
+            a: constraints.into(),
+            b,
+            c,
+            quadratic: None,
+            bounds,
+            constant: 0.0,
+            settled_cost: 0.0,
+        };
         (Self { form, places, radius, cost_scale }, gather(a.view(), &order))
     }
 

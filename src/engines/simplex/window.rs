@@ -133,6 +133,7 @@ impl Simplex<'_> {
             sign: 1.0,
             constant: 0.0,
             costs: vec![0.0; variables.len()],
+            quadratic: None,
             columns: Cow::Owned(columns),
             column_bounds: variables.iter().map(|&j| self.bounds[j]).collect(),
             row_bounds: rows.iter().map(|&i| self.bounds[n + i]).collect(),

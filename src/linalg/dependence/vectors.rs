@@ -29,7 +29,8 @@ impl Axis {
     }
 }
 
-/// Rows or columns that may be replaced by combinations of each other without changing the problem.
+/// Rows or columns that may be replaced by combinations of each other without changing the problem. A column in
+/// the quadratic part is never among them.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Vectors {
     pub axis: Axis,
@@ -136,7 +137,7 @@ fn read_rows(
 fn free_columns(problem: &Problem<'_>, halves: &[[usize; 2]]) -> Vec<usize> {
     let (m, n) = problem.shape();
     let length = |j: usize| problem.columns.line_len(j);
-    let free = (0..n).filter(|&j| problem.column_bounds[j] == Interval::FREE);
+    let free = (0..n).filter(|&j| problem.column_bounds[j] == Interval::FREE && !problem.is_curved(j));
     let mut columns = worth_examining(free.chain(halves.iter().map(|pair| pair[0])), length, m);
     // A column with a fair entry in a row of its own, as in `-t <= x <= t`, depends on no other.
     let lines = columns.iter().map(|&j| problem.columns.line(j));
@@ -164,7 +165,9 @@ fn split_variables(problem: &Problem<'_>) -> Vec<[usize; 2]> {
         (fingerprint::fingerprint(probe(0), probe(1) + problem.costs[j]), j)
     };
     let length = |j: usize| problem.columns.line_len(j);
-    let may_be_half = |&j: &usize| problem.column_bounds[j] == Interval::NON_NEGATIVE && length(j) > 1;
+    let may_be_half = |&j: &usize| {
+        problem.column_bounds[j] == Interval::NON_NEGATIVE && length(j) > 1 && !problem.is_curved(j)
+    };
     let mut candidates = worth_examining((0..n).filter(may_be_half), length, m);
     fingerprint::keep_opposed(&mut candidates, |j| column(j).values[0]);
     let mut halves: Vec<[usize; 2]> = Vec::new();

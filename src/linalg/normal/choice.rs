@@ -17,9 +17,9 @@ use crate::support::memory::Budget;
 use crate::support::resources::Resources;
 
 /// Up to this many rows a dense factor costs less than analysing a sparse one.
-const ALWAYS_DENSE_ROWS: usize = 32;
+pub(super) const ALWAYS_DENSE_ROWS: usize = 32;
 /// An iteration makes about this many solves.
-const SOLVES: f64 = 4.0;
+pub(super) const SOLVES: f64 = 4.0;
 /// An iteration is cheap up to this many times its passes over the matrix, and dear from this many.
 const CHEAP: f64 = 1.5;
 const DEAR: f64 = 4.0;
@@ -137,7 +137,11 @@ pub(crate) fn cost_per_entry(cost: &dyn CostModel) -> f64 {
 }
 
 /// A solve reads the matrix twice and the factor twice, and works through some vectors.
-fn solve_cost<T: Scalar>(a: &Constraints<'_, T>, factor_entries: usize, cost: &dyn CostModel) -> f64 {
+pub(super) fn solve_cost<T: Scalar>(
+    a: &Constraints<'_, T>,
+    factor_entries: usize,
+    cost: &dyn CostModel,
+) -> f64 {
     let reads = a.rows() * a.block.cols() + 6 * a.sparse.entries() + 20 * a.cols();
     cost_per_entry(cost) * (reads + 2 * factor_entries) as f64
 }

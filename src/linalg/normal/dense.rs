@@ -35,6 +35,8 @@ pub(super) struct Dense<'a, T> {
     single: Option<InSingle<'a, T>>,
     /// Whether the last factor is the one in `single`, and not `l`.
     is_single: bool,
+    /// The lower triangle of a matrix that is added to the Gram matrix, or else empty.
+    pub addend: Matrix<T>,
     /// Empty until it is needed.
     l: Matrix<T>,
     block_weights: Vec<T>,
@@ -58,6 +60,7 @@ impl<'a, T: Scalar> Dense<'a, T> {
             a: Rc::clone(a),
             single,
             is_single: false,
+            addend: Matrix::zeros(0, 0),
             l: Matrix::zeros(0, 0),
             block_weights: vector::zeros(a.block.cols()),
             light_weights: Vec::new(),
@@ -97,6 +100,7 @@ impl<'a, T: Scalar> Dense<'a, T> {
             &self.a,
             self.a.sparse_part(weights).iter().map(|&w| w / unit),
         );
+        add_lower(&mut factor.matrix, unit.recip(), &self.addend);
         factor.factor(diagonal)
     }
 
@@ -133,6 +137,7 @@ impl<'a, T: Scalar> Dense<'a, T> {
             }
         }
         add_sparse_columns(&mut self.l, &self.a, sparse_weights.iter().copied());
+        add_lower(&mut self.l, T::one(), &self.addend);
         Ok(())
     }
 
@@ -159,6 +164,14 @@ impl<'a, T: Scalar> Dense<'a, T> {
         }
         copy.borrow_mut().gram(factor, light, heaviest)?;
         Ok(true)
+    }
+}
+
+fn add_lower<T: Scalar, U: Scalar>(gram: &mut Matrix<U>, factor: T, addend: &Matrix<T>) {
+    for j in 0..addend.cols() {
+        for (entry, &term) in gram.column_mut(j)[j..].iter_mut().zip(&addend.column(j)[j..]) {
+            *entry += U::of((factor * term).as_f64());
+        }
     }
 }
 

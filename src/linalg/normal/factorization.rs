@@ -5,6 +5,7 @@ use std::fmt;
 use omega_lp_backend::{BackendError, Scalar};
 
 use super::precision::Precision;
+use crate::linalg::standard::StandardForm;
 use crate::support::dense::Done;
 use crate::support::vector;
 
@@ -65,6 +66,17 @@ pub(super) trait Factorization<T> {
     fn kind(&self) -> NormalEquations;
 }
 
+/// One way to solve both of the [`Operator`](super::Operator)'s equations at once, to a few digits.
+pub(super) trait Elimination<T> {
+    /// Factors with these weights. False is as for a [`Factorization`].
+    fn factor(&mut self, weights: &[T], precision: Precision) -> Result<bool, BackendError>;
+
+    /// Overwrites g with about dx, and p with about dy.
+    fn solve(&mut self, g: &mut [T], p: &mut [T]) -> Done;
+
+    fn kind(&self) -> NormalEquations;
+}
+
 /// Products with A. Those with a `precision` may be as rough as a factor of that precision.
 pub(super) trait Products<T: Scalar> {
     /// `out = A x`
@@ -77,6 +89,25 @@ pub(super) trait Products<T: Scalar> {
     fn multiply_both(&mut self, ax: &mut [T], x: &[T], aty: &mut [T], y: &[T]) -> Done {
         self.multiply(ax, x, Precision::Full)?;
         self.multiply_transposed(aty, y, Precision::Full)
+    }
+
+    /// `rows = b - A x` and `columns = c - A'y`.
+    fn residuals(
+        &mut self,
+        form: &StandardForm<'_, T>,
+        x: &[T],
+        y: &[T],
+        rows: &mut [T],
+        columns: &mut [T],
+    ) -> Done {
+        self.multiply_both(rows, x, columns, y)?;
+        for (residual, &b) in rows.iter_mut().zip(&form.b) {
+            *residual = b - *residual;
+        }
+        for (residual, &c) in columns.iter_mut().zip(&form.c) {
+            *residual = c - *residual;
+        }
+        Ok(())
     }
 
     /// `weighted = W A' y` and `out = A W A' y`.

@@ -7,11 +7,12 @@ use crate::support::dense::Done;
 /// All that a method knows of A: its products, and the Newton system for positive weights W,
 ///
 /// ```text
-/// A'dy - W^-1 dx = g
-///           A dx = share * p
+/// A'dy - (W^-1 + Q) dx = g
+///                 A dx = share * p
 /// ```
 ///
-/// The error in the first equation is that of the product `A'dy`, so it vanishes with dy.
+/// Q is the block of the columns that a quadratic objective couples, and mostly there is none. The normal equations
+/// leave in the first equation only the error of the product `A'dy`, so it vanishes with dy.
 pub(crate) trait Operator<T> {
     /// `rows = b - A x` and `columns = c - A'y`.
     fn residuals(
@@ -39,7 +40,7 @@ pub(crate) trait Operator<T> {
         dy: &mut [T],
         share: T,
         p: &[T],
-        accuracy: Accuracy<T>,
+        accuracy: Accuracy<'_, T>,
     ) -> Result<Refinement<T>, BackendError>;
 
     /// Whether the last factor shows that no row nearly depends on the others.
@@ -63,18 +64,28 @@ pub(crate) trait Operator<T> {
 
 /// How much error a step may leave in `A dx = share * p`.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Accuracy<T> {
+pub(crate) struct Accuracy<'a, T> {
     /// In each row, as a multiple of the root of its entry on the diagonal of `A W A'`.
     pub rows: T,
     /// In the product with dy, which is what it adds to the duality gap. An error along a near dependence of the
     /// rows is small in each of them, and shows only here.
     pub gap: T,
+    /// What an operator goes by instead if its solves miss the first equation too.
+    pub both: Option<BothEquations<'a, T>>,
 }
 
-impl<T: Scalar> Accuracy<T> {
+/// The right-hand side of the first equation, and the error that each entry of either equation may have.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct BothEquations<'a, T> {
+    pub g: &'a [T],
+    pub in_columns: T,
+    pub in_rows: T,
+}
+
+impl<T: Scalar> Accuracy<'_, T> {
     /// With any error in the gap.
     pub(crate) fn of_rows(rows: T) -> Self {
-        Self { rows, gap: T::infinity() }
+        Self { rows, gap: T::infinity(), both: None }
     }
 }
 

@@ -7,6 +7,9 @@ use crate::support::vector;
 
 /// The share by which the diagonal is raised, in epsilons, so that dependent rows still factor.
 pub(super) const REGULARIZATION: f64 = 8.0;
+/// The same for one block of a quasi-definite matrix. It may be singular by itself, as the product is without its long
+/// columns, and its inverse must not swamp the other block.
+pub(super) const BLOCK_REGULARIZATION: f64 = 1000.0 * REGULARIZATION;
 
 /// The share by which the diagonal of a dense Gram matrix is raised, in epsilons.
 pub(super) struct Regularization(f64);

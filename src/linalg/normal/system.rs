@@ -129,14 +129,7 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         rows: &mut [T],
         columns: &mut [T],
     ) -> Done {
-        self.matrix.choice.products.multiply_both(rows, x, columns, y)?;
-        for (residual, &b) in rows.iter_mut().zip(&form.b) {
-            *residual = b - *residual;
-        }
-        for (residual, &c) in columns.iter_mut().zip(&form.c) {
-            *residual = c - *residual;
-        }
-        Ok(())
+        self.matrix.choice.products.residuals(form, x, y, rows, columns)
     }
 
     fn factor(&mut self, weights: &[T]) -> Done {
@@ -175,7 +168,7 @@ impl<T: Scalar> Operator<T> for NewtonSystem<'_, T> {
         dy: &mut [T],
         share: T,
         p: &[T],
-        accuracy: Accuracy<T>,
+        accuracy: Accuracy<'_, T>,
     ) -> Result<Refinement<T>, BackendError> {
         vector::assign(&mut self.allowed[..p.len()], |i| accuracy.rows * self.diagonal[i].sqrt());
         // The entries of A are about 1, so this is about what a product with its rough copy gets wrong.

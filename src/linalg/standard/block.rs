@@ -7,6 +7,14 @@ use omega_lp_backend::{MatMut, MatRef, Matrix, Scalar};
 use crate::support::parallel::{self, Pool};
 use crate::support::{fingerprint, vector};
 
+/// A column is cheaper in the dense block than on its own once it fills this share of the rows.
+const DENSE_SHARE: usize = 8;
+
+/// Whether a column with this many entries belongs in the dense block.
+pub(crate) fn is_dense(entries: usize, rows: usize) -> bool {
+    entries > 1 && entries * DENSE_SHARE >= rows
+}
+
 /// `diag(row_scales) * unscaled * diag(column_scales)`
 #[derive(Debug)]
 pub(crate) struct Block<'a, T> {
@@ -49,6 +57,17 @@ impl<'a, T: Scalar> Block<'a, T> {
             Entries::Borrowed(view) => *view,
             Entries::Owned(matrix) => matrix.view(),
         }
+    }
+
+    /// The transpose, if that needs no copy.
+    pub(crate) fn borrow_transposed(&self) -> Option<Self> {
+        let Entries::Borrowed(view) = self.entries else { return None };
+        Some(Self::borrowed(view.transpose(), self.column_scales.clone(), self.row_scales.clone()))
+    }
+
+    #[inline]
+    pub(crate) fn entry(&self, i: usize, k: usize) -> T {
+        self.unscaled()[(i, k)] * self.row_scales[i] * self.column_scales[k]
     }
 
     pub(crate) fn column(&self, k: usize) -> impl Iterator<Item = T> + Clone {

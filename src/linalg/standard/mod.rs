@@ -1,12 +1,14 @@
 //! The form that the methods solve.
 
 mod block;
+mod quadratic;
 
 use std::rc::Rc;
 
 use omega_lp_backend::{Matrix, Scalar};
 
-pub(crate) use block::{Block, filled};
+pub(crate) use block::{Block, filled, is_dense};
+pub(crate) use quadratic::{Coupling, Quadratic, is_dense_coupling};
 
 use crate::model::{Interval, Problem};
 use crate::support::dense::gather;
@@ -14,12 +16,12 @@ use crate::support::parallel::Pool;
 use crate::support::sparse::{Line, Lines};
 use crate::support::vector;
 
-/// Minimise `c'x + constant` subject to `Ax = b` and bounds on x. No column is fixed.
-#[derive(Debug)]
+/// Minimise `c'x + x'Qx / 2 + constant` subject to `Ax = b` and bounds on x. No column is fixed.
 pub(crate) struct StandardForm<'a, T> {
     pub a: Rc<Constraints<'a, T>>,
     pub b: Vec<T>,
     pub c: Vec<T>,
+    pub quadratic: Option<Rc<Quadratic<'a, T>>>,
     pub bounds: Vec<Interval>,
     pub constant: f64,
     /// What columns that a method has set aside add to `c'x`. Unlike the constant, it counts towards its size.
@@ -35,14 +37,6 @@ pub(crate) struct Constraints<'a, T> {
     /// For each of the first columns, its column in the block and the multiple.
     pub members: Vec<(usize, T)>,
     pub sparse: Lines<T>,
-}
-
-/// A column is cheaper in the dense block than on its own once it fills this share of the rows.
-const DENSE_SHARE: usize = 8;
-
-/// Whether a column with this many entries belongs in the dense block.
-pub(crate) fn is_dense(entries: usize, rows: usize) -> bool {
-    entries > 1 && entries * DENSE_SHARE >= rows
 }
 
 /// Whether most entries lie outside of dense columns, and most outside of dense rows. Lines with one entry, such as

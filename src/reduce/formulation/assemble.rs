@@ -105,7 +105,8 @@ pub(super) fn assemble<'a, T: Scalar>(
     let a = Constraints { block, members, sparse };
     let c = order.iter().map(|&index| T::of(variables[index].cost)).collect();
     let bounds = order.iter().map(|&index| variables[index].bounds).collect();
-    Ok((StandardForm { a: Rc::new(a), b: vector::convert(b), c, bounds, constant, settled_cost: 0.0 }, order))
+    let b = vector::convert(b);
+    Ok((StandardForm { a: Rc::new(a), b, c, quadratic: None, bounds, constant, settled_cost: 0.0 }, order))
 }
 
 /// Columns that are multiples of each other, such as the two halves of a split variable, are stored once.

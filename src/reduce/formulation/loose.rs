@@ -33,6 +33,7 @@ pub(super) fn relax<'a>(problem: &'a Problem<'a>, scaling: &Scaling) -> Option<P
         row_bounds: rows().map(relaxed).collect(),
         column_bounds: columns().map(relaxed).collect(),
         costs: problem.costs.clone(),
+        quadratic: problem.quadratic.clone(),
         columns: Cow::Borrowed(&problem.columns),
         ..*problem
     })

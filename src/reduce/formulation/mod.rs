@@ -60,7 +60,7 @@ impl Approach {
 pub(crate) fn formulate<'a, T: Scalar>(
     problem: &'a Problem<'a>,
     approach: Approach,
-    backend: &dyn DenseBackend<T>,
+    backend: &'a dyn DenseBackend<T>,
     budget: &mut Budget,
 ) -> Result<Formulation<'a, T>, Failure> {
     let scaling = Scaling::new(problem, &ThreadsOf(backend));
@@ -68,7 +68,8 @@ pub(crate) fn formulate<'a, T: Scalar>(
     let stated = relaxed.as_ref().unwrap_or(problem);
     let wants_dual =
         approach.side == Side::Dual || (approach.side == Side::Easier && dual::is_easier(stated));
-    let singletons = wants_dual.then(|| Singletons::new(stated)).flatten();
+    // The dual is built for a linear objective. An operator gives a quadratic one the same few rows.
+    let singletons = (wants_dual && !problem.is_quadratic()).then(|| Singletons::new(stated)).flatten();
     let side = if singletons.is_some() { Side::Dual } else { Side::Primal };
     let (mut form, recovery) = match singletons {
         Some(singletons) => dual::build(stated, &problem.columns, scaling, singletons, backend, budget)

@@ -1,10 +1,13 @@
 //! The problem itself in standard form: each inequality gets a variable for its activity.
 
+use std::borrow::Cow;
+use std::rc::Rc;
+
 use omega_lp_backend::{DenseBackend, Scalar};
 
 use super::assemble::{Source, Variable, Vectors, assemble};
 use crate::linalg::scaling::Scaling;
-use crate::linalg::standard::{Block, StandardForm};
+use crate::linalg::standard::{Block, Quadratic, StandardForm};
 use crate::model::{Answer, Problem};
 use crate::support::failure::Failure;
 use crate::support::memory::Budget;
@@ -21,11 +24,17 @@ pub(super) fn build<'a, T: Scalar>(
     problem: &Problem<'_>,
     matrix: &'a Lines<f64>,
     scaling: Scaling,
-    backend: &dyn DenseBackend<T>,
+    backend: &'a dyn DenseBackend<T>,
     budget: &mut Budget,
 ) -> Result<(StandardForm<'a, T>, Recovery), Failure> {
     let mut b = vec![0.0; problem.shape().0];
     let mut constant = problem.constant;
+    let mut costs = Cow::Borrowed(&problem.costs);
+    if let Some(hessian) = &problem.quadratic {
+        let fixed =
+            problem.column_bounds.iter().map(|bounds| if bounds.is_point() { bounds.lower } else { 0.0 });
+        constant += hessian.fix(&Vec::from_iter(fixed), costs.to_mut());
+    }
     let mut variables = Vec::new();
     for (j, (bounds, &scale)) in problem.column_bounds.iter().zip(&scaling.columns).enumerate() {
         if bounds.is_point() {
@@ -33,7 +42,7 @@ pub(super) fn build<'a, T: Scalar>(
             constant += problem.costs[j] * bounds.lower;
         } else {
             variables.push(Variable {
-                cost: problem.costs[j] * scale,
+                cost: costs[j] * scale,
                 bounds: bounds.times(scale.recip()),
                 source: Source::Vector(j),
             });
@@ -52,10 +61,14 @@ pub(super) fn build<'a, T: Scalar>(
     }
     vector::scale_each(&mut b, &scaling.rows);
 
-    let (form, order) =
+    let (mut form, order) =
         assemble(&Columns { matrix, scaling: &scaling }, &variables, &b, constant, backend, budget)?;
     let source = |index: usize| if let Source::Vector(j) = variables[index].source { Some(j) } else { None };
-    Ok((form, Recovery { scaling, columns: order.into_iter().map(source).collect() }))
+    let columns: Vec<_> = order.into_iter().map(source).collect();
+    if let Some(hessian) = &problem.quadratic {
+        form.quadratic = Some(Rc::new(Quadratic::new(hessian, &columns, &scaling.columns, backend, budget)?));
+    }
+    Ok((form, Recovery { scaling, columns }))
 }
 
 impl Recovery {

@@ -23,7 +23,9 @@ pub(super) struct Repeats {
 
 impl Repeats {
     pub(super) fn merge<T: Scalar>(form: &mut StandardForm<'_, T>) -> Self {
-        let Some(a) = Rc::get_mut(&mut form.a).filter(|a| a.members.len() > a.block.cols()) else {
+        let is_linear = form.quadratic.is_none();
+        let Some(a) = Rc::get_mut(&mut form.a).filter(|a| is_linear && a.members.len() > a.block.cols())
+        else {
             return Self::default();
         };
         let mut known = HashMap::with_capacity(a.members.len());
@@ -87,6 +89,7 @@ mod tests {
             a: Rc::new(Constraints { block: Block::owned(Matrix::identity(1)), members, sparse }),
             b: vec![1.0],
             c: vec![3.0, 5.0, 3.0, 3.0, 3.0, 3.0, 3.0, 3.0],
+            quadratic: None,
             bounds: [1.0, 1.0, 1.0, 7.0, 1.0, 1.0, 1.0, 1.0].map(|upper| Interval::new(0.0, upper)).to_vec(),
             constant: 0.0,
             settled_cost: 0.0,

@@ -6,7 +6,7 @@ use crate::model::Answer;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for j in 0..work.costs.len() {
-        if work.matrix.column_length(j).is_none() {
+        if work.matrix.column_length(j).is_none() || work.is_curved(j) {
             continue;
         }
         let cost = work.costs[j];

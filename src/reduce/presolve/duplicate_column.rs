@@ -18,8 +18,12 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         });
         (fingerprint::fingerprint(sums[0], sums[1]), j)
     };
-    let prints =
-        work.matrix.columns().filter(|&j| work.matrix.column_length(j) > Some(0)).map(print).collect();
+    let prints = work
+        .matrix
+        .columns()
+        .filter(|&j| work.matrix.column_length(j) > Some(0) && !work.is_curved(j))
+        .map(print)
+        .collect();
     fingerprint::merge_alike(prints, 0.0, |kept, other| {
         let Some(ratio) = multiple(work, kept, other) else { return false };
         let bounds = [kept, other].map(|j| work.column_bounds[j]);

@@ -5,7 +5,7 @@ use crate::model::Answer;
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for j in 0..work.costs.len() {
-        if work.matrix.column_length(j) != Some(0) {
+        if work.matrix.column_length(j) != Some(0) || work.is_curved(j) {
             continue;
         }
         let cost = work.costs[j];

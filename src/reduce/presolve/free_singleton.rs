@@ -7,7 +7,9 @@ use crate::model::{Answer, Interval};
 
 pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     for j in 0..work.costs.len() {
-        let applies = work.matrix.column_length(j) == Some(1) && work.column_bounds[j] == Interval::FREE;
+        let applies = work.matrix.column_length(j) == Some(1)
+            && work.column_bounds[j] == Interval::FREE
+            && !work.is_curved(j);
         let Some((i, entry)) = applies.then(|| work.matrix.column(j).next()).flatten() else { continue };
         let dual = work.costs[j] / entry;
         let mut activities = work.row_bounds[i];

@@ -101,7 +101,7 @@ fn remainder(problem: &Problem<'_>, mut work: Work<'_>, budget: Budget) -> Resul
         return Ok(Presolved::Unchanged);
     }
     let smaller = work.into_remainder();
-    let budget = budget.claim_early(smaller.columns.bytes() as f64)?;
+    let budget = budget.claim_early(smaller.bytes() as f64)?;
     Ok(Presolved::Smaller(Box::new(Reduced { problem: smaller, reduction: Box::new(postsolve), budget })))
 }
 
@@ -142,6 +142,11 @@ struct Postsolve {
 impl Reduction for Postsolve {
     fn kind(&self) -> ReductionKind {
         ReductionKind::Presolve
+    }
+
+    /// Each rule leaves alone the columns that are [curved](Work::is_curved), or fixes them.
+    fn preserves_quadratic(&self) -> bool {
+        true
     }
 
     fn undo(&self, original: &Problem<'_>, answer: Answer) -> Answer {

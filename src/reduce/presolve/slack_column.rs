@@ -12,7 +12,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         if work.must_stop_at(j) {
             break;
         }
-        let applies = work.matrix.column_length(j) == Some(1) && work.costs[j] == 0.0;
+        let applies = work.matrix.column_length(j) == Some(1) && work.costs[j] == 0.0 && !work.is_curved(j);
         let Some((i, entry)) = applies.then(|| work.matrix.column(j).next()).flatten() else { continue };
         if work.matrix.row_length(i) > Some(LONGEST_ROW) {
             continue;

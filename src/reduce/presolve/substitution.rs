@@ -11,8 +11,12 @@ const THRESHOLD: f64 = 0.01;
 /// An entry that cancels to less than this share of itself, but not to zero, has too few digits left.
 const CANCELLATION: f64 = 1e-4;
 
-/// How many entries the matrix gains by this pivot, or nothing if the step would lose digits.
+/// How many entries the matrix gains by this pivot, or nothing if the step would lose digits or change the quadratic
+/// part.
 pub(super) fn growth(work: &Work<'_>, i: usize, j: usize) -> Option<i64> {
+    if work.is_curved(j) {
+        return None;
+    }
     let row = work.matrix.row(i);
     let column = work.matrix.column(j);
     let pivot = work.matrix.get(i, j);
@@ -37,6 +41,7 @@ pub(super) fn growth(work: &Work<'_>, i: usize, j: usize) -> Option<i64> {
 /// Removes row `i` and column `j`. The row is held to `activities`, which is one point unless the column
 /// has no cost and no other entry.
 pub(super) fn substitute(work: &mut Work<'_>, i: usize, j: usize, activities: Interval) {
+    debug_assert!(!work.is_curved(j));
     let pivot = work.matrix.get(i, j);
     let level = activities.clamp(0.0);
     let others: Box<[_]> = work.matrix.row(i).filter(|&(k, _)| k != j).collect();

@@ -1,6 +1,7 @@
 //! The way back: a record for each step of a rule, undone from the last to the first.
 
 use crate::model::{Answer, BasicPoint, Problem};
+use crate::support::exact::ExactSums;
 
 /// In a ray, a sum that cancels to this share of its terms is meant to be zero. An interior method's
 /// ray leaks about that much, and the check can clean it only if its zeros are exact.
@@ -20,6 +21,8 @@ pub(super) struct Unwinding<'a> {
     problem: &'a Problem<'a>,
     /// A ray answers the same problem with no costs and with every finite bound at zero.
     pub is_ray: bool,
+    /// `Q x`, once the values of a point are restored.
+    curvature: Option<ExactSums>,
 }
 
 /// A column as it was at one step.
@@ -44,7 +47,11 @@ impl Unwinding<'_> {
 
     pub(super) fn reduced_cost(&self, snapshot: &Snapshot, y: &[f64]) -> f64 {
         let original = self.problem.columns.line(snapshot.column);
-        self.constant(snapshot.cost)
+        let mut slope = self.constant(snapshot.cost);
+        if let Some(curvature) = &self.curvature {
+            slope = curvature.get(snapshot.column).plus(slope).value();
+        }
+        slope
             - match &snapshot.entries {
                 Some(entries) => self.sum(entries.iter().map(|&(i, a)| a * y[i])),
                 None if self.is_ray => self.sum(original.iter().map(|(i, a)| a * y[i])),
@@ -56,11 +63,13 @@ impl Unwinding<'_> {
 /// Takes an answer, with zeros for what is removed, back through all the records.
 pub(super) fn unwind(problem: &Problem<'_>, records: &[Box<dyn Undo>], mut answer: Answer) -> Answer {
     let undo = |values: Option<&mut [f64]>, duals: Option<&mut [f64]>, is_ray: bool| {
-        let state = Unwinding { problem, is_ray };
+        let mut state = Unwinding { problem, is_ray, curvature: None };
         if let Some(x) = values {
             for record in records.iter().rev() {
                 record.restore_values(&state, x);
             }
+            state.curvature =
+                problem.quadratic.as_ref().filter(|_| !is_ray).map(|hessian| hessian.product(x));
         }
         if let Some(y) = duals {
             for record in records.iter().rev() {
@@ -82,7 +91,7 @@ pub(super) fn unwind_basis(
     records: &[Box<dyn Undo>],
     mut point: BasicPoint,
 ) -> BasicPoint {
-    let state = Unwinding { problem, is_ray: false };
+    let state = Unwinding { problem, is_ray: false, curvature: None };
     for record in records.iter().rev() {
         record.restore_basis(&state, &mut point);
     }

@@ -38,7 +38,9 @@ pub(super) struct Work<'a> {
     pub constant: f64,
     pub records: Vec<Box<dyn Undo>>,
     proceed: Proceed<'a>,
-    sign: f64,
+    problem: &'a Problem<'a>,
+    /// The values of the fixed columns, if the objective is quadratic.
+    fixed: Vec<f64>,
     /// The sizes of the terms that have been moved into each row's bounds, and into each cost.
     moved_to_rows: Vec<f64>,
     moved_to_costs: Vec<f64>,
@@ -55,7 +57,8 @@ impl<'a> Work<'a> {
             constant: problem.constant,
             records: Vec::new(),
             proceed,
-            sign: problem.sign,
+            problem,
+            fixed: vec![0.0; if problem.is_quadratic() { n } else { 0 }],
             moved_to_rows: vec![0.0; m],
             moved_to_costs: vec![0.0; n],
         }
@@ -73,6 +76,12 @@ impl<'a> Work<'a> {
     /// The number of live rows and columns.
     pub(super) fn size(&self) -> usize {
         self.matrix.rows().count() + self.matrix.columns().count()
+    }
+
+    /// Whether column `j` is in the quadratic part. Its cost is then only part of its slope, so no rule may go by
+    /// that cost, or remove the column other than at a value that the rows and bounds force on it.
+    pub(super) fn is_curved(&self, j: usize) -> bool {
+        self.problem.is_curved(j)
     }
 
     /// How far a row's bound may be off, beside an activity whose terms have this size.
@@ -100,6 +109,9 @@ impl<'a> Work<'a> {
             self.row_bounds[i] = without_noise(self.row_bounds[i].shifted(-a * value), self.noise(i, 0.0));
         }
         self.constant += self.costs[j] * value;
+        if self.is_curved(j) {
+            self.fixed[j] = value;
+        }
     }
 
     /// Adds `terms` to the bounds of a row.
@@ -138,10 +150,14 @@ impl<'a> Work<'a> {
     }
 
     /// What is left, as a problem of its own.
-    pub(super) fn into_remainder(self) -> Problem<'static> {
+    pub(super) fn into_remainder(mut self) -> Problem<'static> {
+        if let Some(hessian) = &self.problem.quadratic {
+            self.constant += hessian.fix(&self.fixed, &mut self.costs);
+        }
         Problem {
-            sign: self.sign,
+            sign: self.problem.sign,
             constant: self.constant,
+            quadratic: self.problem.quadratic_of(&Vec::from_iter(self.matrix.columns())),
             costs: self.matrix.columns().map(|j| self.costs[j]).collect(),
             column_bounds: self.matrix.columns().map(|j| self.column_bounds[j]).collect(),
             row_bounds: self.matrix.rows().map(|i| self.row_bounds[i]).collect(),

@@ -9,6 +9,7 @@ use omega_lp_backend::{MatRef, Scalar};
 
 pub(crate) use line::{Line, add_lines, side_by_side};
 
+use super::exact::ExactSums;
 use super::vector;
 
 /// A gapless line shorter than this is not worth a path of its own.
@@ -94,6 +95,11 @@ impl<T: Scalar> Lines<T> {
     #[inline(always)]
     pub(crate) fn line(&self, k: usize) -> Line<'_, T> {
         self.line_at(self.starts[k]..self.starts[k + 1], self.places[k])
+    }
+
+    /// Line `k`, where those past the last are empty.
+    pub(crate) fn line_or_empty(&self, k: usize) -> Line<'_, T> {
+        if k < self.len() { self.line(k) } else { Line { indices: &[], values: &[], run_from: None } }
     }
 
     #[inline]
@@ -190,6 +196,19 @@ impl<T: Scalar> Lines<T> {
         self.push(entries.chunk_by(|a, b| a.0 == b.0).map(total));
     }
 
+    /// `len` lines from their entries `(line, index, value)`, in any order. Those at one place are summed.
+    pub(crate) fn from_entries(entries: impl IntoIterator<Item = (usize, usize, T)>, len: usize) -> Self {
+        let mut unsorted = vec![Vec::new(); len];
+        for (k, index, value) in entries {
+            unsorted[k].push((index, value));
+        }
+        let mut lines = Self::default();
+        for mut line in unsorted {
+            lines.push_unsorted(&mut line);
+        }
+        lines
+    }
+
     /// Appends empty lines until there are `len`.
     pub(crate) fn pad(&mut self, len: usize) {
         while self.len() < len {
@@ -242,6 +261,18 @@ impl<T: Scalar> Lines<T> {
             copy.end_line();
         }
         copy
+    }
+
+    /// A copy of the lines that have a place.
+    pub(crate) fn placed(&self, places: &[Option<usize>]) -> Self {
+        let mut placed = Self::default();
+        placed.reserve(self.entries());
+        for (line, place) in self.iter().zip(places) {
+            if place.is_some() {
+                placed.push_line(line);
+            }
+        }
+        placed
     }
 
     /// A copy in which each index has its new place, or is left out. The places must rise.
@@ -322,6 +353,20 @@ impl<T: Scalar> Lines<T> {
         indices.truncate(kept);
         indices.shrink_to_fit();
         Self { starts, places, values, indices, counting: (0..counted).collect() }
+    }
+}
+
+impl Lines<f64> {
+    /// The sum of the lines, each times its factor, without rounding error. Every index must be below `width`.
+    pub(crate) fn exact_product(&self, factors: &[f64], width: usize) -> ExactSums {
+        let mut sums = ExactSums::zeros(width);
+        for (line, &factor) in self.iter().zip(factors).filter(|&(_, &factor)| factor != 0.0) {
+            match line.run_from {
+                Some(first) => sums.add_scaled(first, factor, line.values),
+                None => line.iter().for_each(|(i, a)| sums.add_product(i, a, factor)),
+            }
+        }
+        sums
     }
 }
 

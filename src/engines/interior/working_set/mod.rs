@@ -3,7 +3,7 @@
 //! After a few iterations most columns are plainly at a bound or plainly basic. The method then goes on in a
 //! [`Window`] without them, and in time in a window of that. After each step the absent columns are looked at,
 //! until they have settled. A wrong guess brings them back, or the point from before the guess: it costs time,
-//! and never an answer.
+//! and never an answer. A quadratic objective gets no window, as its optimum need not be a vertex.
 
 mod elimination;
 mod face;
@@ -166,6 +166,7 @@ impl<'a, T: Scalar> WorkingSet<'a, T> {
     fn rank(&mut self) {
         let PredictorCorrector { form, newton, .. } = &self.run;
         let may_guess = newton.point.variant() == Variant::Plain
+            && form.quadratic.is_none()
             && self.wanted != NormalEquations::Maintained
             && self.steps_back < MOST_STEPS_BACK
             && self.run.measures.gap > NEAR_END * self.run.tolerance

@@ -94,6 +94,7 @@ impl<'a, T: Scalar> Window<'a, T> {
             }),
             b: own_b,
             c: own_c,
+            quadratic: None,
             bounds: vector::pick(&outer.bounds, &kept),
             constant: outer.constant,
             settled_cost: outer.settled_cost + settled_cost.as_f64(),

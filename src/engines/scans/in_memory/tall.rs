@@ -164,6 +164,7 @@ impl Reading for Tall<'_> {
             sign: self.problem.sign,
             constant: self.constant,
             costs: self.kept.iter().map(|&j| self.problem.costs[j]).collect(),
+            quadratic: None,
             columns: Cow::Owned(columns),
             column_bounds: self.kept.iter().map(|&j| self.problem.column_bounds[j]).collect(),
             row_bounds: Cow::Owned(Vec::new()),

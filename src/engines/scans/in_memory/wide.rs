@@ -90,6 +90,7 @@ impl Reading for Wide<'_> {
             constant: -constant,
             row_bounds: vec![Interval::NON_NEGATIVE; widths.len()].into(),
             costs: [costs, widths].concat(),
+            quadratic: None,
             columns: Cow::Owned(columns),
             column_bounds: column_bounds.into(),
         }

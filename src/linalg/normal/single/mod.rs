@@ -21,7 +21,7 @@ const NEGLIGIBLE: f64 = 1e-20;
 /// What a backend offers below the precision of `T`.
 #[derive(Clone, Copy)]
 pub(super) struct Single<'a, T> {
-    floats: &'a dyn DenseBackend<f32>,
+    pub floats: &'a dyn DenseBackend<f32>,
     rough: Option<&'a dyn RoughBackend<T>>,
 }
 

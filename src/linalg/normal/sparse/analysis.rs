@@ -55,6 +55,8 @@ pub(super) struct Analyst<'a, T> {
     pub backend: &'a dyn SparseBackend<T>,
     pub columns: &'a Lines<T>,
     pub rows: &'a Lines<T>,
+    /// The lower triangle of a block among the columns, with its diagonal. The columns in it always stay outside.
+    pub coupling: &'a Lines<T>,
     pub proceed: Proceed<'a>,
 }
 
@@ -92,15 +94,17 @@ impl<T: Scalar> Analyst<'_, T> {
         let mean = self.columns.entries() / self.columns.len().max(1);
         let long_from = (LONG_TIMES_MEAN * mean).min(self.rows.len() / 8).max(LONG_FROM);
         let split = |(outside_from, handicap): (usize, f64)| {
-            let lengths = || self.columns.iter().map(|column| column.len());
-            let pairs =
-                |length: usize| if length >= outside_from { length } else { length * (length + 1) / 2 };
-            Split {
-                outside_from,
-                handicap,
-                pairs: lengths().map(|length| pairs(length) as f64).sum(),
-                longest_inside: lengths().filter(|&length| length < outside_from).max().unwrap_or(0),
+            let mut split = Split { outside_from, handicap, pairs: 0.0, longest_inside: 0 };
+            for j in 0..self.columns.len() {
+                let length = self.columns.line_len(j);
+                if self.is_outside(j, outside_from) {
+                    split.pairs += length as f64;
+                } else {
+                    split.pairs += (length * (length + 1) / 2) as f64;
+                    split.longest_inside = split.longest_inside.max(length);
+                }
             }
+            split
         };
         let mut splits = Vec::from(
             [(usize::MAX, 1.0), (long_from, LONG_HANDICAP), (SHORT_BELOW, MOST_HANDICAP)].map(split),
@@ -109,19 +113,26 @@ impl<T: Scalar> Analyst<'_, T> {
         splits
     }
 
+    fn is_outside(&self, j: usize, outside_from: usize) -> bool {
+        self.columns.line_len(j) >= outside_from || self.coupling.line_or_empty(j).len() > 0
+    }
+
     fn analyze(
         &mut self,
         &Split { outside_from, pairs, .. }: &Split,
         budget: Budget,
     ) -> Result<Analysis<T>, Failure> {
         let d = self.rows.len();
-        let lengths = || self.columns.iter().map(|column| column.len());
-        let outer = lengths().filter(|&length| length >= outside_from).sum::<usize>() as f64;
-        budget.claim_early(BYTES_PER_ENTRY * pairs.min(d as f64 * d as f64 / 2.0 + outer))?;
-        let mut places = d as u32..;
-        let outside: Vec<_> =
-            lengths().map(|length| (length >= outside_from).then(|| places.next())?).collect();
-        let pattern = self.pattern(&outside, places.start as usize)?;
+        let mut outside = vec![None; self.columns.len()];
+        let mut outer = 0.0;
+        let chosen = (0..self.columns.len()).filter(|&j| self.is_outside(j, outside_from));
+        for (j, place) in chosen.zip(d as u32..) {
+            outside[j] = Some(place);
+            outer += self.columns.line_len(j) as f64;
+        }
+        let entries = pairs.min(d as f64 * d as f64 / 2.0 + outer) + self.coupling.entries() as f64;
+        budget.claim_early(BYTES_PER_ENTRY * entries)?;
+        let pattern = self.pattern(&outside)?;
 
         let most_entries = budget.room() as usize / size_of::<T>();
         match self.backend.analyze_within(&pattern, most_entries, self.proceed)? {
@@ -135,7 +146,7 @@ impl<T: Scalar> Analyst<'_, T> {
         }
     }
 
-    fn pattern(&mut self, outside: &[Option<u32>], order: usize) -> Result<SymmetricPattern, Failure> {
+    fn pattern(&mut self, outside: &[Option<u32>]) -> Result<SymmetricPattern, Failure> {
         let mut starts = vec![0];
         let mut entries = Vec::new();
         let mut seen_in = vec![usize::MAX; self.rows.len()];
@@ -162,8 +173,11 @@ impl<T: Scalar> Analyst<'_, T> {
             entries[starts[i]..].sort_unstable();
             starts.push(entries.len());
         }
-        for i in self.rows.len()..order {
-            entries.push(i);
+        for (j, place) in outside.iter().enumerate() {
+            let Some(place) = *place else { continue };
+            entries.push(place as usize);
+            let below = self.coupling.line_or_empty(j).iter().skip(1);
+            entries.extend(below.filter_map(|(k, _)| Some(outside[k]? as usize)));
             starts.push(entries.len());
         }
         Ok(SymmetricPattern::new(starts, entries, self.rows.len())?)

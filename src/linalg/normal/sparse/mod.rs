@@ -11,6 +11,7 @@
 
 mod analysis;
 mod product;
+mod quasi_definite;
 
 use std::rc::Rc;
 
@@ -19,10 +20,11 @@ use omega_lp_backend::{BackendError, DenseBackend, Proceed, Scalar, SparseBacken
 
 use analysis::{Analysis, Analyst};
 use product::Product;
+pub(super) use quasi_definite::QuasiDefinite;
 
 use super::factorization::{Factorization, NormalEquations};
 use super::precision::Precision;
-use super::regularization::{REGULARIZATION, fill_empty_rows};
+use super::regularization::{BLOCK_REGULARIZATION, REGULARIZATION, fill_empty_rows};
 use crate::linalg::standard::Constraints;
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
@@ -31,13 +33,12 @@ use crate::support::parallel::ThreadsOf;
 use crate::support::sparse::Lines;
 use crate::support::vector;
 
-/// Without its long columns the product may be singular, so it needs this much more regularisation.
-const EXTRA_REGULARIZATION: f64 = 1000.0;
-
 /// What is known before anything is allocated for the values.
 pub(super) struct Analyzed<T> {
     /// The columns of the block and the sparse ones.
     columns: Lines<T>,
+    /// The lower triangle of Q, with a line for each column, if the factor is to hold it.
+    coupling: Lines<T>,
     analysis: Analysis<T>,
 }
 
@@ -71,9 +72,21 @@ impl<T: Scalar> Analyzed<T> {
         for column in a.sparse.iter() {
             columns.push(column.iter());
         }
-        let rows = columns.transpose(a.rows());
-        let analysis = Analyst { backend, columns: &columns, rows: &rows, proceed }.cheapest(budget)?;
-        Ok(Self { columns, analysis })
+        Self::of_columns(backend, columns, a.rows(), Lines::default(), budget, proceed)
+    }
+
+    fn of_columns(
+        backend: &dyn SparseBackend<T>,
+        columns: Lines<T>,
+        height: usize,
+        coupling: Lines<T>,
+        budget: Budget,
+        proceed: Proceed<'_>,
+    ) -> Result<Self, Failure> {
+        let rows = columns.transpose(height);
+        let analysis = Analyst { backend, columns: &columns, rows: &rows, coupling: &coupling, proceed }
+            .cheapest(budget)?;
+        Ok(Self { columns, coupling, analysis })
     }
 
     pub(super) fn improve_ordering(&mut self, proceed: Proceed<'_>) -> Result<(), Failure> {
@@ -107,7 +120,7 @@ impl<'a, T: Scalar> Sparse<'a, T> {
     pub(super) fn new(
         backend: &'a dyn DenseBackend<T>,
         a: &Rc<Constraints<'a, T>>,
-        Analyzed { columns, analysis }: Analyzed<T>,
+        Analyzed { columns, analysis, .. }: Analyzed<T>,
     ) -> Self {
         let Analysis { outside, pattern, .. } = &analysis;
         let sparse_sources = (a.block.cols()..columns.len()).map(|k| (k, T::one()));
@@ -130,8 +143,8 @@ impl<'a, T: Scalar> Sparse<'a, T> {
 
     fn regularize(&mut self) {
         let pattern = &self.analysis.pattern;
-        let extra = if pattern.order() > pattern.positive() { EXTRA_REGULARIZATION } else { 1.0 };
-        let least = T::of(extra * REGULARIZATION) * T::rounding_error();
+        let share = if pattern.order() > pattern.positive() { BLOCK_REGULARIZATION } else { REGULARIZATION };
+        let least = T::of(share) * T::rounding_error();
         for (i, &start) in pattern.starts()[..pattern.positive()].iter().enumerate() {
             self.values[start] += if self.product.is_row_empty(i) { T::one() } else { least };
         }

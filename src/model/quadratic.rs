@@ -1,0 +1,84 @@
+//! Stating and reading the quadratic part of an objective.
+
+use super::hessian::Hessian;
+use super::{Coefficients, Column, Model, ModelError, require_length, stack};
+use crate::support::sparse::Lines;
+
+/// A quadratic objective, `c'x + x'Qx / 2 + constant`.
+///
+/// Q must be positive semidefinite to minimise, and negative semidefinite to maximise. A solve tests that.
+impl Model {
+    /// Sets Q, which has a row and a column for each column of the model. Both of its triangles are read, and must
+    /// agree but for rounding. A zero matrix makes the objective linear.
+    ///
+    /// ```
+    /// use omega_lp::{Coefficients, MatRef, Model};
+    ///
+    /// // The portfolio of least variance.
+    /// let mut model = Model::minimize();
+    /// let bonds = model.add_column(0.0, 0.0..);
+    /// let shares = model.add_column(0.0, 0.0..);
+    /// model.add_row(1.0..=1.0, [(bonds, 1.0), (shares, 1.0)]);
+    /// model.set_quadratic(Coefficients::Dense(MatRef::from_row_major(&[2.0, 1.0, 1.0, 4.0], 2, 2)?));
+    /// assert!((model.solve()?.value(bonds) - 0.75).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[doc(alias = "hessian")]
+    pub fn set_quadratic(&mut self, q: Coefficients<'_>) {
+        match square_columns(q, self.column_count()) {
+            Ok(columns) => self.set_quadratic_columns(&columns),
+            Err(mistake) => _ = self.require(false, mistake),
+        }
+    }
+
+    /// Sets the quadratic part to the sum of `coefficient * first * second`, with no factor of a half. Terms in
+    /// the same two columns are summed.
+    ///
+    /// ```
+    /// use omega_lp::Model;
+    ///
+    /// // Maximise 6x - x^2.
+    /// let mut model = Model::maximize();
+    /// let x = model.add_column(6.0, ..);
+    /// model.set_quadratic_terms([(x, x, -1.0)]);
+    /// assert!((model.solve()?.value(x) - 3.0).abs() < 1e-6);
+    /// # Ok::<(), omega_lp::SolveError>(())
+    /// ```
+    pub fn set_quadratic_terms(&mut self, terms: impl IntoIterator<Item = (Column, Column, f64)>) {
+        let mut entries = Vec::new();
+        for (first, second, coefficient) in terms {
+            if !self.has_column(first) || !self.has_column(second) {
+                return;
+            }
+            entries.push((first.0, second.0, coefficient));
+            entries.push((second.0, first.0, coefficient));
+        }
+        self.set_quadratic_columns(&Lines::from_entries(entries, self.column_count()));
+    }
+
+    pub(crate) fn set_quadratic_columns(&mut self, columns: &Lines<f64>) {
+        match Hessian::new(columns) {
+            Ok(hessian) => self.quadratic = hessian,
+            Err(mistake) => _ = self.require(false, mistake),
+        }
+    }
+
+    /// Whether the objective has a quadratic part.
+    pub fn is_quadratic(&self) -> bool {
+        self.quadratic.is_some()
+    }
+
+    /// The entries of Q that are not zero, in both triangles, as `(row, column, entry)`. They come column by column
+    /// and from the top.
+    pub fn quadratic_entries(&self) -> impl Iterator<Item = (Column, Column, f64)> {
+        let columns = self.quadratic.iter().flat_map(|hessian| hessian.columns().iter().enumerate());
+        columns.flat_map(|(j, line)| line.iter().map(move |(i, entry)| (Column(i), Column(j), entry)))
+    }
+}
+
+fn square_columns(q: Coefficients<'_>, order: usize) -> Result<Lines<f64>, ModelError> {
+    require_length("rows in Q", q.rows(), order)?;
+    require_length("columns in Q", q.columns(), order)?;
+    q.require_columns(order)?;
+    stack::columns(&[q], order)
+}
