@@ -25,6 +25,8 @@ impl Declared {
 pub(super) struct Columns {
     pub names: NameTable,
     pub declared: Vec<Declared>,
+    /// The entries of Q in both triangles, as `(column, row, entry)`. Those at one place are summed.
+    pub quadratic: Vec<(usize, usize, f64)>,
 }
 
 impl Columns {
@@ -33,6 +35,11 @@ impl Columns {
             self.declared.push(Declared::default());
             self.names.add(name)
         })
+    }
+
+    /// The memory of the names, and of Q on its way into the model.
+    pub(super) fn bytes(&self) -> usize {
+        self.names.bytes() + 2 * size_of_val(&*self.quadratic)
     }
 
     /// Warns of columns with a negative upper bound and no lower one, and returns them.
@@ -56,9 +63,13 @@ impl Columns {
     /// been edited to mean something else stays.
     fn remove_auxiliary(&mut self, rows: &mut [Interval], matrix: &mut Lines<f64>) -> f64 {
         let mut constant = 0.0;
+        let last_curved = self.quadratic.iter().map(|&(column, ..)| column).max();
         while let Some(column) = self.declared.last() {
             let j = self.declared.len() - 1;
             if column.integer || !self.names.name(j).starts_with(auxiliary::PREFIX.as_bytes()) {
+                break;
+            }
+            if last_curved >= Some(j) {
                 break;
             }
             let bounds = column.bounds();
@@ -98,6 +109,9 @@ impl Columns {
         let bounds = self.declared.iter().map(|column| range(column.bounds()));
         let mut model = Model::without_entries(Sense::Minimize, &costs, bounds, rows.into_iter().map(range))?;
         model.set_constant(constant);
+        if !self.quadratic.is_empty() {
+            model.set_quadratic_columns(&Lines::from_entries(self.quadratic, costs.len()));
+        }
         model
             .columns()
             .for_each(|column| model.set_column_name(column, decode(self.names.name(column.index()))));

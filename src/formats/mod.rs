@@ -111,7 +111,7 @@ impl Reader {
         // The rest is read too, as only the end of a gzip file shows whether it is intact.
         let mut ignored = None;
         while let Some((number, line)) = source.next_nonblank()? {
-            mps::refuse_unsupported(line)?;
+            mps::refuse_after_end(line)?;
             const END_OF_FILE_MARK: u8 = 0x1a;
             ignored = ignored
                 .or((![b'*', b'\\', END_OF_FILE_MARK].contains(&line.trim_ascii_start()[0]))

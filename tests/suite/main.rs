@@ -43,6 +43,8 @@ mod planted;
 mod process;
 mod projection;
 mod projection_model;
+mod quadratic;
+mod quadratic_files;
 mod quadratic_planted;
 #[cfg(feature = "faer")]
 mod race;

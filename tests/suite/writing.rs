@@ -80,6 +80,14 @@ fn random_model(rng: &mut ChaCha8Rng, has_odd_names: bool) -> Model {
         let kept = rng.random_range(0..=entries.len());
         model.add_row(bounds(rng), entries.into_iter().take(kept));
     }
+    if !columns.is_empty() && rng.random_bool(0.3) {
+        let mut terms = Vec::new();
+        for _ in 0..rng.random_range(1..12) {
+            let [first, second] = [(); 2].map(|()| columns[rng.random_range(0..columns.len())]);
+            terms.push((first, second, number(rng)));
+        }
+        model.set_quadratic_terms(terms);
+    }
     if has_odd_names {
         let mut name = || ODD_NAMES[rng.random_range(0..ODD_NAMES.len())];
         model.columns().for_each(|column| model.set_column_name(column, name()));
@@ -98,6 +106,7 @@ fn names(model: &Model) -> [Vec<String>; 2] {
 fn assert_same_numbers(found: &Model, model: &Model, last_bits: u64) {
     let head = |model: &Model| (model.sense(), model.constant(), model.column_count(), model.row_count());
     assert_eq!((found.name(), head(found)), (model.name(), head(model)));
+    assert!(found.quadratic_entries().eq(model.quadratic_entries()));
     for j in model.columns() {
         assert_eq!((found.cost(j), found.column_bounds(j)), (model.cost(j), model.column_bounds(j)));
         assert!(model.rows().all(|i| found.coefficient(i, j) == model.coefficient(i, j)));

@@ -60,7 +60,7 @@ Examples:
   omega-lp calibrate --size 2000 --out costs.json --plot costs.svg
   omega-lp solve model.mps --cost-model costs.json";
 
-/// Solves linear programs, with nearly all of the work in matrix multiplication.
+/// Solves linear programs and convex quadratic ones, with nearly all of the work in matrix multiplication.
 #[derive(Parser)]
 #[command(name = "omega-lp", version, after_help = EXAMPLES)]
 pub(crate) struct Cli {

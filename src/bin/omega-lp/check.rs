@@ -102,9 +102,13 @@ fn measure(
     }
     let value = |entry: &Option<&Entry>| entry.map_or(0.0, |entry| entry.value.unwrap_or(f64::NAN));
     let values: Vec<_> = columns.entries.iter().map(value).collect();
-    let objective =
-        model.columns().map(|j| model.cost(j) * values[j.index()]).sum::<f64>() + model.constant();
-    let terms: f64 = model.columns().map(|j| (model.cost(j) * values[j.index()]).abs()).sum();
+    let summands = || {
+        let linear = model.columns().map(|j| model.cost(j) * values[j.index()]);
+        linear
+            .chain(model.quadratic_entries().map(|(i, j, q)| q * values[i.index()] * values[j.index()] / 2.0))
+    };
+    let objective = summands().sum::<f64>() + model.constant();
+    let terms: f64 = summands().map(f64::abs).sum();
     verdict.objective = Some(objective);
     verdict.objective_error =
         file.objective.map(|stated| (stated - objective).abs() / (1.0 + terms + model.constant().abs()));

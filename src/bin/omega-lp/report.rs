@@ -20,8 +20,9 @@ pub(crate) const ITERATION_HEADING: &str =
 pub(crate) fn size(model: &Model) -> String {
     let name = if model.name().is_empty() { "model".into() } else { printable(model.name()) };
     let sense = if model.sense() == Sense::Maximize { "maximise" } else { "minimise" };
+    let kind = if model.is_quadratic() { " a quadratic objective" } else { "" };
     format!(
-        "{name}: {sense}, {} rows, {} columns, {} nonzeros",
+        "{name}: {sense}{kind}, {} rows, {} columns, {} nonzeros",
         model.row_count(),
         model.column_count(),
         model.nonzero_count()

@@ -4,11 +4,13 @@ mod comments;
 mod dialects;
 mod doubts;
 mod keywords;
+mod quadratic;
 mod tokens;
 
 use dialects::Dialect;
 pub(super) use keywords::is_keyword;
 use keywords::{After, Section};
+use quadratic::Quadratic;
 use tokens::{Kind, Relation, Token, Tokens};
 
 use super::Parsed;
@@ -37,6 +39,7 @@ pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
     };
     let Some((Section::Objective(sense), length)) = parser.heading(After::Term)? else {
         return Err(parser
+            .tokens
             .unexpected("Minimize or Maximize to begin an LP file, or NAME or ROWS to begin an MPS file"));
     };
     parser.tokens.skip(length);
@@ -49,7 +52,9 @@ pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
                 parser.tokens.skip(length);
                 return parser.finish(sense, constant);
             }
-            (Some((Section::Objective(_), _)), _) => return Err(parser.refuse("begins a second objective")),
+            (Some((Section::Objective(_), _)), _) => {
+                return Err(parser.tokens.refuse("begins a second objective"));
+            }
             (Some((opened, length)), _) => {
                 parser.tokens.skip(length);
                 section = Some(opened);
@@ -60,11 +65,11 @@ pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
             (None, Some(Section::Binaries)) => parser.integer(true)?,
             // Some writers leave such a section empty, which is no harm.
             (None, Some(_)) => {
-                return Err(parser.refuse(
+                return Err(parser.tokens.refuse(
                     "is in an SOS, semi-continuous or other section that is not part of a linear program",
                 ));
             }
-            (None, None) => return Err(parser.unexpected("a sign or Subject To")),
+            (None, None) => return Err(parser.tokens.unexpected("a sign or Subject To")),
         }
         after = if matches!(section, Some(Section::Integers | Section::Binaries)) {
             After::ListedName
@@ -94,24 +99,6 @@ impl Parser<'_, '_> {
         keywords::heading(&mut self.tokens, after, &self.columns.names)
     }
 
-    fn fault(&mut self, cause: impl FnOnce(String) -> String) -> Fault {
-        match self.tokens.peek(0) {
-            Err(fault) => fault,
-            Ok(Token { kind: Kind::EndOfFile, .. }) => {
-                "the file ends without End: it may have been cut short".into()
-            }
-            Ok(token) => Fault::from(cause(quote(self.tokens.text(&token)))).at(token.line),
-        }
-    }
-
-    fn unexpected(&mut self, expected: &str) -> Fault {
-        self.fault(|found| format!("expected {expected}, and found {found}"))
-    }
-
-    fn refuse(&mut self, reason: &str) -> Fault {
-        self.fault(|found| format!("{found} {reason}"))
-    }
-
     fn objective(&mut self) -> Result<f64, Fault> {
         let first = self.tokens.peek(0)?;
         let name = self.label()?;
@@ -139,7 +126,7 @@ impl Parser<'_, '_> {
             && self.tokens.peek(1)?.kind != Kind::Colon
             && self.heading(After::Term)?.is_none()
         {
-            return Err(self.refuse("follows the right-hand side, which must be a single number"));
+            return Err(self.tokens.refuse("follows the right-hand side, which must be a single number"));
         }
         for (relation, value) in self.sides(leading, trailing)? {
             bounds = bounds.intersect(relation.allows(value - constant));
@@ -163,7 +150,7 @@ impl Parser<'_, '_> {
                 let word = quote(self.columns.names.name(j));
                 Fault::from(format!("{word} is neither a section, such as Bounds, nor a whole row")).at(line)
             }
-            _ => self.unexpected("a sign or a relation such as <="),
+            _ => self.tokens.unexpected("a sign or a relation such as <="),
         }
     }
 
@@ -185,7 +172,7 @@ impl Parser<'_, '_> {
         }
         let trailing = self.trailing_bound()?;
         if leading.is_none() && trailing.is_none() {
-            return Err(self.unexpected("free or a relation such as <="));
+            return Err(self.tokens.unexpected("free or a relation such as <="));
         }
         for (relation, value) in self.sides(leading, trailing)? {
             let column = &mut self.columns.declared[j];
@@ -225,7 +212,7 @@ impl Parser<'_, '_> {
         // The column that ended the last term.
         let mut previous = None;
         loop {
-            let (sign, signs) = self.signs()?;
+            let (sign, signs) = self.tokens.signs()?;
             let token = self.tokens.peek(signs)?;
             if signs == 0 && (!is_first || matches!(token.kind, Kind::Relation(_))) {
                 return Ok(constant);
@@ -238,6 +225,17 @@ impl Parser<'_, '_> {
                 hyphenated = previous;
             }
             self.tokens.skip(signs);
+            if token.kind == Kind::Open {
+                if !is_objective {
+                    return Err(self
+                        .tokens
+                        .refuse("begins a quadratic term, which only the objective may have"));
+                }
+                Quadratic { tokens: &mut self.tokens, columns: &mut self.columns }.read(sign)?;
+                self.used = self.columns.declared.len();
+                previous = None;
+                continue;
+            }
             let mut value = sign;
             let mut touches_number = false;
             if token.kind == Kind::Number {
@@ -252,7 +250,7 @@ impl Parser<'_, '_> {
                 }
                 touches_number = next.is_tight;
             } else if self.is_misplaced_number(&token)? {
-                return Err(self.refuse("is not a finite coefficient"));
+                return Err(self.tokens.refuse("is not a finite coefficient"));
             }
             let j = self.column()?;
             if j >= self.used {
@@ -274,45 +272,21 @@ impl Parser<'_, '_> {
         Ok(is_number && self.tokens.peek_on_line(1).is_some_and(|next| next.kind == Kind::Word))
     }
 
-    /// The product of the signs that come next, and how many there are.
-    fn signs(&mut self) -> Result<(f64, usize), Fault> {
-        const MOST: usize = 8;
-        let mut sign = 1.0;
-        for count in 0..MOST {
-            match self.tokens.peek(count)?.kind {
-                Kind::Plus => {}
-                Kind::Minus => sign = -sign,
-                _ => return Ok((sign, count)),
-            }
-        }
-        Err(self.refuse("begins too many signs in a row"))
-    }
-
     fn column(&mut self) -> Result<usize, Fault> {
-        let token = self.tokens.peek(0)?;
-        if token.kind != Kind::Word {
-            let is_number = token.kind == Kind::Number;
-            return Err(self.unexpected(if is_number {
-                "the name of a column, which cannot begin with a digit"
-            } else {
-                "the name of a column"
-            }));
-        }
         let guess = self.terms.last().map_or(0, |&(previous, _)| previous + 1);
-        let j = self.columns.find_or_add(self.tokens.text(&token), guess);
-        self.tokens.skip(1);
+        let j = self.tokens.column(&mut self.columns, guess)?;
         self.require_room().map(|()| j)
     }
 
     fn require_room(&mut self) -> Result<(), Fault> {
         // The rows are held twice when they are turned into columns.
         let entries = 2 * self.rows.bytes() + size_of_val(&*self.terms);
-        self.tokens.hold(entries + self.row_bytes + self.columns.names.bytes())
+        self.tokens.hold(entries + self.row_bytes + self.columns.bytes())
     }
 
     /// The number or infinity that comes next, and how many tokens it has.
     fn peek_bound(&mut self) -> Result<Option<(f64, usize)>, Fault> {
-        let (sign, signs) = self.signs()?;
+        let (sign, signs) = self.tokens.signs()?;
         let token = self.tokens.peek(signs)?;
         let word = self.tokens.text(&token);
         let is_bound = token.kind == Kind::Number || is_one_of(word, INFINITY);
@@ -338,7 +312,9 @@ impl Parser<'_, '_> {
     fn trailing_bound(&mut self) -> Result<Option<(Relation, f64)>, Fault> {
         let Kind::Relation(relation) = self.tokens.peek(0)?.kind else { return Ok(None) };
         self.tokens.skip(1);
-        let Some((value, length)) = self.peek_bound()? else { return Err(self.unexpected("a number")) };
+        let Some((value, length)) = self.peek_bound()? else {
+            return Err(self.tokens.unexpected("a number"));
+        };
         self.tokens.skip(length);
         Ok(Some((relation, value)))
     }

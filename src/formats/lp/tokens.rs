@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::comments::Comments;
+use crate::formats::columns::Columns;
 use crate::formats::error::Fault;
 use crate::formats::origin::Origin;
 use crate::formats::source::Source;
@@ -24,7 +25,31 @@ pub(super) enum Kind {
     Minus,
     Colon,
     Relation(Relation),
+    /// The signs of a quadratic part, as in `[ x ^ 2 + x * y ] / 2`.
+    Open,
+    Power,
+    Times,
+    Close,
+    Slash,
     EndOfFile,
+}
+
+/// Where the text is, beside the brackets of a quadratic part. Outside them, `]` and `/` belong to names.
+#[derive(Clone, Copy, PartialEq)]
+enum Brackets {
+    Outside,
+    Inside,
+    JustClosed,
+}
+
+impl Brackets {
+    fn after(self, token: Kind) -> Self {
+        match (self, token) {
+            (_, Kind::Close) => Self::JustClosed,
+            (Self::Inside, _) | (_, Kind::Open) => Self::Inside,
+            _ => Self::Outside,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -46,11 +71,19 @@ pub(super) struct Tokens<'s, 'a> {
     /// The text of the tokens in the queue, behind `dropped` bytes that are no longer kept.
     text: Vec<u8>,
     dropped: usize,
+    brackets: Brackets,
 }
 
 impl<'s, 'a> Tokens<'s, 'a> {
     pub(super) fn new(source: &'s mut Source<'a>) -> Self {
-        Self { comments: Comments::default(), source, queue: VecDeque::new(), text: Vec::new(), dropped: 0 }
+        Self {
+            comments: Comments::default(),
+            source,
+            queue: VecDeque::new(),
+            text: Vec::new(),
+            dropped: 0,
+            brackets: Brackets::Outside,
+        }
     }
 
     /// The token `ahead` places from the next one.
@@ -88,6 +121,54 @@ impl<'s, 'a> Tokens<'s, 'a> {
         &self.text[token.span.start - self.dropped..token.span.end - self.dropped]
     }
 
+    fn fault(&mut self, cause: impl FnOnce(String) -> String) -> Fault {
+        match self.peek(0) {
+            Err(fault) => fault,
+            Ok(Token { kind: Kind::EndOfFile, .. }) => {
+                "the file ends without End: it may have been cut short".into()
+            }
+            Ok(token) => Fault::from(cause(quote(self.text(&token)))).at(token.line),
+        }
+    }
+
+    pub(super) fn unexpected(&mut self, expected: &str) -> Fault {
+        self.fault(|found| format!("expected {expected}, and found {found}"))
+    }
+
+    pub(super) fn refuse(&mut self, reason: &str) -> Fault {
+        self.fault(|found| format!("{found} {reason}"))
+    }
+
+    /// The product of the signs that come next, and how many there are.
+    pub(super) fn signs(&mut self) -> Result<(f64, usize), Fault> {
+        const MOST: usize = 8;
+        let mut sign = 1.0;
+        for count in 0..MOST {
+            match self.peek(count)?.kind {
+                Kind::Plus => {}
+                Kind::Minus => sign = -sign,
+                _ => return Ok((sign, count)),
+            }
+        }
+        Err(self.refuse("begins too many signs in a row"))
+    }
+
+    /// Reads a name, and declares its column if that is new.
+    pub(super) fn column(&mut self, columns: &mut Columns, guess: usize) -> Result<usize, Fault> {
+        let token = self.peek(0)?;
+        if token.kind != Kind::Word {
+            let is_number = token.kind == Kind::Number;
+            return Err(self.unexpected(if is_number {
+                "the name of a column, which cannot begin with a digit"
+            } else {
+                "the name of a column"
+            }));
+        }
+        let j = columns.find_or_add(self.text(&token), guess);
+        self.skip(1);
+        Ok(j)
+    }
+
     fn read_line(&mut self) -> Result<(), Fault> {
         let done = self.queue.front().map_or(self.text.len(), |token| token.span.start - self.dropped);
         self.text.drain(..done);
@@ -121,8 +202,9 @@ impl<'s, 'a> Tokens<'s, 'a> {
                 _ => {
                     let (kind, length) = match starts_line.then(|| label_length(rest)).flatten() {
                         Some(length) => (Kind::Word, length),
-                        None => scan(rest, self.comments.origin == Origin::Gurobi)?,
+                        None => scan(rest, self.comments.origin == Origin::Gurobi, self.brackets)?,
                     };
+                    self.brackets = self.brackets.after(kind);
                     room.require(self.queue.len() * size_of::<Token>() + self.text.len())?;
                     let span = offset + at..offset + at + length;
                     let is_tight = !starts_line && !text[at - 1].is_ascii_whitespace();
@@ -150,21 +232,31 @@ fn label_length(text: &[u8]) -> Option<usize> {
     match text[..unbroken] {
         [b'+' | b'-' | b'<' | b'>' | b'=' | b':', ..] => None,
         [_, .., b':'] => Some(unbroken - 1),
-        [b'0'..=b'9', ..] => Some(word_length(text, false))
+        [b'0'..=b'9', ..] => Some(word_length(text, false, false))
             .filter(|&length| text[length..].trim_ascii_start().starts_with(b":")),
         _ => None,
     }
 }
 
 /// The kind and length of the token at the start of `text`. If it `is_spaced`, a sign does not end a name.
-fn scan(text: &[u8], is_spaced: bool) -> Result<(Kind, usize), Fault> {
+fn scan(text: &[u8], is_spaced: bool, brackets: Brackets) -> Result<(Kind, usize), Fault> {
     let refuse = |what: &str| Err(format!("{what}, at {}", quote(text)).into());
+    let is_inside = brackets == Brackets::Inside;
     Ok(match text {
         [b'-', b'>', ..] | [b'<', b'-', b'>', ..] => {
             return refuse("an indicator constraint is not part of a linear program");
         }
-        [b'[' | b'^', ..] => return refuse("a quadratic term is not part of a linear program"),
-        [b'*', ..] => return refuse("write a term without *, as in 3 x; a product of columns is not linear"),
+        [b'[', ..] => (Kind::Open, 1),
+        [b'^', ..] if is_inside => (Kind::Power, 1),
+        [b'*', ..] if is_inside => (Kind::Times, 1),
+        [b']', ..] if is_inside => (Kind::Close, 1),
+        [b'/', ..] if brackets == Brackets::JustClosed => (Kind::Slash, 1),
+        [b'^', ..] => return refuse("a quadratic term belongs in the objective, in brackets: [ x ^ 2 ] / 2"),
+        [b'*', ..] => {
+            return refuse(
+                "write a term without *, as in 3 x; a product of columns belongs in brackets: [ x * y ] / 2",
+            );
+        }
         [b'/', b'*' | b'/', ..] => {
             return refuse(
                 "only the CPLEX dialect is read, whose comments start with \\, and not lp_solve's",
@@ -186,7 +278,7 @@ fn scan(text: &[u8], is_spaced: bool) -> Result<(Kind, usize), Fault> {
         },
         // Signs and spaces that word processors put in would otherwise become part of a name.
         _ if is_typographic(text) => return refuse("write signs and spaces in ASCII"),
-        _ => match word_length(text, is_spaced) {
+        _ => match word_length(text, is_spaced, is_inside) {
             0 => return refuse("this character cannot be part of a model"),
             length => (Kind::Word, length),
         },
@@ -216,11 +308,12 @@ fn is_typographic(text: &[u8]) -> bool {
 }
 
 /// Inside brackets that close, as in `x[a-1]`, a sign, an arrow or a colon is part of the name.
-fn word_length(text: &[u8], is_spaced: bool) -> usize {
+fn word_length(text: &[u8], is_spaced: bool, is_in_quadratic: bool) -> usize {
     let (mut depth, mut first_sign) = (0_usize, None);
     for (at, &byte) in text.iter().enumerate() {
         match byte {
             b'[' | b'(' => depth += 1,
+            b']' if is_in_quadratic && depth == 0 => return at,
             b']' | b')' => {
                 depth = depth.saturating_sub(1);
                 first_sign = first_sign.filter(|_| depth > 0);

@@ -2,6 +2,7 @@
 
 use super::fields::Fields;
 use super::objective::Objective;
+use super::quadratic::Quadratic;
 use super::section::Section;
 use crate::formats::Parsed;
 use crate::formats::columns::Columns;
@@ -75,6 +76,7 @@ pub(super) struct Builder {
     open: Vec<(usize, f64)>,
     matrix: Lines<f64>,
     late: Vec<LateEntry>,
+    quadratic: Quadratic,
     sets: [FirstSet; 3],
     warned_of_bounds: bool,
     first_only_bounded: Option<usize>,
@@ -87,6 +89,7 @@ impl Builder {
         let copies = if self.late.is_empty() { 1 } else { 2 };
         copies * self.matrix.bytes()
             + size_of_val(&*self.late)
+            + self.quadratic.bytes()
             + self.row_names.bytes()
             + self.columns.names.bytes()
     }
@@ -105,6 +108,14 @@ impl Builder {
         if self.rows.is_empty() { Ok(()) } else { Err("OBJNAME must come before ROWS".into()) }
     }
 
+    /// QSECTION names its row, which may be a constraint.
+    pub(super) fn require_objective(&self, name: &[u8]) -> Result<(), Fault> {
+        match self.find_row(name, 0) {
+            Some(row) if self.rows[row].kind == Kind::Objective => Ok(()),
+            _ => Err(format!("only the objective may be quadratic, and not the row {}", quote(name)).into()),
+        }
+    }
+
     /// A line that cannot be understood changes nothing, so it can be tried in the other layout.
     #[inline]
     pub(super) fn record(&mut self, section: Section, fields: &Fields<'_>, line: usize) -> Result<(), Fault> {
@@ -112,6 +123,8 @@ impl Builder {
             Section::Rows => self.row(fields),
             Section::Columns => self.entries(fields, line),
             Section::Bounds => self.bound(fields, false),
+            Section::Quadobj => self.quadratic.record(fields, true, line, &self.columns),
+            Section::Qmatrix => self.quadratic.record(fields, false, line, &self.columns),
             _ => self.sides(section, fields),
         }
     }
@@ -404,6 +417,7 @@ impl Builder {
             self.columns.declared.iter_mut().filter(|c| c.integer && c.lower.or(c.upper).is_none());
         unbounded_integers.for_each(|column| column.upper = Some(1.0));
 
+        self.quadratic.finish(&mut self.columns)?;
         let bounds: Vec<_> = self.constraints.iter().map(|&declared| self.rows[declared].bounds()).collect();
         let mut parsed = self.columns.into_parsed(bounds, self.matrix, warnings)?;
         let objective = self.rows.iter().find(|row| row.kind == Kind::Objective);

@@ -106,9 +106,10 @@ impl<'a> Fields<'a> {
         let is_unnamed_bound =
             || !is_one_of(words[0], WITHOUT_VALUE) || (is_column(words[1]) && !is_column(words[2]));
         Some(match (section, words.len()) {
-            (Section::Columns | Section::Rhs | Section::Ranges, 3 | 5) => {
-                Self::new(b"", words[0], &words[1..])
-            }
+            (
+                Section::Columns | Section::Rhs | Section::Ranges | Section::Quadobj | Section::Qmatrix,
+                3 | 5,
+            ) => Self::new(b"", words[0], &words[1..]),
             (Section::Rhs | Section::Ranges, 2 | 4) => Self::new(b"", b"", words),
             (Section::Rows, 2) => Self::new(words[0], words[1], &[]),
             (Section::Bounds, 2) => Self::new(words[0], b"", &words[1..]),

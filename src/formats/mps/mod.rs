@@ -4,6 +4,7 @@ mod builder;
 mod fields;
 mod objective;
 mod plain;
+mod quadratic;
 mod section;
 
 use builder::Builder;
@@ -30,8 +31,18 @@ pub(super) fn begins_with(line: &[u8]) -> bool {
     words[0][0] == b'*' || Section::named(words[0]).is_some_and(|section| section != Section::Bounds)
 }
 
+/// Fails on a heading after the end, if ignoring its section would change the kind of the model.
+pub(super) fn refuse_after_end(line: &[u8]) -> Result<(), Fault> {
+    match Words::new(line)[0] {
+        word if matches!(Section::named(word), Some(Section::Quadobj | Section::Qmatrix)) => {
+            Err(format!("the section {} must come before ENDATA", quote(word)).into())
+        }
+        _ => refuse_unsupported(line),
+    }
+}
+
 /// Fails on the heading of a section that a linear program cannot have.
-pub(super) fn refuse_unsupported(line: &[u8]) -> Result<(), Fault> {
+fn refuse_unsupported(line: &[u8]) -> Result<(), Fault> {
     match Words::new(line)[0] {
         word if Section::named(word) == Some(Section::Unsupported) => {
             Err(format!("the section {} is not part of a linear program", quote(word)).into())
@@ -72,6 +83,7 @@ pub(super) fn parse(source: &mut Source<'_>, threads: usize) -> Result<Parsed, F
             }
             Section::Sense => builder.objective.set_sense(argument)?,
             Section::ObjectiveName => builder.choose_objective(argument)?,
+            Section::Quadobj if heading.is_some() => builder.require_objective(argument)?,
             _ if heading.is_some() => {}
             _ => layout = read_record(&mut builder, section, layout, number, line, &words)?,
         }

@@ -12,25 +12,19 @@ pub(super) enum Section {
     Rhs,
     Ranges,
     Bounds,
+    /// One triangle of Q.
+    Quadobj,
+    /// All of Q.
+    Qmatrix,
     Unsupported,
     End,
 }
 
 impl Section {
     pub(super) fn named(word: &[u8]) -> Option<Self> {
-        const UNSUPPORTED: &[&str] = &[
-            "SOS",
-            "SETS",
-            "QUADOBJ",
-            "QMATRIX",
-            "QSECTION",
-            "QCMATRIX",
-            "CSECTION",
-            "INDICATORS",
-            "GENCONS",
-            "PWLOBJ",
-        ];
-        let sections: [(&[&str], Self); 10] = [
+        const UNSUPPORTED: &[&str] =
+            &["SOS", "SETS", "QCMATRIX", "CSECTION", "INDICATORS", "GENCONS", "PWLOBJ"];
+        let sections: [(&[&str], Self); 12] = [
             (&["NAME"], Self::Name),
             (&["OBJSENSE", "OBJSENS"], Self::Sense),
             (&["OBJNAME"], Self::ObjectiveName),
@@ -39,6 +33,8 @@ impl Section {
             (&["RHS"], Self::Rhs),
             (&["RANGES"], Self::Ranges),
             (&["BOUNDS"], Self::Bounds),
+            (&["QUADOBJ", "QSECTION"], Self::Quadobj),
+            (&["QMATRIX"], Self::Qmatrix),
             (UNSUPPORTED, Self::Unsupported),
             (&["ENDATA"], Self::End),
         ];

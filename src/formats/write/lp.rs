@@ -1,5 +1,6 @@
 //! The part of the CPLEX LP format that HiGHS and GLPK both read. It has no constants and no ranged rows.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use super::contents::{Contents, Number};
@@ -18,7 +19,14 @@ pub(super) fn write(out: &mut impl Write, contents: &Contents<'_>) -> io::Result
     writeln!(out, "{}", if model.sense() == Sense::Maximize { "Maximize" } else { "Minimize" })?;
     // Zero costs are written too, as the columns' order is that of their first mention.
     let costs = model.columns().map(|column| (model.cost(column), &*names.columns[column.index()]));
-    write_sum(out, &names.objective, costs.chain(has_one.then_some((model.constant(), ONE))))?;
+    write_sum(
+        out,
+        &format!(" {}:", names.objective),
+        costs.chain(has_one.then_some((model.constant(), ONE))),
+    )?;
+    if model.is_quadratic() {
+        write_quadratic(out, contents)?;
+    }
 
     writeln!(out, "\nSubject To")?;
     write_rows(out, contents)?;
@@ -44,6 +52,21 @@ pub(super) fn write(out: &mut impl Write, contents: &Contents<'_>) -> io::Result
     writeln!(out, "End")
 }
 
+fn write_quadratic(out: &mut impl Write, Contents { model, names, .. }: &Contents<'_>) -> io::Result<()> {
+    let terms = model.quadratic_entries().filter_map(|(i, j, entry)| {
+        let [first, second] = [j, i].map(|column| &names.columns[column.index()]);
+        if i == j {
+            Some((entry, format!("{first} ^ 2")))
+        } else if (2.0 * entry).is_finite() {
+            (i > j).then(|| (2.0 * entry, format!("{first} * {second}")))
+        } else {
+            Some((entry, format!("{first} * {second}")))
+        }
+    });
+    write_sum(out, "\n + [", terms)?;
+    write!(out, " ] / 2")
+}
+
 fn write_rows(out: &mut impl Write, contents: &Contents<'_>) -> io::Result<()> {
     let names = &contents.names;
     // GLPK wants at least one row, and a term in each.
@@ -59,7 +82,7 @@ fn write_rows(out: &mut impl Write, contents: &Contents<'_>) -> io::Result<()> {
             .map(|(j, value)| (value, &*names.columns[j]))
             .chain((row.len() == 0).then_some((0.0, any_column)))
             .chain(activity.as_deref().map(|name| (-1.0, name)));
-        write_sum(out, &names.rows[i], terms)?;
+        write_sum(out, &format!(" {}:", names.rows[i]), terms)?;
         let (sign, rhs) = relation.unwrap_or(("=", 0.0));
         writeln!(out, " {sign} {}", Number(rhs))?;
     }
@@ -77,12 +100,12 @@ fn relation(bounds: Interval) -> Option<(&'static str, f64)> {
     .filter(|(_, rhs)| rhs.is_finite())
 }
 
-fn write_sum<'a>(
+fn write_sum(
     out: &mut impl Write,
-    label: &str,
-    terms: impl Iterator<Item = (f64, &'a str)>,
+    opening: &str,
+    terms: impl Iterator<Item = (f64, impl Display)>,
 ) -> io::Result<()> {
-    let mut line = format!(" {label}:").into_bytes();
+    let mut line = opening.as_bytes().to_vec();
     for (k, (value, name)) in terms.enumerate() {
         if k > 0 && line.len() > LINE {
             line.push(b'\n');

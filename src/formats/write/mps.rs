@@ -70,6 +70,12 @@ pub(super) fn write(out: &mut impl Write, contents: &Contents<'_>) -> io::Result
     if has_huge_constant(model) {
         write_record(out, "FX", &set, ONE, 1.0)?;
     }
+    if model.is_quadratic() {
+        writeln!(out, "QUADOBJ")?;
+    }
+    for (i, j, entry) in model.quadratic_entries().filter(|(i, j, _)| i >= j) {
+        write_record(out, "", &names.columns[j.index()], &names.columns[i.index()], entry)?;
+    }
     writeln!(out, "ENDATA")
 }
 
