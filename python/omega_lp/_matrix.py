@@ -60,6 +60,23 @@ def of_model(model: _native.Model) -> Compressed:
     return Compressed(model.shape[0], *model.compressed())
 
 
+def of_quadratic(model: _native.Model) -> Compressed:
+    """A copy of Q, as `of_model` makes one."""
+    return Compressed(model.shape[1], *model.compressed_quadratic())
+
+
+def for_user(matrix: Compressed, sparse: bool) -> Any:
+    """A NumPy array, or SciPy's csc_array."""
+    shape = matrix.rows, len(matrix.starts) - 1
+    if sparse:
+        from scipy.sparse import csc_array
+
+        return csc_array((matrix.values, matrix.indices.astype(np.intp), matrix.starts.astype(np.intp)), shape=shape)
+    array = np.zeros(shape, order="F")
+    array[matrix.indices, matrix.entry_columns()] = matrix.values
+    return array
+
+
 def of_rows(rows: Sequence[Mapping[Any, float]], columns: Collection[Any]) -> Compressed:
     """The matrix of these rows, whose keys are among the `columns`."""
     places = {key: place for place, key in enumerate(columns)}
@@ -69,6 +86,15 @@ def of_rows(rows: Sequence[Mapping[Any, float]], columns: Collection[Any]) -> Co
     order = np.argsort(column_indices, kind="stable")
     starts = np.searchsorted(column_indices[order], np.arange(len(columns) + 1)).astype(np.uintp)
     return Compressed(len(rows), starts, row_indices[order], values[order])
+
+
+def of_products(products: Mapping[tuple[Any, Any], float], columns: Collection[Any]) -> Compressed:
+    """The Q of the sum of `coefficient * first * second`, whose factors are among the `columns`."""
+    rows: dict[Any, dict[Any, float]] = {column: {} for column in columns}
+    for (first, second), value in products.items():
+        for row, column in ((first, second), (second, first)):
+            rows[row][column] = rows[row].get(column, 0.0) + value
+    return of_rows(list(rows.values()), columns)
 
 
 def row_count(matrix: Part) -> int:

@@ -20,7 +20,8 @@ from omega_lp._solution import Basis, Residuals, Solution
 
 Entries = Mapping[Key, float] | ArrayLike
 
-_PICKLE_VERSION = 1
+# Version 2 has a quadratic objective. A linear model is still written as version 1, which older releases open.
+_PICKLE_VERSION = 2
 
 # It is held for a change that takes several steps, and for a copy. Whatever reads several parts reads them from a copy.
 # All models share it, so that a fork can wait until none is half changed.
@@ -34,6 +35,9 @@ class Model:
 
     `a` is anything that NumPy makes a matrix of, or a SciPy sparse matrix, and the model keeps a copy. A bound is one
     number for all or one for each; None, or a size of 1e20 or more, is no bound.
+
+    With `quadratic`, a symmetric matrix Q of the same kinds as `a`, the objective gains x'Qx / 2. Q must be positive
+    semidefinite to minimise and negative semidefinite to maximise, or a solve raises ValueError.
 
     The arrays that the model gives are read-only copies. To change one, assign to it whole, or use a `set_` method,
     which takes a row or a column by its place or its name. A change that is refused changes nothing.
@@ -55,6 +59,7 @@ class Model:
         lower: Any = 0.0,
         upper: Any = None,
         *,
+        quadratic: Any = None,
         sense: str = "minimize",
         constant: float = 0.0,
         name: str = "",
@@ -67,6 +72,7 @@ class Model:
         self._model = _matrix.assemble(costs, {"a": matrix}, row_bounds, _bounds("", lower, upper, len(costs)))
         self._rows = Labels("row", self.shape[0])
         self._columns = Labels("column", self.shape[1])
+        self.set_quadratic(quadratic)
         self.sense = sense
         self.constant = constant
         self.name = name
@@ -260,16 +266,28 @@ class Model:
 
     def matrix(self, sparse: bool = False) -> Any:
         """A copy of `a`, as a NumPy array or as SciPy's csc_array."""
-        model = self._model.copy()
-        entries = _matrix.of_model(model)
-        if sparse:
-            from scipy.sparse import csc_array
+        return _matrix.for_user(_matrix.of_model(self._model.copy()), sparse)
 
-            parts = entries.values, entries.indices.astype(np.intp), entries.starts.astype(np.intp)
-            return csc_array(parts, shape=model.shape)
-        a = np.zeros(model.shape, order="F")
-        a[entries.indices, entries.entry_columns()] = entries.values
-        return a
+    @property
+    def is_quadratic(self) -> bool:
+        """Whether the objective has a quadratic part."""
+        return self._model.is_quadratic
+
+    def quadratic_matrix(self, sparse: bool = False) -> Any:
+        """A copy of Q, as `matrix` gives `a`. It is zero for a linear objective."""
+        return _matrix.for_user(_matrix.of_quadratic(self._model.copy()), sparse)
+
+    def set_quadratic(self, quadratic: Any) -> None:
+        """Changes Q. None makes the objective linear."""
+        if quadratic is None:
+            self._model.set_quadratic(None)
+            return
+        n = self.shape[1]
+        matrix = _matrix.part("quadratic", quadratic, n)
+        if _matrix.row_count(matrix) != n:
+            raise ValueError(f"quadratic must be square, with {n} rows, and has {_matrix.row_count(matrix)}")
+        _matrix.require_finite("quadratic", matrix)
+        self._model.set_quadratic(matrix)
 
     # One row or column at a time.
 
@@ -383,7 +401,8 @@ class Model:
 
     def __repr__(self) -> str:
         (m, n), title = self.shape, f"Model {self.name}".rstrip()
-        return f"<{title}: {self.sense}, {m} rows, {n} columns, {self.nonzero_count} nonzeros>"
+        kind = ", quadratic" if self.is_quadratic else ""
+        return f"<{title}: {self.sense}{kind}, {m} rows, {n} columns, {self.nonzero_count} nonzeros>"
 
     def __getstate__(self) -> dict[str, Any]:
         parts = ["c", "row_lower", "row_upper", "lower", "upper", "sense", "constant", "name"]
@@ -391,7 +410,10 @@ class Model:
         arguments = {part: getattr(model, part) for part in parts}
         arguments |= {"column_names": model._columns.given, "row_names": model._rows.given}
         arguments["a"] = _matrix.of_model(model._model)
-        state = {"version": _PICKLE_VERSION, "arguments": arguments, "integer_columns": model.integer_columns}
+        state = {"version": 1, "arguments": arguments, "integer_columns": model.integer_columns}
+        if model.is_quadratic:
+            state["version"] = _PICKLE_VERSION
+            arguments["quadratic"] = _matrix.of_quadratic(model._model)
         if model._columns.serials or model._rows.serials:
             state["serials"] = model._columns.serials, model._rows.serials
         return state

@@ -1,8 +1,8 @@
 //! Between NumPy's arrays and the library's.
 
-use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
 use omega_lp::backend::{from_ndarray, to_ndarray};
-use omega_lp::{Coefficients, MatRef};
+use omega_lp::{Coefficients, Column, MatRef};
 use pyo3::prelude::*;
 
 /// A contiguous vector that Python lends.
@@ -49,5 +49,29 @@ impl Part<'_> {
                 values: values.as_slice()?,
             },
         })
+    }
+}
+
+/// The starts, indices and values of compressed columns.
+pub(crate) type CompressedOut<'py> = (VectorOut<'py, usize>, VectorOut<'py, u32>, VectorOut<'py>);
+
+/// Gathers entries that come column by column.
+#[derive(Default)]
+pub(crate) struct Compressor {
+    starts: Vec<usize>,
+    indices: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl Compressor {
+    pub(crate) fn push(&mut self, row: usize, column: Column, value: f64) {
+        self.starts.resize(column.index() + 1, self.values.len());
+        self.indices.push(row as u32);
+        self.values.push(value);
+    }
+
+    pub(crate) fn finish(mut self, py: Python<'_>, columns: usize) -> CompressedOut<'_> {
+        self.starts.resize(columns + 1, self.values.len());
+        (self.starts.into_pyarray(py), self.indices.into_pyarray(py), self.values.into_pyarray(py))
     }
 }

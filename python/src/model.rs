@@ -7,7 +7,7 @@ use numpy::{IntoPyArray, PyArray1};
 use omega_lp::{Column, Row, Sense, Solver, WarmSolver};
 use pyo3::prelude::*;
 
-use crate::arrays::{Part, VectorIn, VectorOut};
+use crate::arrays::{CompressedOut, Compressor, Part, VectorIn, VectorOut};
 use crate::error::invalid;
 use crate::solution::{self, Codes};
 
@@ -122,19 +122,35 @@ impl Model {
     }
 
     /// The starts, indices and values of the compressed columns.
-    fn compressed<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> PyResult<(VectorOut<'py, usize>, VectorOut<'py, u32>, VectorOut<'py>)> {
-        let (mut starts, mut indices, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        let visited = self.0.model().for_each_coefficient(|row, column, value| {
-            starts.resize(column.index() + 1, values.len());
-            indices.push(row.index() as u32);
-            values.push(value);
-        });
-        visited.map_err(invalid)?;
-        starts.resize(self.0.model().column_count() + 1, values.len());
-        Ok((starts.into_pyarray(py), indices.into_pyarray(py), values.into_pyarray(py)))
+    fn compressed<'py>(&self, py: Python<'py>) -> PyResult<CompressedOut<'py>> {
+        let model = self.0.model();
+        let mut entries = Compressor::default();
+        model
+            .for_each_coefficient(|row, column, value| entries.push(row.index(), column, value))
+            .map_err(invalid)?;
+        Ok(entries.finish(py, model.column_count()))
+    }
+
+    /// The same for Q.
+    fn compressed_quadratic<'py>(&self, py: Python<'py>) -> CompressedOut<'py> {
+        let model = self.0.model();
+        let mut entries = Compressor::default();
+        for (row, column, value) in model.quadratic_entries() {
+            entries.push(row.index(), column, value);
+        }
+        entries.finish(py, model.column_count())
+    }
+
+    #[getter]
+    fn is_quadratic(&self) -> bool {
+        self.0.model().is_quadratic()
+    }
+
+    fn set_quadratic(&mut self, q: Option<Part<'_>>) -> PyResult<()> {
+        match q {
+            Some(q) => self.0.set_quadratic(q.coefficients()?).map_err(invalid),
+            None => self.0.set_quadratic_terms([]).map_err(invalid),
+        }
     }
 
     fn set_costs(&mut self, costs: VectorIn<'_>) -> PyResult<()> {

@@ -35,9 +35,10 @@ pub(crate) fn solve<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let py = model.py();
     let Model(warm) = &mut *model;
-    let begins_series = is_series && options.vertex;
+    let is_quadratic = warm.model().is_quadratic();
+    let begins_series = is_series && options.vertex && !is_quadratic;
     let solver = options.apply(backend.solver.clone())?;
-    let entries = warm.model().nonzero_count();
+    let entries = warm.model().nonzero_count() + warm.model().quadratic_entries().take(SMALL).count();
     let watch = Watch::new(callback, wants_values);
     let watched = |run: &mut (dyn FnMut(&mut dyn Observer) -> Result<Solution, SolveError> + Send)| {
         watched(py, entries, backend, watch, run)
@@ -52,6 +53,11 @@ pub(crate) fn solve<'py>(
         Some(StartIn::Point(values, duals)) => {
             let start = Start::Point { values: values.as_slice()?, duals: duals.as_slice()? };
             watched(&mut |observer| solver.solve_from_observed(warm.model(), start, observer))?
+        }
+        // Unlike a warm solver, this warns that the basis is not used.
+        Some(StartIn::Basis(codes)) if is_quadratic => {
+            let basis = solution::decode(codes);
+            watched(&mut |observer| solver.solve_from_observed(warm.model(), &basis, observer))?
         }
         Some(StartIn::Basis(codes)) => {
             warm.set_solver(solver);
