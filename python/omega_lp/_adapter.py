@@ -12,14 +12,14 @@ DEFAULT_TOLERANCE = 1e-8
 def refusal(unfit_part: str) -> str:
     """Why a model with this part, such as "integer variables", cannot be taken."""
     return (
-        f"omega-lp solves only linear programs with continuous variables, and this model has {unfit_part}. "
-        "It may well have a solution: choose another solver for it."
+        "omega-lp solves only linear programs, and those with a convex quadratic objective, in continuous variables. "
+        f"This model has {unfit_part}. It may well have a solution: choose another solver for it."
     )
 
 
-def solve_options(given: Mapping[str, Any], **from_host: Any) -> dict[str, Any]:
-    """The user's own options win over the host's settings. The default is a vertex, as the hosts' solvers give."""
-    return {"vertex": True, **from_host, **given}
+def solve_options(given: Mapping[str, Any], is_quadratic: bool = False, **from_host: Any) -> dict[str, Any]:
+    """The user's own options win over the host's settings. A linear program gets a vertex, as the hosts expect."""
+    return {"vertex": not is_quadratic, **from_host, **given}
 
 
 def has_feasible_point(solution: Solution, options: Mapping[str, Any]) -> bool:

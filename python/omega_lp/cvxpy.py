@@ -10,13 +10,14 @@
 
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import numpy as np
 from cvxpy import settings
 from cvxpy.atoms.affine.affine_atom import AffAtom
+from cvxpy.constraints import SOC
 from cvxpy.error import SolverError
 from cvxpy.expressions.expression import Expression
 from cvxpy.reductions.solution import Solution as CvxpySolution
@@ -24,7 +25,7 @@ from cvxpy.reductions.solution import failure_solution
 from cvxpy.reductions.solvers import defines, utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
-from omega_lp import _adapter
+from omega_lp import _adapter, _cones
 from omega_lp._arguments import Floats
 from omega_lp._model import Model
 from omega_lp._options import Options
@@ -65,8 +66,15 @@ class _LastSolve(NamedTuple):
     basis: Basis
 
 
+class _Solved(NamedTuple):
+    """What goes from a solve to `invert`."""
+
+    solution: Solution
+    norms: list[_cones.SquaredNorm]
+
+
 class OmegaLP(ConicSolver):
-    """Solves CVXPY's linear programs, as in `problem.solve(solver=OmegaLP())`.
+    """Solves CVXPY's linear and quadratic programs, as in `problem.solve(solver=OmegaLP())`.
 
     It takes the keywords of Options, and so does `problem.solve`, but for `method`, which CVXPY keeps for itself. With
     `vertex=True`, a problem that is solved again starts from its last basis and factors unless `warm_start=False`. The
@@ -74,6 +82,8 @@ class OmegaLP(ConicSolver):
     """
 
     MIP_CAPABLE = False
+    # A cone is taken only where it states a sum of squares in the objective.
+    SUPPORTED_CONSTRAINTS = (*ConicSolver.SUPPORTED_CONSTRAINTS, SOC)
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
@@ -89,12 +99,16 @@ class OmegaLP(ConicSolver):
 
     def can_solve(self, problem_form: Any) -> bool:
         """CVXPY asks this just before it compiles a problem. Its own error would not say why we cannot."""
-        if not super().can_solve(problem_form):
+        has_other_cone = SOC in problem_form.cones() and not problem_form.has_quadratic_objective()
+        if has_other_cone or not super().can_solve(problem_form):
             raise self._refusal(_unfit_part(problem_form))
         # A private name of CVXPY's.
         problem = problem_form._problem
         is_affine = all(issubclass(atom, AffAtom) for atom in problem.atoms())
         _HAS_PLAIN_BOUNDS.set(is_affine and all(map(_has_plain_bounds, problem.variables())))
+        return True
+
+    def supports_quad_obj(self) -> bool:
         return True
 
     def _refusal(self, unfit_part: str) -> Exception:
@@ -133,17 +147,21 @@ class OmegaLP(ConicSolver):
         verbose: bool,
         solver_opts: dict[str, Any],
         solver_cache: dict[str, Any] | None = None,
-    ) -> Solution:
-        """Solves Ax + s = b, where s is zero in the first rows and non-negative in the others."""
+    ) -> Any:
+        """Solves Ax + s = b, where s is zero in the first rows, non-negative in the next, and in cones in the rest."""
         b = data[settings.B]
         row_lower = np.where(np.arange(len(b)) < data[self.DIMS].zero, b, -np.inf)
         lower, upper = data[settings.LOWER_BOUNDS], data[settings.UPPER_BOUNDS]
         a = data[settings.A].tocsc()
+        p = ((data[settings.P] + data[settings.P].T) / 2).tocsc() if settings.P in data else None
+        conic = _cones.Conic(data[settings.C], p, a, row_lower, b, lower, upper, data[self.DIMS].soc)
+        if (norms := _cones.squared_norms(conic)) is None:
+            raise self._refusal(_needs_cones([SOC]))
 
         cache = {} if solver_cache is None else solver_cache
         # A model that is half edited when an error comes must not stay there.
         last = cache.pop(self.name(), None)
-        if not warm_start or not isinstance(last, _LastSolve):
+        if not warm_start or p is not None or not isinstance(last, _LastSolve):
             last = None
         if last is not None and _follow_entries(last, a):
             model = last.model
@@ -151,7 +169,7 @@ class OmegaLP(ConicSolver):
             model.row_lower, model.row_upper = row_lower, b
             model.lower, model.upper = lower, upper
         else:
-            model = Model(data[settings.C], a, row_lower, b, lower, upper)
+            model = _cones.as_model(conic, norms)
 
         basis = None if last is None else last.basis
         options: dict[str, Any] = {"verbose": verbose, "start": basis} | self._options | solver_opts
@@ -160,10 +178,11 @@ class OmegaLP(ConicSolver):
         solution = model._run(warm_start, **options)
         if (basis := solution.basis or basis) is not None:
             cache[self.name()] = _LastSolve(model, a.copy(), basis)
-        return solution
+        return _Solved(solution, norms) if norms else solution
 
-    def invert(self, solution: Solution, inverse_data: Any) -> Any:
+    def invert(self, solved: Solution | _Solved, inverse_data: Any) -> Any:
         """The solution in CVXPY's terms."""
+        solution, norms = solved if isinstance(solved, _Solved) else (solved, [])
         status = _STATUSES[solution.status]
         statistics = {
             settings.SOLVE_TIME: solution.seconds,
@@ -172,16 +191,17 @@ class OmegaLP(ConicSolver):
         }
         if status in settings.SOLUTION_PRESENT:
             objective = solution.objective + inverse_data[settings.OFFSET]
-            values = {inverse_data[self.VAR_ID]: solution.values}
-            return CvxpySolution(status, objective, values, self._duals(solution.duals, inverse_data), statistics)
+            values = {inverse_data[self.VAR_ID]: _cones.restore_values(solution.values, norms)}
+            duals = self._duals(_cones.restore_duals(0.0 - solution.duals, norms), inverse_data)
+            return CvxpySolution(status, objective, values, duals, statistics)
         failure = failure_solution(status, statistics)
         if solution.status == "infeasible" and solution.certificate and solution.certificate.ray is not None:
-            failure.dual_vars = self._duals(solution.certificate.ray, inverse_data)
+            failure.dual_vars = self._duals(0.0 - solution.certificate.ray, inverse_data)
         return failure
 
     def _duals(self, multipliers: Floats, inverse_data: Any) -> Any:
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
-        return utilities.get_dual_values(0.0 - multipliers, utilities.extract_dual_value, constraints)
+        return utilities.get_dual_values(multipliers, utilities.extract_dual_value, constraints)
 
 
 class _Registered(OmegaLP):
@@ -225,10 +245,11 @@ def register() -> str:
 def _unfit_part(problem_form: Any) -> str:
     if problem_form.is_mixed_integer():
         return "integer variables"
-    if problem_form.has_quadratic_objective():
-        return "a quadratic objective"
-    cones = sorted(cone.__name__ for cone in problem_form.cones() - set(OmegaLP.SUPPORTED_CONSTRAINTS))
-    return f"nonlinear terms, which need the cones {', '.join(cones)}"
+    return _needs_cones(problem_form.cones(quad_obj=True) - set(ConicSolver.SUPPORTED_CONSTRAINTS))
+
+
+def _needs_cones(cones: Iterable[type]) -> str:
+    return f"nonlinear terms, which need the cones {', '.join(sorted(cone.__name__ for cone in cones))}"
 
 
 def _follow_entries(last: _LastSolve, a: Any) -> bool:

@@ -40,9 +40,27 @@ def test_the_returned_name_reaches_other_processes():
     assert_allclose(scores, cross_val_score(model, RETURNS, cv=2))
 
 
-def test_a_quadratic_model_says_why_it_is_refused():
-    with pytest.raises(ValueError, match="only linear programs"):
-        MeanRisk(solver=omega_lp.cvxpy.register()).fit(RETURNS)
+QUADRATIC = [
+    {},
+    {"objective_function": ObjectiveFunction.MAXIMIZE_UTILITY, "risk_aversion": 5},
+    {"objective_function": ObjectiveFunction.MAXIMIZE_RATIO},
+    {"min_weights": -1, "min_return": 0.0015},
+    {"risk_measure": RiskMeasure.SEMI_VARIANCE},
+    {"risk_measure": RiskMeasure.CVAR, "l2_coef": 0.01},
+]
+
+
+@pytest.mark.parametrize("settings", QUADRATIC, ids=str)
+def test_quadratic_weights_are_clarabels(settings):
+    ours = MeanRisk(**settings, solver=omega_lp.cvxpy.register()).fit(RETURNS)
+    theirs = MeanRisk(**settings, solver_params={"tol_gap_abs": 1e-12, "tol_gap_rel": 1e-12}).fit(RETURNS)
+    assert_allclose(ours.weights_, theirs.weights_, atol=1e-5)
+
+
+@pytest.mark.parametrize("settings", [{"max_variance": 1.0}, {"risk_measure": RiskMeasure.STANDARD_DEVIATION}], ids=str)
+def test_a_conic_model_says_why_it_is_refused(settings):
+    with pytest.raises(ValueError, match="cones SOC"):
+        MeanRisk(**settings, solver=omega_lp.cvxpy.register()).fit(RETURNS)
 
 
 def test_riskfolio_cannot_take_a_refusal_for_infeasibility():
