@@ -11,7 +11,8 @@ from pyomo.contrib.solver.common.util import IncompatibleModelError
 from pyomo.core import Block, Constraint, Objective, Suffix, maximize
 from pyomo.core.base.block import BlockData
 from pyomo.repn.linear import LinearRepnVisitor
-from pyomo.repn.util import VarRecorder, categorize_valid_components
+from pyomo.repn.quadratic import QuadraticRepnVisitor
+from pyomo.repn.util import OrderedVarRecorder, categorize_valid_components
 
 from omega_lp import _adapter, _matrix
 from omega_lp._model import Model
@@ -26,10 +27,11 @@ class Compiled(NamedTuple):
     has_objective: bool
 
 
-class _UsedVariables(VarRecorder):
+class _UsedVariables(OrderedVarRecorder):
     """Pyomo's own recorder would add the unused entries of an indexed variable too."""
 
     def add(self, variable: Any) -> None:
+        self.var_order[id(variable)] = len(self.var_order)
         self.var_map[id(variable)] = variable
 
 
@@ -40,13 +42,17 @@ def compile_model(block: Any) -> Compiled:
     if len(objectives) > 1:
         raise _refusal(f"{len(objectives)} active objectives")
     constraints = list(block.component_data_objects(Constraint, active=True))
-    visitor = LinearRepnVisitor({}, var_recorder=_UsedVariables({}, None))
+    recorder = _UsedVariables({}, {}, None)
+    visitor = LinearRepnVisitor({}, var_recorder=recorder)
+    quadratic_visitor = QuadraticRepnVisitor({}, var_recorder=recorder)
 
-    objective = _linear_form(visitor, objectives[0].expr, objectives[0]) if objectives else visitor.Result()
+    objective = (
+        _form(quadratic_visitor, objectives[0].expr, objectives[0]) if objectives else quadratic_visitor.Result()
+    )
     rows, row_lower, row_upper = [], [], []
     for constraint in constraints:
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-        form = _linear_form(visitor, body, constraint)
+        form = _form(visitor, body, constraint)
         # Of a constraint whose variables are all fixed, the solver sees no terms to measure a rounding error by.
         room = 0.0 if form.linear else _adapter.DEFAULT_TOLERANCE * (1 + abs(form.constant))
         rows.append(form.linear)
@@ -65,6 +71,7 @@ def compile_model(block: Any) -> Compiled:
         row_upper,
         [lower for lower, _ in bounds],
         [upper for _, upper in bounds],
+        quadratic=_matrix.of_products(objective.quadratic, visitor.var_map) if objective.quadratic else None,
         sense="maximize" if objectives and objectives[0].sense == maximize else "minimize",
         constant=objective.constant,
     )
@@ -79,7 +86,7 @@ def _require_plain(block: Any) -> None:
         raise _refusal(f"an active {next(iter(unknown)).__name__}")
 
 
-def _linear_form(visitor: Any, expression: Any, owner: Any) -> Any:
+def _form(visitor: Any, expression: Any, owner: Any) -> Any:
     form = visitor.walk_expression(expression)
     if form.nonlinear is not None:
         raise _refusal(f"nonlinear terms in {owner.name}")

@@ -1,4 +1,4 @@
-"""The linear expression of an optlang constraint or objective."""
+"""The expression of an optlang constraint or objective."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -7,11 +7,15 @@ from optlang import interface, symbolics
 
 from omega_lp import _adapter, _arguments
 
+Products = dict[tuple[Any, Any], float]
 
-class LinearExpression(interface.OptimizationExpression):
+
+class Expression(interface.OptimizationExpression):
     """It is kept as its coefficients. SymPy is slow, so the symbolic form is made again only when it is asked for."""
 
+    _may_be_quadratic = False
     _coefficients: dict[Any, float]
+    _products: Products
     _constant: float
     _symbolic: Any
 
@@ -20,6 +24,7 @@ class LinearExpression(interface.OptimizationExpression):
     def _expression(self) -> Any:
         if self._symbolic is None:
             terms = [symbolics.mul((symbolics.Real(value), variable)) for variable, value in self._coefficients.items()]
+            terms += [symbolics.mul((symbolics.Real(value), *pair)) for pair, value in self._products.items()]
             if self._constant != 0:
                 terms.append(symbolics.Real(self._constant))
             self._symbolic = symbolics.add(terms)
@@ -27,16 +32,22 @@ class LinearExpression(interface.OptimizationExpression):
 
     @_expression.setter
     def _expression(self, expression: Any) -> None:
-        coefficients, self._constant = _parse(expression)
+        coefficients, self._products, self._constant = _parse(expression, self._may_be_quadratic)
         if self.problem is not None:
             self.set_linear_coefficients(dict.fromkeys(self._coefficients, 0.0) | coefficients)
+            self._send_products()
             self._send_constant()
         self._coefficients, self._symbolic = coefficients, expression
 
     @property
     def is_Linear(self) -> bool:
-        """Any other expression is refused."""
-        return True
+        """Whether it has no products of variables."""
+        return not self._products
+
+    @property
+    def is_Quadratic(self) -> bool:
+        """Any higher term is refused."""
+        return bool(self._products)
 
     def set_linear_coefficients(self, coefficients: Mapping[Any, Any]) -> None:
         """Changes the coefficients of these variables, and leaves the others."""
@@ -60,6 +71,9 @@ class LinearExpression(interface.OptimizationExpression):
         for variable in [variable for variable in self._coefficients if variable in variables]:
             del self._coefficients[variable]
             self._symbolic = None
+        for pair in [pair for pair in self._products if not variables.isdisjoint(pair)]:
+            del self._products[pair]
+            self._symbolic = None
 
     def _require_model(self) -> None:
         if self.problem is None:
@@ -70,27 +84,44 @@ class LinearExpression(interface.OptimizationExpression):
         """Puts one coefficient into the model's matrix or costs."""
         raise NotImplementedError
 
+    def _send_products(self) -> None:
+        """Puts the products, which only an objective has, into the model."""
+
     def _send_constant(self) -> None:
         """Puts the constant into the model's bounds or objective."""
         raise NotImplementedError
 
 
-def _parse(expression: Any) -> tuple[dict[Any, float], float]:
-    """The coefficients, and the constant."""
+def _parse(expression: Any, may_be_quadratic: bool) -> tuple[dict[Any, float], Products, float]:
+    """The coefficients, the products, and the constant."""
     terms = expression.as_coefficients_dict()
     # Expanding takes far longer than the rest, and few expressions need it.
     if not all(map(_is_linear, terms)):
-        terms = expression.expand().as_coefficients_dict()
-    coefficients, constant = {}, 0.0
+        # SymPy expands a square only if its exponent is whole.
+        terms = expression.xreplace({symbolics.Real(2.0): symbolics.Integer(2)}).expand().as_coefficients_dict()
+    coefficients, products, constant = {}, {}, 0.0
     for term, factor in terms.items():
-        if not _is_linear(term):
-            raise ValueError(_adapter.refusal(f"the nonlinear term {term}"))
         value = _arguments.finite_number("each coefficient", float(factor))
-        if not isinstance(term, interface.Variable):
+        if isinstance(term, interface.Variable):
+            if value != 0:
+                coefficients[term] = value
+        elif _is_linear(term):
             constant += value * float(term)
-        elif value != 0:
-            coefficients[term] = value
-    return coefficients, constant
+        elif may_be_quadratic and (pair := _factors(term)) is not None:
+            products[pair] = value
+        else:
+            raise ValueError(_adapter.refusal(f"the nonlinear term {term}"))
+    return coefficients, products, constant
+
+
+def _factors(term: Any) -> tuple[Any, Any] | None:
+    """The two variables of a square or a product."""
+    factors: tuple[Any, ...] = term.args if term.is_Mul else ()
+    if term.is_Pow and term.args[1] == 2:
+        factors = (term.args[0], term.args[0])
+    if len(factors) == 2 and all(isinstance(factor, interface.Variable) for factor in factors):
+        return factors[0], factors[1]
+    return None
 
 
 def _is_linear(term: Any) -> bool:

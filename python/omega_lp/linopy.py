@@ -36,16 +36,17 @@ _CONDITIONS = {
 def solve(model: Any, **options: Any) -> tuple[str, str]:
     """Stands in for `model.solve()`: it gives the model its solution and duals, and returns the status and condition.
 
-    It takes the keywords of Options, but `vertex` is True by default. The status is "ok" if a feasible point was put
-    into the model, and "warning" if none was found. A model that is not a linear program is a ValueError.
+    It takes the keywords of Options, but a linear program gets a vertex by default. The status is "ok" if a feasible
+    point was put into the model, and "warning" if none was found. A model that omega-lp cannot take is a ValueError.
     """
-    _require_linear(model)
+    _require_continuous(model)
     # As linopy does for every solver.
     model.constraints.sanitize_zeros()
     model.constraints.sanitize_infinities()
     matrices = model.matrices
-    options = _adapter.solve_options(options)
-    solution = _model(matrices, model.objective.sense).solve(**options)
+    ours = _model(matrices, model.objective.sense)
+    options = _adapter.solve_options(options, ours.is_quadratic)
+    solution = ours.solve(**options)
     _adapter.pass_on_warnings(solution)
 
     status, answer = SolverStatus.warning, None
@@ -97,9 +98,8 @@ class _SolvedHere(linopy.Model):
         return solve(self, **{"verbose": log_to_console} | options)
 
 
-def _require_linear(model: Any) -> None:
+def _require_continuous(model: Any) -> None:
     unfit_parts = {
-        "a quadratic objective": model.is_quadratic,
         "integer variables": len(model.integers) or len(model.binaries),
         "semi-continuous variables": len(model.semi_continuous),
         "special ordered sets": len(model.variables.sos),
@@ -118,6 +118,7 @@ def _model(matrices: Any, sense: str) -> Model:
         np.where(matrices.sense == ">", np.inf, matrices.b),
         matrices.lb,
         matrices.ub,
+        quadratic=matrices.Q,
         sense="maximize" if sense == "max" else "minimize",
     )
 

@@ -28,7 +28,7 @@ import omega_lp
 from omega_lp import _adapter, _arguments, _matrix
 from omega_lp._arguments import Floats
 from omega_lp._labels import Key
-from omega_lp._symbolic import LinearExpression
+from omega_lp._symbolic import Expression
 
 __all__ = ["Configuration", "Constraint", "Model", "Objective", "Variable"]
 
@@ -70,7 +70,7 @@ class Variable(interface.Variable):
         return None if self.problem is None else self.problem._column_results.dual(self.problem._column(self))
 
 
-class Constraint(LinearExpression, interface.Constraint):
+class Constraint(Expression, interface.Constraint):
     """A row."""
 
     _INDICATOR_CONSTRAINT_SUPPORT = False
@@ -115,8 +115,10 @@ class Constraint(LinearExpression, interface.Constraint):
             self.problem.problem.set_row_bounds(self.problem._row(self), *self._row_bounds())
 
 
-class Objective(LinearExpression, interface.Objective):
-    """A linear objective."""
+class Objective(Expression, interface.Objective):
+    """A linear or convex quadratic objective."""
+
+    _may_be_quadratic = True
 
     @property
     def value(self) -> float | None:
@@ -126,6 +128,11 @@ class Objective(LinearExpression, interface.Objective):
 
     def _send_coefficient(self, variable: Variable, value: float) -> None:
         self.problem.problem.set_cost(self.problem._column(variable), value)
+
+    def _send_products(self) -> None:
+        model = self.problem
+        model._adopt({variable for pair in self._products for variable in pair})
+        model.problem.set_quadratic(_matrix.of_products(self._products, model._variables) if self._products else None)
 
     def _send_constant(self) -> None:
         self.problem.problem.constant = self._constant
@@ -177,9 +184,10 @@ class Configuration(interface.MathematicalProgrammingConfiguration):
         values = dict.fromkeys(["feasibility", "integrality", "optimality"], _adapter.DEFAULT_TOLERANCE)
         return {name: (partial(values.get, name), partial(values.__setitem__, name)) for name in values}
 
-    def _solve_options(self) -> dict[str, Any]:
+    def _solve_options(self, is_quadratic: bool) -> dict[str, Any]:
         return _adapter.solve_options(
             self.options,
+            is_quadratic,
             verbose=self.verbosity >= 2,
             time_limit=self.timeout,
             presolve=bool(self.presolve),
@@ -205,7 +213,7 @@ class _Results(NamedTuple):
 
 
 class Model(interface.Model):
-    """A linear program. `Model(problem=omega_lp.read(path))` takes over a model of omega-lp's own."""
+    """A linear or quadratic program. `Model(problem=omega_lp.read(path))` takes over a model of omega-lp's own."""
 
     problem: omega_lp.Model
     """Its columns and rows are the variables and constraints, in their order."""
@@ -233,6 +241,7 @@ class Model(interface.Model):
         self._objective = objective
         objective.problem = self
         objective.set_linear_coefficients(objective._coefficients.copy())
+        objective._send_products()
         objective._send_constant()
 
     @property
@@ -242,12 +251,15 @@ class Model(interface.Model):
         return bool(self._integer_variables)
 
     def optimize(self) -> str:
-        """Solves the model from the last basis, and returns the status."""
+        """Solves the model, from the last basis if it is linear, and returns the status."""
         if self.is_integer:
             raise SolverError(_adapter.refusal("integer variables"))
         self.problem.sense = _SENSES[self._objective.direction]
-        solution = self.problem.solve(start=self._start, **self.configuration._solve_options())
-        self.solution = self._start = solution
+        is_quadratic = self.problem.is_quadratic
+        start = None if is_quadratic else self._start
+        solution = self.solution = self.problem.solve(start=start, **self.configuration._solve_options(is_quadratic))
+        if not is_quadratic:
+            self._start = solution
         self._column_results = _Results(solution.values, solution.reduced_costs)
         self._row_results = _Results(solution.activities, solution.duals)
         self._status = _STATUSES[solution.status]
@@ -327,6 +339,11 @@ class Model(interface.Model):
         self._add_constraints(constraints)
         self.objective = Objective(problem.constant, direction=problem.sense[:3])
         self.objective.set_linear_coefficients(dict(zip(variables, problem.c.tolist(), strict=True)))
+        q = _matrix.of_quadratic(problem._model)
+        for row, column, value in zip(q.indices.tolist(), q.entry_columns().tolist(), q.values.tolist(), strict=True):
+            if row <= column:
+                self._objective._products[variables[row], variables[column]] = value / 2 if row == column else value
+        self._objective._send_products()
 
     def _column(self, variable: Variable) -> int:
         return self._variables._indices[variable.name]

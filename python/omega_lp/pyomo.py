@@ -46,12 +46,12 @@ _CONDITIONS = {
 }
 
 
-@SolverFactory.register("omega_lp", doc="omega-lp, for linear programs with continuous variables")
+@SolverFactory.register("omega_lp", doc="omega-lp, for linear and quadratic programs with continuous variables")
 class OmegaLP(SolverBase):
-    """Solves Pyomo's linear programs, and fills the suffixes `dual` and `rc`.
+    """Solves Pyomo's linear and quadratic programs, and fills the suffixes `dual` and `rc`.
 
-    `solver_options`, or the older interface's `options`, takes the keywords of Options, but `vertex` is True by
-    default. In the newer interface, the whole Solution is in `results.extra_info.solution`.
+    `solver_options`, or the older interface's `options`, takes the keywords of Options, but a linear program gets a
+    vertex by default. In the newer interface, the whole Solution is in `results.extra_info.solution`.
     """
 
     CONFIG = SolverConfig()
@@ -69,14 +69,15 @@ class OmegaLP(SolverBase):
         if config.timer is None:
             config.timer = HierarchicalTimer()
         StaleFlagManager.mark_all_as_stale()
+        with _timed(config.timer, "compile"):
+            compiled = compile_model(model)
         options = _adapter.solve_options(
             config.solver_options.value(),
+            compiled.model.is_quadratic,
             verbose=bool(config.tee),
             time_limit=config.time_limit,
             threads=config.threads or None,
         )
-        with _timed(config.timer, "compile"):
-            compiled = compile_model(model)
         with _timed(config.timer, "solve"):
             solution, log = _solve_with_log(compiled.model, options, config.tee)
         _adapter.pass_on_warnings(solution)

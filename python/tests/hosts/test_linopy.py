@@ -53,8 +53,19 @@ def test_a_model_without_constraints():
     assert (solve(model), model.objective.value) == (("ok", "optimal"), 8)
 
 
+@pytest.mark.filterwarnings("error:omega-lp")
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_quadratic_objective(sign):
+    model = linopy.Model()
+    x, y = model.add_variables(name="x"), model.add_variables(lower=0, name="y")
+    total = model.add_constraints(x + y >= 3)
+    model.add_objective(sign * (x * x + x * y + 2 * y * y - x), sense="min" if sign > 0 else "max")
+    assert solve(model) == ("ok", "optimal")
+    found = float(x.solution), float(y.solution), float(total.dual), model.objective.value
+    assert found == pytest.approx((2.5, 0.5, 4.5 * sign, 5.5 * sign), abs=1e-6)
+
+
 UNFIT = {
-    "quadratic": lambda model, x: model.add_objective(x * x, overwrite=True),
     "integer": lambda model, x: model.add_variables(binary=True),
     "semi-continuous": lambda model, x: model.add_variables(1, 2, semi_continuous=True),
     "special ordered": lambda model, x: model.add_sos_constraints(x, 1, "column"),

@@ -175,9 +175,32 @@ def test_a_model_of_the_matrix_interface_brings_no_time_limit(cell):
     assert Model.clone(theirs).optimize() == "optimal"
 
 
+@pytest.mark.filterwarnings("error:omega-lp")
+def test_a_quadratic_objective():
+    x, y, z = Variable("x"), Variable("y", lb=0), Variable("z")
+    model = Model(objective=Objective(x + 2 * y, direction="min"))
+    model.add(Constraint(x + y, lb=3, name="total"))
+    assert model.optimize() == "optimal"
+    model.objective = Objective(x**2 + x * y + 2 * y**2 - x, direction="min")
+    model.objective += (z - 1) ** 2.0
+    assert model.objective.is_Quadratic and not model.objective.is_Linear
+    copies = pickle.loads(pickle.dumps(model)), Model.from_lp(model.to_lp()), Model.clone(model)
+    for each in (model, *copies):
+        assert each.optimize() == "optimal"
+        assert dict(each.primal_values) == pytest.approx({"x": 2.5, "y": 0.5, "z": 1}, abs=1e-6)
+        assert (each.objective.value, each.constraints.total.dual) == pytest.approx((5.5, 4.5), abs=1e-6)
+    model.remove(y)
+    assert (model.optimize(), model.objective.value) == ("optimal", pytest.approx(6))
+    assert model.objective.variables == {x, z}
+    model.objective = Objective(x, direction="min")
+    assert (model.optimize(), model.objective.value) == ("optimal", 3)
+
+
 def test_what_cannot_be_solved_is_named(plan):
     with pytest.raises(ValueError, match="nonlinear term chairs"):
-        Objective(plan.variables.chairs**2)
+        Objective(plan.variables.chairs**3)
+    with pytest.raises(ValueError, match="nonlinear term chairs"):
+        Constraint(plan.variables.chairs**2, ub=1)
     plan.variables.chairs.type = "binary"
     for model in (plan, pickle.loads(pickle.dumps(plan))):
         assert model.variables.chairs.type == "binary"

@@ -18,7 +18,6 @@ NOT_LINEAR_PROGRAMS = {
     "test_log": "nonlinear",
     "test_mutable_quadratic_coefficient": "nonlinear",
     "test_mutable_quadratic_objective_qcp": "nonlinear",
-    "test_mutable_quadratic_objective_qp": "nonlinear",
     "test_node_limit": "discrete variable",
     "test_sos": "SOSConstraint",
     "test_with_gdp": "discrete variable",

@@ -130,6 +130,17 @@ def test_the_progress_goes_to_tee(model, capsys):
     assert capsys.readouterr().out == ""
 
 
+@pytest.mark.filterwarnings("error:omega-lp")
+def test_a_quadratic_objective():
+    model = pyo.ConcreteModel()
+    x, y = model.x, model.y = pyo.Var(), pyo.Var(bounds=(1, None))
+    model.total = pyo.Constraint(expr=x + y >= 3)
+    model.cost = pyo.Objective(expr=-((x - 0.5) ** 2) - x * y - 2 * y**2, sense=pyo.maximize)
+    model.dual, model.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT), pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    assert pyo.check_optimal_termination(pyo.SolverFactory("omega_lp").solve(model))
+    assert (x.value, y.value, model.dual[model.total], model.rc[y]) == pytest.approx((2, 1, -4, -2), abs=1e-6)
+
+
 def test_what_cannot_be_solved_is_named(model):
     with pytest.raises(TypeError, match="mip_gap"):
         pyo.SolverFactory("omega_lp").solve(model, options={"mip_gap": 0.1})
