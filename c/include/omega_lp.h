@@ -108,7 +108,7 @@ typedef enum {
   OMEGA_LP_INTERNAL_ERROR = 7,
 } omega_lp_code;
 
-// A linear program with its options, and the basis and factors of its last solve.
+// A linear or quadratic program with its options, and the basis and factors of its last solve.
 typedef struct omega_lp_model omega_lp_model;
 
 // The result of one solve. It never changes, so threads may share it.
@@ -264,6 +264,19 @@ omega_lp_code omega_lp_set_multiplication(omega_lp_model *model, omega_lp_multip
 // Tests `multiply`, and the factorisations that are built from it. The message names the first wrong result.
 omega_lp_code omega_lp_check_multiplication(omega_lp_multiplication multiply, void *context);
 
+// Makes the objective c'x + x'Qx / 2 + constant. `q` is the whole of the symmetric Q, so `q_length` must be at least
+// the square of the number of columns. Q must be positive semidefinite to minimise, and negative semidefinite to
+// maximise, or a solve fails. A zero matrix makes the objective linear again.
+omega_lp_code omega_lp_set_quadratic_dense(omega_lp_model *model, const double *q, size_t q_length);
+
+// The same for a Q in compressed rows or columns, as in omega_lp_model_from_compressed. Give both triangles.
+omega_lp_code omega_lp_set_quadratic_compressed(omega_lp_model *model,
+                                                const size_t *starts,
+                                                size_t starts_length,
+                                                const size_t *indices,
+                                                const double *values,
+                                                size_t entries);
+
 // Gives the status, such as OMEGA_LP_OPTIMAL.
 omega_lp_code omega_lp_solution_status(const omega_lp_solution *solution, int *status);
 
@@ -294,6 +307,7 @@ void omega_lp_solution_free(omega_lp_solution *solution);
 //
 //     name              default    meaning
 //     "vertex"          1          End at a vertex. With 0, each solve finds an interior optimum from nothing.
+//                                  So does each solve of a quadratic objective.
 //     "warm_start"      1          With "vertex", go on from the basis and factors of the last solve.
 //     "ranging"         0          End at a vertex, and find the ranges of its costs and bounds.
 //     "exact"           0          Prove the status in rational arithmetic.

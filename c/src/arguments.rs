@@ -87,3 +87,11 @@ pub(crate) fn handle<'a, T>(
 ) -> Result<&'a mut *mut T, Failure> {
     Ok(present(name, place)?.write(ptr::null_mut()))
 }
+
+pub(crate) fn require_starts(starts: &[usize], lines: usize, entries: usize) -> Result<(), Failure> {
+    require_length("starts", starts.len(), lines + 1)?;
+    if starts[0] != 0 || !starts[..=lines].is_sorted() {
+        return Err(Failure::invalid("starts must begin with 0, and must not decrease"));
+    }
+    require_length("each of indices and values", entries, starts[lines])
+}

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use omega_lp::MatRef;
 
-use crate::arguments::{self, array, handle, require_length};
+use crate::arguments::{self, array, handle, require_length, require_starts};
 use crate::call::{Code, Failure, call};
 use crate::model::Model;
 
@@ -117,12 +117,4 @@ fn is_by_rows(layout: c_int) -> Result<bool, Failure> {
 
 fn ranges<'a>(lower: &'a [f64], upper: &'a [f64]) -> impl Iterator<Item = RangeInclusive<f64>> + 'a {
     lower.iter().zip(upper).map(|(&lower, &upper)| lower..=upper)
-}
-
-fn require_starts(starts: &[usize], lines: usize, entries: usize) -> Result<(), Failure> {
-    require_length("starts", starts.len(), lines + 1)?;
-    if starts[0] != 0 || !starts[..=lines].is_sorted() {
-        return Err(Failure::invalid("starts must begin with 0, and must not decrease"));
-    }
-    require_length("each of indices and values", entries, starts[lines])
 }

@@ -19,6 +19,7 @@ mod files;
 mod model;
 mod multiplication;
 mod options;
+mod quadratic;
 mod solution;
 mod solve;
 

@@ -10,7 +10,7 @@ use crate::arguments::present;
 use crate::call::{Code, Failure, c_text, call};
 use crate::options::Options;
 
-/// A linear program with its options, and the basis and factors of its last solve.
+/// A linear or quadratic program with its options, and the basis and factors of its last solve.
 pub struct Model(Mutex<State>);
 
 pub(crate) struct State {

@@ -15,6 +15,7 @@ use crate::solution::Solution;
 ///
 ///     name              default    meaning
 ///     "vertex"          1          End at a vertex. With 0, each solve finds an interior optimum from nothing.
+///                                  So does each solve of a quadratic objective.
 ///     "warm_start"      1          With "vertex", go on from the basis and factors of the last solve.
 ///     "ranging"         0          End at a vertex, and find the ranges of its costs and bounds.
 ///     "exact"           0          Prove the status in rational arithmetic.

@@ -214,6 +214,29 @@ static void limits_and_a_callback_stop_a_solve(void) {
 }
 
 // 0.1 + 0.2 is not 0.3 at face value.
+// Maximise 3 chairs + 5 tables - (chairs^2 + chairs tables + tables^2) / 4.
+static void a_quadratic_objective_has_duals(void) {
+  omega_lp_model *model = plan();
+  omega_lp_solution *solution;
+  OK(omega_lp_set_quadratic_dense(model, NUMBERS(-0.5, -0.25, -0.25, -0.5), 4));
+  REQUIRE(has_optimum(model, 23));
+  OK(omega_lp_set_quadratic_compressed(model, PLACES(0, 1, 1), 3, PLACES(0), NUMBERS(-0.75), 1));
+  REFUSED(omega_lp_set_quadratic_dense(model, NUMBERS(-1, 0, -1, -1), 4), "not symmetric");
+  REFUSED(omega_lp_set_quadratic_dense(model, NUMBERS(-1, 0, 0), 3), "q");
+  REFUSED(omega_lp_set_quadratic_compressed(model, PLACES(0, 1, 1), 3, PLACES(2), NUMBERS(-1), 1), "column 2");
+  solution = solved(model, OMEGA_LP_OPTIMAL);
+  REQUIRE(!*omega_lp_last_message());
+  REQUIRE(has_vector(solution, OMEGA_LP_VALUES, 2, NUMBERS(2, 6)));
+  REQUIRE(has_vector(solution, OMEGA_LP_DUALS, 2, NUMBERS(0.5, 0)));
+  omega_lp_solution_free(solution);
+  OK(omega_lp_set_sense(model, OMEGA_LP_MINIMIZE));
+  REFUSED(omega_lp_solve(model, &solution), "not convex");
+  OK(omega_lp_set_sense(model, OMEGA_LP_MAXIMIZE));
+  OK(omega_lp_set_quadratic_dense(model, NUMBERS(0, 0, 0, 0), 4));
+  REQUIRE(has_optimum(model, 36));
+  omega_lp_model_free(model);
+}
+
 static void an_exact_solve_sees_rounding(void) {
   omega_lp_model *model;
   OK(omega_lp_model_from_dense(OMEGA_LP_MINIMIZE, 2, COSTS, NUMBERS(0.1, 0.2), NUMBERS(0.1, 0.2), 1, NUMBERS(0.3),
@@ -389,6 +412,8 @@ static void a_null_handle_is_an_error(void) {
       omega_lp_set_text(NULL, "method", "simplex"),
       omega_lp_set_multiplication(NULL, multiply, NULL),
       omega_lp_check_multiplication(NULL, NULL),
+      omega_lp_set_quadratic_dense(NULL, NULL, 0),
+      omega_lp_set_quadratic_compressed(NULL, PLACES(0), 1, NULL, NULL, 0),
       omega_lp_solve(NULL, &solution),
       omega_lp_solve_observed(NULL, stop_at_the_second_iteration, NULL, &solution),
       omega_lp_solution_status(NULL, &status),
@@ -408,6 +433,7 @@ int main(int count, char **arguments) {
   a_second_solve_starts_from_the_first();
   a_model_without_an_optimum_has_a_ray();
   limits_and_a_callback_stop_a_solve();
+  a_quadratic_objective_has_duals();
   an_exact_solve_sees_rounding();
   a_multiplication_does_the_work();
   files_go_both_ways(arguments[1]);
