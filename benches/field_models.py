@@ -41,9 +41,9 @@ def standardized(x: Array) -> Array:
     return (x - x.mean(axis=0))[:, varies] / x.std(axis=0)[varies]
 
 
-def quadratic(x: Array, y: Array) -> tuple[Array, Array]:
-    """The standardized features and all their products."""
-    x = standardized(x)
+def quadratic(x: Array, y: Array, features: int | None = None) -> tuple[Array, Array]:
+    """The standardized features, or the first few of them, and all their products."""
+    x = standardized(x)[:, :features]
     i, j = np.triu_indices(x.shape[1])
     return np.c_[x, x[:, i] * x[:, j]], y
 
