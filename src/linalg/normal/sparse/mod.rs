@@ -12,6 +12,7 @@
 mod analysis;
 mod product;
 mod quasi_definite;
+mod scaled;
 
 use std::rc::Rc;
 
@@ -19,12 +20,11 @@ use omega_lp_backend::cost::CostModel;
 use omega_lp_backend::{BackendError, DenseBackend, Proceed, Scalar, SparseBackend};
 
 use analysis::{Analysis, Analyst};
-use product::Product;
 pub(super) use quasi_definite::QuasiDefinite;
+use scaled::ScaledMatrix;
 
 use super::factorization::{Factorization, NormalEquations};
 use super::precision::Precision;
-use super::regularization::{BLOCK_REGULARIZATION, REGULARIZATION, fill_empty_rows};
 use crate::linalg::standard::Constraints;
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
@@ -46,13 +46,10 @@ pub(super) struct Sparse<'a, T> {
     backend: &'a dyn DenseBackend<T>,
     a: Rc<Constraints<'a, T>>,
     analysis: Analysis<T>,
-    product: Product<T>,
-    /// The long columns of A, and for each its multiple of one of `weights`' columns.
+    matrix: ScaledMatrix<T>,
+    /// The long columns of A, and for each its multiple of one of the `matrix`'s columns.
     outside_columns: Vec<usize>,
     sources: Vec<(usize, T)>,
-    weights: Vec<T>,
-    values: Vec<T>,
-    scales: Vec<T>,
     rhs: Vec<T>,
 }
 
@@ -131,22 +128,9 @@ impl<'a, T: Scalar> Sparse<'a, T> {
             sources,
             backend,
             a: Rc::clone(a),
-            product: Product::new(&columns, outside, pattern, &ThreadsOf(backend)),
-            weights: vector::zeros(columns.len()),
-            // The negative block keeps these.
-            values: vec![-T::one(); pattern.rows().len()],
-            scales: vec![T::one(); pattern.order()],
+            matrix: ScaledMatrix::new(&columns, &analysis, &ThreadsOf(backend)),
             rhs: vector::zeros(pattern.order()),
             analysis,
-        }
-    }
-
-    fn regularize(&mut self) {
-        let pattern = &self.analysis.pattern;
-        let share = if pattern.order() > pattern.positive() { BLOCK_REGULARIZATION } else { REGULARIZATION };
-        let least = T::of(share) * T::rounding_error();
-        for (i, &start) in pattern.starts()[..pattern.positive()].iter().enumerate() {
-            self.values[start] += if self.product.is_row_empty(i) { T::one() } else { least };
         }
     }
 }
@@ -161,33 +145,23 @@ impl<T: Scalar> Factorization<T> for Sparse<'_, T> {
         if precision != Precision::Full {
             return Ok(false);
         }
-        let (block, sparse) = self.weights.split_at_mut(self.a.block.cols());
+        let (block, sparse) = self.matrix.weights.split_at_mut(self.a.block.cols());
         self.a.block_weights(block, weights);
         sparse.copy_from_slice(self.a.sparse_part(weights));
-        self.product.diagonal(diagonal, &self.weights);
-        fill_empty_rows(diagonal);
-        for (scale, entry) in self.scales.iter_mut().zip(diagonal) {
-            *scale = entry.sqrt().recip();
-        }
-
-        let Analysis { outside, pattern, .. } = &self.analysis;
-        let long = self.weights.iter_mut().zip(outside).filter(|(_, outside)| outside.is_some());
-        for (weight, _) in long {
-            *weight = weight.sqrt();
-        }
-        self.product.fill(&mut self.values, pattern, &self.weights, &self.scales, &ThreadsOf(self.backend));
-        self.regularize();
-        self.analysis.factor.factor(&self.values).map(|()| true)
+        self.matrix.fill(&self.analysis, diagonal, &ThreadsOf(self.backend));
+        self.analysis.factor.factor(&self.matrix.values).map(|()| true)
     }
 
     fn solve(&mut self, rhs: &mut [T]) -> Done {
         let (y, products) = rhs.split_at_mut(self.a.rows());
-        vector::assign(&mut self.rhs, |i| y.get(i).map_or_else(T::zero, |&entry| entry * self.scales[i]));
+        vector::assign(&mut self.rhs, |i| {
+            y.get(i).map_or_else(T::zero, |&entry| entry * self.matrix.scales[i])
+        });
         self.analysis.factor.solve(&mut self.rhs)?;
-        vector::assign(y, |i| self.rhs[i] * self.scales[i]);
+        vector::assign(y, |i| self.rhs[i] * self.matrix.scales[i]);
         for (product, &(k, multiple)) in products.iter_mut().zip(&self.sources) {
             if let Some(row) = self.analysis.outside[k] {
-                *product = multiple * self.rhs[row as usize] / self.weights[k];
+                *product = multiple * self.rhs[row as usize] / self.matrix.weights[k];
             }
         }
         Ok(())

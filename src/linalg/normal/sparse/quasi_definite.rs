@@ -12,11 +12,11 @@
 use omega_lp_backend::{BackendError, DenseBackend, Proceed, Scalar, SparseBackend};
 
 use super::analysis::Analysis;
-use super::product::Product;
+use super::scaled::ScaledMatrix;
 use super::{Analyzed, copies_bytes};
 use crate::linalg::normal::factorization::{Elimination, NormalEquations};
 use crate::linalg::normal::precision::Precision;
-use crate::linalg::normal::regularization::{BLOCK_REGULARIZATION, fill_empty_rows};
+use crate::linalg::normal::regularization::BLOCK_REGULARIZATION;
 use crate::linalg::standard::{Constraints, Quadratic};
 use crate::support::dense::Done;
 use crate::support::failure::Failure;
@@ -28,11 +28,8 @@ use crate::support::vector;
 pub(in crate::linalg::normal) struct QuasiDefinite<'a, T> {
     backend: &'a dyn DenseBackend<T>,
     analyzed: Analyzed<T>,
-    product: Product<T>,
-    /// For each column, one over its entry on the diagonal of `W^-1 + Q`, or the root of that if it is outside.
-    weights: Vec<T>,
-    values: Vec<T>,
-    scales: Vec<T>,
+    /// A column's weight in it is one over its entry on the diagonal of `W^-1 + Q`.
+    matrix: ScaledMatrix<T>,
     rhs: Vec<T>,
 }
 
@@ -65,14 +62,10 @@ impl<'a, T: Scalar> QuasiDefinite<'a, T> {
     }
 
     pub(in crate::linalg::normal) fn new(backend: &'a dyn DenseBackend<T>, analyzed: Analyzed<T>) -> Self {
-        let Analysis { outside, pattern, .. } = &analyzed.analysis;
         Self {
             backend,
-            product: Product::new(&analyzed.columns, outside, pattern, &ThreadsOf(backend)),
-            weights: vector::zeros(outside.len()),
-            values: vector::zeros(pattern.rows().len()),
-            scales: vec![T::one(); pattern.order()],
-            rhs: vector::zeros(pattern.order()),
+            matrix: ScaledMatrix::new(&analyzed.columns, &analyzed.analysis, &ThreadsOf(backend)),
+            rhs: vector::zeros(analyzed.analysis.pattern.order()),
             analyzed,
         }
     }
@@ -83,36 +76,23 @@ impl<T: Scalar> Elimination<T> for QuasiDefinite<'_, T> {
         if precision != Precision::Full {
             return Ok(false);
         }
-        let Analyzed { coupling, analysis: Analysis { outside, pattern, factor, .. }, .. } =
-            &mut self.analyzed;
+        let Analyzed { coupling, analysis, .. } = &mut self.analyzed;
         let curvature = |j: usize| coupling.line_or_empty(j).get(j).max(T::zero());
-        vector::assign(&mut self.weights, |j| (weights[j].recip() + curvature(j)).recip());
-        let row_scales = &mut self.scales[..pattern.positive()];
-        self.product.diagonal(row_scales, &self.weights);
-        fill_empty_rows(row_scales);
-        for scale in row_scales {
-            *scale = scale.sqrt().recip();
-        }
-        for (weight, place) in self.weights.iter_mut().zip(&*outside) {
-            if place.is_some() {
-                *weight = weight.sqrt();
-            }
-        }
+        vector::assign(&mut self.matrix.weights, |j| (weights[j].recip() + curvature(j)).recip());
+        let diagonal = &mut self.rhs[..analysis.pattern.positive()];
+        self.matrix.fill(analysis, diagonal, &ThreadsOf(self.backend));
 
-        self.product.fill(&mut self.values, pattern, &self.weights, &self.scales, &ThreadsOf(self.backend));
+        let Analysis { outside, pattern, factor, .. } = analysis;
         let raised = T::of(BLOCK_REGULARIZATION) * T::rounding_error();
-        for (i, &start) in pattern.starts()[..pattern.positive()].iter().enumerate() {
-            self.values[start] += if self.product.is_row_empty(i) { T::one() } else { raised };
-        }
         for (j, place) in outside.iter().enumerate() {
             let Some(place) = *place else { continue };
-            let values = &mut self.values[pattern.starts()[place as usize]..];
+            let values = &mut self.matrix.values[pattern.starts()[place as usize]..];
             values[0] = -T::one() - raised;
             for (value, (k, q)) in values.iter_mut().zip(coupling.line_or_empty(j).iter()).skip(1) {
-                *value = -q * self.weights[j] * self.weights[k];
+                *value = -q * self.matrix.weights[j] * self.matrix.weights[k];
             }
         }
-        factor.factor(&self.values).map(|()| true)
+        factor.factor(&self.matrix.values).map(|()| true)
     }
 
     fn solve(&mut self, g: &mut [T], p: &mut [T]) -> Done {
@@ -120,17 +100,17 @@ impl<T: Scalar> Elimination<T> for QuasiDefinite<'_, T> {
         self.rhs[..p.len()].copy_from_slice(p);
         for (j, column) in columns.iter().enumerate() {
             match outside[j] {
-                Some(place) => self.rhs[place as usize] = self.weights[j] * g[j],
-                None => column.add_to(&mut self.rhs, self.weights[j] * g[j]),
+                Some(place) => self.rhs[place as usize] = self.matrix.weights[j] * g[j],
+                None => column.add_to(&mut self.rhs, self.matrix.weights[j] * g[j]),
             }
         }
-        vector::scale_each(&mut self.rhs, &self.scales);
+        vector::scale_each(&mut self.rhs, &self.matrix.scales);
         factor.solve(&mut self.rhs)?;
-        vector::assign(p, |i| self.rhs[i] * self.scales[i]);
+        vector::assign(p, |i| self.rhs[i] * self.matrix.scales[i]);
         for (j, column) in columns.iter().enumerate() {
             g[j] = match outside[j] {
-                Some(place) => self.weights[j] * self.rhs[place as usize],
-                None => self.weights[j] * (column.dot(p) - g[j]),
+                Some(place) => self.matrix.weights[j] * self.rhs[place as usize],
+                None => self.matrix.weights[j] * (column.dot(p) - g[j]),
             };
         }
         Ok(())
