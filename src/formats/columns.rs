@@ -1,9 +1,10 @@
 //! What both formats say about columns, gathered until the file ends.
 
+use super::auxiliary;
 use super::error::{Fault, Warning};
 use super::names::NameTable;
+use super::parsed::{Parsed, relaxation_warning};
 use super::text::{decode, quote};
-use super::{Parsed, auxiliary};
 use crate::model::{Column, Interval, Model, Sense};
 use crate::support::sparse::Lines;
 
@@ -98,11 +99,7 @@ impl Columns {
         let constant = self.remove_auxiliary(&mut rows, &mut matrix);
         let integer_columns: Vec<_> =
             (0..self.declared.len()).filter(|&j| self.declared[j].integer).map(Column).collect();
-        warnings.extend(match integer_columns.len() {
-            0 => None,
-            1 => Some(Warning("1 column is integer: a solve takes its relaxation".into())),
-            count => Some(Warning(format!("{count} columns are integer: a solve takes their relaxation"))),
-        });
+        warnings.extend(relaxation_warning(integer_columns.len()));
         matrix.shrink_to_fit();
         let costs: Vec<_> = self.declared.iter().map(|column| column.cost).collect();
         let range = |bounds: Interval| bounds.lower..=bounds.upper;

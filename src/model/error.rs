@@ -102,6 +102,9 @@ pub enum ModelError {
          maximise. If it misses that only because its entries are rounded, widen its diagonal a little"
     )]
     NotConvex,
+    /// The model has both integer columns and a quadratic objective.
+    #[error("integer columns need a linear objective, and this one is quadratic")]
+    QuadraticWithIntegers,
 }
 
 pub(crate) fn require_length(what: &'static str, found: usize, expected: usize) -> Result<(), ModelError> {

@@ -3,6 +3,10 @@ use std::ops::{Bound, RangeBounds, RangeInclusive};
 /// A bound of this size or more means that there is none, as in every solver's files.
 const INFINITE: f64 = 1e20;
 
+/// With integer columns, a row is held to its bounds only up to this share of its terms, so that `0.1 x <= 0.3` allows 3.
+/// It is a tenth of what the final check allows by default.
+pub(crate) const LENIENCE: f64 = 1e-9;
+
 /// The values that a column or a row may take. Either end may be infinite.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Interval {
@@ -50,6 +54,25 @@ impl Interval {
     /// Whether no finite value lies inside.
     pub(crate) fn is_empty(self) -> bool {
         self.lower > self.upper || self.lower == f64::INFINITY || self.upper == f64::NEG_INFINITY
+    }
+
+    /// The least interval with the same whole numbers. An end that misses one only by noise counts as reaching it.
+    pub(crate) fn whole(self) -> Self {
+        self.whole_after_dividing_by(1.0)
+    }
+
+    /// [`whole`](Self::whole), for a row's bounds that have been divided by a coefficient. A huge one shrinks the
+    /// noise too.
+    pub(crate) fn whole_after_dividing_by(self, coefficient: f64) -> Self {
+        let noise = |end: f64| (LENIENCE * (end.abs() + coefficient.abs().max(1.0).recip())).min(1e-3);
+        Self::new(
+            (self.lower - noise(self.lower)).ceil() + 0.0,
+            (self.upper + noise(self.upper)).floor() + 0.0,
+        )
+    }
+
+    pub(crate) fn width(self) -> f64 {
+        self.upper - self.lower
     }
 
     pub(crate) fn is_point(self) -> bool {

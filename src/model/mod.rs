@@ -7,6 +7,7 @@ mod bulk;
 mod entries;
 mod error;
 mod hessian;
+mod integer;
 mod interval;
 pub(crate) mod leftovers;
 mod names;
@@ -16,7 +17,7 @@ mod removal;
 mod stack;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
@@ -28,7 +29,7 @@ pub use batch::Batch;
 pub use error::ModelError;
 pub(crate) use error::require_length;
 pub(crate) use hessian::Hessian;
-pub(crate) use interval::Interval;
+pub(crate) use interval::{Interval, LENIENCE};
 use names::Names;
 pub(crate) use problem::Problem;
 pub(crate) use removal::Renumbering;
@@ -69,7 +70,8 @@ impl Row {
 }
 
 /// A linear program: optimise `c'x + constant`, with bounds on each column of `x` and on each row of `Ax`.
-/// The objective may also have a [quadratic part](Self::set_quadratic).
+/// The objective may also have a [quadratic part](Self::set_quadratic), or else some columns may be
+/// [integer](Self::add_integer_column).
 ///
 /// Bounds are Rust ranges: `0.0..`, `..=18.0`, `1.0..=1.0` for an equation, and `..` for none. Both
 /// ends always belong to the range, and a bound of size 1e20 or more is infinite.
@@ -97,6 +99,7 @@ pub struct Model {
     costs: Vec<f64>,
     quadratic: Option<Arc<Hessian>>,
     column_bounds: Vec<Interval>,
+    integer_columns: BTreeSet<Column>,
     row_bounds: Vec<Interval>,
     /// The entries that came in bulk or with their column, stored by columns.
     bulk: Lines<f64>,

@@ -62,6 +62,8 @@ impl Model {
             self.quadratic = self.quadratic.as_ref().and_then(|hessian| hessian.renumbered(&places.columns));
             vector::keep_placed(&mut self.costs, &places.columns);
             vector::keep_placed(&mut self.column_bounds, &places.columns);
+            self.integer_columns =
+                self.integer_columns().filter_map(|column| places.columns[column.0].map(Column)).collect();
             self.column_names.keep_placed(&places.columns);
         }
         Some(places)

@@ -71,7 +71,8 @@ impl Writer {
         Self { gzip, ..self }
     }
 
-    /// Declares these columns integer, as [`Parsed::integer_columns`](crate::Parsed) lists them.
+    /// Declares these columns integer, as [`Parsed::integer_columns`](crate::Parsed) lists them, beside those that
+    /// are integer in the model.
     #[must_use]
     pub fn integer_columns(self, columns: impl IntoIterator<Item = Column>) -> Self {
         Self { integer_columns: columns.into_iter().collect(), ..self }
@@ -89,7 +90,7 @@ impl Writer {
         let problem = Problem::new(model).map_err(invalid)?;
         let columns = model.column_count();
         let mut is_integer = vec![false; columns];
-        for &Column(column) in &self.integer_columns {
+        for Column(column) in model.integer_columns().chain(self.integer_columns.iter().copied()) {
             let missing = || invalid(ModelError::NoSuchColumn { column, columns });
             *is_integer.get_mut(column).ok_or_else(missing)? = true;
         }
