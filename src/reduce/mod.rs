@@ -11,7 +11,7 @@ mod whitening;
 
 pub(crate) use folding::fold;
 pub(crate) use linearization::{Linearized, linearize};
-pub(crate) use presolve::{Presolved, presolve};
+pub(crate) use presolve::{Postsolve, Presolved, presolve, presolve_keeping_whole};
 pub(crate) use relaxation::{Relaxed, budgets, relax};
 pub(crate) use singletons::Singletons;
 use stack::{Reduced, Reduction};

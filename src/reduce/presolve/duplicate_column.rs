@@ -21,7 +21,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
     let prints = work
         .matrix
         .columns()
-        .filter(|&j| work.matrix.column_length(j) > Some(0) && !work.is_curved(j))
+        .filter(|&j| work.matrix.column_length(j) > Some(0) && !work.is_curved(j) && !work.is_whole(j))
         .map(print)
         .collect();
     fingerprint::merge_alike(prints, 0.0, |kept, other| {

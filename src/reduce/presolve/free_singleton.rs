@@ -11,6 +11,9 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
             && work.column_bounds[j] == Interval::FREE
             && !work.is_curved(j);
         let Some((i, entry)) = applies.then(|| work.matrix.column(j).next()).flatten() else { continue };
+        if !work.may_follow_from(i, j) {
+            continue;
+        }
         let dual = work.costs[j] / entry;
         let mut activities = work.row_bounds[i];
         if dual != 0.0 {

@@ -28,7 +28,7 @@ mod work;
 use omega_lp_backend::Proceed;
 
 use sparsity::is_sparse;
-use undo::{Undo, unwind, unwind_basis};
+use undo::{Undo, unwind, unwind_basis, unwind_values};
 use work::Work;
 
 use super::{Reduced, Reduction, ReductionKind};
@@ -89,14 +89,26 @@ pub(crate) fn presolve<'a>(
     remainder(problem, work, budget)
 }
 
+/// [`presolve`], where some columns take only whole values and have whole bounds. The caller has seen to the memory.
+///
+/// There is no result if nothing was removed, or if a rule found that there is no optimum. That may be due to rounding,
+/// and with whole columns its ray could not be checked.
+pub(crate) fn presolve_keeping_whole<'a>(
+    problem: &'a Problem<'a>,
+    whole_columns: &[bool],
+    proceed: Proceed<'_>,
+) -> Option<(Problem<'static>, Postsolve)> {
+    let mut work = Work::new(problem, proceed);
+    work.whole_columns = whole_columns;
+    reduce(&mut work, &|| true).ok()?;
+    let postsolve = Postsolve::of(&mut work);
+    (postsolve.shape() != problem.shape()).then(|| (work.into_remainder(), postsolve))
+}
+
 /// What is left of the problem after the work.
 fn remainder(problem: &Problem<'_>, mut work: Work<'_>, budget: Budget) -> Result<Presolved, Shortfall> {
-    let postsolve = Postsolve {
-        rows: work.matrix.rows().collect(),
-        columns: work.matrix.columns().collect(),
-        records: std::mem::take(&mut work.records),
-    };
-    let shape = (postsolve.rows.len(), postsolve.columns.len());
+    let postsolve = Postsolve::of(&mut work);
+    let shape = postsolve.shape();
     if shape == problem.shape() && shape != (0, 0) {
         return Ok(Presolved::Unchanged);
     }
@@ -133,10 +145,31 @@ fn repeat(work: &mut Work<'_>, rules: &[Rule]) -> Result<(), Answer> {
 }
 
 /// The rows and columns that are left, and the records of the rules that removed the others.
-struct Postsolve {
+pub(crate) struct Postsolve {
     rows: Vec<usize>,
-    columns: Vec<usize>,
+    pub columns: Vec<usize>,
     records: Vec<Box<dyn Undo>>,
+}
+
+impl Postsolve {
+    fn of(work: &mut Work<'_>) -> Self {
+        Self {
+            rows: work.matrix.rows().collect(),
+            columns: work.matrix.columns().collect(),
+            records: std::mem::take(&mut work.records),
+        }
+    }
+
+    fn shape(&self) -> (usize, usize) {
+        (self.rows.len(), self.columns.len())
+    }
+
+    /// Turns values of the smaller problem into those of `original`.
+    pub(crate) fn restore_values(&self, original: &Problem<'_>, x: &[f64]) -> Vec<f64> {
+        let mut x = spread(x, &self.columns, original.shape().1);
+        unwind_values(original, &self.records, &mut x);
+        x
+    }
 }
 
 impl Reduction for Postsolve {

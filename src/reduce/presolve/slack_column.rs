@@ -14,7 +14,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         }
         let applies = work.matrix.column_length(j) == Some(1) && work.costs[j] == 0.0 && !work.is_curved(j);
         let Some((i, entry)) = applies.then(|| work.matrix.column(j).next()).flatten() else { continue };
-        if work.matrix.row_length(i) > Some(LONGEST_ROW) {
+        if work.matrix.row_length(i) > Some(LONGEST_ROW) || !work.may_follow_from(i, j) {
             continue;
         }
         let row_bounds = work.row_bounds[i];

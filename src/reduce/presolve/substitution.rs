@@ -11,10 +11,10 @@ const THRESHOLD: f64 = 0.01;
 /// An entry that cancels to less than this share of itself, but not to zero, has too few digits left.
 const CANCELLATION: f64 = 1e-4;
 
-/// How many entries the matrix gains by this pivot, or nothing if the step would lose digits or change the quadratic
-/// part.
+/// How many entries the matrix gains by this pivot, or nothing if the step would lose digits, change the quadratic
+/// part or leave a whole column a fraction.
 pub(super) fn growth(work: &Work<'_>, i: usize, j: usize) -> Option<i64> {
-    if work.is_curved(j) {
+    if work.is_curved(j) || !work.may_follow_from(i, j) {
         return None;
     }
     let row = work.matrix.row(i);

@@ -85,6 +85,14 @@ pub(super) fn unwind(problem: &Problem<'_>, records: &[Box<dyn Undo>], mut answe
     answer
 }
 
+/// Takes the values of a point back, without its duals.
+pub(super) fn unwind_values(problem: &Problem<'_>, records: &[Box<dyn Undo>], x: &mut [f64]) {
+    let state = Unwinding { problem, is_ray: false, curvature: None };
+    for record in records.iter().rev() {
+        record.restore_values(&state, x);
+    }
+}
+
 /// Takes a basis back through all the records.
 pub(super) fn unwind_basis(
     problem: &Problem<'_>,

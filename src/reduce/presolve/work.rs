@@ -37,6 +37,8 @@ pub(super) struct Work<'a> {
     pub row_bounds: Vec<Interval>,
     pub constant: f64,
     pub records: Vec<Box<dyn Undo>>,
+    /// Whether each column takes only whole values. It is empty if none does.
+    pub whole_columns: &'a [bool],
     proceed: Proceed<'a>,
     problem: &'a Problem<'a>,
     /// The values of the fixed columns, if the objective is quadratic.
@@ -56,6 +58,7 @@ impl<'a> Work<'a> {
             row_bounds: problem.row_bounds.to_vec(),
             constant: problem.constant,
             records: Vec::new(),
+            whole_columns: &[],
             proceed,
             problem,
             fixed: vec![0.0; if problem.is_quadratic() { n } else { 0 }],
@@ -82,6 +85,30 @@ impl<'a> Work<'a> {
     /// that cost, or remove the column other than at a value that the rows and bounds force on it.
     pub(super) fn is_curved(&self, j: usize) -> bool {
         self.problem.is_curved(j)
+    }
+
+    pub(super) fn is_whole(&self, j: usize) -> bool {
+        self.whole_columns.get(j) == Some(&true)
+    }
+
+    /// The bounds of column `j` if its term with this `entry` lies in `terms`. Rules may fix a column at a bound, so
+    /// a whole one's stay whole.
+    pub(super) fn implied_bounds(&self, j: usize, entry: f64, terms: Interval) -> Interval {
+        let bounds = Interval::new(terms.cheapest(entry) / entry, terms.cheapest(-entry) / entry);
+        if self.is_whole(j) { bounds.whole_after_dividing_by(entry) } else { bounds }
+    }
+
+    /// Whether column `j` may be left to follow from row `i`. A whole column must come out whole by itself.
+    pub(super) fn may_follow_from(&self, i: usize, j: usize) -> bool {
+        if !self.is_whole(j) {
+            return true;
+        }
+        let pivot = self.matrix.get(i, j);
+        let is_multiple = |number: f64| number.is_infinite() || number % pivot == 0.0;
+        let Interval { lower, upper } = self.row_bounds[i];
+        is_multiple(lower)
+            && is_multiple(upper)
+            && self.matrix.row(i).all(|(k, a)| self.is_whole(k) && is_multiple(a))
     }
 
     /// How far a row's bound may be off, beside an activity whose terms have this size.
