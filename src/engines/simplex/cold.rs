@@ -86,7 +86,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// Puts each nonbasic variable that has two bounds at the one where its reduced cost is feasible.
-    fn flip_to_reduced_costs(&mut self) {
+    pub(super) fn flip_to_reduced_costs(&mut self) {
         for j in 0..self.form.variables() {
             if self.width(j).is_finite() && self.dual_violation(j) != 0.0 {
                 self.flip(j);

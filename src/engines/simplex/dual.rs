@@ -46,7 +46,9 @@ impl Simplex<'_> {
             }
             self.complete_row(leaving);
             let Some(limit) = self.long_step(violation, &mut passed) else {
-                if !self.is_careful {
+                if self.offers_rays_at_once {
+                    return Ok(Some(self.farkas_ray(violation.signum())));
+                } else if !self.is_careful {
                     self.take_care()?;
                 } else if self.is_cold && !self.accuracy.is_exact || self.is_violation_real(violation) {
                     // If the check refuses this ray, another row may have a better one.

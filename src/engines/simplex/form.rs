@@ -3,6 +3,8 @@
 //! The *variables* are the n columns and then a *logical* for each row, which is its activity. So a logical's
 //! reduced cost is its row's dual. All is scaled by powers of two as it is read: the matrix is not copied.
 
+use std::borrow::Cow;
+
 use omega_lp_backend::{DenseBackend, MatMut, Matrix};
 
 use super::scattered::{Entry, Scattered, keep_if};
@@ -37,10 +39,10 @@ impl RowCopy {
 }
 
 pub(super) struct Form<'a> {
-    matrix: &'a Lines<f64>,
+    matrix: Cow<'a, Lines<f64>>,
     pool: ThreadsOf<'a, f64>,
     /// Those of the problem, as scaling may round a tiny one.
-    pub column_bounds: &'a [Interval],
+    pub column_bounds: Cow<'a, [Interval]>,
     pub by_rows: RowCopy,
     work: usize,
     product: Scattered,
@@ -77,14 +79,30 @@ impl<'a> Form<'a> {
         Self {
             costs,
             bounds,
-            matrix: &problem.columns,
+            matrix: Cow::Borrowed(&problem.columns),
             pool: ThreadsOf(backend),
-            column_bounds: &problem.column_bounds,
+            column_bounds: Cow::Borrowed(&problem.column_bounds),
             by_rows: RowCopy::default(),
             work: 0,
             product: Scattered::zeros(n),
             row_scales,
             scales,
+        }
+    }
+
+    /// With copies of what it has borrowed from its problem.
+    pub(super) fn into_owned(self, backend: &dyn DenseBackend<f64>) -> Form<'_> {
+        Form {
+            matrix: Cow::Owned(self.matrix.into_owned()),
+            pool: ThreadsOf(backend),
+            column_bounds: Cow::Owned(self.column_bounds.into_owned()),
+            by_rows: self.by_rows,
+            work: self.work,
+            product: self.product,
+            row_scales: self.row_scales,
+            scales: self.scales,
+            costs: self.costs,
+            bounds: self.bounds,
         }
     }
 
@@ -139,7 +157,7 @@ impl<'a> Form<'a> {
     /// Visits the variables and values of a row.
     pub(super) fn for_each_in_row(&mut self, row: usize, mut visit: impl FnMut(usize, f64)) {
         visit(self.columns() + row, -1.0);
-        let by_rows = self.by_rows.of(self.matrix, self.row_scales.len());
+        let by_rows = self.by_rows.of(&self.matrix, self.row_scales.len());
         for (j, a) in by_rows.line(row).iter() {
             visit(j, a * self.row_scales[row] * self.scales[j]);
         }
@@ -290,7 +308,7 @@ impl<'a> Form<'a> {
         let has_short_columns = self.entries() < SHORT_COLUMN * n;
         let is_copy_paid = self.by_rows.entries_read >= PASSES_PER_COPY * self.entries();
         if (has_few_rows || has_short_columns) && (is_copy_paid || self.by_rows.lines.is_some()) {
-            let by_rows = self.by_rows.of(self.matrix, m);
+            let by_rows = self.by_rows.of(&self.matrix, m);
             for &(i, y) in y {
                 self.product.add_line(by_rows.line(i), y * self.row_scales[i]);
             }

@@ -13,6 +13,7 @@ mod fine;
 mod form;
 #[cfg(feature = "exact")]
 mod handover;
+mod held;
 mod index_set;
 mod kept;
 mod network;
@@ -48,6 +49,7 @@ use factor::Factor;
 use form::Form;
 #[cfg(feature = "exact")]
 pub(crate) use handover::{last_basis, ranges_of};
+pub(crate) use held::{Checkpoint, Halt, Held};
 use index_set::IndexSet;
 pub(crate) use kept::Kept;
 use pricing::Pricing;
@@ -154,6 +156,8 @@ struct Simplex<'a> {
     ray_variable: Option<usize>,
     /// Whether this step is being taken again, with a fresh factor and refined solves.
     is_careful: bool,
+    /// Whether a ray is offered without that second look, as the caller will verify it.
+    offers_rays_at_once: bool,
     needs_pushes: bool,
     /// Whether the basis is a first guess, from which many steps are to come.
     is_cold: bool,

@@ -67,6 +67,7 @@ impl<'a> Simplex<'a> {
             excused: IndexSet::empty(variables),
             ray_variable: None,
             is_careful: false,
+            offers_rays_at_once: false,
             needs_pushes: false,
             is_cold: false,
             work: setting_up_work(form.entries(), variables),
