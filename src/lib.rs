@@ -19,6 +19,7 @@
 //! | --- | --- |
 //! | state a model, or read or write a file | [`Model`], [`Reader`], [`Writer`] |
 //! | choose a method, a backend or limits | [`Solver`] |
+//! | keep columns whole | [`Model::add_integer_column`], [`Solver::gap`] |
 //! | read or check an answer | [`Solution`], [`Model::check`] |
 //! | end at a vertex, or solve again after a change | [`Solver::vertex`], [`Solver::solve_from`] |
 //! | learn why a model is infeasible, and what would mend it | [`explain`] |
@@ -37,6 +38,7 @@ mod engines;
 pub mod exact;
 pub mod explain;
 mod formats;
+mod integer;
 mod linalg;
 mod model;
 mod outcome;
@@ -53,7 +55,7 @@ pub use backend::{DenseBackend, MatMut, MatRef, Matrix};
 pub use check::Residuals;
 pub use driver::Method;
 pub use engines::path::PathParameters;
-pub use engines::{Iteration, Observer, PathStep, Stage};
+pub use engines::{Iteration, Observer, PathStep, SearchProgress, Stage};
 pub use formats::{Parsed, ParsedBasis, ReadError, Reader, Warning, Writer};
 pub use linalg::normal::NormalEquations;
 pub use model::{Basis, BasisStatus, Batch, Coefficients, Column, Model, ModelError, Row, Sense};
@@ -71,6 +73,8 @@ mod manual {
     struct Backends;
     #[doc = include_str!("../docs/formats.md")]
     struct Formats;
+    #[doc = include_str!("../docs/integer.md")]
+    struct Integer;
     #[doc = include_str!("../docs/many-solves.md")]
     struct ManySolves;
     #[doc = include_str!("../docs/modelling.md")]

@@ -18,6 +18,8 @@ pub(crate) struct Options {
     pub tolerance: f64,
     pub limits: Limits,
     pub max_memory: u64,
+    pub gap: f64,
+    pub max_nodes: u64,
     pub seed: u64,
     pub presolve: bool,
     pub vertex: bool,
@@ -34,6 +36,7 @@ impl Options {
     pub(crate) fn validate(&self) -> Result<(), SolveError> {
         let is_in_range = 0.0 < self.tolerance && self.tolerance < 1.0;
         SolveError::require(is_in_range, "the tolerance must lie between 0 and 1")?;
+        SolveError::require(self.gap >= 0.0, "the gap must be 0 or more")?;
         if let Kind::Stochastic(parameters) | Kind::ShortStep(parameters) = self.method.0 {
             for (holds, rule) in parameters.rules() {
                 SolveError::require(holds, rule)?;

@@ -13,7 +13,7 @@ pub(crate) mod scans;
 pub(crate) mod simplex;
 
 pub(crate) use engine::{Engine, Exit, Supervisor, Task};
-pub(crate) use monitor::{Limits, Monitor, Work};
-pub use observer::{Iteration, Observer, PathStep, Stage};
+pub(crate) use monitor::{Limits, Monitor, PAUSE, Work};
+pub use observer::{Iteration, Observer, PathStep, SearchProgress, Stage};
 pub(crate) use pace::{Chase, Lead, Terms, pace};
 use run::{Outcome, Run};

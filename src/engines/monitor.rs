@@ -7,7 +7,7 @@ use super::{Iteration, Lead, Observer, Stage};
 use crate::outcome::Status;
 
 /// The observer sees a stage again after this long.
-const PAUSE: Duration = Duration::from_millis(50);
+pub(crate) const PAUSE: Duration = Duration::from_millis(50);
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Limits {

@@ -26,7 +26,7 @@ pub trait Observer: Send {
     }
 
     /// Sees a value for each column just before each iteration of an interior method is observed.
-    /// They are the method's best so far, and need not be feasible.
+    /// They are the method's best so far, and need not be feasible. Branch and cut shows each better point.
     fn observe_values(&mut self, values: &[f64]) {
         _ = values;
     }
@@ -102,6 +102,21 @@ pub struct Iteration {
     /// How many simplex steps have been made, if this is one. Only some steps are shown. They leave `number`
     /// as it is, their residuals are the largest violations, and `mu` and `gap` are zero.
     pub simplex_iterations: Option<u64>,
+    /// More, from branch and cut. It reports each better point, and otherwise up to 20 times a second. `objective` and
+    /// `gap` are then those of the best point, or NaN before the first, and the residuals are zero.
+    pub search: Option<SearchProgress>,
+}
+
+/// How far branch and cut has come.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct SearchProgress {
+    /// How many nodes have been solved.
+    pub nodes: u64,
+    /// How many are waiting.
+    pub open_nodes: u64,
+    /// The [bound](crate::Solution::bound) so far.
+    pub bound: f64,
 }
 
 /// One step along the central path. The last three figures are zero for the short-step method.

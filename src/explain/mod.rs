@@ -21,6 +21,8 @@
 //! println!("{conflict}\n\n{repair}");
 //! # Ok::<(), omega_lp::SolveError>(())
 //! ```
+//!
+//! Integer columns count as continuous here.
 
 mod conflict;
 mod deepest;
@@ -68,7 +70,7 @@ impl Solver {
         model: &Model,
         observer: &mut dyn Observer,
     ) -> Result<Option<Conflict>, SolveError> {
-        conflict::find(model, &mut Series::new(self, observer)?)
+        conflict::find(&model.relaxation(), &mut Series::new(self, observer)?)
     }
 
     /// Finds the point within the columns' bounds at which the rows must give least.
@@ -105,7 +107,7 @@ impl Solver {
         weights: &[f64],
         observer: &mut dyn Observer,
     ) -> Result<Option<Repair>, SolveError> {
-        repair::find(model, weights, &mut Series::new(self, observer)?)
+        repair::find(&model.relaxation(), weights, &mut Series::new(self, observer)?)
     }
 }
 

@@ -12,6 +12,8 @@ use crate::model::{Basis, Column, Interval, Problem, Row, Vertex};
 /// and no duals, and an infeasible one holds neither. One that was [cut off](Status::Cutoff) holds duals, and the bound
 /// that they prove as its objective. A number that it does not hold is NaN.
 ///
+/// With integer columns there are no duals, and a solve that stopped holds a point only if it found a feasible one.
+///
 /// ```
 /// use omega_lp::{Model, Status};
 ///
@@ -41,6 +43,8 @@ pub struct Solution {
     pub(crate) trust: Trust,
     pub(crate) iterations: u64,
     pub(crate) simplex_iterations: u64,
+    pub(crate) bound: Option<f64>,
+    pub(crate) nodes: Option<u64>,
     pub(crate) time: Duration,
     pub(crate) route: Route,
     pub(crate) attempts: Vec<&'static str>,
@@ -97,6 +101,8 @@ impl Solution {
             trust: Trust::Full,
             iterations: 0,
             simplex_iterations: 0,
+            bound: None,
+            nodes: None,
             time: Duration::ZERO,
             route: Route::default(),
             attempts: Vec::new(),
@@ -232,12 +238,24 @@ impl Solution {
         self.simplex_iterations
     }
 
+    /// For a model with integer columns, an objective that no feasible point improves on. It is infinite until one
+    /// is known. The [`Residuals::gap`] is then its distance from the objective, over the objective's size.
+    #[doc(alias = "best_bound", alias = "dual_bound")]
+    pub fn bound(&self) -> Option<f64> {
+        self.bound
+    }
+
+    /// For a model with integer columns, the number of nodes that branch and cut has solved.
+    pub fn nodes(&self) -> Option<u64> {
+        self.nodes
+    }
+
     /// The time from the call to the end of the final check.
     pub fn time(&self) -> Duration {
         self.time
     }
 
-    /// What found the proof of a claim: `"presolve"`, `"simplex"`, `"exact simplex"`, or the name of a method.
+    /// What found the proof of a claim: `"presolve"`, `"simplex"`, `"exact simplex"`, `"branch and cut"`, or the name of a method.
     ///
     /// The methods that follow the central path leave infeasible and unbounded models to
     /// predictor-corrector. They never leave an optimum to it.

@@ -12,6 +12,8 @@ pub enum Start<'a> {
     /// A basis. If it is singular, or has too many or too few basic entries, it is repaired.
     Basis(&'a Basis),
     /// A point, from which crossover finds a basis. A number that is not finite is taken as zero.
+    ///
+    /// With integer columns it is a first answer to improve on. Values that are missing or not finite are searched for.
     Point {
         /// A value for each column.
         values: &'a [f64],

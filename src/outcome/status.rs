@@ -10,7 +10,8 @@ use crate::model::{Column, Row};
 #[non_exhaustive]
 pub enum Status {
     /// All three [`Residuals`](crate::Residuals) are within the tolerance, or the optimum was
-    /// [proved exactly](crate::Solution::is_exact).
+    /// [proved exactly](crate::Solution::is_exact). With integer columns, the point is feasible and whole, and its
+    /// objective is within the [gap](crate::Solver::gap) of the [bound](crate::Solution::bound).
     Optimal,
     /// No point satisfies the rows and bounds.
     Infeasible,
@@ -26,6 +27,10 @@ pub enum Status {
     Stalled,
     /// No feasible point is as good as the [cutoff](crate::WarmSolver::set_cutoff), and there may be none at all.
     Cutoff,
+    /// The limit on nodes was reached.
+    NodeLimit,
+    /// The open nodes of branch and cut have filled the memory that the solve may use.
+    MemoryLimit,
 }
 
 impl fmt::Display for Status {
@@ -39,6 +44,8 @@ impl fmt::Display for Status {
             Self::Interrupted => "interrupted",
             Self::Stalled => "stalled",
             Self::Cutoff => "cutoff",
+            Self::NodeLimit => "node_limit",
+            Self::MemoryLimit => "memory_limit",
         })
     }
 }

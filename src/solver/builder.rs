@@ -12,6 +12,7 @@ use crate::backend;
 use crate::driver::{Method, Options, Solve, WarmState};
 use crate::engines::scans::{Request, Subsolver};
 use crate::engines::{Limits, Observer};
+use crate::integer;
 use crate::linalg::normal::NormalEquations;
 use crate::model::{Model, Problem, leftovers};
 use crate::outcome::{Solution, SolveError, Start};
@@ -103,6 +104,8 @@ impl Solver {
             tolerance: 10.0_f64.powi(digits as i32).recip(),
             limits: Limits { time: Duration::MAX, iterations: u64::MAX },
             max_memory: memory::DEFAULT_LIMIT,
+            gap: 1e-4,
+            max_nodes: u64::MAX,
             seed: 0,
             presolve: true,
             vertex: false,
@@ -162,9 +165,26 @@ impl Solver {
     }
 
     /// Refuses a solve whose estimated memory, with the model's, is more bytes than this. The default is 16 GiB.
+    /// Branch and cut stops with [`Status::MemoryLimit`](crate::Status::MemoryLimit) when its open nodes have used the rest.
     #[must_use]
     pub fn max_memory(mut self, bytes: u64) -> Self {
         self.options.max_memory = bytes;
+        self
+    }
+
+    /// With integer columns, a point is optimal once the [bound](Solution::bound) is within this share of its
+    /// objective. The default is 1e-4. With 0, only the [tolerance](Self::tolerance) is allowed.
+    #[must_use]
+    #[doc(alias = "mip_rel_gap", alias = "mip_gap")]
+    pub fn gap(mut self, gap: f64) -> Self {
+        self.options.gap = gap;
+        self
+    }
+
+    /// With integer columns, stops after this many nodes. By default there is no limit.
+    #[must_use]
+    pub fn max_nodes(mut self, limit: u64) -> Self {
+        self.options.max_nodes = limit;
         self
     }
 
@@ -317,12 +337,15 @@ impl Solver {
             started,
             subsolver: Arc::new(self.clone()),
         };
+        if model.has_integer_columns() {
+            return integer::solve(&solve, observer);
+        }
         self.backends.solve(&solve, warm, observer)
     }
 }
 
 impl Subsolver for Solver {
-    fn solve_held_rows(
+    fn solve_part(
         &self,
         model: &Model,
         request: Request,

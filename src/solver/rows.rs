@@ -79,6 +79,7 @@ impl RowSolver {
         self.solver.options.validate()?;
         SolveError::require(!self.solver.options.exact, "rows that are scanned cannot be solved exactly")?;
         SolveError::require(!model.is_quadratic(), "rows that are scanned need a linear objective")?;
+        SolveError::require(!model.has_integer_columns(), "rows that are scanned need continuous columns")?;
         SolveError::require(self.held_rows != Some(0), "at least one row must be held")?;
         SolveError::require(
             features <= model.column_count(),

@@ -14,8 +14,8 @@ use crate::outcome::{Solution, SolveError, Start};
 ///
 /// The first solve goes from nothing to a vertex. Once there is a basis, each solve takes simplex steps from the
 /// last one, whatever the last status was. Every answer is checked on the model, like that of any other solve.
-/// While the objective is quadratic, each solve is that of [`Solver::solve`], from nothing. A step limit then counts
-/// iterations, and no cutoff is reached.
+/// While the objective is quadratic or a column is integer, each solve is that of [`Solver::solve`], from nothing.
+/// A step limit then acts as [`Solver::max_iterations`], and no cutoff is reached.
 ///
 /// The edits are those of [`Model`], but each returns its own error. An edit that is refused changes nothing.
 ///
@@ -76,7 +76,7 @@ impl WarmSolver {
             self.state.basis.get_or_insert(Basis::EMPTY);
             solver = solver.max_iterations(limit);
         }
-        if model.is_quadratic() {
+        if model.is_quadratic() || model.has_integer_columns() {
             return solver.run(&model, None, None, observer);
         }
         solver.vertex(true).run(&model, None, Some(&mut self.state), observer)
@@ -179,6 +179,11 @@ impl WarmSolver {
         bounds: impl RangeBounds<f64>,
     ) -> Result<(), ModelError> {
         self.edit(|model| model.set_column_bounds(column, bounds))
+    }
+
+    /// [`Model::set_integer`].
+    pub fn set_integer(&mut self, column: Column, is_integer: bool) -> Result<(), ModelError> {
+        self.edit(|model| model.set_integer(column, is_integer))
     }
 
     /// [`Model::set_row_bounds`].

@@ -10,6 +10,7 @@ use syn::{Item, UseTree};
 const LAYERS: &[&[&str]] = &[
     &["exact", "explain", "paper", "rows"],
     &["solver"],
+    &["integer"],
     &["driver"],
     &["engines"],
     &["outcome"],

@@ -10,9 +10,9 @@ use crate::engines::{Limits, Observer};
 use crate::model::{Model, Problem};
 use crate::outcome::{Solution, SolveError, Start};
 
-/// Solves a model of the held rows, by any engine but the scans.
+/// Solves a linear program on behalf of another solve, by any engine but the scans.
 pub(crate) trait Subsolver: Debug + Send + Sync {
-    fn solve_held_rows(
+    fn solve_part(
         &self,
         model: &Model,
         request: Request,
@@ -20,7 +20,7 @@ pub(crate) trait Subsolver: Debug + Send + Sync {
         observer: &mut dyn Observer,
     ) -> Result<Solution, SolveError>;
 
-    /// The backend that the scans run on.
+    /// The backend for the other solve's own work.
     fn backend(&self) -> &dyn DenseBackend<f64>;
 }
 

@@ -226,7 +226,7 @@ impl<'a> Round<'a> {
             };
             self.observer.observe(&Progress { iteration: Some(iteration), seconds, ..self.progress })
         };
-        let solution = subsolver.solve_held_rows(&model, request, start.map(Start::from), &mut observer)?;
+        let solution = subsolver.solve_part(&model, request, start.map(Start::from), &mut observer)?;
         self.effort.iterations += solution.iterations();
         self.effort.simplex_iterations += solution.simplex_iterations();
         self.effort.route = solution.route;

@@ -1,0 +1,4 @@
+//! Ways to a feasible point that need no simplex step.
+
+pub(super) mod jump;
+pub(super) mod rounding;
