@@ -15,6 +15,8 @@ mod command_exact;
 #[cfg(all(feature = "cli", feature = "faer"))]
 mod command_explain;
 #[cfg(all(feature = "cli", feature = "faer"))]
+mod command_integer;
+#[cfg(all(feature = "cli", feature = "faer"))]
 mod command_vertex;
 mod common;
 mod counting_scalar;
@@ -28,6 +30,8 @@ mod explain;
 mod folding;
 mod formats;
 mod ill_scaled;
+mod integer;
+mod integer_enumerated;
 mod interface;
 mod long_files;
 #[cfg(all(unix, feature = "cli", feature = "faer"))]

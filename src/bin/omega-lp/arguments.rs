@@ -22,6 +22,7 @@ const SOLVE_EXAMPLES: &str = "\
 Examples:
   omega-lp solve model.mps
   omega-lp solve model.lp.gz --json --solution answer.json
+  omega-lp solve model.mps --integer --gap 0.01
   cat model.lp | omega-lp solve - --maximize --time-limit 60
 
 Exit status:
@@ -60,7 +61,7 @@ Examples:
   omega-lp calibrate --size 2000 --out costs.json --plot costs.svg
   omega-lp solve model.mps --cost-model costs.json";
 
-/// Solves linear programs and convex quadratic ones, with nearly all of the work in matrix multiplication.
+/// Solves linear, mixed-integer and convex quadratic programs, with nearly all of the work in matrix multiplication.
 #[derive(Parser)]
 #[command(name = "omega-lp", version, after_help = EXAMPLES)]
 pub(crate) struct Cli {
@@ -111,6 +112,16 @@ pub(crate) struct Input {
 pub(crate) struct Solve {
     #[command(flatten)]
     pub input: Input,
+
+    /// Keep the file's integer columns whole; without this, their relaxation is solved
+    #[arg(long, conflicts_with_all = ["vertex", "ranging", "exact", "basis", "plot"], help_heading = "Integer columns")]
+    pub integer: bool,
+    /// Stop when the bound is within this share of the objective [default: 1e-4]
+    #[arg(long, value_name = "G", requires = "integer", value_parser = gap, help_heading = "Integer columns")]
+    pub gap: Option<f64>,
+    /// Stop after this many nodes
+    #[arg(long, value_name = "N", requires = "integer", help_heading = "Integer columns")]
+    pub max_nodes: Option<u64>,
 
     /// Print one JSON object, and nothing else, on standard output
     #[arg(long, help_heading = "Output")]
@@ -165,7 +176,7 @@ pub(crate) struct Solve {
     /// Write the basis in the MPS basis format; implies --vertex
     #[arg(long, value_name = "OUT.bas", value_parser = file_path, help_heading = "Vertex")]
     pub basis: Option<PathBuf>,
-    /// Start from a .bas file or a solution, matched by names; implies --vertex
+    /// Start from a .bas file or a solution, matched by names; implies --vertex, except with --integer
     #[arg(long, value_name = "FILE", help_heading = "Vertex")]
     pub start: Option<PathBuf>,
 
@@ -231,6 +242,9 @@ pub(crate) struct Check {
     /// Verify a .bas file, or the basis or ray of a .json solution, in rational arithmetic
     #[arg(long, conflicts_with = "tolerance")]
     pub exact: bool,
+    /// Also check that the file's integer columns have whole values
+    #[arg(long, conflicts_with = "exact")]
+    pub integer: bool,
     /// The largest relative residual that passes
     #[arg(long, value_name = "E", default_value = "1e-8", value_parser = fraction)]
     pub tolerance: f64,
@@ -310,6 +324,13 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|&value| 0.0 < value && value < 1.0)
         .ok_or("give a number between 0 and 1, such as 1e-6")
+}
+
+fn gap(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&value| value >= 0.0)
+        .ok_or("give a number that is 0 or more, such as 0.01 for 1%")
 }
 
 fn row_weight(text: &str) -> Result<RowWeight, &'static str> {

@@ -48,13 +48,18 @@ struct Verdict {
     /// How far the objective that the file states is from that of its values.
     objective_error: Option<f64>,
     ray_error: Option<f64>,
+    /// The largest distance of an integer column from a whole number.
+    integer_error: Option<f64>,
     warnings: Vec<String>,
 }
 
 pub(crate) fn run(arguments: &Check) -> Result<ExitCode, Failure> {
     let limits = Limits::new(None, None);
     let file = SolutionFile::read(&arguments.solution, limits.reading)?;
-    let parsed = arguments.input.read(&limits)?;
+    let mut parsed = arguments.input.read(&limits)?;
+    if arguments.integer {
+        parsed.keep_integer_columns();
+    }
     let model = &parsed.model;
     let [columns, rows] =
         file.arrange_all(model).map_err(|cause| Failure::in_file(&arguments.solution, cause))?;
@@ -113,6 +118,11 @@ fn measure(
     verdict.objective_error =
         file.objective.map(|stated| (stated - objective).abs() / (1.0 + terms + model.constant().abs()));
 
+    verdict.integer_error = model
+        .integer_columns()
+        .map(|j| (values[j.index()] - values[j.index()].round()).abs())
+        .reduce(f64::max);
+
     let no_duals = vec![0.0; model.row_count()];
     verdict.primal_residual = Some(model.check(&values, &no_duals)?.primal);
     if file.status.as_deref() == Some("unbounded") {
@@ -120,7 +130,8 @@ fn measure(
             verdict.checked = Claim::Unboundedness;
             verdict.ray_error = Some(model.check_unboundedness(&ray)?);
         }
-    } else if let Some(duals) = numbers(rows, |entry| entry.dual).or(no_duals.is_empty().then_some(no_duals))
+    } else if verdict.integer_error.is_none()
+        && let Some(duals) = numbers(rows, |entry| entry.dual).or(no_duals.is_empty().then_some(no_duals))
     {
         let residuals = model.check(&values, &duals)?;
         verdict.checked = Claim::Optimality;
@@ -151,6 +162,7 @@ impl Verdict {
             ("gap", self.gap),
             ("stated objective", self.objective_error),
             ("ray", self.ray_error),
+            ("integer", self.integer_error),
         ];
         errors.into_iter().filter_map(|(name, error)| Some((name, error?)))
     }

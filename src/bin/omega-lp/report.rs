@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
 use omega_lp::exact::Fractions;
-use omega_lp::{BasisStatus, Iteration, Model, Residuals, Sense, Stage, Status};
+use omega_lp::{BasisStatus, Iteration, Model, Residuals, SearchProgress, Sense, Stage, Status};
 
 use crate::output::printable;
 use crate::results::{Run, explanation, fraction};
@@ -14,23 +14,39 @@ const LISTED: usize = 30;
 /// An objective of more characters is left to `--json` and the solution file.
 const LONGEST_FRACTION: usize = 70;
 
-pub(crate) const ITERATION_HEADING: &str =
-    "iteration         objective    primal      dual       gap   seconds";
+const SEARCH_HEADING: &str = "    nodes      open         objective             bound       gap   seconds";
+const ITERATION_HEADING: &str = "iteration         objective    primal      dual       gap   seconds";
 
 pub(crate) fn size(model: &Model) -> String {
     let name = if model.name().is_empty() { "model".into() } else { printable(model.name()) };
     let sense = if model.sense() == Sense::Maximize { "maximise" } else { "minimise" };
     let kind = if model.is_quadratic() { " a quadratic objective" } else { "" };
+    let integer = match model.integer_columns().len() {
+        0 => String::new(),
+        count => format!(" ({count} integer)"),
+    };
     format!(
-        "{name}: {sense}{kind}, {} rows, {} columns, {} nonzeros",
+        "{name}: {sense}{kind}, {} rows, {} columns{integer}, {} nonzeros",
         model.row_count(),
         model.column_count(),
         model.nonzero_count()
     )
 }
 
+pub(crate) fn heading(model: &Model) -> &'static str {
+    if model.integer_columns().len() > 0 { SEARCH_HEADING } else { ITERATION_HEADING }
+}
+
 pub(crate) fn iteration(iteration: &Iteration) -> String {
     let Iteration { number, objective, primal_residual, dual_residual, gap, seconds, .. } = iteration;
+    if let Some(SearchProgress { nodes, open_nodes, bound, .. }) = iteration.search {
+        let [objective, bound] = [*objective, bound]
+            .map(|number| if number.is_finite() { format!("{number:.8e}") } else { "none".into() });
+        return format!(
+            "{nodes:>9} {open_nodes:>9} {objective:>17} {bound:>17} {:>9} {seconds:>9.3}",
+            percent(*gap)
+        );
+    }
     let (number, gap) = match iteration.simplex_iterations {
         Some(steps) => (steps.to_string(), "simplex".into()),
         None => (number.to_string(), format!("{gap:.1e}")),
@@ -40,23 +56,37 @@ pub(crate) fn iteration(iteration: &Iteration) -> String {
     )
 }
 
+fn percent(gap: f64) -> String {
+    if gap.is_finite() { format!("{}%", rounded(100.0 * gap, 3)) } else { "unknown".into() }
+}
+
 pub(crate) fn stage(stage: Stage, seconds: f64) -> String {
     format!("{stage:<57} {seconds:>9.3}")
 }
 
 pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     let Run { model, solution, method, backend, .. } = run;
-    writeln!(out, "status      {}", solution.status())?;
+    let caveat = if run.is_relaxed {
+        " for the relaxation: add --integer to keep the integer columns whole"
+    } else {
+        ""
+    };
+    writeln!(out, "status      {}{caveat}", solution.status())?;
     if let Some(explanation) = explanation(run) {
         writeln!(out, "because     {}", printable(&explanation))?;
     }
     if let Some((objective, residuals)) = solution.objective().zip(solution.residuals()) {
         let caveat = if solution.status() == Status::Optimal { "" } else { " at the best point so far" };
         writeln!(out, "objective   {}{caveat}", rounded(objective, 10))?;
-        if !solution.is_exact() {
+        if let Some(bound) = solution.bound() {
+            writeln!(out, "bound       {}, a gap of {}", rounded(bound, 10), percent(residuals.gap))?;
+            writeln!(out, "residuals   primal {:.1e}", residuals.primal)?;
+        } else if !solution.is_exact() {
             let Residuals { primal, dual, gap, .. } = residuals;
             writeln!(out, "residuals   primal {primal:.1e}, dual {dual:.1e}, gap {gap:.1e}")?;
         }
+    } else if let Some(bound) = solution.bound().filter(|bound| bound.is_finite()) {
+        writeln!(out, "bound       {}, and no feasible point so far", rounded(bound, 10))?;
     }
     if solution.is_exact() {
         let objective =
@@ -82,9 +112,12 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     if solution.basis().is_some() || solution.simplex_iterations() > 0 {
         work += &format!(" and {} simplex steps", solution.simplex_iterations());
     }
+    if let Some(nodes) = solution.nodes() {
+        work = format!("{nodes} nodes, {work}");
+    }
     writeln!(out, "work        {work} in {:.3} s", solution.time().as_secs_f64())?;
 
-    if solution.status() == Status::Infeasible {
+    if solution.status() == Status::Infeasible && solution.certificate().is_some() {
         return writeln!(out, "\nFor a conflict and the least repair, run omega-lp explain on this model.");
     }
     if solution.objective().is_none() {
@@ -93,9 +126,11 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     if model.column_count() > LISTED {
         return writeln!(out, "\nTo get the values, add --solution OUT.json or --solution OUT.sol.");
     }
+    let has_duals = solution.nodes().is_none();
     let columns = model.columns().map(|j| Line {
         name: printable(&model.column_name(j)),
-        numbers: [solution.value(j), solution.reduced_cost(j)],
+        value: solution.value(j),
+        price: has_duals.then(|| solution.reduced_cost(j)),
         status: solution.basis().and_then(|basis| basis.column(j)),
         range: solution.cost_range(j),
     });
@@ -110,7 +145,8 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     }
     let rows = model.rows().map(|i| Line {
         name: printable(&model.row_name(i)),
-        numbers: [solution.activity(i), solution.dual(i)],
+        value: solution.activity(i),
+        price: has_duals.then(|| solution.dual(i)),
         status: solution.basis().and_then(|basis| basis.row(i)),
         range: solution.bound_range(i),
     });
@@ -120,7 +156,8 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
 /// A column or a row in a table.
 struct Line {
     name: String,
-    numbers: [f64; 2],
+    value: f64,
+    price: Option<f64>,
     status: Option<BasisStatus>,
     range: Option<RangeInclusive<f64>>,
 }
@@ -129,9 +166,9 @@ impl Line {
     fn cells(&self) -> impl Iterator<Item = String> {
         let ends = self.range.iter().flat_map(|range| [*range.start(), *range.end()]);
         let show = |number: f64| rounded(number, 7);
-        self.numbers
+        std::iter::once(self.value)
+            .chain(self.price)
             .map(show)
-            .into_iter()
             .chain(self.status.map(|status| status.to_string()))
             .chain(ends.map(show))
     }

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use omega_lp::exact::{Fraction, Fractions};
-use omega_lp::{Certificate, Iteration, Method, Model, Solution, Status, explain};
+use omega_lp::{Certificate, Iteration, Method, Model, SearchProgress, Solution, Status, explain};
 use serde::Serialize;
 
 use crate::arguments::has_extension;
@@ -22,6 +22,8 @@ pub(crate) const SOLUTION_VERSION: u32 = 1;
 pub(crate) struct Run<'a> {
     pub model: &'a Model,
     pub solution: &'a Solution,
+    /// Whether integer columns were solved as continuous.
+    pub is_relaxed: bool,
     pub method: Method,
     pub backend: &'a str,
     pub read_time: Duration,
@@ -35,6 +37,9 @@ struct Summary<'a> {
     exact_objective: Option<String>,
     vertex: bool,
     exact: bool,
+    relaxed: bool,
+    bound: Option<f64>,
+    nodes: Option<u64>,
     iterations: u64,
     simplex_iterations: u64,
     solve_seconds: f64,
@@ -64,6 +69,9 @@ pub(crate) fn write_summary(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()
         exact_objective: fraction(solution, Fractions::objective),
         vertex: solution.basis().is_some(),
         exact: solution.is_exact(),
+        relaxed: run.is_relaxed,
+        bound: solution.bound(),
+        nodes: solution.nodes(),
         iterations: solution.iterations(),
         simplex_iterations: solution.simplex_iterations(),
         solve_seconds: solution.time().as_secs_f64(),
@@ -258,9 +266,13 @@ fn write_highs(out: &mut dyn Write, Run { model, solution, .. }: &Run<'_>) -> io
         let mut rows = model.rows().zip(of_rows);
         rows.try_for_each(|(row, number)| writeln!(out, "{} {number:?}", highs_name(&model.row_name(row))))
     };
-    let feasible = if solution.status() == Status::Optimal { "Feasible" } else { "Infeasible" };
+    let is_integer = solution.nodes().is_some();
+    let feasible = if solution.status() == Status::Optimal || is_integer { "Feasible" } else { "Infeasible" };
     writeln!(out, "{feasible}\nObjective {objective:?}")?;
     lists(out, solution.values(), solution.activities())?;
+    if is_integer {
+        return writeln!(out, "\n# Dual solution values\nNone");
+    }
     writeln!(out, "\n# Dual solution values\n{feasible}")?;
     lists(out, solution.reduced_costs(), solution.duals())
 }
@@ -282,6 +294,15 @@ struct TraceLine {
     simplex_iterations: Option<u64>,
     #[serde(flatten)]
     path: Option<PathLine>,
+    #[serde(flatten)]
+    search: Option<SearchLine>,
+}
+
+#[derive(Serialize)]
+struct SearchLine {
+    nodes: u64,
+    open_nodes: u64,
+    bound: f64,
 }
 
 #[derive(Serialize)]
@@ -307,8 +328,11 @@ pub(crate) fn write_trace_line(out: &mut dyn Write, iteration: &Iteration) -> io
         gap,
         path,
         simplex_iterations,
+        search,
         ..
     } = *iteration;
+    let search =
+        search.map(|SearchProgress { nodes, open_nodes, bound, .. }| SearchLine { nodes, open_nodes, bound });
     let path = path.map(|step| PathLine {
         t: step.t,
         phi: step.log_phi.exp(),
@@ -331,6 +355,7 @@ pub(crate) fn write_trace_line(out: &mut dyn Write, iteration: &Iteration) -> io
             gap,
             simplex_iterations,
             path,
+            search,
         },
     )
 }

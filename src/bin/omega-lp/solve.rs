@@ -37,7 +37,11 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
     let plot_file = files.claim_if(arguments.plot.as_deref())?;
 
     let started = Instant::now();
-    let Parsed { model, warnings: doubts, .. } = arguments.input.read(&limits)?;
+    let mut parsed = arguments.input.read(&limits)?;
+    if arguments.integer {
+        parsed.keep_integer_columns();
+    }
+    let Parsed { model, integer_columns, warnings: doubts, .. } = parsed;
     let read_time = started.elapsed();
     warnings.extend(doubts.iter().map(Warning::to_string));
     let start = arguments
@@ -65,6 +69,7 @@ pub(crate) fn run(arguments: &Solve) -> Result<ExitCode, Failure> {
     let run = Run {
         model: &model,
         solution: &solution,
+        is_relaxed: !arguments.integer && !integer_columns.is_empty(),
         method,
         backend: solver.backend_name(),
         read_time,
@@ -138,7 +143,7 @@ fn solver(
         arguments::NormalEquations::Maintained => NormalEquations::Maintained,
         arguments::NormalEquations::Sparse => NormalEquations::Sparse,
     };
-    let solver = backends::solver(arguments.machine.backend, limits.threads)?
+    let mut solver = backends::solver(arguments.machine.backend, limits.threads)?
         .method(method)
         .normal_equations(normal_equations)
         .tolerance(arguments.tolerance)
@@ -150,7 +155,11 @@ fn solver(
         .ranging(arguments.ranging)
         .exact(arguments.exact)
         .time_limit(arguments.limits.time_limit.unwrap_or(Duration::MAX))
-        .max_iterations(arguments.limits.max_iterations.unwrap_or(u64::MAX));
+        .max_iterations(arguments.limits.max_iterations.unwrap_or(u64::MAX))
+        .max_nodes(arguments.max_nodes.unwrap_or(u64::MAX));
+    if let Some(gap) = arguments.gap {
+        solver = solver.gap(gap);
+    }
     let Some(path) = &arguments.cost_model else { return Ok(solver) };
     let (cost, measured_on) = cost_file::read(path)?;
     if measured_on != solver.backend_name() {

@@ -50,7 +50,8 @@ impl StartFile {
             }
             warnings.push(format!("the model lacks some of the names in the start, such as {name:?}"));
         }
-        if file.columns.iter().chain(&file.rows).any(|entry| entry.basis.is_some()) {
+        let has_basis = file.columns.iter().chain(&file.rows).any(|entry| entry.basis.is_some());
+        if has_basis && model.integer_columns().len() == 0 {
             let columns = statuses(&columns, BasisStatus::Zero)?;
             return Ok(Self::Basis(Basis::new(columns, statuses(&rows, BasisStatus::Basic)?)));
         }

@@ -14,7 +14,7 @@ use crate::{output, report, results, signals};
 /// A run along the path gets a line each time that t falls by this factor, and a bar after this many seconds.
 const FALL_BETWEEN_LINES: f64 = 10.0;
 const SECONDS_BEFORE_BAR: f64 = 0.5;
-/// Simplex steps get a line this often.
+/// Simplex steps and nodes get a line this often. So does each better point.
 const SECONDS_BETWEEN_LINES: f64 = 1.0;
 /// A stage gets a line once the solve has taken this many seconds, and again after each pause of this many.
 const SECONDS_BEFORE_STAGES: f64 = 1.0;
@@ -30,6 +30,7 @@ pub(crate) struct Watch {
     last_line_t: f64,
     stages: StageLines,
     next_simplex_line: f64,
+    best_objective: Option<f64>,
     /// An unnamed file, so that a killed run leaves nothing behind.
     trace: Option<io::Result<BufWriter<File>>>,
     history: Option<History>,
@@ -53,7 +54,7 @@ impl Watch {
             .map(|path| tempfile::tempfile().map_err(|error| Failure::in_file(path, error)));
         let shows_lines = !arguments.quiet && !arguments.json;
         if shows_lines {
-            output::tell(format_args!("{}\n{}", report::size(model), report::ITERATION_HEADING));
+            output::tell(format_args!("{}\n{}", report::size(model), report::heading(model)));
         }
         Ok(Self {
             shows_lines,
@@ -63,6 +64,7 @@ impl Watch {
             last_line_t: f64::INFINITY,
             stages: StageLines::default(),
             next_simplex_line: 0.0,
+            best_objective: None,
             trace: trace.transpose()?.map(|file| Ok(BufWriter::new(file))),
             history: arguments.plot.as_ref().map(|_| History { kept: Vec::new(), stride: 1 }),
         })
@@ -121,6 +123,13 @@ impl Observer for Watch {
         match iteration.path {
             Some(step) => self.show_path(iteration, step),
             None if iteration.simplex_iterations.is_none() => self.show_line(iteration),
+            None if iteration.search.is_some()
+                && iteration.objective.is_finite()
+                && self.best_objective != Some(iteration.objective) =>
+            {
+                self.best_objective = Some(iteration.objective);
+                self.show_line(iteration);
+            }
             None if iteration.seconds >= self.next_simplex_line => {
                 self.next_simplex_line = iteration.seconds + SECONDS_BETWEEN_LINES;
                 self.show_line(iteration);
