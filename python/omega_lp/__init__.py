@@ -4,10 +4,10 @@
 >>> linprog([-3, -5], A_ub=[[3, 2]], b_ub=[18], bounds=[(0, None), (0, 6)]).x
 array([2., 6.])
 
-`linprog` stands in for SciPy's. `Model` and `read` give all that the solver has, and `Projection` keeps a projection
-and an inverse up to date. The modules `cvxpy`, `linopy`, `optlang`, `pulp`, `pyomo` and `sklearn` plug into those
-packages, and `omega_lp.cost` has the cost models. `solve_many` takes a batch of models, and `solve_rows` more rows
-than memory holds.
+`linprog` and `milp` stand in for SciPy's. `Model` and `read` give all that the solver has, and `Projection` keeps a
+projection and an inverse up to date. The modules `cvxpy`, `linopy`, `optlang`, `pulp`, `pyomo` and `sklearn` plug into
+those packages, and `omega_lp.cost` has the cost models. `solve_many` takes a batch of models, and `solve_rows` more
+rows than memory holds.
 """
 
 from omega_lp import cost
@@ -16,10 +16,11 @@ from omega_lp._batch import Solutions, solve_many
 from omega_lp._explain import ModelConflict, Repair
 from omega_lp._fractions import Fractions
 from omega_lp._linprog import linprog
+from omega_lp._milp import milp
 from omega_lp._model import Model, read
 from omega_lp._native import VERSION as __version__
 from omega_lp._options import Options, PathParameters
-from omega_lp._progress import Iteration, PathStep
+from omega_lp._progress import Iteration, PathStep, SearchIteration
 from omega_lp._projection import Projection, Statistics, Update
 from omega_lp._rows import Conflict, RowSolution, solve_rows
 from omega_lp._solution import Basis, Certificate, Residuals, Solution
@@ -41,6 +42,7 @@ __all__ = [
     "Repair",
     "Residuals",
     "RowSolution",
+    "SearchIteration",
     "Solution",
     "Solutions",
     "Statistics",
@@ -49,6 +51,7 @@ __all__ = [
     "check_backend",
     "cost",
     "linprog",
+    "milp",
     "read",
     "solve_many",
     "solve_rows",

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from omega_lp import _arguments, _matrix, _native, _solve
 from omega_lp._arguments import Floats
@@ -20,11 +20,15 @@ SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised si
 
 _TOLERANCES = ("tol", "primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance")
 
+_COUNTS = {"maxiter": "max_iterations", "node_limit": "max_nodes", "mip_max_nodes": "max_nodes"}
+
 _ENDINGS = {
     "optimal": (0, "Optimization terminated successfully."),
     "iteration_limit": (1, "Iteration limit reached."),
     "time_limit": (1, "Time limit reached."),
     "interrupted": (1, "The callback stopped the solve."),
+    "node_limit": (1, "Node limit reached."),
+    "memory_limit": (1, "Memory limit reached."),
     "infeasible": (2, "The problem is infeasible."),
     "unbounded": (3, "The problem is unbounded."),
     "stalled": (4, "Numerical difficulties encountered."),
@@ -59,11 +63,13 @@ def linprog(
         It gets x, fun, slack, con, nit, status, message, phase and complete at each interior iteration, and once more
         with the answer. To stop the solve, raise StopIteration.
     options
-        The keywords of Options, but `vertex` is True by default; and SciPy's maxiter, disp and tolerances.
+        The keywords of Options, but `vertex` is True by default; and SciPy's maxiter, disp, tolerances, mip_rel_gap
+        and mip_max_nodes.
     x0
-        A point to start from, by simplex steps.
+        A point to start from: by simplex steps, or with integer columns as a first answer.
     integrality
-        It must be all zeros.
+        1 for an integer column and 0 for a continuous one: one number for all, or one for each. With integer columns
+        the callback sees each better point, the marginals are NaN, and the result has the fields of `milp` too.
 
     Returns
     -------
@@ -71,19 +77,21 @@ def linprog(
     marginals of ineqlin, eqlin, lower and upper; and the whole Solution as `solution`, whose rows are those of A_ub and
     then those of A_eq. The status is 0 for optimal, 1 for a limit, 2 for infeasible, 3 for unbounded and 4 for a stall.
     """
-    if integrality is not None and _arguments.floats("integrality", integrality).any():
-        raise ValueError("integrality must be all zeros: omega-lp solves only continuous linear programs")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, not {callback!r}")
     program = _Program(c, A_ub, b_ub, A_eq, b_eq, bounds)
     settings = translate_options(method, options)
+    model = program.assemble()
+    if integrality is not None:
+        model.set_integer_mask(integer_mask(integrality, len(program.c)))
+        settings.vertex &= not model.integer_count
     start = None if x0 is None else _arguments.finite_vector("x0", x0, len(program.c))
 
     def watch(iteration: Iteration) -> None:
         if callback is not None and iteration.values is not None:
             callback(program.progress(iteration.values, iteration.number))
 
-    result = program.result(_solve.solve(program.assemble(), settings, start, None if callback is None else watch))
+    result = program.result(_solve.solve(model, settings, start, None if callback is None else watch))
     if callback is not None and result.x is not None and result.solution.status != "interrupted":
         with contextlib.suppress(StopIteration):
             callback(_result_class()(result, phase=2, complete=True))
@@ -99,12 +107,14 @@ def translate_options(method: object, options: object, names: tuple[str, str] = 
     ours: dict[str, Any] = {"vertex": True, "method": METHODS[0] if method in SCIPY_METHODS else method}
     unknown = []
     for name, value in (options or {}).items():
-        if name not in (*OPTION_NAMES, *_TOLERANCES, "maxiter", "disp"):
+        if name not in (*OPTION_NAMES, *_TOLERANCES, *_COUNTS, "disp", "mip_rel_gap"):
             unknown.append(str(name))
         elif value is None:
             continue
-        elif name == "maxiter":
-            ours["max_iterations"] = _arguments.count(name, value)
+        elif name in _COUNTS:
+            ours[_COUNTS[name]] = _arguments.count(name, value)
+        elif name == "mip_rel_gap":
+            ours["gap"] = _arguments.number(name, value, least=0)
         elif name == "disp":
             ours["verbose"] = _arguments.flag(name, value)
         elif name in _TOLERANCES:
@@ -116,15 +126,45 @@ def translate_options(method: object, options: object, names: tuple[str, str] = 
     return Options(**ours)
 
 
+def costs(c: ArrayLike) -> Floats:
+    if c is None:
+        raise TypeError("c must be a vector of costs, not None")
+    vector = _arguments.finite_vector("c", c)
+    if not vector.size:
+        raise ValueError("c must have at least one entry")
+    return vector
+
+
+def integer_mask(integrality: ArrayLike | None, n: int) -> NDArray[np.bool_]:
+    kinds = _arguments.vector("integrality", 0 if integrality is None else integrality)
+    if np.isin(kinds, (2, 3)).any():
+        raise ValueError("integrality 2 and 3 are semi-continuous columns, which omega-lp does not solve")
+    if not np.isin(kinds, (0, 1)).all() or (kinds.any() and kinds.size not in (1, n)):
+        raise ValueError(f"integrality must be 0 or 1: one number for all columns, or {n} of them")
+    return np.resize(kinds == 1, n)
+
+
+def ending(solution: Solution) -> Any:
+    """An OptimizeResult with what `linprog` and `milp` have in common."""
+    status, message = _ENDINGS[solution.status]
+    details = [f"({detail})" for detail in [solution.message, *solution.warnings] if detail]
+    message = " ".join([message, *details])
+    return _result_class()(
+        fun=solution.objective, success=status == 0, status=status, message=message, solution=solution
+    )
+
+
+def search_fields(solution: Solution) -> dict[str, Any]:
+    if solution.residuals is None or solution.nodes is None:
+        return dict.fromkeys(["mip_node_count", "mip_dual_bound", "mip_gap"])
+    return {"mip_node_count": solution.nodes, "mip_dual_bound": solution.bound, "mip_gap": solution.residuals.gap}
+
+
 class _Program:
     """The checked arguments."""
 
     def __init__(self, c: ArrayLike, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> None:
-        if c is None:
-            raise TypeError("c must be a vector of costs, not None")
-        self.c = _arguments.finite_vector("c", c)
-        if not self.c.size:
-            raise ValueError("c must have at least one entry")
+        self.c = costs(c)
         self.A_ub = _matrix.part("A_ub", A_ub, len(self.c))
         self.A_eq = _matrix.part("A_eq", A_eq, len(self.c))
         self.b_ub = _right_hand_side("b_ub", b_ub, "A_ub", self.A_ub)
@@ -144,11 +184,10 @@ class _Program:
 
     def result(self, solution: Solution) -> Any:
         Result = _result_class()
-        status, message = _ENDINGS[solution.status]
-        details = [f"({detail})" for detail in [solution.message, *solution.warnings] if detail]
-        result = Result(x=None, fun=solution.objective, slack=None, con=None, success=status == 0, status=status)
-        result.update(message=" ".join([message, *details]), nit=solution.iterations)
-        result.update(crossover_nit=solution.simplex_iterations, solution=solution)
+        result = ending(solution)
+        result.update(x=None, slack=None, con=None, nit=solution.iterations, crossover_nit=solution.simplex_iterations)
+        if solution.nodes is not None:
+            result.update(search_fields(solution))
         if solution.objective is None:
             result.update(
                 {side: Result(residual=None, marginals=None) for side in ("ineqlin", "eqlin", "lower", "upper")}

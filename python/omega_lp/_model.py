@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from omega_lp import _arguments, _explain, _files, _matrix, _native, _solve
 from omega_lp._arguments import Floats, Places
@@ -20,8 +20,11 @@ from omega_lp._solution import Basis, Residuals, Solution
 
 Entries = Mapping[Key, float] | ArrayLike
 
-# Version 2 has a quadratic objective. A linear model is still written as version 1, which older releases open.
-_PICKLE_VERSION = 2
+# Version 2 may have a quadratic objective, and version 3 may have `integer`. A model is written in the lowest version
+# that holds it, so that older releases open it.
+_PICKLE_VERSION = 3
+
+_RELAXED = "the file's integer columns were solved as continuous: to keep them whole, pass integer=True"
 
 # It is held for a change that takes several steps, and for a copy. Whatever reads several parts reads them from a copy.
 # All models share it, so that a fork can wait until none is half changed.
@@ -39,6 +42,9 @@ class Model:
     With `quadratic`, a symmetric matrix Q of the same kinds as `a`, the objective gains x'Qx / 2. Q must be positive
     semidefinite to minimise and negative semidefinite to maximise, or a solve raises ValueError.
 
+    `integer` names the columns that take only whole values: by their places or names, or with True or False for each.
+    They need a linear objective.
+
     The arrays that the model gives are read-only copies. To change one, assign to it whole, or use a `set_` method,
     which takes a row or a column by its place or its name. A change that is refused changes nothing.
 
@@ -48,7 +54,8 @@ class Model:
     """
 
     integer_columns: tuple[int, ...] = ()
-    """Those that a file declared integer. They are solved as continuous, and `write` declares them again."""
+    """Those that a file declared integer. They are continuous unless a solve has `integer=True`, and `write` declares
+    them again."""
 
     def __init__(
         self,
@@ -60,6 +67,7 @@ class Model:
         upper: Any = None,
         *,
         quadratic: Any = None,
+        integer: Any = None,
         sense: str = "minimize",
         constant: float = 0.0,
         name: str = "",
@@ -80,8 +88,17 @@ class Model:
             self.column_names = column_names
         if row_names is not None:
             self.row_names = row_names
+        if integer is not None:
+            self.integer = integer
 
-    def solve(self, *, start: _solve.Start | None = None, callback: Callback | None = None, **options: Any) -> Solution:
+    def solve(
+        self,
+        *,
+        start: _solve.Start | None = None,
+        callback: Callback | None = None,
+        integer: bool | None = None,
+        **options: Any,
+    ) -> Solution:
         """Solves the model, with any of the keywords of Options. An infeasible model is a status, not an exception.
 
         `start` is an earlier Solution, a Basis, or a value for each column. The solve goes from there by simplex
@@ -91,8 +108,22 @@ class Model:
 
         `callback` is called with each Iteration, on the calling thread. If it returns True or raises StopIteration,
         the solve ends as "interrupted".
+
+        The columns that are marked as `integer` are kept whole. With `integer=True` so are a file's `integer_columns`,
+        and with `integer=False` none is. Where some are, `start` is a first answer, whose NaNs are searched for.
         """
-        return self._run(True, start, callback, **options)
+        if integer is None:
+            solution = self._run(True, start, callback, **options)
+            if self.integer_columns and not self.integer[list(self.integer_columns)].all():
+                vars(solution).update(relaxed=True, warnings=[*solution.warnings, _RELAXED])
+            return solution
+        model = self._snapshot()
+        mask = model._model.integer_mask()
+        mask[list(model.integer_columns)] = True
+        model.integer = mask & _arguments.flag("integer", integer)
+        solution = model._run(False, start, callback, **options)
+        vars(solution).update(relaxed=not integer and bool(mask.any()))
+        return solution
 
     def _run(
         self, is_series: bool, /, start: _solve.Start | None = None, callback: Callback | None = None, **options: Any
@@ -241,6 +272,18 @@ class Model:
             self._model.set_all_row_bounds(_bounds("row_", self.row_lower, upper, self.shape[0]))
 
     @property
+    def integer(self) -> NDArray[np.bool_]:
+        """Whether each column is marked as taking only whole values. It may be assigned places, names or a mask."""
+        mask = self._model.integer_mask()
+        mask.flags.writeable = False
+        return mask
+
+    @integer.setter
+    def integer(self, columns: Any) -> None:
+        with _CHANGING:
+            self._model.set_integer_mask(_mask("integer", columns, self._columns))
+
+    @property
     def column_names(self) -> tuple[str, ...]:
         """The columns' names. By default they are x1, x2, and so on."""
         return tuple(self._model.column_names())
@@ -308,6 +351,10 @@ class Model:
         """Changes a column's bounds."""
         self._model.set_column_bounds(self._columns.place(column), *_range(lower, upper))
 
+    def set_integer(self, column: Key, is_integer: bool = True) -> None:
+        """Changes whether a column takes only whole values."""
+        self._model.set_integer(self._columns.place(column), _arguments.flag("is_integer", is_integer))
+
     def set_row_bounds(self, row: Key, lower: float | None, upper: float | None) -> None:
         """Changes a row's bounds."""
         self._model.set_row_bounds(self._rows.place(row), *_range(lower, upper))
@@ -319,6 +366,7 @@ class Model:
         lower: float | None = 0.0,
         upper: float | None = None,
         name: str = "",
+        integer: bool = False,
     ) -> int:
         """Adds a variable, and returns its place. `entries` is a coefficient for each row, or a dict of some.
 
@@ -327,8 +375,10 @@ class Model:
         cost, name = _arguments.finite_number("cost", cost), _arguments.text("name", name)
         low, high = _range(lower, upper)
         placed = _entries(entries, self._rows)
+        is_integer = _arguments.flag("integer", integer)
         with _CHANGING:
             place = self._model.add_column(cost, low, high, placed)
+            self._model.set_integer(place, is_integer)
             self._model.set_column_names(place, [name] if name else [])
             self._columns.append(name)
         return place
@@ -402,7 +452,8 @@ class Model:
     def __repr__(self) -> str:
         (m, n), title = self.shape, f"Model {self.name}".rstrip()
         kind = ", quadratic" if self.is_quadratic else ""
-        return f"<{title}: {self.sense}{kind}, {m} rows, {n} columns, {self.nonzero_count} nonzeros>"
+        integer = f" ({self._model.integer_count} integer)" if self._model.integer_count else ""
+        return f"<{title}: {self.sense}{kind}, {m} rows, {n} columns{integer}, {self.nonzero_count} nonzeros>"
 
     def __getstate__(self) -> dict[str, Any]:
         parts = ["c", "row_lower", "row_upper", "lower", "upper", "sense", "constant", "name"]
@@ -412,8 +463,11 @@ class Model:
         arguments["a"] = _matrix.of_model(model._model)
         state = {"version": 1, "arguments": arguments, "integer_columns": model.integer_columns}
         if model.is_quadratic:
-            state["version"] = _PICKLE_VERSION
+            state["version"] = 2
             arguments["quadratic"] = _matrix.of_quadratic(model._model)
+        if model._model.integer_count:
+            state["version"] = 3
+            arguments["integer"] = model.integer
         if model._columns.serials or model._rows.serials:
             state["serials"] = model._columns.serials, model._rows.serials
         return state
@@ -438,8 +492,8 @@ class Model:
 def read(source: _files.Source, *, max_memory: int | None = None) -> Model:
     """Reads MPS or LP text, plain or gzipped, from a path or an open file. The format is told from the contents.
 
-    What the reader doubts becomes a warning, and so do integer columns, which are solved as continuous. Reading may
-    fill `max_memory` bytes, by default 16 GiB.
+    What the reader doubts becomes a warning, and so do integer columns, which are continuous unless a solve has
+    `integer=True`. Reading may fill `max_memory` bytes, by default 16 GiB.
     """
     limit = None if max_memory is None else _arguments.count("max_memory", max_memory)
     compiled, integer_columns, doubts = _native.read(*_files.source_of(source), limit)
@@ -479,6 +533,24 @@ def _entries(entries: Entries | None, labels: Labels) -> tuple[Places, Floats]:
     if len(set(places)) < len(places):
         raise ValueError(f"entries has two keys for one {labels.kind}")
     return np.array(places, np.intp), _arguments.finite_vector("entries", given, len(places))
+
+
+def _mask(name: str, columns: Any, labels: Labels) -> NDArray[np.bool_]:
+    """From True or False for each or for all, or from the keys of those that are True."""
+    mask = np.zeros(labels.count, bool)
+    if isinstance(columns, Iterable) and not isinstance(columns, (str, np.ndarray)):
+        columns = list(columns)
+    given = np.asarray(() if columns is None else columns)
+    if given.dtype == bool:
+        if given.shape not in ((), mask.shape):
+            raise ValueError(f"{name} must have {labels.count} entries as a mask, and has {given.size}")
+        mask[:] = given
+    elif given.size:
+        places = labels.places(columns)
+        if len(set(places.tolist())) < given.size:
+            raise ValueError(f"{name} names a column twice. For a mask, give True and False, not 1 and 0")
+        mask[places] = True
+    return mask
 
 
 def _read_only(array: Floats) -> Floats:

@@ -62,6 +62,10 @@ class Options:
     """Stops after this many iterations, or this many of the simplex steps that were asked for."""
     max_memory: int | None = None
     """Raises MemoryError in place of a solve that would need more bytes. The default is 16 GiB."""
+    gap: float | None = None
+    """With integer columns, the share of the objective by which the bound may differ. The default is 1e-4."""
+    max_nodes: int | None = None
+    """With integer columns, stops after this many nodes."""
     seed: int = 0
     """The seed of the stochastic method, and of the samples that scans take."""
     presolve: bool = True
@@ -86,10 +90,10 @@ class Options:
             raise TypeError(f"parameters must be a PathParameters, not {self.parameters!r}")
         if self.parameters is not None and self.method not in ("stochastic", "short-step"):
             raise ValueError("parameters are for the methods 'stochastic' and 'short-step'")
-        for name in ("tolerance", "time_limit"):
+        for name in ("tolerance", "time_limit", "gap"):
             if (value := getattr(self, name)) is not None:
                 setattr(self, name, number(name, value, least=0))
-        for name in ("max_iterations", "max_memory"):
+        for name in ("max_iterations", "max_memory", "max_nodes"):
             if (value := getattr(self, name)) is not None:
                 setattr(self, name, count(name, value))
         for name in ("presolve", "scans", "simplex", "vertex", "ranging", "exact", "verbose"):

@@ -8,6 +8,7 @@ import numpy as np
 from omega_lp._arguments import Floats
 
 _HEADING = f"{'iteration':>10} {'objective':>16} {'primal':>8} {'dual':>8} {'gap':>8} {'seconds':>8}"
+_SEARCH_HEADING = f"{'nodes':>10} {'open':>8} {'objective':>16} {'bound':>16} {'gap':>8} {'seconds':>8}"
 # The short steps of the central path and of the simplex method are too many to print each.
 _SECONDS_BETWEEN_SHORT_STEPS = 0.5
 
@@ -53,6 +54,20 @@ class Iteration(NamedTuple):
     """The method's best value so far for each column, which need not be feasible. A simplex step has none."""
 
 
+class SearchIteration(Iteration):
+    """What a callback sees of a model with integer columns, at each better point and up to 20 times a second.
+
+    `objective` and `gap` are those of the best point, or NaN before the first. Only a new point has `values`.
+    """
+
+    nodes: int
+    """How many nodes have been solved."""
+    open_nodes: int
+    """How many are waiting."""
+    bound: float
+    """An objective that no feasible point improves on."""
+
+
 Callback = Callable[[Iteration], object]
 
 
@@ -65,7 +80,11 @@ class Watcher:
         self._printed_at: float | None = None
 
     def __call__(self, fields: dict[str, Any]) -> bool:
+        search = fields.pop("search", None)
         iteration = Iteration(**fields | {"path": fields["path"] and PathStep(*fields["path"])})
+        if search is not None:
+            iteration = SearchIteration(*iteration)
+            iteration.nodes, iteration.open_nodes, iteration.bound = search
         if self._verbose:
             self._print(iteration)
         try:
@@ -77,10 +96,14 @@ class Watcher:
     def _print(self, iteration: Iteration) -> None:
         is_simplex = iteration.simplex_iterations is not None
         if self._printed_at is None:
-            print(_HEADING)
+            print(_SEARCH_HEADING if isinstance(iteration, SearchIteration) else _HEADING)
         elif (is_simplex or iteration.path) and iteration.seconds < self._printed_at + _SECONDS_BETWEEN_SHORT_STEPS:
             return
         self._printed_at = iteration.seconds
+        if isinstance(iteration, SearchIteration):
+            figures = f"{iteration.objective:16.8e} {iteration.bound:16.8e} {iteration.gap:8.2%}"
+            print(f"{iteration.nodes:10} {iteration.open_nodes:8} {figures} {iteration.seconds:8.2f}", flush=True)
+            return
         number = f"{iteration.number}+{iteration.simplex_iterations}" if is_simplex else iteration.number
         residuals = f"{iteration.primal_residual:8.1e} {iteration.dual_residual:8.1e} {iteration.gap:8.1e}"
         to_come = f"  about {iteration.path.remaining} to go" if iteration.path else ""

@@ -12,7 +12,17 @@ from omega_lp._arguments import Floats
 from omega_lp._fractions import Fractions
 from omega_lp._labels import Key, Labels
 
-Status = Literal["optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "interrupted", "stalled"]
+Status = Literal[
+    "optimal",
+    "infeasible",
+    "unbounded",
+    "iteration_limit",
+    "time_limit",
+    "interrupted",
+    "stalled",
+    "node_limit",
+    "memory_limit",
+]
 Codes = tuple[bytes, bytes]
 
 # In the order of the compiled half's codes, which is also the alphabet's.
@@ -99,6 +109,8 @@ class Solution:
 
     A solve that stopped holds the best point that it found. An unbounded one holds a feasible point and no duals, and
     an infeasible one holds neither. A number that it does not hold is NaN.
+
+    With integer columns there are no duals, and a solve that stopped holds a point only if it found a feasible one.
     """
 
     status: Status
@@ -142,6 +154,13 @@ class Solution:
     _rows: Labels
     fractions: Fractions | None = None
     """The numbers as fractions, if the solution is `exact`."""
+    bound: float | None = None
+    """With integer columns, an objective that no feasible point improves on. `residuals.gap` is then its distance from
+    the objective, over the objective's size."""
+    nodes: int | None = None
+    """With integer columns, the number of nodes that were solved."""
+    relaxed: bool = False
+    """Whether integer columns were solved as continuous."""
     _listed_rows: str | None = None
     """The certificate's rows by families. A pickle of 0.2.0 lacks it."""
 
@@ -188,11 +207,17 @@ class Solution:
         return _display.as_html(self._sentences(), self._tables())
 
     def _headline(self) -> str:
-        return self.status if self.objective is None else f"{self.status}, objective {self.objective:.9g}"
+        status = f"{self.status} for the relaxation" if self.relaxed else self.status
+        return status if self.objective is None else f"{status}, objective {self.objective:.9g}"
 
     def _sentences(self) -> list[str]:
         steps = f" and {self.simplex_iterations} simplex steps" if self.simplex_iterations else ""
+        if self.nodes is not None:
+            steps += f" at {self.nodes} nodes"
         sentences = [f"{self._headline()}, after {self.iterations} iterations{steps} in {self.seconds:.3g} s"]
+        if self.bound is not None and np.isfinite(self.bound):
+            gap = "" if self.residuals is None else f", a gap of {100 * self.residuals.gap:.3g}%"
+            sentences.append(f"bound {self.bound:.9g}{gap}")
         if self.exact:
             sentences.append("proved in rational arithmetic")
         if self.certificate is not None:
@@ -217,6 +242,8 @@ class Solution:
             return []
         columns: dict[str, NDArray[Any]] = {"value": self.values, "reduced cost": self.reduced_costs}
         rows: dict[str, NDArray[Any]] = {"activity": self.activities, "dual": self.duals}
+        if self.nodes is not None:
+            del columns["reduced cost"], rows["dual"]
         if self.basis is not None:
             columns["basis"], rows["basis"] = self.basis.columns, self.basis.rows
         if self.cost_ranges is not None and self.bound_ranges is not None:

@@ -34,9 +34,14 @@ def solve(
     watcher = Watcher(callback, options.verbose) if callback is not None or options.verbose else None
     m, n = model.shape
     columns, rows = columns or Labels("column", n), rows or Labels("row", m)
-    fields = _native.solve(
-        model, backend, options, _start(start, model, columns, rows), watcher, callback is not None, is_series
-    )
+    try:
+        fields = _native.solve(
+            model, backend, options, _start(start, model, columns, rows), watcher, callback is not None, is_series
+        )
+    except KeyboardInterrupt as interrupt:
+        if (best := vars(interrupt).pop("_fields", None)) is not None:
+            vars(interrupt)["solution"] = Solution._from_fields(best, columns, rows)
+        raise
     solution = Solution._from_fields(fields, columns, rows)
     if options.verbose:
         print(*solution._sentences(), sep="\n", flush=True)
@@ -48,11 +53,15 @@ def _start(start: Start | None, model: _native.Model, columns: Labels, rows: Lab
         # A warm start without an optimum has no basis, but has left one in the model.
         if start.status != "optimal" and "warm start" in start.attempts and (last := model.basis()) is not None:
             return last
-        parts = (start.values, start.duals) if start.basis is None else start.basis._codes()
+        parts = (start.values, start.duals) if start.basis is None or model.integer_count else start.basis._codes()
         return _select(parts[0], columns.surviving(start._columns)), _select(parts[1], rows.surviving(start._rows))
     if isinstance(start, Basis):
         return start._codes()
-    return None if start is None else (_arguments.finite_vector("start", start), np.empty(0))
+    if start is None:
+        return None
+    # With integer columns, the values that are NaN are searched for.
+    convert = _arguments.vector if model.integer_count else _arguments.finite_vector
+    return convert("start", start), np.empty(0)
 
 
 def _select(part: bytes | Floats, mask: NDArray[np.bool_] | None) -> bytes | Floats:

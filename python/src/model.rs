@@ -153,6 +153,26 @@ impl Model {
         }
     }
 
+    fn integer_mask<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<bool>> {
+        PyArray1::from_iter(py, self.0.model().columns().map(|column| self.0.model().is_integer(column)))
+    }
+
+    #[getter]
+    fn integer_count(&self) -> usize {
+        self.0.model().integer_columns().len()
+    }
+
+    fn set_integer_mask(&mut self, mask: VectorIn<'_, bool>) -> PyResult<()> {
+        for (column, &is_integer) in mask.as_slice()?.iter().enumerate() {
+            self.set_integer(column, is_integer)?;
+        }
+        Ok(())
+    }
+
+    fn set_integer(&mut self, column: usize, is_integer: bool) -> PyResult<()> {
+        self.0.set_integer(self.column(column)?, is_integer).map_err(invalid)
+    }
+
     fn set_costs(&mut self, costs: VectorIn<'_>) -> PyResult<()> {
         for (column, &cost) in costs.as_slice()?.iter().enumerate() {
             self.set_cost(column, cost)?;

@@ -29,6 +29,8 @@ pub(crate) struct SolverOptions {
     time_limit: Option<f64>,
     max_iterations: Option<u64>,
     max_memory: Option<u64>,
+    gap: Option<f64>,
+    max_nodes: Option<u64>,
     seed: u64,
     presolve: bool,
     scans: bool,
@@ -59,6 +61,8 @@ impl SolverOptions {
             .maybe(Solver::max_iterations, self.max_iterations)
             .maybe(Solver::max_memory, self.max_memory)
             .maybe(Solver::cost_model, self.cost.map(|cost| cost.0))
+            .maybe(Solver::gap, self.gap)
+            .maybe(Solver::max_nodes, self.max_nodes)
             .seed(self.seed)
             .presolve(self.presolve)
             .simplex(self.simplex)

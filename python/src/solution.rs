@@ -75,6 +75,10 @@ pub(crate) fn fields<'py>(
     fields.set_item(intern!(py, "attempts"), solution.attempts())?;
     fields.set_item(intern!(py, "warnings"), solution.warnings())?;
     fields.set_item(intern!(py, "message"), solution.message())?;
+    if let Some((bound, nodes)) = solution.bound().zip(solution.nodes()) {
+        fields.set_item(intern!(py, "bound"), bound)?;
+        fields.set_item(intern!(py, "nodes"), nodes)?;
+    }
     if let Some(Certificate::Infeasibility { rows, .. }) = solution.certificate() {
         fields.set_item(intern!(py, "_listed_rows"), explain::list_rows(model, rows))?;
     }

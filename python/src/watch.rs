@@ -189,5 +189,8 @@ fn fields<'py>(
     fields.set_item("simplex_iterations", iteration.simplex_iterations)?;
     fields.set_item("path", path)?;
     fields.set_item("values", values.map(|values| values.into_pyarray(py)))?;
+    if let Some(search) = iteration.search {
+        fields.set_item("search", (search.nodes, search.open_nodes, search.bound))?;
+    }
     Ok(fields)
 }

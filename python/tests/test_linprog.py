@@ -80,7 +80,7 @@ def test_options_methods_and_a_start(planted):
 @pytest.mark.parametrize(
     ("arguments", "error", "text"),
     [
-        ({"integrality": [0, 1]}, ValueError, "integrality must be all zeros"),
+        ({"integrality": [0, 2]}, ValueError, "semi-continuous"),
         ({"c": None}, TypeError, "c must be"),
         ({"A_eq": [[1, np.nan]], "b_eq": [1]}, ValueError, r"A_eq\[0, 1\] is nan"),
         ({"A_eq": [[1, 1]]}, ValueError, "b_eq must have 1"),

@@ -15,7 +15,15 @@ MODULES = [found.name for found in pkgutil.iter_modules(omega_lp.__path__) if fo
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/python.md", "docs/many-solves.md", "docs/no-optimum.md", "docs/quadratic.md", "docs/rows.md"],
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/integer.md",
+        "docs/many-solves.md",
+        "docs/no-optimum.md",
+        "docs/quadratic.md",
+        "docs/rows.md",
+    ],
 )
 def test_the_manual(run_page, page):
     run_page(page)
