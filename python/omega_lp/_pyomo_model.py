@@ -61,8 +61,11 @@ def compile_model(block: Any) -> Compiled:
 
     variables = list(visitor.var_map.values())
     for variable in variables:
-        if not variable.is_continuous():
-            raise _refusal(f"the discrete variable {variable.name}")
+        if not (variable.is_continuous() or variable.is_integer()):
+            raise _refusal(f"the variable {variable.name}, whose domain is neither an interval nor the integers in one")
+    is_integer = [variable.is_integer() for variable in variables]
+    if objective.quadratic and any(is_integer):
+        raise _refusal(_adapter.INTEGER_AND_QUADRATIC)
     bounds = [variable.bounds for variable in variables]
     model = Model(
         [objective.linear.get(key, 0.0) for key in visitor.var_map],
@@ -72,6 +75,7 @@ def compile_model(block: Any) -> Compiled:
         [lower for lower, _ in bounds],
         [upper for _, upper in bounds],
         quadratic=_matrix.of_products(objective.quadratic, visitor.var_map) if objective.quadratic else None,
+        integer=is_integer,
         sense="maximize" if objectives and objectives[0].sense == maximize else "minimize",
         constant=objective.constant,
     )

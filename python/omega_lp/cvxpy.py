@@ -42,6 +42,8 @@ _STATUSES = {
     "iteration_limit": settings.USER_LIMIT,
     "time_limit": settings.USER_LIMIT,
     "interrupted": settings.USER_LIMIT,
+    "node_limit": settings.USER_LIMIT,
+    "memory_limit": settings.USER_LIMIT,
     "stalled": settings.SOLVER_ERROR,
 }
 
@@ -74,14 +76,15 @@ class _Solved(NamedTuple):
 
 
 class OmegaLP(ConicSolver):
-    """Solves CVXPY's linear and quadratic programs, as in `problem.solve(solver=OmegaLP())`.
+    """Solves CVXPY's linear, mixed-integer linear and quadratic programs, as in `problem.solve(solver=OmegaLP())`.
 
     It takes the keywords of Options, and so does `problem.solve`, but for `method`, which CVXPY keeps for itself. With
     `vertex=True`, a problem that is solved again starts from its last basis and factors unless `warm_start=False`. The
     whole Solution is in `problem.solver_stats.extra_stats`. For an infeasible problem the duals are the certificate.
     """
 
-    MIP_CAPABLE = False
+    MIP_CAPABLE = True
+    MI_SUPPORTED_CONSTRAINTS = tuple(ConicSolver.SUPPORTED_CONSTRAINTS)
     # A cone is taken only where it states a sum of squares in the objective.
     SUPPORTED_CONSTRAINTS = (*ConicSolver.SUPPORTED_CONSTRAINTS, SOC)
 
@@ -100,8 +103,12 @@ class OmegaLP(ConicSolver):
     def can_solve(self, problem_form: Any) -> bool:
         """CVXPY asks this just before it compiles a problem. Its own error would not say why we cannot."""
         has_other_cone = SOC in problem_form.cones() and not problem_form.has_quadratic_objective()
+        if problem_form.is_mixed_integer() and problem_form.has_quadratic_objective():
+            raise self._refusal(_adapter.INTEGER_AND_QUADRATIC)
         if has_other_cone or not super().can_solve(problem_form):
-            raise self._refusal(_unfit_part(problem_form))
+            raise self._refusal(
+                _needs_cones(problem_form.cones(quad_obj=True) - set(ConicSolver.SUPPORTED_CONSTRAINTS))
+            )
         # A private name of CVXPY's.
         problem = problem_form._problem
         is_affine = all(issubclass(atom, AffAtom) for atom in problem.atoms())
@@ -140,6 +147,13 @@ class OmegaLP(ConicSolver):
             "}"
         )
 
+    def apply(self, problem: Any) -> Any:
+        """CVXPY's data, with the places of the integer variables."""
+        data, inverse_data = super().apply(problem)
+        data[settings.BOOL_IDX] = [int(index[0]) for index in problem.x.boolean_idx]
+        data[settings.INT_IDX] = [int(index[0]) for index in problem.x.integer_idx]
+        return data, inverse_data
+
     def solve_via_data(
         self,
         data: dict[str, Any],
@@ -158,6 +172,11 @@ class OmegaLP(ConicSolver):
         if (norms := _cones.squared_norms(conic)) is None:
             raise self._refusal(_needs_cones([SOC]))
 
+        binary = data[settings.BOOL_IDX]
+        integer = sorted({*binary, *data[settings.INT_IDX]})
+        if integer and p is not None:
+            raise self._refusal(_adapter.INTEGER_AND_QUADRATIC)
+
         cache = {} if solver_cache is None else solver_cache
         # A model that is half edited when an error comes must not stay there.
         last = cache.pop(self.name(), None)
@@ -170,6 +189,12 @@ class OmegaLP(ConicSolver):
             model.lower, model.upper = lower, upper
         else:
             model = _cones.as_model(conic, norms)
+
+        if integer:
+            is_binary = np.isin(np.arange(model.shape[1]), binary)
+            model.integer = integer
+            model.lower = np.maximum(model.lower, np.where(is_binary, 0, -np.inf))
+            model.upper = np.minimum(model.upper, np.where(is_binary, 1, np.inf))
 
         basis = None if last is None else last.basis
         options: dict[str, Any] = {"verbose": verbose, "start": basis} | self._options | solver_opts
@@ -189,10 +214,14 @@ class OmegaLP(ConicSolver):
             settings.NUM_ITERS: solution.iterations + solution.simplex_iterations,
             settings.EXTRA_STATS: solution,
         }
+        if status == settings.USER_LIMIT and solution.nodes is not None and solution.objective is None:
+            raise SolverError(f"omega-lp stopped with the status {solution.status} before it found a feasible point")
         if status in settings.SOLUTION_PRESENT:
             objective = solution.objective + inverse_data[settings.OFFSET]
             values = {inverse_data[self.VAR_ID]: _cones.restore_values(solution.values, norms)}
-            duals = self._duals(_cones.restore_duals(0.0 - solution.duals, norms), inverse_data)
+            duals = {}
+            if solution.nodes is None:
+                duals = self._duals(_cones.restore_duals(0.0 - solution.duals, norms), inverse_data)
             return CvxpySolution(status, objective, values, duals, statistics)
         failure = failure_solution(status, statistics)
         if solution.status == "infeasible" and solution.certificate and solution.certificate.ray is not None:
@@ -240,12 +269,6 @@ def register() -> str:
         if _NAME not in names:
             names.append(_NAME)
     return _Name(_NAME)
-
-
-def _unfit_part(problem_form: Any) -> str:
-    if problem_form.is_mixed_integer():
-        return "integer variables"
-    return _needs_cones(problem_form.cones(quad_obj=True) - set(ConicSolver.SUPPORTED_CONSTRAINTS))
 
 
 def _needs_cones(cones: Iterable[type]) -> str:

@@ -29,6 +29,8 @@ _CONDITIONS = {
     "iteration_limit": TerminationCondition.iteration_limit,
     "time_limit": TerminationCondition.time_limit,
     "interrupted": TerminationCondition.user_interrupt,
+    "node_limit": TerminationCondition.terminated_by_limit,
+    "memory_limit": TerminationCondition.terminated_by_limit,
     "stalled": TerminationCondition.suboptimal,
 }
 
@@ -39,13 +41,13 @@ def solve(model: Any, **options: Any) -> tuple[str, str]:
     It takes the keywords of Options, but a linear program gets a vertex by default. The status is "ok" if a feasible
     point was put into the model, and "warning" if none was found. A model that omega-lp cannot take is a ValueError.
     """
-    _require_continuous(model)
+    _require_fit(model)
     # As linopy does for every solver.
     model.constraints.sanitize_zeros()
     model.constraints.sanitize_infinities()
     matrices = model.matrices
     ours = _model(matrices, model.objective.sense)
-    options = _adapter.solve_options(options, ours.is_quadratic)
+    options = _adapter.solve_options(options, ours)
     solution = ours.solve(**options)
     _adapter.pass_on_warnings(solution)
 
@@ -54,9 +56,10 @@ def solve(model: Any, **options: Any) -> tuple[str, str]:
         status = SolverStatus.ok
         answer = constants.Solution(
             primal=_by_label(solution.values, matrices.vlabels, model.variables),
-            dual=_by_label(solution.duals, matrices.clabels, model.constraints),
             objective=solution.objective,
         )
+        if solution.nodes is None:
+            answer.dual = _by_label(solution.duals, matrices.clabels, model.constraints)
     report = constants.SolverReport(
         runtime=solution.seconds, barrier_iterations=solution.iterations, simplex_iterations=solution.simplex_iterations
     )
@@ -98,9 +101,9 @@ class _SolvedHere(linopy.Model):
         return solve(self, **{"verbose": log_to_console} | options)
 
 
-def _require_continuous(model: Any) -> None:
+def _require_fit(model: Any) -> None:
     unfit_parts = {
-        "integer variables": len(model.integers) or len(model.binaries),
+        _adapter.INTEGER_AND_QUADRATIC: model.is_quadratic and (len(model.integers) or len(model.binaries)),
         "semi-continuous variables": len(model.semi_continuous),
         "special ordered sets": len(model.variables.sos),
         "indicator constraints": len(model.indicator_constraints),
@@ -119,6 +122,7 @@ def _model(matrices: Any, sense: str) -> Model:
         matrices.lb,
         matrices.ub,
         quadratic=matrices.Q,
+        integer=np.isin(matrices.vtypes, ("B", "I")),
         sense="maximize" if sense == "max" else "minimize",
     )
 

@@ -39,6 +39,8 @@ _STATUSES = {
     "iteration_limit": interface.ITERATION_LIMIT,
     "time_limit": interface.TIME_LIMIT,
     "interrupted": interface.INTERRUPTED,
+    "node_limit": interface.NODE_LIMIT,
+    "memory_limit": interface.MEMORY_LIMIT,
     "stalled": interface.NUMERIC,
 }
 _SENSES = {"min": "minimize", "max": "maximize"}
@@ -46,7 +48,7 @@ _PICKLE_VERSION = 1
 
 
 class Variable(interface.Variable):
-    """A column. It may be given an integer type, but a model that has one is refused when it is solved."""
+    """A column."""
 
     @interface.Variable.type.setter  # type: ignore[misc]
     def type(self, kind: str) -> None:
@@ -67,7 +69,11 @@ class Variable(interface.Variable):
     @property
     def dual(self) -> float | None:
         """The reduced cost."""
-        return None if self.problem is None else self.problem._column_results.dual(self.problem._column(self))
+        return (
+            None
+            if self.problem is None
+            else self.problem._dual(self.problem._column_results, self.problem._column(self))
+        )
 
 
 class Constraint(Expression, interface.Constraint):
@@ -101,7 +107,7 @@ class Constraint(Expression, interface.Constraint):
     @property
     def dual(self) -> float | None:
         """The change of the objective per unit of the bound."""
-        return None if self.problem is None else self.problem._row_results.dual(self.problem._row(self))
+        return None if self.problem is None else self.problem._dual(self.problem._row_results, self.problem._row(self))
 
     def _row_bounds(self) -> tuple[float, float]:
         lower, upper = _bounds(self)
@@ -184,10 +190,10 @@ class Configuration(interface.MathematicalProgrammingConfiguration):
         values = dict.fromkeys(["feasibility", "integrality", "optimality"], _adapter.DEFAULT_TOLERANCE)
         return {name: (partial(values.get, name), partial(values.__setitem__, name)) for name in values}
 
-    def _solve_options(self, is_quadratic: bool) -> dict[str, Any]:
+    def _solve_options(self, problem: omega_lp.Model) -> dict[str, Any]:
         return _adapter.solve_options(
             self.options,
-            is_quadratic,
+            problem,
             verbose=self.verbosity >= 2,
             time_limit=self.timeout,
             presolve=bool(self.presolve),
@@ -213,7 +219,7 @@ class _Results(NamedTuple):
 
 
 class Model(interface.Model):
-    """A linear or quadratic program. `Model(problem=omega_lp.read(path))` takes over a model of omega-lp's own."""
+    """A linear, mixed-integer or quadratic program. `Model(problem=omega_lp.read(path))` takes over one of ours."""
 
     problem: omega_lp.Model
     """Its columns and rows are the variables and constraints, in their order."""
@@ -252,13 +258,13 @@ class Model(interface.Model):
 
     def optimize(self) -> str:
         """Solves the model, from the last basis if it is linear, and returns the status."""
-        if self.is_integer:
-            raise SolverError(_adapter.refusal("integer variables"))
+        if self.is_integer and self.problem.is_quadratic:
+            raise SolverError(_adapter.refusal(_adapter.INTEGER_AND_QUADRATIC))
         self.problem.sense = _SENSES[self._objective.direction]
-        is_quadratic = self.problem.is_quadratic
-        start = None if is_quadratic else self._start
-        solution = self.solution = self.problem.solve(start=start, **self.configuration._solve_options(is_quadratic))
-        if not is_quadratic:
+        is_linear = _adapter.is_linear_program(self.problem)
+        start = self._start if is_linear else None
+        solution = self.solution = self.problem.solve(start=start, **self.configuration._solve_options(self.problem))
+        if is_linear:
             self._start = solution
         self._column_results = _Results(solution.values, solution.reduced_costs)
         self._row_results = _Results(solution.activities, solution.duals)
@@ -306,13 +312,12 @@ class Model(interface.Model):
         self._row_results = _Results(*state["row_results"])
 
     def _named_problem(self) -> omega_lp.Model:
-        """A copy with the names and types, which the kept model does without."""
+        """A copy with the names, which the kept model does without."""
         self.update()
         problem = self.problem.copy()
         problem.sense = _SENSES[self._objective.direction]
         problem.column_names = self._variables.keys()
         problem.row_names = self._constraints.keys()
-        problem.integer_columns = tuple(sorted(map(self._column, self._integer_variables)))
         return problem
 
     def _initialize_problem(self) -> None:
@@ -327,7 +332,7 @@ class Model(interface.Model):
         self._initialize_problem()
         columns = zip(problem.column_names, _stated(problem.lower), _stated(problem.upper), strict=True)
         variables = [Variable(name, lower, upper) for name, lower, upper in columns]
-        for column in problem.integer_columns:
+        for column in (*problem.integer_columns, *np.flatnonzero(problem.integer)):
             variables[column]._type = "integer"
         rows = zip(problem.row_names, _stated(problem.row_lower), _stated(problem.row_upper), strict=True)
         constraints = [Constraint(symbolics.Zero, lower, upper, name=name, sloppy=True) for name, lower, upper in rows]
@@ -345,6 +350,11 @@ class Model(interface.Model):
                 self._objective._products[variables[row], variables[column]] = value / 2 if row == column else value
         self._objective._send_products()
 
+    def _dual(self, results: _Results, place: int) -> float | None:
+        if self._integer_variables:
+            raise ValueError("a model with integer variables has no duals")
+        return results.dual(place)
+
     def _column(self, variable: Variable) -> int:
         return self._variables._indices[variable.name]
 
@@ -360,8 +370,11 @@ class Model(interface.Model):
         """Takes over a variable's bounds and type."""
         self.problem.set_column_bounds(self._column(variable), *_bounds(variable))
         if variable.type == "continuous":
-            self._integer_variables.discard(variable)
+            if variable in self._integer_variables:
+                self.problem.set_integer(self._column(variable), False)
+                self._integer_variables.remove(variable)
         else:
+            self.problem.set_integer(self._column(variable))
             self._integer_variables.add(variable)
 
     def _set_variable_bounds_on_problem(self, var_lb: list[Any], var_ub: list[Any]) -> None:

@@ -24,13 +24,18 @@ _STATUSES = {
     "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
 }
 _NOT_SOLVED = (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+_FEASIBLE = (pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible)
+
+_OUR_NAMES = {"gapRel": "gap", "maxNodes": "max_nodes"}
 
 
 class OmegaLP(pulp.LpSolver):
-    """Solves PuLP's continuous problems, as in `problem.solve(OmegaLP())`.
+    """Solves PuLP's problems, as in `problem.solve(OmegaLP())`.
 
-    A problem with integer variables is a PulpSolverError, unless `mip=False` asks for its relaxation. `msg` prints the
-    progress, and `timeLimit` is in seconds. Other keywords are those of Options, but `vertex` is True by default.
+    `mip=False` asks for the relaxation, `msg` prints the progress, and `timeLimit` is in seconds. It also takes PuLP's
+    `gapRel`, `maxNodes` and `warmStart`. Other keywords are those of Options, but a linear program gets a vertex.
+
+    If a limit stops it with a whole and feasible point, the status is "Not Solved" and `sol_status` says so.
 
     A constraint's `pi` is the change of the objective per unit of its right-hand side, and its `slack` is that side
     less its activity. The whole Solution is in `problem.solverModel`.
@@ -40,7 +45,7 @@ class OmegaLP(pulp.LpSolver):
 
     def __init__(self, mip: bool = True, msg: bool = False, timeLimit: float | None = None, **options: Any) -> None:
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
-        Options(**self._options())
+        Options(**self._options(Model()))
 
     def available(self) -> bool:
         return True
@@ -50,20 +55,26 @@ class OmegaLP(pulp.LpSolver):
 
     def actualSolve(self, lp: Any) -> int:
         """Solves the problem, and sets its status, values, duals and slacks."""
-        if self.mip and lp.isMIP():
-            raise pulp.PulpSolverError("omega-lp solves only continuous problems: for the relaxation, give mip=False")
         variables, constraints = lp.variables(), lp.constraints()
-        solution = _model(lp, variables, constraints).solve(**self._options())
+        model = _model(lp, variables, constraints)
+        start = None
+        if self.mip and lp.isMIP():
+            model.integer = [variable.cat == pulp.LpInteger for variable in variables]
+            if self.optionsDict.get("warmStart"):
+                start = [variable.varValue for variable in variables]
+        solution = model.solve(start=start, **self._options(model))
         _assign(solution, variables, constraints)
         lp.solverModel = solution
-        lp.assignStatus(*_STATUSES.get(solution.status, _NOT_SOLVED))
+        is_whole = solution.nodes is not None and solution.objective is not None
+        lp.assignStatus(*_STATUSES.get(solution.status, _FEASIBLE if is_whole else _NOT_SOLVED))
         return lp.status
 
     def actualResolve(self, lp: Any, **kwargs: Any) -> int:
         return self.actualSolve(lp)
 
-    def _options(self) -> dict[str, Any]:
-        return _adapter.solve_options(self.optionsDict, verbose=bool(self.msg), time_limit=self.timeLimit)
+    def _options(self, model: Model) -> dict[str, Any]:
+        given = {_OUR_NAMES.get(name, name): value for name, value in self.optionsDict.items() if name != "warmStart"}
+        return _adapter.solve_options(given, model, verbose=bool(self.msg), time_limit=self.timeLimit)
 
 
 def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:

@@ -21,7 +21,7 @@ from pyomo.common.tee import TeeStream
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.base import Availability, SolverBase
-from pyomo.contrib.solver.common.config import SolverConfig
+from pyomo.contrib.solver.common.config import BranchAndBoundConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
@@ -42,19 +42,21 @@ _CONDITIONS = {
     "iteration_limit": TerminationCondition.iterationLimit,
     "time_limit": TerminationCondition.maxTimeLimit,
     "interrupted": TerminationCondition.interrupted,
+    "node_limit": TerminationCondition.iterationLimit,
+    "memory_limit": TerminationCondition.interrupted,
     "stalled": TerminationCondition.minStepLength,
 }
 
 
-@SolverFactory.register("omega_lp", doc="omega-lp, for linear and quadratic programs with continuous variables")
+@SolverFactory.register("omega_lp", doc="omega-lp, for linear, mixed-integer linear and quadratic programs")
 class OmegaLP(SolverBase):
-    """Solves Pyomo's linear and quadratic programs, and fills the suffixes `dual` and `rc`.
+    """Solves Pyomo's linear, mixed-integer linear and quadratic programs, and fills the suffixes `dual` and `rc`.
 
     `solver_options`, or the older interface's `options`, takes the keywords of Options, but a linear program gets a
     vertex by default. In the newer interface, the whole Solution is in `results.extra_info.solution`.
     """
 
-    CONFIG = SolverConfig()
+    CONFIG = BranchAndBoundConfig()
 
     def available(self) -> Any:
         return Availability.FullLicense
@@ -63,7 +65,7 @@ class OmegaLP(SolverBase):
         return tuple(map(int, _native.VERSION.split(".")))
 
     def solve(self, model: Any, **settings: Any) -> Any:
-        """Solves the model. The keywords are those of Pyomo's SolverConfig."""
+        """Solves the model. The keywords are those of Pyomo's BranchAndBoundConfig, of which `abs_gap` is not used."""
         started_at, started = datetime.datetime.now(datetime.timezone.utc), time.perf_counter()
         config = self.config(value=settings, preserve_implicit=True)
         if config.timer is None:
@@ -73,7 +75,8 @@ class OmegaLP(SolverBase):
             compiled = compile_model(model)
         options = _adapter.solve_options(
             config.solver_options.value(),
-            compiled.model.is_quadratic,
+            compiled.model,
+            gap=config.rel_gap,
             verbose=bool(config.tee),
             time_limit=config.time_limit,
             threads=config.threads or None,
@@ -97,6 +100,8 @@ class OmegaLP(SolverBase):
         if is_feasible and compiled.has_objective:
             results.incumbent_objective = solution.objective
             results.objective_bound = solution.objective if is_optimal else None
+        if solution.bound is not None and compiled.has_objective:
+            results.objective_bound = solution.bound
 
         if config.raise_exception_on_nonoptimal_result and not is_optimal:
             raise _with_status(util.NoOptimalSolutionError, solution)
@@ -153,12 +158,12 @@ class _Loader(SolutionLoader):
         return _by_component(self._variables, self._solution.values, vars_to_load)
 
     def get_reduced_costs(self, vars_to_load: Iterable[Any] | None = None) -> Any:
-        if self._solution is None:
+        if self._solution is None or self._solution.nodes is not None:
             raise util.NoReducedCostsError()
         return _by_component(self._variables, self._solution.reduced_costs, vars_to_load)
 
     def get_duals(self, cons_to_load: Iterable[Any] | None = None) -> dict[Any, float]:
-        if self._solution is None:
+        if self._solution is None or self._solution.nodes is not None:
             raise util.NoDualsError()
         return dict(_by_component(self._constraints, self._solution.duals, cons_to_load))
 

@@ -90,7 +90,7 @@ UNFIT = {
     "SOC": lambda: cp.norm2(cp.Variable(2)),
     "cones SOC": lambda: cp.sum_squares(cp.Variable(2)) + cp.norm2(cp.Variable(2)),
     "cones ExpCone": lambda: cp.sum_squares(cp.Variable(2)) + cp.exp(cp.Variable()),
-    "integer": lambda: cp.abs(cp.Variable(integer=True)),
+    "integer": lambda: cp.square(cp.Variable(integer=True)),
 }
 
 
@@ -142,15 +142,6 @@ def test_pulp_duals_and_slacks(sense, sign):
     assert_allclose([chairs.value(), tables.dj, problem.solverModel.objective], [2, 3 * sign, 37 * sign])
     assert_allclose([(row.pi, row.slack) for row in problem.constraints()], [(sign, 0), (0, 2), (0, -1.5)])
     assert problem.solve(omega_lp.pulp.OmegaLP(timeLimit=0)) == pulp.LpStatusNotSolved
-
-
-def test_pulp_refuses_integers_unless_told_to_relax():
-    problem = pulp.LpProblem("whole", pulp.LpMaximize)
-    problem += (x := problem.add_variable("x", 0, 1.5, pulp.LpInteger))
-    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
-        problem.solve(omega_lp.pulp.OmegaLP())
-    problem.solve(omega_lp.pulp.OmegaLP(mip=False))
-    assert x.value() == 1.5
 
 
 @pytest.fixture

@@ -15,8 +15,6 @@ LEFT_OUT = {"test_lp_7": "it imports the solver SDPA, and runs only if that has 
 @pytest.mark.parametrize("vertex", [False, True])
 @pytest.mark.parametrize("name", [name for name in dir(StandardTestLPs) if name.startswith("test_")])
 def test_standard(name, vertex):
-    if name.startswith("test_mi_"):
-        pytest.skip("it has integer variables")
     if name in LEFT_OUT:
         pytest.skip(LEFT_OUT[name])
     getattr(StandardTestLPs, name)(OmegaLP(), vertex=vertex)

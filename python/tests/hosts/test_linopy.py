@@ -66,7 +66,7 @@ def test_a_quadratic_objective(sign):
 
 
 UNFIT = {
-    "integer": lambda model, x: model.add_variables(binary=True),
+    "integer": lambda model, x: model.add_objective((x * model.add_variables(binary=True)).sum(), overwrite=True),
     "semi-continuous": lambda model, x: model.add_variables(1, 2, semi_continuous=True),
     "special ordered": lambda model, x: model.add_sos_constraints(x, 1, "column"),
 }
@@ -136,6 +136,12 @@ def test_a_network_takes_limits_and_is_left_alone_by_a_failure():
     for unknown in ("solver_name", "io_api"):
         with pytest.raises(TypeError, match=unknown):
             optimize(net, **{unknown: "highs"})
-    net.generators.loc["gas a", "committable"] = True
-    with pytest.raises(ValueError, match="integer"):
-        optimize(net)
+
+
+def test_unit_commitment_agrees_with_the_default_solver():
+    ours, theirs = network(), network()
+    for net in (ours, theirs):
+        net.generators.loc["gas a", ["committable", "p_min_pu", "start_up_cost"]] = True, 0.5, 300
+    assert optimize(ours, gap=0) == theirs.optimize(solver_options={"mip_rel_gap": 0}) == ("ok", "optimal")
+    assert ours.objective == pytest.approx(theirs.objective)
+    assert set(ours.generators_t.status["gas a"]) <= {0, 1}

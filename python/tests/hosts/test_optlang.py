@@ -53,6 +53,16 @@ def test_cobrapy_gives_the_answers_of_glpk(cell, textbook, analysis):
     assert cell.problem is omega_lp.optlang
 
 
+def test_cobrapy_solves_with_integer_variables(cell):
+    reference = flux_analysis.pfba(cell)
+    with cell:
+        cell.reactions.PYK.knock_out()
+        assert flux_analysis.room(cell, reference).status == "optimal"
+    flux_analysis.add_loopless(cell)
+    assert cell.slim_optimize() == pytest.approx(0.873921507)
+    assert cell.solver.solution.nodes >= 1
+
+
 def test_cobrapy_solves_from_nothing_only_once(cell, monkeypatch):
     cell.slim_optimize()
     kept, solutions, solve = cell.solver.problem, [], omega_lp.Model.solve
@@ -202,8 +212,10 @@ def test_what_cannot_be_solved_is_named(plan):
     with pytest.raises(ValueError, match="nonlinear term chairs"):
         Constraint(plan.variables.chairs**2, ub=1)
     plan.variables.chairs.type = "binary"
-    for model in (plan, pickle.loads(pickle.dumps(plan))):
+    for model in (pickle.loads(pickle.dumps(plan)), plan):
         assert model.variables.chairs.type == "binary"
+        assert (model.optimize(), model.solution.nodes, model.variables.chairs.primal) == ("optimal", 1, 1)
+        model.objective = Objective(model.variables.tables**2, direction="min")
         with pytest.raises(SolverError, match="integer variables"):
             model.optimize()
     plan.remove("chairs")

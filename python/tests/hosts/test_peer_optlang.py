@@ -8,15 +8,6 @@ from optlang.tests import abstract_test_cases as theirs
 
 import omega_lp.optlang
 
-SOLVES_INTEGER_VARIABLES = {
-    "test_binary_variables",
-    "test_implicitly_convert_milp_to_lp",
-    "test_integer_batch_duals",
-    "test_integer_constraint_dual",
-    "test_integer_variable_dual",
-    "test_optimize_milp",
-}
-
 
 @pytest.fixture(scope="module", autouse=True)
 def their_model(textbook, tmp_path_factory):
@@ -38,12 +29,6 @@ def their_model(textbook, tmp_path_factory):
         yield
 
 
-@pytest.fixture(autouse=True)
-def continuous_only(request):
-    if request.node.name in SOLVES_INTEGER_VARIABLES:
-        pytest.skip("it solves a model with integer variables")
-
-
 def for_us(abstract, **more):
     """An abstract method has no body: each interface writes its own, and ours are in test_optlang.py."""
     unwritten = dict.fromkeys([*abstract.__abstractmethods__, "test_magic"])
@@ -53,5 +38,6 @@ def for_us(abstract, **more):
 TestVariable = for_us(theirs.AbstractVariableTestCase)
 TestConstraint = for_us(theirs.AbstractConstraintTestCase)
 TestObjective = for_us(theirs.AbstractObjectiveTestCase, setUp=theirs.AbstractModelTestCase.setUp)
-TestModel = for_us(theirs.AbstractModelTestCase)
+# optlang's package lacks the model of that test.
+TestModel = for_us(theirs.AbstractModelTestCase, test_optimize_milp=None)
 TestConfiguration = for_us(theirs.AbstractConfigurationTestCase)

@@ -12,15 +12,12 @@ from omega_lp.pyomo import OmegaLP
 
 # Each of these must be refused.
 NOT_LINEAR_PROGRAMS = {
-    "test_domain_with_integers": "discrete variable",
     "test_exp": "nonlinear",
     "test_fixed_vars_4": "nonlinear",
     "test_log": "nonlinear",
     "test_mutable_quadratic_coefficient": "nonlinear",
     "test_mutable_quadratic_objective_qcp": "nonlinear",
-    "test_node_limit": "discrete variable",
     "test_sos": "SOSConstraint",
-    "test_with_gdp": "discrete variable",
 }
 FOR_IPOPT_ALONE = {"test_external_function", "test_presolve_with_zero_coef"}
 CLASSES = [theirs.TestDualSignConvention, theirs.TestSolvers, theirs.TestLegacySolverInterface]
@@ -44,6 +41,8 @@ def test_all_are_found():
 def test_shared(case, test, monkeypatch):
     if test.__name__ in FOR_IPOPT_ALONE:
         pytest.skip("it tests Pyomo's writer of nonlinear models")
+    if test.__name__ == "test_node_limit":
+        pytest.skip("it knows only the options of Pyomo's own solvers")
     # The tests ask for duals only from the solvers in this list.
     monkeypatch.setattr(theirs, "dual_solvers", [("omega_lp", OmegaLP)])
     # Pyomo's own solvers have this suffix in the older interface.

@@ -141,6 +141,21 @@ def test_a_quadratic_objective():
     assert (x.value, y.value, model.dual[model.total], model.rc[y]) == pytest.approx((2, 1, -4, -2), abs=1e-6)
 
 
+def test_a_node_limit_leaves_a_point_and_a_bound():
+    rng, model = np.random.default_rng(0), pyo.ConcreteModel()
+    weights = rng.integers(1, 1000, (5, 60))
+    model.x = pyo.Var(range(60), domain=pyo.Binary)
+    x = np.array(list(model.x.values()), object)
+    model.rows = pyo.Constraint(range(5), rule=lambda _, i: weights[i] @ x <= weights[i].sum() / 2)
+    model.value = pyo.Objective(expr=(weights.mean(axis=0) + rng.uniform(0, 50, 60)) @ x, sense=pyo.maximize)
+    solver = SolverFactory("omega_lp")
+    results = solver.solve(model, solver_options={"max_nodes": 3}, raise_exception_on_nonoptimal_result=False)
+    assert results.termination_condition.name == "iterationLimit"
+    assert pyo.value(model.value) == pytest.approx(results.incumbent_objective)
+    assert results.incumbent_objective < results.objective_bound
+    assert solver.solve(model, rel_gap=0.5).extra_info.solution.nodes == 1
+
+
 def test_what_cannot_be_solved_is_named(model):
     with pytest.raises(TypeError, match="mip_gap"):
         pyo.SolverFactory("omega_lp").solve(model, options={"mip_gap": 0.1})

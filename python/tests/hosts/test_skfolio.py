@@ -67,7 +67,7 @@ def test_riskfolio_cannot_take_a_refusal_for_infeasibility():
     """Riskfolio is too large to install for this. It catches a SolverError, and prints that there is no solution."""
     names = {"__name__": "riskfolio.src.Portfolio", "problem": cp.Problem(cp.Minimize(cp.norm2(cp.Variable(2))))}
     omega_lp.cvxpy.register()
-    with pytest.raises(ValueError, match="only linear programs"):
+    with pytest.raises(ValueError, match="solves only linear"):
         exec("problem.solve(solver='OMEGA_LP')", names)
     with pytest.raises(cp.SolverError):
         exec("problem.solve(solver=OmegaLP())", names | {"OmegaLP": omega_lp.cvxpy.OmegaLP})
