@@ -43,6 +43,10 @@
 
 #define OMEGA_LP_STALLED 7
 
+#define OMEGA_LP_NODE_LIMIT 8
+
+#define OMEGA_LP_MEMORY_LIMIT 9
+
 // A solution's numbers. The objective is in the model's own sense, with its constant. The residuals are relative.
 #define OMEGA_LP_OBJECTIVE 201
 
@@ -58,6 +62,11 @@
 
 #define OMEGA_LP_GAP 207
 
+// With integer columns: an objective that no feasible point improves on, and the number of nodes that were solved.
+#define OMEGA_LP_BOUND 208
+
+#define OMEGA_LP_NODES 209
+
 // x, for each column.
 #define OMEGA_LP_VALUES 301
 
@@ -71,7 +80,8 @@
 #define OMEGA_LP_DUALS 304
 
 // The proof of OMEGA_LP_INFEASIBLE, with a multiplier for each row, or of OMEGA_LP_UNBOUNDED, with a direction for
-// each column. There is none if a row's or a column's own bounds cross.
+// each column. There is none if a row's or a column's own bounds cross, or if only the integer columns make the
+// model infeasible.
 #define OMEGA_LP_RAY 305
 
 // With "ranging", two entries for each column: the least and the largest cost at which the basis stays optimal.
@@ -143,6 +153,9 @@ typedef struct {
   double primal_residual;
   double dual_residual;
   double gap;
+  // With integer columns, the objective is the best point's, and NaN before the first. Otherwise the bound is NaN.
+  double bound;
+  size_t nodes;
 } omega_lp_progress;
 
 // A function that sees each iteration, and some simplex steps. It returns 0 to go on. Any other result ends the solve
@@ -242,8 +255,22 @@ omega_lp_code omega_lp_remove_rows(omega_lp_model *model, const size_t *rows, si
 // Reads an MPS or LP file, plain or gzipped. Integer columns become continuous, with a warning.
 omega_lp_code omega_lp_model_read(const char *path, omega_lp_model **model);
 
+// The same as omega_lp_model_read, but integer columns stay integer.
+omega_lp_code omega_lp_model_read_integer(const char *path, omega_lp_model **model);
+
 // Writes a file whose name ends in .mps, .lp, .mps.gz or .lp.gz. It is replaced whole, or not at all.
 omega_lp_code omega_lp_model_write(const omega_lp_model *model, const char *path);
+
+// Makes a column take only whole values if `is_integer` is 1, and any values if it is 0. A model with an integer column
+// is solved by branch and cut. Its objective must be linear, and its solution has no duals and no basis.
+omega_lp_code omega_lp_set_integer(omega_lp_model *model, size_t column, int is_integer);
+
+// Gives 1 if a column takes only whole values, and otherwise 0.
+omega_lp_code omega_lp_is_integer(const omega_lp_model *model, size_t column, int *is_integer);
+
+// Gives the next solve a point to start from, with a value for each of the first `length` columns. With integer
+// columns it is a first answer to improve on, and the solver searches for the values that are missing or NaN.
+omega_lp_code omega_lp_set_start(omega_lp_model *model, const double *values, size_t length);
 
 // Frees a model that no call is using. Its solutions stay valid. A null model is left alone.
 void omega_lp_model_free(omega_lp_model *model);
@@ -283,7 +310,7 @@ omega_lp_code omega_lp_solution_status(const omega_lp_solution *solution, int *s
 // A status as a word, such as "optimal" or "time_limit". Any other number gives "unknown".
 const char *omega_lp_status_name(int status);
 
-// Gives the number that `which` names, from OMEGA_LP_OBJECTIVE to OMEGA_LP_GAP. An infeasible or unbounded model has
+// Gives the number that `which` names, from OMEGA_LP_OBJECTIVE to OMEGA_LP_NODES. An infeasible or unbounded model has
 // no objective.
 omega_lp_code omega_lp_solution_number(const omega_lp_solution *solution, int which, double *number);
 
@@ -314,6 +341,8 @@ void omega_lp_solution_free(omega_lp_solution *solution);
 //     "tolerance"       1e-8       The largest relative residuals that count as optimal.
 //     "time_limit"      INFINITY   In seconds.
 //     "max_iterations"  INFINITY   In iterations, or in simplex steps.
+//     "gap"             1e-4       With integer columns, the share of the objective by which the bound may differ.
+//     "max_nodes"       INFINITY   With integer columns, in nodes of branch and cut.
 //     "max_memory"      2^34       In bytes.
 //     "threads"         0          Use the built-in backend with this many threads. 0 is one for each core.
 //     "presolve"        1          Remove the rows and columns that are easy to settle.

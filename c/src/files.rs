@@ -6,7 +6,7 @@ use std::io;
 use std::mem::MaybeUninit;
 use std::path::Path;
 
-use omega_lp::{Reader, Warning, Writer};
+use omega_lp::{Parsed, Reader, Warning, Writer};
 
 use crate::arguments::{handle, text};
 use crate::call::{Code, Failure, call_with_warnings};
@@ -18,12 +18,33 @@ pub unsafe extern "C" fn omega_lp_model_read(
     path: *const c_char,
     model: Option<&mut MaybeUninit<*mut Model>>,
 ) -> Code {
+    // SAFETY: the header's contract.
+    unsafe { read(path, model, |_| {}) }
+}
+
+/// The same as omega_lp_model_read, but integer columns stay integer.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn omega_lp_model_read_integer(
+    path: *const c_char,
+    model: Option<&mut MaybeUninit<*mut Model>>,
+) -> Code {
+    // SAFETY: the header's contract.
+    unsafe { read(path, model, Parsed::keep_integer_columns) }
+}
+
+/// `path` must be null or a C string.
+unsafe fn read(
+    path: *const c_char,
+    model: Option<&mut MaybeUninit<*mut Model>>,
+    finish: fn(&mut Parsed),
+) -> Code {
     call_with_warnings(|| {
         let model = handle("model", model)?;
-        // SAFETY: the header's contract.
+        // SAFETY: the caller's promise.
         let path = unsafe { text("path", path) }?;
-        let parsed =
+        let mut parsed =
             Reader::new().read_file(path).map_err(|error| Failure::new(Code::OMEGA_LP_FILE_ERROR, error))?;
+        finish(&mut parsed);
         *model = Model::allocate(parsed.model)?;
         Ok(sentences(&parsed.warnings))
     })

@@ -16,6 +16,7 @@ mod bulk;
 mod call;
 mod edit;
 mod files;
+mod integer;
 mod model;
 mod multiplication;
 mod options;

@@ -16,6 +16,8 @@ pub struct Model(Mutex<State>);
 pub(crate) struct State {
     pub warm: WarmSolver,
     pub options: Options,
+    /// For the next solve only.
+    pub start: Option<Vec<f64>>,
     /// The last one that C asked for.
     name: CString,
 }
@@ -24,7 +26,7 @@ impl Model {
     pub(crate) fn allocate(model: omega_lp::Model) -> Result<*mut Self, Failure> {
         let options = Options::default();
         let warm = WarmSolver::new(options.backend.clone(), model)?;
-        let state = State { warm, options, name: CString::default() };
+        let state = State { warm, options, start: None, name: CString::default() };
         Ok(Box::into_raw(Box::new(Self(Mutex::new(state)))))
     }
 }

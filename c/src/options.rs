@@ -73,6 +73,8 @@ fn with_number(solver: Solver, name: &str, value: f64) -> Result<Solver, Failure
         "time_limit" => solver.time_limit(seconds(name, value)?),
         "max_iterations" => solver.max_iterations(count(name, value)?),
         "max_memory" => solver.max_memory(count(name, value)?),
+        "gap" => solver.gap(value),
+        "max_nodes" => solver.max_nodes(count(name, value)?),
         "seed" => solver.seed(count(name, value)?),
         "presolve" => solver.presolve(flag(name, value)?),
         "scans" => solver.scans(flag(name, value)?),

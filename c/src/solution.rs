@@ -17,6 +17,8 @@ pub const OMEGA_LP_ITERATION_LIMIT: c_int = 4;
 pub const OMEGA_LP_TIME_LIMIT: c_int = 5;
 pub const OMEGA_LP_INTERRUPTED: c_int = 6;
 pub const OMEGA_LP_STALLED: c_int = 7;
+pub const OMEGA_LP_NODE_LIMIT: c_int = 8;
+pub const OMEGA_LP_MEMORY_LIMIT: c_int = 9;
 
 /// A solution's numbers. The objective is in the model's own sense, with its constant. The residuals are relative.
 pub const OMEGA_LP_OBJECTIVE: c_int = 201;
@@ -26,6 +28,9 @@ pub const OMEGA_LP_SECONDS: c_int = 204;
 pub const OMEGA_LP_PRIMAL_RESIDUAL: c_int = 205;
 pub const OMEGA_LP_DUAL_RESIDUAL: c_int = 206;
 pub const OMEGA_LP_GAP: c_int = 207;
+/// With integer columns: an objective that no feasible point improves on, and the number of nodes that were solved.
+pub const OMEGA_LP_BOUND: c_int = 208;
+pub const OMEGA_LP_NODES: c_int = 209;
 
 /// x, for each column.
 pub const OMEGA_LP_VALUES: c_int = 301;
@@ -36,7 +41,8 @@ pub const OMEGA_LP_ACTIVITIES: c_int = 303;
 /// y, for each row: the change of the objective per unit of the row's bound.
 pub const OMEGA_LP_DUALS: c_int = 304;
 /// The proof of OMEGA_LP_INFEASIBLE, with a multiplier for each row, or of OMEGA_LP_UNBOUNDED, with a direction for
-/// each column. There is none if a row's or a column's own bounds cross.
+/// each column. There is none if a row's or a column's own bounds cross, or if only the integer columns make the
+/// model infeasible.
 pub const OMEGA_LP_RAY: c_int = 305;
 /// With "ranging", two entries for each column: the least and the largest cost at which the basis stays optimal.
 pub const OMEGA_LP_COST_RANGES: c_int = 306;
@@ -74,6 +80,8 @@ impl Solution {
             OMEGA_LP_PRIMAL_RESIDUAL => residuals()?.primal,
             OMEGA_LP_DUAL_RESIDUAL => residuals()?.dual,
             OMEGA_LP_GAP => residuals()?.gap,
+            OMEGA_LP_BOUND => self.held("bound", found.bound())?,
+            OMEGA_LP_NODES => self.held("nodes", found.nodes())? as f64,
             _ => {
                 return Err(Failure::invalid(format!(
                     "which is {which}, and names none of a solution's numbers"
@@ -138,6 +146,8 @@ pub extern "C" fn omega_lp_solution_status(
             Status::TimeLimit => OMEGA_LP_TIME_LIMIT,
             Status::Interrupted => OMEGA_LP_INTERRUPTED,
             Status::Stalled => OMEGA_LP_STALLED,
+            Status::NodeLimit => OMEGA_LP_NODE_LIMIT,
+            Status::MemoryLimit => OMEGA_LP_MEMORY_LIMIT,
             other => unreachable!("no option of the C interface leads to the status {other}"),
         });
         Ok(())
@@ -155,12 +165,14 @@ pub extern "C" fn omega_lp_status_name(status: c_int) -> *const c_char {
         OMEGA_LP_TIME_LIMIT => c"time_limit",
         OMEGA_LP_INTERRUPTED => c"interrupted",
         OMEGA_LP_STALLED => c"stalled",
+        OMEGA_LP_NODE_LIMIT => c"node_limit",
+        OMEGA_LP_MEMORY_LIMIT => c"memory_limit",
         _ => c"unknown",
     };
     name.as_ptr()
 }
 
-/// Gives the number that `which` names, from OMEGA_LP_OBJECTIVE to OMEGA_LP_GAP. An infeasible or unbounded model has
+/// Gives the number that `which` names, from OMEGA_LP_OBJECTIVE to OMEGA_LP_NODES. An infeasible or unbounded model has
 /// no objective.
 #[unsafe(no_mangle)]
 pub extern "C" fn omega_lp_solution_number(

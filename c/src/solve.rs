@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::mem::MaybeUninit;
 use std::ops::ControlFlow;
 
-use omega_lp::{Iteration, Observer};
+use omega_lp::{Iteration, Observer, Start};
 
 use crate::arguments::{handle, present, text};
 use crate::call::{Code, Failure, call, call_with_warnings};
@@ -22,6 +22,8 @@ use crate::solution::Solution;
 ///     "tolerance"       1e-8       The largest relative residuals that count as optimal.
 ///     "time_limit"      INFINITY   In seconds.
 ///     "max_iterations"  INFINITY   In iterations, or in simplex steps.
+///     "gap"             1e-4       With integer columns, the share of the objective by which the bound may differ.
+///     "max_nodes"       INFINITY   With integer columns, in nodes of branch and cut.
 ///     "max_memory"      2^34       In bytes.
 ///     "threads"         0          Use the built-in backend with this many threads. 0 is one for each core.
 ///     "presolve"        1          Remove the rows and columns that are easy to settle.
@@ -78,6 +80,9 @@ pub struct Progress {
     pub primal_residual: f64,
     pub dual_residual: f64,
     pub gap: f64,
+    /// With integer columns, the objective is the best point's, and NaN before the first. Otherwise the bound is NaN.
+    pub bound: f64,
+    pub nodes: usize,
 }
 
 /// A function that sees each iteration, and some simplex steps. It returns 0 to go on. Any other result ends the solve
@@ -108,9 +113,15 @@ fn solve(
     watch: Option<&mut Watch>,
     out: &mut *mut Solution,
 ) -> Result<Vec<String>, Failure> {
-    let State { warm, options, .. } = state;
+    let State { warm, options, start, .. } = state;
     let solver = options.solver()?;
-    let solution = if options.vertex {
+    let solution = if let Some(values) = start.take() {
+        let start = Start::Point { values: &values, duals: &[] };
+        match watch {
+            Some(watch) => solver.solve_from_observed(&warm.snapshot(), start, watch)?,
+            None => solver.solve_from(&warm.snapshot(), start)?,
+        }
+    } else if options.vertex {
         warm.set_solver(solver);
         if !options.warm_start {
             warm.clear_basis();
@@ -151,6 +162,8 @@ impl Observer for Watch {
             primal_residual: iteration.primal_residual,
             dual_residual: iteration.dual_residual,
             gap: iteration.gap,
+            bound: iteration.search.map_or(f64::NAN, |search| search.bound),
+            nodes: iteration.search.map_or(0, |search| search.nodes as usize),
         };
         // SAFETY: the header's contract.
         match unsafe { (self.callback)(self.context, &progress) } {

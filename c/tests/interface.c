@@ -317,6 +317,41 @@ static void files_go_both_ways(const char *root) {
   omega_lp_model_free(model);
 }
 
+static int stop_at_a_bound(void *context, const omega_lp_progress *progress) {
+  *(double *)context = progress->bound;
+  return isfinite(progress->bound) && progress->nodes > 0;
+}
+
+static void integer_columns_are_whole(const char *root) {
+  omega_lp_model *model;
+  char path[4096];
+  int is_integer;
+  double found;
+  snprintf(path, sizeof path, "%s/examples/warehouses.lp", root);
+  OK(omega_lp_model_read_integer(path, &model));
+  OK(omega_lp_is_integer(model, 2, &is_integer));
+  REQUIRE(is_integer && has_optimum(model, 1250) && optimal_number(model, OMEGA_LP_BOUND) == 1250);
+
+  omega_lp_solution *solution;
+  OK(omega_lp_solve_observed(model, stop_at_a_bound, &found, &solution));
+  REQUIRE(isfinite(found) && found <= 1250);
+  omega_lp_solution_free(solution);
+
+  OK(omega_lp_set_number(model, "gap", 0));
+  OK(omega_lp_set_number(model, "max_nodes", 0));
+  OK(omega_lp_set_start(model, NUMBERS(1, 1, 1), 3));
+  solution = solved(model, OMEGA_LP_NODE_LIMIT);
+  REQUIRE(is_near(number(solution, OMEGA_LP_OBJECTIVE), 1575) && number(solution, OMEGA_LP_NODES) == 0);
+  FAILS(omega_lp_solution_vector(solution, OMEGA_LP_DUALS, &found, 1), OMEGA_LP_NOT_AVAILABLE, "duals");
+  omega_lp_solution_free(solution);
+
+  REFUSED(omega_lp_set_integer(model, 0, 2), "0 or 1");
+  REFUSED(omega_lp_set_number(model, "gap", -1), "gap");
+  for (size_t j = 0; j < 3; j++) OK(omega_lp_set_integer(model, j, 0));
+  REQUIRE(optimal_number(model, OMEGA_LP_OBJECTIVE) < 1000);
+  omega_lp_model_free(model);
+}
+
 static void bad_arrays_make_no_model(void) {
   omega_lp_model *model;
   REFUSED(omega_lp_model_from_dense(VECTORS, OMEGA_LP_BY_ROWS, BY_ROWS, 4, NULL), "model is null");
@@ -414,6 +449,9 @@ static void a_null_handle_is_an_error(void) {
       omega_lp_check_multiplication(NULL, NULL),
       omega_lp_set_quadratic_dense(NULL, NULL, 0),
       omega_lp_set_quadratic_compressed(NULL, PLACES(0), 1, NULL, NULL, 0),
+      omega_lp_set_integer(NULL, 0, 1),
+      omega_lp_is_integer(NULL, 0, &status),
+      omega_lp_set_start(NULL, NULL, 0),
       omega_lp_solve(NULL, &solution),
       omega_lp_solve_observed(NULL, stop_at_the_second_iteration, NULL, &solution),
       omega_lp_solution_status(NULL, &status),
@@ -437,6 +475,7 @@ int main(int count, char **arguments) {
   an_exact_solve_sees_rounding();
   a_multiplication_does_the_work();
   files_go_both_ways(arguments[1]);
+  integer_columns_are_whole(arguments[1]);
   bad_arrays_make_no_model();
   a_refused_call_changes_nothing();
   a_null_handle_is_an_error();
