@@ -1,7 +1,8 @@
 //! One inequality over the columns: a cut, or a side of a row.
 
+use super::whole::distance_to_whole;
 use crate::model::Interval;
-use crate::support::exact::ExactSum;
+use crate::support::exact::{ExactSum, ROUNDING};
 
 /// Below this share of the largest coefficient, an excess is only noise.
 const LEAST_EXCESS: f64 = 1e-9;
@@ -32,7 +33,11 @@ impl Inequality {
         let most = |terms: &[(usize, f64)]| {
             terms.iter().fold(ExactSum::default(), |sum, &(j, a)| sum.plus_product(a, bounds[j].cheapest(-a)))
         };
-        let excess = most(&self.terms).plus(-self.limit).value();
+        // The new inequality may be far smaller than this one's rounding error, so that is allowed for now.
+        let rounding =
+            |number: f64| if distance_to_whole(number) == 0.0 { 0.0 } else { ROUNDING * number.abs() };
+        let noise: f64 = self.terms.iter().map(|&(j, a)| rounding(a * bounds[j].cheapest(-a))).sum();
+        let excess = most(&self.terms).plus(-self.limit).value() - noise - rounding(self.limit);
         let is_loose = |&(j, a): &(usize, f64)| is_integer[j] && a.abs() > (1.0 + LEAST_EXCESS) * excess;
         if !self.terms.iter().any(is_loose) || excess <= LEAST_EXCESS * self.largest().min(1.0) {
             return false;

@@ -98,6 +98,26 @@ fn rounded_data_keep_their_meaning() {
 }
 
 #[test]
+fn large_terms_that_cancel_remove_no_point() {
+    let cases = [
+        ("max\n x + 100 b\nst\n 0.01 x + 1e7 b <= 10000000.03\n b >= 1\ngeneral\n x\nbinary\n b\nend", 103.0),
+        (
+            "max\n x + 100 b\nst\n 0.01 x + w + 1e7 b <= 10000000.03\nbounds\n x <= 50\n w <= 1\ngeneral\n x\nbinary\n b\nend",
+            103.0,
+        ),
+        (
+            "min\n x - 100 y\nst\n x - 1e9 y >= -999999995.000003\n x + w <= 5.999998\n w - y >= 0\nbinary\n y\nend",
+            -95.0,
+        ),
+    ];
+    for (text, expected) in cases {
+        for presolve in [true, false] {
+            assert_optimum(&solver().presolve(presolve).solve(&integer(text)).unwrap(), expected, 1e-7);
+        }
+    }
+}
+
+#[test]
 fn an_unbounded_relaxation_needs_a_whole_point() {
     let with_level = |level: u32| integer(&format!("max\n x\nst\n 2 x - 4 y = {level}\ngeneral\n x y\nend"));
     let unbounded = solver().solve(&with_level(6)).unwrap();

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Domain, Empty, End, Reason};
 use crate::integer::program::Program;
-use crate::integer::whole::{NEARLY_WHOLE, floor};
+use crate::integer::whole::{NEARLY_WHOLE, distance_to_whole, floor};
 use crate::model::{Interval, LENIENCE};
 use crate::support::exact::ROUNDING;
 use crate::support::sparse::{Line, Lines};
@@ -204,8 +204,12 @@ impl Domain<'_> {
     fn worthwhile_limit(&self, end: End, limit: f64, error: f64) -> Option<f64> {
         let whole = (limit.abs() + error < LARGEST_BOUND).then(|| floor(limit + error))?;
         let is_integer = self.program.is_integer[end.column()];
-        // A whole number within the error is taken to be the exact result.
-        let limit = if is_integer || whole >= limit - error { whole } else { limit + error };
+        // A whole result is taken to be exact, so that `x <= 100 y` gives 100 and 0.
+        let limit = match distance_to_whole(limit) <= ROUNDING * limit.abs() {
+            _ if is_integer => whole,
+            true => floor(limit + 0.5),
+            false => limit + error,
+        };
         // The side holds at the other end, within the lenience.
         let other = -end.opposite().limit_in(&self.bounds);
         let limit = limit.max(other);

@@ -21,7 +21,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         let Some([(gone, a), (kept, b)]) = choices.find(is_stable) else { continue };
 
         let rest = work.row_bounds[i].plus(work.column_bounds[gone].times(-a));
-        let implied = work.implied_bounds(kept, b, rest);
+        let implied = work.implied_bounds(kept, b, rest, work.noise(i, work.row_bounds[i].lower.abs()));
         let new = work.column_bounds[kept].intersect(implied);
         // Bounds that cross, or meet but for rounding, make it a forcing row.
         if !new.is_empty() && !is_sliver(work, i, new, b) {

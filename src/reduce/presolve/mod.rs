@@ -101,6 +101,7 @@ pub(crate) fn presolve_keeping_whole<'a>(
     let mut work = Work::new(problem, proceed);
     work.whole_columns = whole_columns;
     reduce(&mut work, &|| true).ok()?;
+    work.widen_noisy_rows();
     let postsolve = Postsolve::of(&mut work);
     (postsolve.shape() != problem.shape()).then(|| (work.into_remainder(), postsolve))
 }

@@ -13,7 +13,7 @@ pub(super) fn apply(work: &mut Work<'_>) -> Result<(), Answer> {
         };
         let old = work.column_bounds[j];
         let row = work.row_bounds[i];
-        let implied = work.implied_bounds(j, a, row);
+        let implied = work.implied_bounds(j, a, row, work.noise(i, 0.0));
         let mut new = old.intersect(implied);
         if new.is_empty() {
             let nearest = old.clamp(implied.clamp(0.0));

@@ -6,7 +6,7 @@ use omega_lp_backend::Proceed;
 
 use super::matrix::Matrix;
 use super::undo::{Snapshot, Undo, Unwinding};
-use crate::model::{Answer, BasicPoint, BasisStatus, Interval, Problem};
+use crate::model::{Answer, BasicPoint, BasisStatus, Interval, LENIENCE, Problem};
 
 /// A result this small beside the terms that made it is rounding error.
 pub(super) const ROUNDING: f64 = 1e-14;
@@ -91,11 +91,29 @@ impl<'a> Work<'a> {
         self.whole_columns.get(j) == Some(&true)
     }
 
-    /// The bounds of column `j` if its term with this `entry` lies in `terms`. Rules may fix a column at a bound, so
-    /// a whole one's stay whole.
-    pub(super) fn implied_bounds(&self, j: usize, entry: f64, terms: Interval) -> Interval {
-        let bounds = Interval::new(terms.cheapest(entry) / entry, terms.cheapest(-entry) / entry);
-        if self.is_whole(j) { bounds.whole_after_dividing_by(entry) } else { bounds }
+    /// The bounds of column `j` if its term with this `entry` lies in `terms`, which may be off by `noise`. Rules may
+    /// fix a column at a bound, so a whole one's stay whole.
+    pub(super) fn implied_bounds(&self, j: usize, entry: f64, terms: Interval, noise: f64) -> Interval {
+        let divided =
+            |terms: Interval| Interval::new(terms.cheapest(entry) / entry, terms.cheapest(-entry) / entry);
+        if self.is_whole(j) {
+            divided(widened(terms, noise)).whole_after_dividing_by(entry)
+        } else {
+            divided(terms)
+        }
+    }
+
+    /// Large terms that have cancelled in a row's bounds leave more noise than the rest of the row explains. Whoever
+    /// rounds those bounds later cannot know that, so they are widened by it.
+    pub(super) fn widen_noisy_rows(&mut self) {
+        for i in Vec::from_iter(self.matrix.rows()) {
+            let bounds = self.row_bounds[i];
+            let unit = self.matrix.row(i).fold(0.0, |largest: f64, (_, a)| largest.max(a.abs())).min(1.0);
+            let noise = self.noise(i, 0.0);
+            if noise > LENIENCE * (unit + bounds.lower.abs().min(bounds.upper.abs())) {
+                self.row_bounds[i] = widened(bounds, noise);
+            }
+        }
     }
 
     /// Whether column `j` may be left to follow from row `i`. A whole column must come out whole by itself.
@@ -196,4 +214,10 @@ impl<'a> Work<'a> {
 fn without_noise(bounds: Interval, noise: f64) -> Interval {
     let end = |end: f64| if end.abs() <= noise { 0.0 } else { end };
     Interval::new(end(bounds.lower), end(bounds.upper))
+}
+
+/// An end that is a whole number is taken to be exact.
+fn widened(bounds: Interval, noise: f64) -> Interval {
+    let noise_in = |end: f64| if end == end.round() { 0.0 } else { noise };
+    Interval::new(bounds.lower - noise_in(bounds.lower), bounds.upper + noise_in(bounds.upper))
 }
