@@ -6,7 +6,7 @@ use super::watch::{Stop, Watch};
 use crate::check::{self, Evaluation};
 use crate::driver::Options;
 use crate::engines::scans::{Request, Subsolver};
-use crate::model::{Basis, Interval, Model, Problem};
+use crate::model::{Basis, Interval, Model, Problem, WHOLE_LENIENCE};
 use crate::outcome::{Solution, SolveError, Start, Status};
 use crate::reduce::Postsolve;
 use crate::support::memory::Budget;
@@ -157,7 +157,29 @@ impl<'a> Session<'a> {
         round(&mut x, self.is_integer, &self.problem.column_bounds);
         self.work += 10 * self.problem.entries() as u64;
         let point = check::evaluate(self.problem, x, vec![0.0; self.problem.shape().0], &[], SERIAL);
-        if point.residuals.primal <= self.options.tolerance { Ok(point) } else { Err(point.x) }
+        let passes = point.residuals.primal <= self.options.tolerance && self.meets_integer_rows(&point);
+        if passes { Ok(point) } else { Err(point.x) }
+    }
+
+    /// The tolerance alone would let a knapsack of 1e9 hold 10 more.
+    fn meets_integer_rows(&self, point: &Evaluation) -> bool {
+        let m = point.activities.len();
+        let mut terms = vec![0.0; m];
+        let mut steps = vec![f64::INFINITY; m];
+        for (j, column) in self.problem.columns.iter().enumerate() {
+            if self.is_integer[j] {
+                column.update(&mut terms, |sum, a| sum + (a * point.x[j]).abs());
+                column.update(&mut steps, |least, a| a.abs().min(least));
+            } else {
+                column.update(&mut terms, |_, _| f64::INFINITY);
+            }
+        }
+        (0..m).all(|i| {
+            let violation =
+                (self.problem.row_bounds[i].clamp(point.activities[i]) - point.activities[i]).abs();
+            violation
+                <= 2.0 * WHOLE_LENIENCE * steps[i] + self.options.tolerance * (1.0 + check::TERMS * terms[i])
+        })
     }
 
     fn keep(&mut self, point: Evaluation) {

@@ -6,6 +6,8 @@ const INFINITE: f64 = 1e20;
 /// With integer columns, a row is held to its bounds only up to this share of its terms, so that `0.1 x <= 0.3` allows 3.
 /// It is a tenth of what the final check allows by default.
 pub(crate) const LENIENCE: f64 = 1e-9;
+/// However large the terms are, a row of integer columns gets only this share of its least coefficient.
+pub(crate) const WHOLE_LENIENCE: f64 = 1e-3;
 
 /// The values that a column or a row may take. Either end may be infinite.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -64,7 +66,8 @@ impl Interval {
     /// [`whole`](Self::whole), for a row's bounds that have been divided by a coefficient. A huge one shrinks the
     /// noise too.
     pub(crate) fn whole_after_dividing_by(self, coefficient: f64) -> Self {
-        let noise = |end: f64| (LENIENCE * (end.abs() + coefficient.abs().max(1.0).recip())).min(1e-3);
+        let noise =
+            |end: f64| (LENIENCE * (end.abs() + coefficient.abs().max(1.0).recip())).min(WHOLE_LENIENCE);
         Self::new(
             (self.lower - noise(self.lower)).ceil() + 0.0,
             (self.upper + noise(self.upper)).floor() + 0.0,

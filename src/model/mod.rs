@@ -29,7 +29,7 @@ pub use batch::Batch;
 pub use error::ModelError;
 pub(crate) use error::require_length;
 pub(crate) use hessian::Hessian;
-pub(crate) use interval::{Interval, LENIENCE};
+pub(crate) use interval::{Interval, LENIENCE, WHOLE_LENIENCE};
 use names::Names;
 pub(crate) use problem::Problem;
 pub(crate) use removal::Renumbering;

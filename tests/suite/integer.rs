@@ -118,6 +118,19 @@ fn large_terms_that_cancel_remove_no_point() {
 }
 
 #[test]
+fn a_large_limit_does_not_excuse_a_whole_step() {
+    let cases = [
+        ("max\n x + y\nst\n 500000001 x + 500000000 y + z <= 1000000000\nbinary\n x y z\nend", 1.0),
+        ("max\n x\nst\n 0.02 x + 0.03 y + 1e7 b = 10000000.07\n b >= 1\ngeneral\n x y\nbinary\n b\nend", 2.0),
+    ];
+    for (text, expected) in cases {
+        for presolve in [true, false] {
+            assert_optimum(&solver().presolve(presolve).solve(&integer(text)).unwrap(), expected, 0.0);
+        }
+    }
+}
+
+#[test]
 fn an_unbounded_relaxation_needs_a_whole_point() {
     let with_level = |level: u32| integer(&format!("max\n x\nst\n 2 x - 4 y = {level}\ngeneral\n x y\nend"));
     let unbounded = solver().solve(&with_level(6)).unwrap();

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::{Domain, Empty, End, Reason};
 use crate::integer::program::Program;
 use crate::integer::whole::{NEARLY_WHOLE, distance_to_whole, floor};
-use crate::model::{Interval, LENIENCE};
+use crate::model::{Interval, LENIENCE, WHOLE_LENIENCE};
 use crate::support::exact::ROUNDING;
 use crate::support::sparse::{Line, Lines};
 use crate::support::vector;
@@ -47,6 +47,8 @@ pub(super) struct Side {
     reach: f64,
     /// Its largest coefficient, up to 1.
     pub unit: f64,
+    /// Its least coefficient if all its columns are integer, and otherwise infinity.
+    step: f64,
     is_queued: bool,
 }
 
@@ -80,6 +82,10 @@ impl Sides {
         let side = |(limit, line): (f64, Line<'_, f64>)| Side {
             limit,
             unit: vector::largest(line.values).min(1.0),
+            step: match line.iter().all(|(j, _)| program.is_integer[j]) {
+                true => line.values.iter().fold(f64::INFINITY, |least, a| a.abs().min(least)),
+                false => f64::INFINITY,
+            },
             is_queued: limit.is_finite(),
             ..Side::default()
         };
@@ -158,7 +164,7 @@ impl Domain<'_> {
     }
 
     pub(super) fn propagate_side(&mut self, k: usize) -> Result<(), Empty> {
-        let Side { limit, unit, .. } = self.sides.all[k];
+        let Side { limit, unit, step, .. } = self.sides.all[k];
         let terms = self.sides.terms(k);
         self.work += 4 * terms.len() as u64 + 20;
         let mut least = Least::default();
@@ -171,11 +177,12 @@ impl Domain<'_> {
         let slack = limit - least.finite_terms;
         let len = terms.len();
         self.sides.all[k].least = least;
-        if least.infinite_terms == 0 && slack < -LENIENCE * (size + unit) {
+        let rounding = (ROUNDING + f64::EPSILON * len as f64) * size;
+        let lenience = |size: f64| (LENIENCE * size).min(WHOLE_LENIENCE * step) + LENIENCE * unit;
+        if least.infinite_terms == 0 && slack < -rounding - lenience(size) {
             return self.fail(Reason::Side(k));
         }
 
-        let rounding = (ROUNDING + f64::EPSILON * len as f64) * size;
         let mut implied = std::mem::take(&mut self.implied);
         for (j, a) in self.sides.terms(k).iter() {
             let bounds = self.bounds[j];
@@ -186,7 +193,7 @@ impl Domain<'_> {
             };
             let mut error = rounding;
             if self.program.is_integer[j] {
-                error += LENIENCE * (size - own.abs() + unit);
+                error += lenience(size - own.abs());
             }
             let end = End::cheapest(j, a).opposite();
             if let Some(limit) = self.worthwhile_limit(end, (slack + own) / a.abs(), error / a.abs()) {
