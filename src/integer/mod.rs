@@ -142,29 +142,29 @@ fn settle_unbounded<'a>(session: &mut Session<'a>, feasibility: &'a Problem<'a>)
         Status::Unbounded => {}
         _ => return Ok(best_so_far(session, Status::Stalled)),
     }
-    let mut bound = f64::NEG_INFINITY;
+    session.watch.is_unbounded = true;
     if session.incumbent.is_none() {
         session.problem = feasibility;
         let ending = branch_and_cut(session.program(), Role::Main, session);
-        session.watch.bound = f64::NEG_INFINITY;
-        if let Ending::Bound(found) = ending? {
-            bound = found;
+        // With a point, it no longer matters how that search has ended.
+        if session.incumbent.is_none() {
+            let has_no_point = ending? == Ending::Bound(f64::INFINITY);
+            return if has_no_point {
+                infeasible(session)
+            } else {
+                Ok(best_so_far(session, Status::Stalled))
+            };
         }
     }
-    match session.incumbent {
-        Some(_) => {
-            let point = best_so_far(session, Status::Unbounded);
-            Ok(Solution { objective: None, residuals: None, certificate: relaxed.certificate, ..point })
-        }
-        None if bound == f64::INFINITY => infeasible(session),
-        None => Ok(best_so_far(session, Status::Stalled)),
-    }
+    let point = best_so_far(session, Status::Unbounded);
+    Ok(Solution { objective: None, residuals: None, certificate: relaxed.certificate, ..point })
 }
 
 /// It has a certificate if even the relaxation is infeasible.
 fn infeasible(session: &mut Session<'_>) -> Result<Solution, Stop> {
     let relaxed = session.solve_linear(&session.problem.without_objective(), None)?;
     let message = (relaxed.status == Status::Optimal).then(|| NO_WHOLE_POINT.into());
+    session.watch.is_unbounded = false;
     session.watch.bound = f64::INFINITY;
     Ok(Solution { certificate: relaxed.certificate, message, ..best_so_far(session, Status::Infeasible) })
 }

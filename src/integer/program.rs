@@ -17,7 +17,7 @@ pub(super) struct Program {
     /// The column of the user's model that each column is.
     pub origins: Vec<usize>,
     /// If the costs are those of integer columns alone, the objective moves in multiples of this.
-    objective_step: Option<f64>,
+    pub objective_step: Option<f64>,
 }
 
 impl Program {

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use crate::check::NEGLIGIBLE;
 use crate::driver::Options;
 use crate::engines::{Iteration, Limits, Observer, PAUSE, SearchProgress, Stage};
 use crate::outcome::{SolveError, Status};
@@ -41,6 +42,10 @@ pub(super) struct Watch<'a> {
     pub objective: f64,
     /// No point that is better than the best has a lower objective.
     pub bound: f64,
+    /// Where the objective moves in steps, the tolerance must not hide one.
+    pub objective_step: Option<f64>,
+    /// The relaxation is unbounded, and the search is for any point.
+    pub is_unbounded: bool,
     pub nodes: u64,
     pub open_nodes: u64,
     pub iterations: u64,
@@ -63,6 +68,8 @@ impl<'a> Watch<'a> {
             reason: None,
             objective: f64::INFINITY,
             bound: f64::NEG_INFINITY,
+            objective_step: None,
+            is_unbounded: false,
             nodes: 0,
             open_nodes: 0,
             iterations: 0,
@@ -82,13 +89,23 @@ impl<'a> Watch<'a> {
 
     fn below_best(&self, share: f64) -> f64 {
         let size = self.objective.abs();
-        let distance = (share * size).max(self.options.tolerance * (1.0 + size));
+        let mut resolution = self.options.tolerance * (1.0 + size);
+        if let Some(step) = self.objective_step {
+            resolution = resolution.min((step / 2.0).max(NEGLIGIBLE * size));
+        }
+        let distance = (share * size).max(resolution);
         if size.is_finite() { self.objective - distance } else { f64::INFINITY }
     }
 
     /// The bound on all points, the best one among them.
     pub(super) fn overall_bound(&self) -> f64 {
-        if self.bound > self.better() { self.objective } else { self.bound }
+        if self.is_unbounded {
+            f64::NEG_INFINITY
+        } else if self.bound > self.better() {
+            self.objective
+        } else {
+            self.bound
+        }
     }
 
     pub(super) fn gap(&self) -> f64 {
@@ -162,7 +179,11 @@ impl<'a> Watch<'a> {
         let iteration = Iteration {
             number: self.iterations,
             seconds: elapsed.as_secs_f64(),
-            objective: if self.objective.is_finite() { self.sign * self.objective } else { f64::NAN },
+            objective: if self.objective.is_finite() && !self.is_unbounded {
+                self.sign * self.objective
+            } else {
+                f64::NAN
+            },
             gap: self.gap(),
             simplex_iterations: Some(self.steps),
             search: Some(SearchProgress { nodes: self.nodes, open_nodes: self.open_nodes, bound }),

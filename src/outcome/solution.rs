@@ -238,8 +238,8 @@ impl Solution {
         self.simplex_iterations
     }
 
-    /// For a model with integer columns, an objective that no feasible point improves on. It is infinite until one
-    /// is known. The [`Residuals::gap`] is then its distance from the objective, over the objective's size.
+    /// For a model with integer columns, an objective that no feasible point improves on by more than the tolerance.
+    /// It is infinite until one is known. The [`Residuals::gap`] is then its distance from the objective, over the objective's size.
     #[doc(alias = "best_bound", alias = "dual_bound")]
     pub fn bound(&self) -> Option<f64> {
         self.bound

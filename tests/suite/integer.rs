@@ -131,9 +131,18 @@ fn a_large_limit_does_not_excuse_a_whole_step() {
 }
 
 #[test]
+fn the_tolerance_hides_no_step_of_a_large_objective() {
+    let mut model = integer("max\n 5 x + 4 y + 3 w\nst\n 4 x + 3 y + 2 w <= 5\nbinary\n x y w\nend");
+    model.set_constant(1e10);
+    assert_optimum(&solver().gap(0.0).solve(&model).unwrap(), 1e10 + 7.0, 0.0);
+}
+
+#[test]
 fn an_unbounded_relaxation_needs_a_whole_point() {
     let with_level = |level: u32| integer(&format!("max\n x\nst\n 2 x - 4 y = {level}\ngeneral\n x y\nend"));
-    let unbounded = solver().solve(&with_level(6)).unwrap();
+    let mut log = Log::default();
+    let unbounded = solver().solve_observed(&with_level(6), &mut log).unwrap();
+    assert!(log.bounds.iter().all(|&bound| bound == f64::INFINITY));
     assert_eq!((unbounded.status(), unbounded.objective()), (Status::Unbounded, None));
     assert_whole_and_feasible(&with_level(6), &unbounded);
     let Some(Certificate::Unboundedness { ray, .. }) = unbounded.certificate() else {

@@ -69,6 +69,9 @@ pub(super) fn branch_and_cut(
 
 fn run(program: &Program, role: Role, session: &mut Session<'_>) -> Result<Next, Stop> {
     let Ok(domain) = Domain::new(program) else { return Ok(Next::End(Ending::Bound(f64::INFINITY))) };
+    if role == Role::Main {
+        session.watch.objective_step = program.objective_step;
+    }
     // After a restart it is the same root.
     if role == Role::Main && session.watch.nodes == 0 {
         session.watch.count_node()?;
