@@ -46,7 +46,7 @@ pub(super) fn separate(program: &Program, separator: &mut Separator<'_>) -> Vec<
 /// A tight row, with the multiplier that cancels the continuous column that is farthest from its bounds.
 fn next_row(
     program: &Program,
-    separator: &Separator<'_>,
+    separator: &mut Separator<'_>,
     slacks: &[f64],
     used: &[usize],
 ) -> Option<(usize, f64)> {
@@ -57,6 +57,7 @@ fn next_row(
         if distance <= farthest {
             continue;
         }
+        separator.work += program.problem.columns.line_len(j) as u64;
         let is_usable = |&(i, entry): &(usize, f64)| {
             let size = (a / entry).abs();
             slacks[i] <= NEARLY_WHOLE && !used.contains(&i) && size.max(size.recip()) <= LARGEST_MULTIPLIER

@@ -14,6 +14,7 @@ pub(super) fn separate(
     relaxation: &Relaxation<'_>,
     domain: &mut Domain<'_>,
     exclusions: &mut Exclusions,
+    most_work: u64,
 ) -> Vec<Inequality> {
     let bounds = domain.bounds().to_vec();
     let value = |literal: Literal| {
@@ -28,22 +29,26 @@ pub(super) fn separate(
     // The last member that each literal was excluded by, counted over all cliques.
     let mut excluded_by = vec![0; 2 * bounds.len()];
     let mut members_seen = 0_usize;
+    let mut work = 0;
     let mut cuts = Vec::new();
     for first in starts {
-        if is_covered[first.index()] {
+        if is_covered[first.index()] || work > most_work {
             continue;
         }
         let mut clique = vec![first];
         let mut sum = value(first);
         let mut candidates = exclusions.of(first, domain).to_vec();
         candidates.retain(|literal| domain.is_binary(literal.column));
-        while sum + candidates.iter().map(|&literal| value(literal)).sum::<f64>() > LEAST_SUM
+        while work <= most_work
+            && sum + candidates.iter().map(|&literal| value(literal)).sum::<f64>() > LEAST_SUM
             && let Some(&member) = candidates.iter().max_by(|&&a, &&b| value(a).total_cmp(&value(b)))
         {
             clique.push(member);
             sum += value(member);
             members_seen += 1;
-            for literal in exclusions.of(member, domain) {
+            let excluded = exclusions.of(member, domain);
+            work += (excluded.len() + candidates.len()) as u64;
+            for literal in excluded {
                 excluded_by[literal.index()] = members_seen;
             }
             candidates.retain(|literal| excluded_by[literal.index()] == members_seen);

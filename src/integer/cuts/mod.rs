@@ -46,6 +46,7 @@ pub(super) fn separate(
     let gomory = gomory::separate(&tableau_rows, &mut separator);
     let aggregated = aggregation::separate(program, &mut separator);
     let work = separator.work;
-    let cliques = cliques::separate(relaxation, domain, exclusions);
+    let most_work = separator.allowed_work();
+    let cliques = cliques::separate(relaxation, domain, exclusions, most_work);
     Round { gomory, aggregated, cliques, work }
 }

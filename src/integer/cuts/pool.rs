@@ -9,6 +9,8 @@ const LARGEST_COSINE: f64 = 0.3;
 const SAME_COSINE: f64 = 0.999;
 /// So is one that has been passed over this often.
 const MOST_AGE: u32 = 10;
+/// Cuts that share a column are all compared, so the choice ends after this much work for each term that it may take.
+const COMPARISONS_PER_TERM: u64 = 500;
 
 struct Entry {
     cut: Inequality,
@@ -50,6 +52,7 @@ impl Pool {
 
         let mut chosen = Vec::new();
         let mut terms = 0;
+        let most_work = self.work + COMPARISONS_PER_TERM * most_terms as u64;
         // The chosen cuts at unit length, by columns.
         let mut by_columns: Vec<Vec<(usize, f64)>> = vec![Vec::new(); columns];
         let mut cosines = Vec::new();
@@ -76,7 +79,7 @@ impl Pool {
             terms += cut.terms.len();
             chosen.push(cut.clone());
             *age = u32::MAX;
-            if terms > most_terms {
+            if terms > most_terms || self.work > most_work {
                 break;
             }
         }
