@@ -164,7 +164,7 @@ fn each_limit_leaves_the_best_point_the_bound_and_the_gap() {
         other => panic!("{other:?}"),
     };
     let mut stop_at_a_point = |it: &Iteration| {
-        if it.objective.is_nan() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if it.gap < 0.5 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let stopped = [
         (Status::NodeLimit, solver().max_nodes(20).solve(&model)),
