@@ -6,8 +6,9 @@
 use std::collections::BTreeSet;
 
 use super::conflicts::Condition;
+use super::end::End;
 use super::sides::Side;
-use super::{Change, Domain, End, Reason};
+use super::{Change, Domain, Reason};
 use crate::model::LENIENCE;
 
 /// A long conflict seldom applies again. It may have a few conditions, and one more for every few integer columns.

@@ -1,12 +1,16 @@
 //! The columns' bounds at a node: what the rows and the learned conflicts imply for them, and the way back.
 
 mod analysis;
+mod by_conflicts;
+mod by_sides;
 mod conflicts;
+mod end;
 mod sides;
 
 use super::program::Program;
 use crate::model::Interval;
 use conflicts::Conflicts;
+use end::End;
 use sides::Sides;
 
 /// No better point satisfies the rows within the bounds.
@@ -16,43 +20,6 @@ pub(super) struct Empty;
 /// A place on the trail of changes.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Mark(usize);
-
-/// One of a column's two bounds. It is read as `sign * x <= limit`, so that both fall as the column narrows.
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct End(u32);
-
-impl End {
-    fn new(column: usize, is_upper: bool) -> Self {
-        Self(2 * column as u32 + u32::from(is_upper))
-    }
-
-    /// The one at which `weight * x` is least.
-    fn cheapest(column: usize, weight: f64) -> Self {
-        Self::new(column, weight < 0.0)
-    }
-
-    fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    fn column(self) -> usize {
-        self.index() / 2
-    }
-
-    fn is_upper(self) -> bool {
-        self.0 % 2 == 1
-    }
-
-    fn opposite(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-
-    #[inline]
-    fn limit_in(self, bounds: &[Interval]) -> f64 {
-        let Interval { lower, upper } = bounds[self.column()];
-        [-lower, upper][self.index() % 2]
-    }
-}
 
 /// Why a bound has moved, or why no point is left.
 #[derive(Debug, Clone, Copy, PartialEq)]
