@@ -139,7 +139,7 @@ class Model:
         """Rows and bounds that cannot all hold, and that can once any one is dropped; None if the model is feasible.
 
         It takes the keywords of Options but `exact`, and `time_limit` is for the whole search. If the solver stops
-        before it knows whether the model is feasible, it raises RuntimeError.
+        before it knows whether the model is feasible, it raises RuntimeError. Integer columns count as continuous.
 
         >>> Model([1, 1], [[1, 1], [1, 0]], row_lower=[5, 0], upper=2).conflict().upper
         array([0, 1])

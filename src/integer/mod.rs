@@ -3,8 +3,8 @@
 //! The search runs on presolved programs, and offers its points to the [`Session`], which checks them on the user's
 //! model. A node is closed only by propagation, or by a [`Proof`](proof::Proof) that allows for rounding error.
 //!
-//! The constants that only steer the search come from sweeps over MIPLIB 3 and generated models of 23 kinds, where a
-//! change within a factor of two is mostly lost in the noise.
+//! The shares of work, the choice of cuts and the rules for branching and plunging come from sweeps over MIPLIB 3 and
+//! generated models of 23 kinds. There, a change within a factor of two is mostly lost in the noise.
 
 mod cuts;
 mod domain;

@@ -121,6 +121,10 @@ impl<'p> Domain<'p> {
         self.program.is_integer[j] && self.bounds[j].width() == 1.0
     }
 
+    pub(super) fn fixes_integer_columns(&self) -> bool {
+        self.program.integer_columns.iter().all(|&j| self.bounds[j].is_point())
+    }
+
     pub(super) fn mark(&self) -> Mark {
         Mark(self.trail.len())
     }

@@ -191,7 +191,8 @@ impl Search<'_, '_> {
     }
 
     fn is_exhausted(&self) -> bool {
-        matches!(self.role, Role::Heuristic { most_nodes, most_work } if self.nodes >= most_nodes || self.work() >= most_work)
+        let Role::Heuristic { most_nodes, most_work } = self.role else { return false };
+        self.nodes >= most_nodes || self.work() >= most_work
     }
 
     fn require_memory(&mut self) -> Result<(), Stop> {

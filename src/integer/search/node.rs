@@ -153,18 +153,11 @@ impl Search<'_, '_> {
             if !self.is_worth_solving(node) {
                 return Ok(State::Closed);
             }
+            // A whole optimum closes its node, unless the bound is not sharp or the point has failed its check.
             if fractional.is_empty() {
                 care = match care {
                     Care::Quick => Care::Close,
-                    Care::Close
-                        if self
-                            .program
-                            .integer_columns
-                            .iter()
-                            .all(|&j| self.domain.bounds()[j].is_point()) =>
-                    {
-                        Care::Checked
-                    }
+                    Care::Close if self.domain.fixes_integer_columns() => Care::Checked,
                     _ => return Ok(State::Unsettled),
                 };
                 continue;
