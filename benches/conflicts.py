@@ -78,7 +78,7 @@ def ours(solver: str, path: Path, limit: float, tried: int) -> Found | str:
         conflict = result["conflict"]
         if conflict is None:
             return result["status"]
-        verdict = judge(out, tried) if conflict["irreducible"] else "may not be least"
+        verdict = judge(out, tried) if conflict["irreducible"] else "may not be irreducible"
     bounds = len(conflict["lower"]) + len(conflict["upper"])
     return Found(len(conflict["rows"]), bounds, result["solve_seconds"], verdict)
 

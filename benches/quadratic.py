@@ -11,9 +11,10 @@ import argparse
 import statistics
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+from functools import partial
+from typing import TypeAlias
 
 import clarabel
 import numpy as np
@@ -23,14 +24,10 @@ import scipy.sparse as sp
 
 import field_models as f
 from dense_models import INF, Model, _model
+from rivals import Run, fastest
 
 Matrix: TypeAlias = np.ndarray | sp.spmatrix
 Program: TypeAlias = tuple[Model, Matrix]
-
-
-class Run(NamedTuple):
-    seconds: float
-    objective: float
 
 
 def portfolio(rng: np.random.Generator, n: int = 1500) -> Program:
@@ -117,6 +114,13 @@ def by_ours(m: Model, q: Matrix) -> Run:
     return Run(time.perf_counter() - start, found.objective if found.status == "optimal" else np.nan)
 
 
+PEERS: dict[str, Callable[[Model, Matrix], Run | None]] = {
+    "piqp-dense": partial(by_piqp, dense=True),
+    "piqp-sparse": partial(by_piqp, dense=False),
+    "clarabel": by_clarabel,
+}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--sets", default="wine,gas,protein")
@@ -125,9 +129,10 @@ def main() -> None:
     args = parser.parse_args()
     ratios, agree = [], True
     for name, (m, q) in models(args.sets.split(",")):
-        tried = {"piqp-dense": by_piqp(m, q, True), "piqp-sparse": by_piqp(m, q, False), "clarabel": by_clarabel(m, q)}
+        tried = {peer: fastest(partial(solve, m, q)) for peer, solve in PEERS.items()}
         peers = {peer: run for peer, run in tried.items() if run}
-        ours = min(by_ours(m, q) for _ in range(2))
+        ours = fastest(partial(by_ours, m, q))
+        assert ours
         agree &= bool(np.isfinite(ours.objective))
         verdict = "no peer solves it"
         if peers:

@@ -3,7 +3,7 @@
     python tools.py [skfolio] [pyomo] [pypsa] [cobra]
 
 It needs the Python package, and python/tests/hosts/requirements.txt. A time is that of the user's whole call, and the
-least of the runs that fit into five seconds. PyPSA's weather is made up.
+least of the runs that fit into two seconds. PyPSA's weather is made up.
 """
 
 import logging
@@ -27,17 +27,27 @@ def skfolio_tasks() -> Tasks:
     from skfolio import RiskMeasure, datasets, preprocessing
     from skfolio.optimization import MeanRisk
 
-    def least_cvar(returns: Any) -> Task:
+    def least_risk(measure: Any, returns: Any, rival: str) -> Task:
         def prepare(is_ours: bool) -> Callable[[], Any]:
-            settings = {"solver": omega_lp.cvxpy.register()} if is_ours else {}
-            return lambda: MeanRisk(risk_measure=RiskMeasure.CVAR, **settings).fit(returns).weights_
+            solver = omega_lp.cvxpy.register() if is_ours else rival
+            return lambda: MeanRisk(risk_measure=measure, solver=solver).fit(returns).weights_
 
         return prepare
 
     rng = np.random.default_rng(0)
     factors = rng.standard_t(4, (2500, 5)) @ rng.uniform(0, 0.006, (5, 200))
-    yield "CVaR, 20 shares, 8312 days", least_cvar(preprocessing.prices_to_returns(datasets.load_sp500_dataset()))
-    yield "CVaR, 200 made-up shares, 2500 days", least_cvar(0.0004 + factors + 0.01 * rng.standard_t(4, (2500, 200)))
+    real = preprocessing.prices_to_returns(datasets.load_sp500_dataset())
+    universes = {
+        "20 shares, 252 days": real[-252:],
+        "20 shares, 8312 days": real,
+        "200 made-up shares, 2500 days": 0.0004 + factors + 0.01 * rng.standard_t(4, (2500, 200)),
+    }
+    for universe, returns in universes.items():
+        yield f"variance, {universe}, beside CLARABEL", least_risk(RiskMeasure.VARIANCE, returns, "CLARABEL")
+        for measure in (RiskMeasure.CVAR, RiskMeasure.MEAN_ABSOLUTE_DEVIATION, RiskMeasure.CDAR):
+            # Clarabel is the default, but skfolio can use HiGHS for a linear program.
+            for rival in ("CLARABEL", "HIGHS"):
+                yield f"{measure}, {universe}, beside {rival}", least_risk(measure, returns, rival)
 
 
 def pyomo_tasks() -> Tasks:
@@ -171,7 +181,7 @@ def cobra_tasks() -> Tasks:
 
 def timed(task: Task, is_ours: bool) -> tuple[float, Any]:
     times: list[float] = []
-    deadline = time.perf_counter() + 5
+    deadline = time.perf_counter() + 2
     while not times or time.perf_counter() < deadline:
         call = task(is_ours)
         started = time.perf_counter()
