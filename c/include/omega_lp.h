@@ -166,7 +166,7 @@ typedef int (*omega_lp_callback)(void *context, const omega_lp_progress *progres
 extern "C" {
 #endif // __cplusplus
 
-// The library's version, such as "0.2.0".
+// The library's version, such as "0.3.0".
 const char *omega_lp_version(void);
 
 // Makes a model with a dense matrix `a`, whose `a_length` must be at least rows * columns.
