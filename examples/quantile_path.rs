@@ -35,6 +35,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
         last = Some(solution);
     }
-    println!("99 fits took {steps} simplex steps");
+    println!("99 fits took {steps} simplex iterations");
     Ok(())
 }

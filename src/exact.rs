@@ -44,16 +44,16 @@ pub enum Refusal {
     #[error("the basis is singular")]
     Singular,
     /// A nonbasic row or column is said to be at a bound that it lacks, or to be free while it has one.
-    #[error("the basis puts {0} where it has no bound")]
+    #[error("the basis puts {0} at an infinite bound")]
     NoBound(String),
     /// A value or an activity is outside its bounds, or a direction leads out of them.
-    #[error("{0} leaves its bounds")]
+    #[error("{0} violates its bounds")]
     OutOfBounds(String),
     /// A reduced cost or a multiplier points at a bound that is infinite, or that is not reached.
     #[error("the reduced cost or multiplier of {0} has the wrong sign")]
     WrongSign(String),
     /// A ray shows no contradiction, or does not improve the objective.
-    #[error("the ray has the right signs, but no margin")]
+    #[error("the ray has the right signs, but the inequality that it proves is not strict")]
     NoMargin,
     /// The check could not be made: the model has a mistake, a length is wrong, or memory is short.
     #[error(transparent)]

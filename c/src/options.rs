@@ -54,7 +54,7 @@ impl Options {
 
     pub(crate) fn set_text(&mut self, name: &str, value: &str) -> Result<(), Failure> {
         if name != "method" {
-            return Err(Failure::invalid(format!("no option with a text is called {name:?}")));
+            return Err(Failure::invalid(format!("there is no text option named {name:?}")));
         }
         let methods =
             [Method::predictor_corrector(), Method::simplex(), Method::stochastic(), Method::short_step()];
@@ -81,7 +81,7 @@ fn with_number(solver: Solver, name: &str, value: f64) -> Result<Solver, Failure
         "simplex" => solver.simplex(flag(name, value)?),
         "ranging" => solver.ranging(flag(name, value)?),
         "exact" => solver.exact(flag(name, value)?),
-        _ => return Err(Failure::invalid(format!("no option with a number is called {name:?}"))),
+        _ => return Err(Failure::invalid(format!("there is no numeric option named {name:?}"))),
     })
 }
 
@@ -92,7 +92,7 @@ fn flag(name: &str, value: f64) -> Result<bool, Failure> {
 
 /// Infinity is the largest count.
 fn count(name: &str, value: f64) -> Result<u64, Failure> {
-    require(value >= 0.0 && value == value.floor(), name, "a whole number from 0 up", value)?;
+    require(value >= 0.0 && value == value.floor(), name, "a non-negative integer", value)?;
     Ok(value as u64)
 }
 

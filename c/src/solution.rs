@@ -84,7 +84,7 @@ impl Solution {
             OMEGA_LP_NODES => self.held("nodes", found.nodes())? as f64,
             _ => {
                 return Err(Failure::invalid(format!(
-                    "which is {which}, and names none of a solution's numbers"
+                    "the argument `which` is {which}, and no number of a solution has that code"
                 )));
             }
         })
@@ -108,7 +108,9 @@ impl Solution {
             OMEGA_LP_BOUND_RANGES => {
                 self.held("ranges, which need \"ranging\"", self.bound_ranges.as_deref())
             }
-            _ => Err(Failure::invalid(format!("which is {which}, and names none of a solution's vectors"))),
+            _ => Err(Failure::invalid(format!(
+                "the argument `which` is {which}, and no vector of a solution has that code"
+            ))),
         }
     }
 

@@ -395,7 +395,7 @@ static void a_refused_call_changes_nothing(void) {
   REFUSED(omega_lp_model_write(model, NULL), "path is null");
   REFUSED(omega_lp_set_number(model, "tolerance", 2), "tolerance");
   REFUSED(omega_lp_set_number(model, "time_limit", NAN), "at least 0");
-  REFUSED(omega_lp_set_number(model, "max_iterations", 0.5), "whole number");
+  REFUSED(omega_lp_set_number(model, "max_iterations", 0.5), "non-negative integer");
   REFUSED(omega_lp_set_number(model, "vertex", 2), "0 or 1");
   REFUSED(omega_lp_set_number(model, "speed", 1), "speed");
   REFUSED(omega_lp_set_number(model, "\xff", 1), "UTF-8");

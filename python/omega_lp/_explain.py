@@ -37,7 +37,7 @@ class ModelConflict:
     _report: str
 
     def __repr__(self) -> str:
-        caveat = "" if self.irreducible else ", may not be least"
+        caveat = "" if self.irreducible else ", may not be irreducible"
         return f"<ModelConflict: rows {self.rows.size}, lower {self.lower.size}, upper {self.upper.size}{caveat}>"
 
     def __str__(self) -> str:
@@ -61,7 +61,7 @@ class Repair:
     _report: str
 
     def __repr__(self) -> str:
-        return f"<Repair: {np.count_nonzero(self.rows)} of {self.rows.size} rows give, total {self.total:.9g}>"
+        return f"<Repair: {np.count_nonzero(self.rows)} of {self.rows.size} rows relaxed, total {self.total:.9g}>"
 
     def __str__(self) -> str:
         return "\n".join([self._report, *(f"warning: {warning}" for warning in self.warnings)])

@@ -78,7 +78,7 @@ class Labels:
         if isinstance(key, str):
             return self._find(key)
         if not isinstance(key, (int, numbers.Integral)):
-            raise TypeError(f"a {self.kind} must be given by its place or its name, not {key!r}")
+            raise TypeError(f"a {self.kind} must be given by its index or its name, not {key!r}")
         if not -self.count <= int(key) < self.count:
             raise ValueError(f"there is no {self.kind} {key}: the model has {self.count}")
         return int(key) % self.count
@@ -88,7 +88,9 @@ class Labels:
         keys = keys.tolist() if isinstance(keys, np.ndarray) else keys
         listed = list(keys) if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
         if any(isinstance(key, (bool, np.bool_)) for key in listed):
-            raise TypeError(f"{self.kind}s must be given by place or by name; np.flatnonzero finds those of a mask")
+            raise TypeError(
+                f"{self.kind}s must be given by index or by name; np.flatnonzero converts a mask to indices"
+            )
         return np.array([self.place(key) for key in listed], np.intp)
 
     def has(self, name: object) -> bool:

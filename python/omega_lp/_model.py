@@ -24,7 +24,7 @@ Entries = Mapping[Key, float] | ArrayLike
 # that holds it, so that older releases open it.
 _PICKLE_VERSION = 3
 
-_RELAXED = "the file's integer columns were solved as continuous: to keep them whole, pass integer=True"
+_RELAXED = "the file's integer variables were treated as continuous: to enforce them, pass integer=True"
 
 # It is held for a change that takes several steps, and for a copy. Whatever reads several parts reads them from a copy.
 # All models share it, so that a fork can wait until none is half changed.

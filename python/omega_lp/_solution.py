@@ -211,7 +211,7 @@ class Solution:
         return status if self.objective is None else f"{status}, objective {self.objective:.9g}"
 
     def _sentences(self) -> list[str]:
-        steps = f" and {self.simplex_iterations} simplex steps" if self.simplex_iterations else ""
+        steps = f" and {self.simplex_iterations} simplex iterations" if self.simplex_iterations else ""
         if self.nodes is not None:
             steps += f" at {self.nodes} nodes"
         sentences = [f"{self._headline()}, after {self.iterations} iterations{steps} in {self.seconds:.3g} s"]
@@ -228,14 +228,14 @@ class Solution:
 
     def _explain(self, certificate: Certificate) -> str:
         if certificate.kind == "unboundedness":
-            return "the objective improves for ever along certificate.ray"
+            return "the objective improves without limit along certificate.ray"
         labels, places = (
             (self._columns, certificate.columns) if certificate.columns.size else (self._rows, certificate.rows)
         )
         listed = ", ".join(map(labels.name, places[:5])) + (f" and {places.size - 5} more" if places.size > 5 else "")
         if certificate.kind == "crossed_bounds":
             return f"no value lies between the bounds of {labels.kind} {listed}"
-        return f"these rows contradict each other or the columns' bounds: {self._listed_rows or listed}"
+        return f"these constraints contradict each other or the bounds: {self._listed_rows or listed}"
 
     def _tables(self) -> list[_display.Table]:
         if self.objective is None:

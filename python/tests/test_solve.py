@@ -92,7 +92,7 @@ def test_certificates():
     assert (solution.status, solution.objective, solution.certificate.kind) == ("infeasible", None, "infeasibility")
     assert infeasible.check_infeasibility(solution.certificate.ray) <= 1e-8 < infeasible.check_infeasibility([1, 0, 0])
     assert {1, 2} <= set(solution.certificate.rows)
-    assert "these rows contradict" in str(solution)
+    assert "these constraints contradict" in str(solution)
 
     unbounded = Model([-1, 0], [[1, -1]], row_upper=1)
     solution = unbounded.solve()

@@ -13,7 +13,7 @@ const CANCELLING: f64 = 1e7;
 const HUGE_GAP: f64 = 1e5;
 
 const UNCERTAIN: &str = "the objective is uncertain: the model is so ill conditioned that small residuals may hide a \
-    large error; --exact, or the option `exact`, settles it in rational arithmetic";
+    large error; --exact, or the option `exact`, finds the true optimum in rational arithmetic";
 
 /// Adds the warnings about the model to a solution and, after a stall, its likely cause.
 pub(super) fn explain(solution: &mut Solution, model: &Model, checker: &Checker<'_>) {
@@ -56,7 +56,7 @@ fn near_dependence(model: &Model, dependence: &Dependence) -> String {
     let culprits = dependence.culprits();
     let relation = if culprits.len() == 2 { "parallel" } else { "dependent" };
     format!(
-        "{} are nearly {relation}, to within {:.0e}; centring or dropping one of them gives steadier {}",
+        "{} are nearly {relation}, to within {:.0e}; centring or dropping one of them makes the {} more stable",
         list(model, dependence.vectors.axis, &culprits),
         dependence.nearness(),
         if dependence.vectors.axis == Axis::Rows { "duals" } else { "values" },
@@ -83,7 +83,7 @@ fn leftovers(model: &Model, problem: &Problem<'_>, x: &[f64], activities: &[f64]
     if !missed.is_empty() {
         let rows = list(model, Axis::Rows, &missed);
         sentences.push(format!(
-            "a bound or coefficient in {rows} looks like a rounding error, and holds only if taken as zero"
+            "a bound or coefficient in {rows} looks like a rounding error, and was treated as zero"
         ));
     }
     sentences
@@ -100,23 +100,25 @@ fn stall(model: &Model, problem: &Problem<'_>, best: &Evaluation, dependence: Op
             format!("the reduced cost of {} is off by {:.1e}", place.name(model), residuals.dual)
         }
         (.., Some(place)) => {
-            format!("the gap is {:.1e}, most of all at {}", residuals.gap, place.name(model))
+            format!("the gap is {:.1e}, and its largest part is at {}", residuals.gap, place.name(model))
         }
         _ => "the numbers overflow".into(),
     };
     let cause = if let Some(dependence) = dependence {
         near_dependence(model, dependence)
     } else if let Some(huge) = least_huge_cost(problem) {
-        format!("costs of {huge:.0e} dwarf the others; lower them, or forbid those columns by their bounds")
+        format!(
+            "costs of {huge:.0e} dwarf the others; lower them, or exclude those variables with an upper bound of 0"
+        )
     } else if best.cancellation > CANCELLING {
         format!(
-            "the objective is what remains of terms {:.0e} times as large; change units, subtract large offsets, and leave loose bounds infinite",
+            "terms {:.0e} times as large as the objective cancel in it; change units, subtract large offsets, and replace very large bounds by infinity",
             best.cancellation
         )
     } else if residuals.largest() <= 1e-6 {
-        "the tolerance is finer than rounding error allows here; try a larger one, or a vertex".into()
+        "the tolerance is tighter than rounding error allows for this model; try a larger tolerance, or ask for a vertex".into()
     } else {
-        "the model is badly scaled, or on the edge of infeasible or unbounded; look at the units and bounds there".into()
+        "the model is badly scaled, or nearly infeasible or unbounded; check the units and bounds of that row or column".into()
     };
     format!("at the best point {worst}. Likely cause: {cause}")
 }

@@ -45,7 +45,7 @@ use crate::support::resources::Resources;
 const BYTES_PER_LINE: f64 = 500.0;
 
 const NO_VERTEX: &str =
-    "the objective is quadratic, so there is no vertex, basis or range, and a start is not used";
+    "the objective is quadratic, so the solution has no vertex, basis or ranges, and a warm start is ignored";
 
 pub(crate) fn solve<T: Scalar>(
     solve: &Solve<'_>,

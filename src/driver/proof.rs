@@ -171,6 +171,6 @@ pub(super) fn insist<T>(
     solution.route.settled_by = None;
     solution
         .warnings
-        .push(format!("the exact proof did not end; in floating point the status was {}", found.status));
+        .push(format!("the exact proof did not finish; in floating point the status was {}", found.status));
     Ok(solution)
 }

@@ -64,7 +64,7 @@ impl fmt::Display for Stage {
             Self::Analysis => "analysis",
             Self::Ordering => "ordering",
             Self::FirstFactorization => "first factorisation",
-            Self::Simplex => "simplex steps",
+            Self::Simplex => "simplex iterations",
             Self::Proof => "exact proof",
         })
     }

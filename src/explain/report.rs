@@ -56,22 +56,23 @@ pub(super) fn conflict(model: &Model, is_irreducible: bool, is_narrow: bool) -> 
         [row] => Line::new(1, statement(model, row, by_rows.line(row.0))),
         _ => Line::of_family(kind, family.iter().map(|&row| model.row_name(row))),
     };
-    let row_lines: Vec<_> = rows.rows.iter().map(|family| row_line(family, "rows")).collect();
+    let row_lines: Vec<_> = rows.rows.iter().map(|family| row_line(family, "constraints")).collect();
     let mut bound_lines: Vec<_> =
-        rows.bounds.iter().map(|family| row_line(family, "bounds written as rows")).collect();
+        rows.bounds.iter().map(|family| row_line(family, "bounds written as constraints")).collect();
     bound_lines.extend(column_lines(model, "lower bounds", Interval::lower_only));
     bound_lines.extend(column_lines(model, "upper bounds", Interval::upper_only));
     bound_lines.sort_by_key(|line| line.count);
 
     let caveat = match is_irreducible {
-        true => "Without any one of them, the others can.",
-        false => "The search did not finish, so this conflict may not be least.",
+        true => "If any one of them is removed, the others can be.",
+        false => "The search did not finish, so some of them may not be needed for the conflict.",
     };
-    let mut text = format!("These cannot all hold. {caveat}");
+    let mut text = format!("These constraints and bounds cannot all be satisfied.\n{caveat}");
     if is_narrow {
-        text += "\nThey may miss by less than the tolerance, so another solve may call them feasible.";
+        text +=
+            "\nThe violation may be smaller than the tolerance, so another solve may report them feasible.";
     }
-    for (noun, lines) in [("row", row_lines), ("bound", bound_lines)] {
+    for (noun, lines) in [("constraint", row_lines), ("bound", bound_lines)] {
         if !lines.is_empty() {
             let count = lines.iter().map(|line| line.count).sum();
             text += &format!("\n{}{}", counted(count, noun), list(&lines));
@@ -80,11 +81,11 @@ pub(super) fn conflict(model: &Model, is_irreducible: bool, is_narrow: bool) -> 
     text
 }
 
-/// `amounts` says how far each row gives.
+/// `amounts` says how far each row is relaxed.
 pub(super) fn repair(model: &Model, total: f64, amounts: &[f64], activities: &[f64]) -> String {
     let mut giving: Vec<_> = model.rows().filter(|row| amounts[row.0] > 0.0).collect();
     if giving.is_empty() {
-        return "No row has to give by more than the tolerance.".into();
+        return "No constraint has to be relaxed by more than the tolerance.".into();
     }
     giving.sort_by(|a, b| amounts[b.0].total_cmp(&amounts[a.0]));
     let mut lines = Vec::new();
@@ -97,14 +98,14 @@ pub(super) fn repair(model: &Model, total: f64, amounts: &[f64], activities: &[f
             let is_move_lost = rounded(activity).0 == rounded(bound.0).0;
             let target = if is_move_lost { Number(activity) } else { rounded(activity) };
             let name = model.row_name(row);
-            Line::new(1, format!("{name} must give {amount}, from {bound} to {target}"))
+            Line::new(1, format!("{name}: relax by {amount}, from {bound} to {target}"))
         } else {
-            let kind = format!("rows must give {amount} in all");
+            let kind = format!("constraints, relaxed by {amount} in total");
             Line::of_family(&kind, family.iter().map(|&row| model.row_name(row)))
         });
     }
-    let moved = counted(giving.len(), "row");
-    format!("The least repair moves {moved}, for a total of {}.{}", rounded(total), list(&lines))
+    let moved = counted(giving.len(), "constraint");
+    format!("The smallest repair relaxes {moved}, at a total cost of {}.{}", rounded(total), list(&lines))
 }
 
 /// A line of a list, which stands for `count` rows or bounds.

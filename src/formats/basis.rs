@@ -152,8 +152,8 @@ fn parse(source: &mut Source<'_>, model: &Model) -> Result<ParsedBasis, Fault> {
     if unknown > 0 && columns.matched + rows.matched == 0 {
         return Err("none of the names in the basis is in the model: is it another model's?".into());
     }
-    let warning =
-        (unknown > 0).then(|| Warning(format!("the model lacks {unknown} of the names in the basis")));
+    let warning = (unknown > 0)
+        .then(|| Warning(format!("the model does not have {unknown} of the names in the basis")));
     let columns = columns.within(model.columns().map(|column| model.column_bounds(column)));
     let rows = rows.within(model.rows().map(|row| model.row_bounds(row)));
     Ok(ParsedBasis { basis: Basis::new(columns, rows), warnings: warning.into_iter().collect() })
@@ -174,7 +174,7 @@ impl Basis {
         if self.columns().len() != model.column_count()
             || [self.rows().len(), basic] != [model.row_count(); 2]
         {
-            return refuse("the basis is not one of this model");
+            return refuse("the basis does not belong to this model");
         }
         let mut tight_rows =
             model.rows().zip(self.rows()).filter(|&(_, &status)| status != BasisStatus::Basic);
@@ -192,7 +192,7 @@ impl Basis {
             }
         }
         if lines.iter().any(|line| line.contains(['\n', '\r'])) {
-            return refuse("a name holds a line break, which the basis format cannot");
+            return refuse("a name contains a line break, which the basis format cannot store");
         }
         lines.iter().try_for_each(|line| writeln!(out, "{}", line.trim_ascii_end()))?;
         writeln!(out, "ENDATA")

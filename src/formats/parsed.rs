@@ -30,7 +30,12 @@ impl Parsed {
 pub(super) fn relaxation_warning(integer_columns: usize) -> Option<Warning> {
     match integer_columns {
         0 => None,
-        1 => Some(Warning("1 column is integer: a solve takes its relaxation".into())),
-        count => Some(Warning(format!("{count} columns are integer: a solve takes their relaxation"))),
+        1 => Some(Warning(
+            "1 column is integer: by default it is treated as continuous, and the relaxation is solved"
+                .into(),
+        )),
+        count => Some(Warning(format!(
+            "{count} columns are integer: by default they are treated as continuous, and the relaxation is solved"
+        ))),
     }
 }

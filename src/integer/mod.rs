@@ -42,12 +42,11 @@ const COPIES: f64 = 6.0;
 /// The search for the values that a start lacks may take this many nodes.
 const NODES_FOR_START: u64 = 500;
 
-const NO_VERTEX: &str =
-    "the model has integer columns, so there is no basis or range, and a basis is no start";
+const NO_VERTEX: &str = "the model has integer variables, so the solution has no basis or ranges, and a starting basis is ignored";
 const UNUSED_START: &str = "the start did not lead to a feasible point";
 const NO_WHOLE_POINT: &str =
-    "the rows can hold within the bounds, but not with whole values in the integer columns";
-const UNSETTLED: &str = "rounding error has left some nodes unsolved. Bound the columns, and make the largest coefficients smaller";
+    "the relaxation is feasible, but no feasible point has integer values in all the integer variables";
+const UNSETTLED: &str = "rounding error has left some nodes unsolved. Give the variables finite bounds, and make the largest coefficients smaller";
 
 pub(crate) fn solve(
     solve: &Solve<'_>,
@@ -57,7 +56,10 @@ pub(crate) fn solve(
     if problem.is_quadratic() {
         return Err(ModelError::QuadraticWithIntegers.into());
     }
-    SolveError::require(!options.exact, "an exact answer needs continuous columns, and some are integer")?;
+    SolveError::require(
+        !options.exact,
+        "an exact answer needs continuous variables, and this model has integer ones",
+    )?;
     let is_integer: Vec<_> = model.columns().map(|column| model.is_integer(column)).collect();
     let budget = Budget::new(options.max_memory, problem.bytes()).claim(COPIES * least_bytes(problem));
     let feasibility = problem.without_objective();

@@ -99,7 +99,7 @@ pub enum ModelError {
     /// The quadratic objective curves the wrong way for its sense, by more than rounding.
     #[error(
         "the objective is not convex: Q must be positive semidefinite to minimise, and negative semidefinite to \
-         maximise. If it misses that only because its entries are rounded, widen its diagonal a little"
+         maximise. If Q fails only because its entries were rounded, make its diagonal slightly larger in magnitude"
     )]
     NotConvex,
     /// The model has both integer columns and a quadratic objective.

@@ -48,7 +48,7 @@ fn shortage(needed: u64, limit: u64) -> String {
     if needed > limit {
         format!("and the limit is {}", Bytes(limit))
     } else {
-        "which the system does not grant".into()
+        "and the system refused to allocate it".into()
     }
 }
 

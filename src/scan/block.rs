@@ -147,7 +147,7 @@ impl<'a> Block<'a> {
         };
         if !(lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY) {
             return Err(format!(
-                "its slopes are {lower} and {upper}, which do not rise through a finite value"
+                "its slopes are {lower} and {upper}, but the first must be at most the second, with a finite value between them"
             ));
         }
         match self.weights.map_or(1.0, |weights| weights[row]) {

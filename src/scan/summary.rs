@@ -112,7 +112,7 @@ impl Summary {
     pub(crate) fn finish(&mut self, scan: &Scan) -> Result<(), RowError> {
         let fail = |what: String| Err(RowError::Protocol(what));
         if self.stamp != scan.stamp() || self.prices.len() != scan.features() {
-            return fail(format!("the summary is not of scan {}", scan.number));
+            return fail(format!("the summary does not belong to scan {}", scan.number));
         }
         self.prints.sort_unstable();
         let block_at = |place: usize| self.prints.get(place).map(|print| print.block);

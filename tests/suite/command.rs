@@ -195,7 +195,7 @@ fn mistakes_say_what_to_do_and_lose_nothing() {
         ("solve plan.lp --cost-model future.json", 1, "has version 2"),
         ("solve plan.lp --trace plan.lp", 2, "would be overwritten"),
         ("solve plan.lp --trace -", 2, "name a file"),
-        ("solve plan.lp --solution a.txt", 2, ".json or .sol"),
+        ("solve plan.lp --solution a.txt", 2, ".json, .sol or .highs"),
         ("solve plan.lp --tolerance 2", 2, "between 0 and 1"),
         ("solve plan.lp --metod stochastic", 2, "--method"),
         ("solve plan.lp --backend fear", 2, "faer"),

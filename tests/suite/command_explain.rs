@@ -41,7 +41,7 @@ fn weights_and_fixed_rows_go_by_name_or_by_its_beginning() {
     assert_eq!(total("--fix or* --weight order=0 --weight oven=0"), 20.0);
 
     let summary = folder.summary("explain order.lp --fix *", 3);
-    assert!(summary["repair"].is_null() && summary["message"].as_str().unwrap().contains("no repair"));
+    assert!(summary["repair"].is_null() && summary["message"].as_str().unwrap().contains("No repair"));
     for wrong in
         ["--fix ord", "--weight order", "--weight order=-1", "--weight order=nan", "--out conflict.txt"]
     {
@@ -61,7 +61,7 @@ fn a_feasible_model_is_called_so_and_leaves_an_older_file_alone() {
         assert!(outcome.out.starts_with("status      feasible\n") && outcome.err.contains("none is written"));
     }
     folder.write("odd.lp", "min\n x\nst\n 2 x = 1\ngeneral\n x\nend\n");
-    assert!(folder.run("explain odd.lp").out.contains("feasible if its integer columns"));
+    assert!(folder.run("explain odd.lp").out.contains("feasible if its integer variables"));
     assert_eq!(folder.read("conflict.lp"), "older");
     assert_eq!(folder.run("explain order.lp --out order.lp").status, 2);
 }
@@ -79,7 +79,7 @@ fn a_limit_is_reported_wherever_it_strikes() {
     let outcome = folder.run("explain plain.lp --max-iterations 0");
     assert_eq!(outcome.status, 3);
     assert!(
-        outcome.out.contains("may not be least") && outcome.out.contains("a repair did not finish"),
+        outcome.out.contains("may not be needed") && outcome.out.contains("a repair did not finish"),
         "{}",
         outcome.out
     );

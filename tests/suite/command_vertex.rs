@@ -54,7 +54,7 @@ fn every_kind_of_start_is_matched_by_name() {
             "{start}"
         );
         assert!((changed["objective"].as_f64().unwrap() - 107.0 / 3.0).abs() < 1e-12);
-        assert!(changed["warnings"][0].as_str().unwrap().starts_with("the model lacks"));
+        assert!(changed["warnings"][0].as_str().unwrap().starts_with("some names in the start"));
         assert!(folder.read("trace.jsonl").contains("\"simplex_iterations\":0"));
     }
 }
@@ -82,7 +82,7 @@ fn a_start_that_does_not_fit_is_an_error_that_names_it() {
     folder.write("short.bas", "NAME\n XU chairs wood\n");
     for (start, message) in [
         ("other.json", "other.json: none of the names"),
-        ("word.json", "word.json: a basis is basic, lower, upper or zero"),
+        ("word.json", "word.json: a basis status must be basic, lower, upper or zero"),
         ("short.bas", "short.bas: line 2: the basis has no ENDATA"),
         ("missing.bas", "missing.bas: "),
     ] {

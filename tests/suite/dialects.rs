@@ -46,10 +46,10 @@ fn each_programs_file_gives_its_optimum_with_any_line_end() {
 #[test]
 fn a_programs_habit_is_named_in_a_warning() {
     for (file, warning) in [
-        ("upper_then_free.lp", "keeps the bound"),
+        ("upper_then_free.lp", "the upper bound is kept"),
         ("bound_only_column.mps", "\"unused\" has a bound and is not declared"),
         ("glpk_constant.mps", "GLPK, which leaves out the objective's sense"),
-        ("lp_solve_constant.mps", "lp_solve, which takes the objective's right-hand side"),
+        ("lp_solve_constant.mps", "lp_solve, which writes the objective's constant"),
         ("or_tools_bounds.lp", "OR-Tools, which writes every finite lower bound"),
         ("python_mip.lp", "python-mip, which negates"),
         ("digit_names.lp", "PuLP, which leaves out"),

@@ -55,10 +55,7 @@ fn check_passes_our_solutions_and_says_what_it_checked() {
     for name in ["solution-1.json", "solution-1.sol"] {
         folder.copy(&stored(name));
         let outcome = folder.run(&format!("check plan.lp {name}"));
-        assert_eq!(
-            (outcome.status, outcome.out.contains("feasibility and no more")),
-            (0, name.ends_with("sol"))
-        );
+        assert_eq!((outcome.status, outcome.out.contains("feasibility only")), (0, name.ends_with("sol")));
     }
 }
 

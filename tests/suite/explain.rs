@@ -121,10 +121,10 @@ fn a_cap_comes_first_and_its_conflict_takes_few_rows_and_few_solves() {
 
     let report = conflict.to_string();
     let lines: Vec<_> = report.lines().map(str::trim).collect();
-    assert_eq!(lines.len(), 7, "{report}");
-    assert_eq!(lines[2], "carbon: 300 terms <= 12");
-    assert!(lines[3].contains(" rows: balance["), "{report}");
-    assert!(lines[6].contains(" bounds written as rows: gas_least_"), "{report}");
+    assert_eq!(lines.len(), 8, "{report}");
+    assert_eq!(lines[3], "carbon: 300 terms <= 12");
+    assert!(lines[4].contains(" constraints: balance["), "{report}");
+    assert!(lines[7].contains(" bounds written as constraints: gas_least_"), "{report}");
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn the_repair_of_a_cap_is_what_must_be_burnt_beyond_it() {
     let burnt: f64 = winds.map(|wind| 0.5 * (10.0 - wind).max(0.0)).sum();
     let repair = model.repair().unwrap().unwrap();
     assert_eq!(repair.rows(), [&[0.0; 900][..], &[burnt - 12.0]].concat());
-    assert!(repair.to_string().ends_with(&format!("carbon must give {}, from 12 to {burnt}", burnt - 12.0)));
+    assert!(repair.to_string().ends_with(&format!("carbon: relax by {}, from 12 to {burnt}", burnt - 12.0)));
 
     let mut weights = vec![1.0; 901];
     weights[900] = INF;
@@ -163,7 +163,7 @@ fn a_stop_at_any_moment_leaves_no_claim_or_a_conflict_that_says_it_may_not_be_le
         match solver.conflict_observed(&model, &mut stop) {
             Ok(Some(conflict)) if conflict.is_irreducible() => break,
             Ok(Some(conflict)) => {
-                assert!(conflict.to_string().contains("may not be least"));
+                assert!(conflict.to_string().contains("may not be needed"));
                 let status = holding(&model, conflict.rows(), conflict.lower(), conflict.upper());
                 assert_eq!(status, Status::Infeasible);
                 outcomes.push("unfinished");
@@ -295,7 +295,7 @@ fn a_list_counts_entries_however_they_came_into_the_model() {
 fn a_few_numbered_rows_are_stated_one_by_one() {
     let model = parse("min\n x\nst\n c1: x + y >= 3\n c2: 2 x + 2 y <= 2\nend").model;
     let report = model.conflict().unwrap().unwrap().to_string();
-    assert!(report.ends_with("2 rows\n  c1: x + y >= 3\n  c2: 2 x + 2 y <= 2"), "{report}");
+    assert!(report.ends_with("2 constraints\n  c1: x + y >= 3\n  c2: 2 x + 2 y <= 2"), "{report}");
 }
 
 #[test]
@@ -321,6 +321,6 @@ fn a_conflict_that_is_narrower_than_the_tolerance_is_still_filtered_and_says_so(
     let conflict = model.conflict().unwrap().unwrap();
     assert!(conflict.is_irreducible(), "{conflict}");
     assert_eq!(conflict.rows().len() + conflict.lower().len() + conflict.upper().len(), 2, "{conflict}");
-    assert!(conflict.to_string().contains("less than the tolerance"));
+    assert!(conflict.to_string().contains("smaller than the tolerance"));
     assert!(!bakery().conflict().unwrap().unwrap().to_string().contains("tolerance"));
 }

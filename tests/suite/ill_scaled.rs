@@ -188,6 +188,6 @@ fn a_stall_names_a_place_and_says_what_to_try() {
     let solution = Solver::new().simplex(false).tolerance(1e-30).solve(&model).unwrap();
     assert_eq!(solution.status(), Status::Stalled);
     let message = solution.message().unwrap();
-    assert!(message.contains('`') && message.contains("try a larger one"), "{message}");
+    assert!(message.contains('`') && message.contains("try a larger tolerance"), "{message}");
     assert_eq!(model.solve().unwrap().message(), None);
 }

@@ -152,7 +152,7 @@ fn an_unbounded_relaxation_needs_a_whole_point() {
 
     let infeasible = solver().solve(&with_level(5)).unwrap();
     assert_eq!((infeasible.status(), infeasible.certificate()), (Status::Infeasible, None));
-    assert!(infeasible.message().unwrap().contains("whole values"));
+    assert!(infeasible.message().unwrap().contains("integer values"));
     assert!(with_level(5).conflict().unwrap().is_none());
 }
 

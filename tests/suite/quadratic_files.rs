@@ -63,7 +63,7 @@ fn a_matrix_that_could_be_misread_is_refused() {
         ("QUADOBJ\n x z 1\n", 11, "\"z\" is not declared"),
         ("QUADOBJ\n x x inf\n", 11, "infinite"),
         ("QSECTION total\n x x 1\n", 10, "only the objective"),
-        ("QCMATRIX total\n x x 1\n", 10, "not part of"),
+        ("QCMATRIX total\n x x 1\n", 10, "not supported"),
         ("ENDATA\nQMATRIX\n x x 1\n", 11, "before ENDATA"),
     ] {
         assert_refused(&mps(section), line, cause);

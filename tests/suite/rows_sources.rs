@@ -110,7 +110,7 @@ fn a_file_that_is_short_or_no_array_is_an_error() {
     let opened = open(y.clone()).unwrap();
     cut(&x, 33);
     let expected =
-        format!("block 1, row 7230 (row 39998 of all): {} ends before this row is whole", x.display());
+        format!("block 1, row 7230 (row 39998 of all): {} ends before this row is complete", x.display());
     assert_eq!([error(&opened), refusal(y)], [expected.clone(), expected]);
     save(at("x"), "<f8", "False", "20000, 8", bytes(&table.features));
     assert_eq!(error(&opened), "block 0 has changed since the first scan");
@@ -237,7 +237,7 @@ fn a_summary_must_answer_its_scan_for_each_block_once() {
     assert_eq!(refusal(&[0, 2]).unwrap(), "the summary lacks block 1");
     assert_eq!(refusal(&[0, 1, 2, 2]).unwrap(), "the summary has block 2 twice");
     assert_eq!(refusal(&[2, 0, 1]), None);
-    assert_eq!(refusal(&[0, 1, 2]).unwrap(), "the summary is not of scan 1");
+    assert_eq!(refusal(&[0, 1, 2]).unwrap(), "the summary does not belong to scan 1");
     assert!(search.scan().unwrap().empty_summary().merge(summary(&[0])).is_err());
     assert!(scan.run(3, blocks[0], &Portable).is_err());
 

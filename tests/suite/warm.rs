@@ -233,7 +233,7 @@ fn a_basis_file_may_name_other_things_but_must_be_whole() {
     )
     .unwrap();
     assert_eq!(found.basis, Basis::new(vec![Basic, Upper, Lower], vec![Upper, Upper]));
-    assert_eq!(found.warnings[0].to_string(), "the model lacks 1 of the names in the basis");
+    assert_eq!(found.warnings[0].to_string(), "the model does not have 1 of the names in the basis");
     assert_warm(&model, &found.basis);
     for (text, message) in [
         ("NAME\n XL x a\n", "b.bas: line 2: the basis has no ENDATA"),

@@ -26,8 +26,12 @@ Examples:
   cat model.lp | omega-lp solve - --maximize --time-limit 60
 
 Exit status:
-  0 optimal    1 the input or output failed, or the model is past a limit    2 wrong usage
-  3 infeasible    4 unbounded    5 stopped early, with the best point so far";
+  0  optimal
+  1  a file could not be read or written, or the model is too large
+  2  invalid arguments
+  3  infeasible
+  4  unbounded
+  5  stopped early; the best point so far is still reported";
 
 const EXPLAIN_EXAMPLES: &str = "\
 Examples:
@@ -35,11 +39,15 @@ Examples:
   omega-lp explain model.mps --json --out conflict.lp
   omega-lp explain model.lp --fix 'balance*' --weight budget=0.01
 
-It makes several solves. The time limit is for all together, and each other limit for one.
+This command runs several solves. The time limit covers all of them together.
+The other limits apply to each solve separately.
 
 Exit status:
-  0 feasible    1 the input or output failed, or the model is past a limit    2 wrong usage
-  3 infeasible    5 stopped before it knew which";
+  0  feasible
+  1  a file could not be read or written, or the model is too large
+  2  invalid arguments
+  3  infeasible
+  5  stopped before feasibility was decided";
 
 const CONVERT_EXAMPLES: &str = "\
 Examples:
@@ -49,19 +57,21 @@ Examples:
 const CHECK_EXAMPLES: &str = "\
 Examples:
   omega-lp check model.mps answer.json
-  omega-lp check model.lp theirs.sol --tolerance 1e-6
-  omega-lp check model.mps theirs.bas --exact
+  omega-lp check model.lp cbc.sol --tolerance 1e-6
+  omega-lp check model.mps clp.bas --exact
 
 Exit status:
-  0 the solution holds    1 a file cannot be read, or names what the model lacks    2 wrong usage
-  5 the solution does not hold";
+  0  the solution passes the check
+  1  a file could not be read, or the solution has a name that is not in the model
+  2  invalid arguments
+  5  the solution fails the check";
 
 const CALIBRATE_EXAMPLES: &str = "\
 Examples:
   omega-lp calibrate --size 2000 --out costs.json --plot costs.svg
   omega-lp solve model.mps --cost-model costs.json";
 
-/// Solves linear, mixed-integer and convex quadratic programs, with nearly all of the work in matrix multiplication.
+/// Solves linear, mixed-integer linear and convex quadratic programs, and checks each answer on the model.
 #[derive(Parser)]
 #[command(name = "omega-lp", version, after_help = EXAMPLES)]
 pub(crate) struct Cli {
@@ -74,21 +84,21 @@ pub(crate) enum Command {
     /// Solve the model in an MPS or LP file
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Box<Solve>),
-    /// Say why a model is infeasible, and what would mend it
+    /// Find the constraints that make a model infeasible, and the smallest change that repairs it
     #[command(after_help = EXPLAIN_EXAMPLES)]
     Explain(Explain),
-    /// Write a model as MPS or LP
+    /// Convert a model to the MPS or LP format
     #[command(after_help = CONVERT_EXAMPLES)]
     Convert(Convert),
-    /// Check a solution, from this or another solver, on a model
+    /// Check a solution from any solver against a model
     #[command(after_help = CHECK_EXAMPLES)]
     Check(Check),
-    /// Measure a backend's t_k and s_n, and show the k* and g_i that follow
+    /// Time a backend's matrix multiplication, to make a cost model for `solve --cost-model`
     #[command(after_help = CALIBRATE_EXAMPLES)]
     Calibrate(Calibrate),
-    /// List the backends that are compiled in, and the feature that adds each other one
+    /// List the linear-algebra backends, and the cargo feature that adds each missing one
     Backends,
-    /// Print a script that completes this command in a shell
+    /// Print a tab-completion script for a shell
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -113,70 +123,70 @@ pub(crate) struct Solve {
     #[command(flatten)]
     pub input: Input,
 
-    /// Keep the file's integer columns whole; without this, their relaxation is solved
+    /// Enforce the file's integer variables; without this option they are treated as continuous
     #[arg(long, conflicts_with_all = ["vertex", "ranging", "exact", "basis", "plot"], help_heading = "Integer columns")]
     pub integer: bool,
-    /// Stop when the bound is within this share of the objective [default: 1e-4]
+    /// Stop when the relative gap between the best point and the bound is at most G [default: 1e-4]
     #[arg(long, value_name = "G", requires = "integer", value_parser = gap, help_heading = "Integer columns")]
     pub gap: Option<f64>,
-    /// Stop after this many nodes
+    /// Stop after this many branch-and-bound nodes
     #[arg(long, value_name = "N", requires = "integer", help_heading = "Integer columns")]
     pub max_nodes: Option<u64>,
 
     /// Print one JSON object, and nothing else, on standard output
     #[arg(long, help_heading = "Output")]
     pub json: bool,
-    /// Write the solution: all of it to a .json file, "name value" lines to .sol, or a start for HiGHS to .highs
+    /// Write the solution to a .json file (complete), a .sol file ("name value" lines) or a .highs file (for HiGHS)
     #[arg(long, value_name = "OUT", value_parser = solution_path, help_heading = "Output")]
     pub solution: Option<PathBuf>,
     /// Write a line of JSON for each iteration
     #[arg(long, value_name = "OUT.jsonl", value_parser = file_path, help_heading = "Output")]
     pub trace: Option<PathBuf>,
-    /// Draw the convergence
+    /// Plot the residuals and the gap at each iteration
     #[arg(long, value_name = "OUT.svg", value_parser = svg_path, help_heading = "Output")]
     pub plot: Option<PathBuf>,
     /// Show no progress
     #[arg(long, short, help_heading = "Output")]
     pub quiet: bool,
 
-    /// The interior-point method
+    /// The algorithm
     #[arg(long, value_enum, default_value_t, help_heading = "Method")]
     pub method: Method,
-    /// The constants of the stochastic and short-step methods [default: practical]
+    /// The set of constants for the stochastic and short-step methods [default: practical]
     #[arg(long, value_enum, help_heading = "Method")]
     pub parameters: Option<Parameters>,
-    /// How predictor-corrector solves its linear systems
+    /// How the predictor-corrector method solves its linear systems
     #[arg(long, value_enum, default_value_t, value_name = "KIND", help_heading = "Method")]
     pub normal_equations: NormalEquations,
     /// The largest relative residual that counts as optimal
     #[arg(long, value_name = "E", default_value = "1e-8", value_parser = fraction, help_heading = "Method")]
     pub tolerance: f64,
-    /// The seed of the stochastic method [default: 0]
+    /// The random seed for the stochastic method [default: 0]
     #[arg(long, value_name = "N", help_heading = "Method")]
     pub seed: Option<u64>,
-    /// Solve the model as it is, without removing rows and columns first
+    /// Skip presolve, which removes redundant constraints and variables
     #[arg(long, help_heading = "Method")]
     pub no_presolve: bool,
-    /// Take no simplex step that --method, --vertex, ranging or a warm start did not ask for
+    /// Use simplex iterations only where another option needs them, such as --vertex or --start
     #[arg(long, help_heading = "Method")]
     pub no_simplex: bool,
-    /// Base choices on the costs that `omega-lp calibrate --out` saved
+    /// Choose algorithms by the timings that `omega-lp calibrate --out` saved
     #[arg(long, value_name = "FILE", help_heading = "Method")]
     pub cost_model: Option<PathBuf>,
 
-    /// End at a vertex, with exact zeros and a basis
+    /// Return a vertex, which has exact zeros and a basis, instead of an interior optimum
     #[arg(long, help_heading = "Vertex")]
     pub vertex: bool,
-    /// Find the ranges of the costs and the rows' bounds; implies --vertex
+    /// Report sensitivity ranges for the costs and the constraints' bounds; implies --vertex
     #[arg(long, help_heading = "Vertex")]
     pub ranging: bool,
-    /// Prove the status in rational arithmetic, with each number at face value; implies --vertex
+    /// Prove the status in exact rational arithmetic; implies --vertex
     #[arg(long, help_heading = "Vertex")]
     pub exact: bool,
     /// Write the basis in the MPS basis format; implies --vertex
     #[arg(long, value_name = "OUT.bas", value_parser = file_path, help_heading = "Vertex")]
     pub basis: Option<PathBuf>,
-    /// Start from a .bas file or a solution, matched by names; implies --vertex, except with --integer
+    /// Warm-start from a .bas file or a solution file, matched by name; implies --vertex, except with --integer
     #[arg(long, value_name = "FILE", help_heading = "Vertex")]
     pub start: Option<PathBuf>,
 
@@ -195,17 +205,17 @@ pub(crate) struct Explain {
     /// Print one JSON object, and nothing else, on standard output
     #[arg(long, help_heading = "Output")]
     pub json: bool,
-    /// Write the conflict as a model: .mps, .lp, .mps.gz or .lp.gz
+    /// Write the conflicting constraints as a model: .mps, .lp, .mps.gz or .lp.gz
     #[arg(long, value_name = "CONFLICT.lp", help_heading = "Output")]
     pub out: Option<PathBuf>,
     /// Show no progress
     #[arg(long, short, help_heading = "Output")]
     pub quiet: bool,
 
-    /// A row that may not give; a * at the end stands for any ending
+    /// A constraint that the repair must not relax; a trailing * matches any ending
     #[arg(long, value_name = "ROW", help_heading = "Repair")]
     pub fix: Vec<String>,
-    /// What it costs for a row to give by 1; a * at the end of ROW stands for any ending [default: 1]
+    /// The cost of relaxing a constraint by 1; a trailing * in ROW matches any ending [default: 1]
     #[arg(long, value_name = "ROW=W", value_parser = row_weight, help_heading = "Repair")]
     pub weight: Vec<RowWeight>,
 
@@ -242,7 +252,7 @@ pub(crate) struct Check {
     /// Verify a .bas file, or the basis or ray of a .json solution, in rational arithmetic
     #[arg(long, conflicts_with = "tolerance")]
     pub exact: bool,
-    /// Also check that the file's integer columns have whole values
+    /// Also check that the file's integer variables have integer values
     #[arg(long, conflicts_with = "exact")]
     pub integer: bool,
     /// The largest relative residual that passes
@@ -261,7 +271,7 @@ pub(crate) struct Calibrate {
     /// Save the cost model, for `solve --cost-model`
     #[arg(long, value_name = "FILE", value_parser = file_path)]
     pub out: Option<PathBuf>,
-    /// Draw t_k, g_i and k*
+    /// Plot the times and the batch size that follows from them (the paper's t_k, g_i and k*)
     #[arg(long, value_name = "OUT.svg", value_parser = svg_path)]
     pub plot: Option<PathBuf>,
 
@@ -275,10 +285,10 @@ pub(crate) struct GivenLimits {
     /// Stop after this many seconds
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
-    /// Stop after this many iterations, or this many simplex steps
+    /// Stop after this many interior-point iterations or this many simplex iterations
     #[arg(long, value_name = "N")]
     pub max_iterations: Option<u64>,
-    /// Refuse a model that needs more memory than this, such as 500M or 8G [default: what the system has]
+    /// Refuse a model that needs more memory than this, such as 500M or 8G [default: the system's memory]
     #[arg(long, value_name = "SIZE", value_parser = crate::size::parse)]
     pub max_memory: Option<u64>,
 }
@@ -286,7 +296,7 @@ pub(crate) struct GivenLimits {
 #[derive(Args)]
 #[command(next_help_heading = "Linear algebra")]
 pub(crate) struct Machine {
-    /// The backend; `omega-lp backends` says which are compiled in
+    /// The linear-algebra backend; `omega-lp backends` lists those that are compiled in
     #[arg(long, value_enum, default_value_t)]
     pub backend: Backend,
     /// The number of threads for faer [default: one for each core]
@@ -296,10 +306,14 @@ pub(crate) struct Machine {
 
 #[derive(Clone, Copy, PartialEq, Default, ValueEnum)]
 pub(crate) enum Method {
+    /// The practical interior-point method
     #[default]
     PredictorCorrector,
+    /// The stochastic central path of Cohen, Lee and Song, for study
     Stochastic,
+    /// The classical method that the paper improves on, for study
     ShortStep,
+    /// The simplex method, for sparse models and networks
     Simplex,
 }
 
@@ -361,7 +375,7 @@ fn solution_path(text: &str) -> Result<PathBuf, &'static str> {
     let is_known = |path: &PathBuf| ["json", "sol", "highs"].iter().any(|known| has_extension(path, known));
     Some(text.into())
         .filter(is_known)
-        .ok_or("the name must end in .json or .sol, or in .highs for HiGHS, which chooses the format")
+        .ok_or("the name must end in .json, .sol or .highs, because the ending selects the format")
 }
 
 fn svg_path(text: &str) -> Result<PathBuf, &'static str> {

@@ -29,7 +29,7 @@ impl Claim {
     pub(crate) fn in_words(self) -> &'static str {
         match self {
             Self::Optimality => "optimality",
-            Self::Feasibility => "feasibility and no more, as the file has no duals and no ray",
+            Self::Feasibility => "feasibility only, because the file has no duals and no ray",
             Self::Infeasibility => "the proof of infeasibility",
             Self::Unboundedness => "the proof of unboundedness",
         }

@@ -22,7 +22,7 @@ pub(crate) fn run(Convert { input, out }: &Convert) -> Result<(), Failure> {
 pub(crate) fn writer_for(path: &Path) -> Result<Writer, Failure> {
     Writer::for_path(path).ok_or_else(|| {
         Failure::Usage(format!(
-            "{} must end in .mps, .lp, .mps.gz or .lp.gz, which chooses the format",
+            "{} must end in .mps, .lp, .mps.gz or .lp.gz, because the ending selects the format",
             path.display()
         ))
     })

@@ -126,7 +126,7 @@ fn find(
         Err(SolveError::Stopped(status)) => return Ok(Finding::Stopped(status)),
         Err(error) => return Err(error),
     };
-    tell("looking for the least repair");
+    tell("looking for the smallest repair");
     let solver = solver.time_limit(limit.saturating_sub(started.elapsed()));
     Ok(Finding::Infeasible { conflict, repair: solver.repair_observed(model, weights, &mut Stopper) })
 }
@@ -144,15 +144,15 @@ impl Finding {
     fn message(&self) -> Option<String> {
         Some(match self {
             Self::Feasible { is_relaxed: false } => {
-                "The model is feasible: all its rows and bounds can hold, to within the tolerance.".into()
+                "The model is feasible: all its constraints and bounds can be satisfied to within the tolerance.".into()
             }
             Self::Feasible { is_relaxed: true } => {
-                "The model is feasible if its integer columns may take any value between their bounds.".into()
+                "The model is feasible if its integer variables are treated as continuous.".into()
             }
             Self::Stopped(_) => "The solver stopped before it knew whether the model is feasible.".into(),
             Self::Infeasible { repair: Ok(Some(_)), .. } => return None,
             Self::Infeasible { repair: Ok(None), .. } => {
-                "There is no repair that keeps the columns' bounds and any fixed rows.".into()
+                "No repair is possible without changing a variable's bounds or a fixed constraint.".into()
             }
             Self::Infeasible { repair: Err(error), .. } => {
                 format!("The search for a repair did not finish: {error}.")

@@ -39,9 +39,9 @@ impl System {
         let buffer = 2 * self.cache;
         let per_worker = PER_THREAD + 2 * buffer;
         let capped = if threads > Some(1) {
-            "ulimit leaves no more beside these --threads"
+            "ulimit allows no more with this many --threads"
         } else {
-            "ulimit leaves no more"
+            "ulimit allows no more"
         };
         let threads = threads.unwrap_or_else(|| (space / 3 / per_worker).clamp(1, self.cores.into()) as u16);
         let for_main = PER_THREAD + buffer;
@@ -75,7 +75,7 @@ mod tests {
                 reading: 100 << 20,
                 solving: 126 << 20,
                 threads: Some(1),
-                remedy: "ulimit leaves no more"
+                remedy: "ulimit allows no more"
             }
         );
         assert_eq!(system(Some(6 << 30)).limits(None, None).threads, Some(10));

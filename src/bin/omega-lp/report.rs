@@ -67,7 +67,7 @@ pub(crate) fn stage(stage: Stage, seconds: f64) -> String {
 pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     let Run { model, solution, method, backend, .. } = run;
     let caveat = if run.is_relaxed {
-        " for the relaxation: add --integer to keep the integer columns whole"
+        " for the relaxation: add --integer to enforce the integer variables"
     } else {
         ""
     };
@@ -108,9 +108,9 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     if solution.attempts().len() > 1 {
         writeln!(out, "attempts    {}", solution.attempts().join(", "))?;
     }
-    let mut work = format!("{} iterations", solution.iterations());
+    let mut work = format!("{} interior-point iterations", solution.iterations());
     if solution.basis().is_some() || solution.simplex_iterations() > 0 {
-        work += &format!(" and {} simplex steps", solution.simplex_iterations());
+        work += &format!(" and {} simplex iterations", solution.simplex_iterations());
     }
     if let Some(nodes) = solution.nodes() {
         work = format!("{nodes} nodes, {work}");
@@ -118,7 +118,10 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     writeln!(out, "work        {work} in {:.3} s", solution.time().as_secs_f64())?;
 
     if solution.status() == Status::Infeasible && solution.certificate().is_some() {
-        return writeln!(out, "\nFor a conflict and the least repair, run omega-lp explain on this model.");
+        return writeln!(
+            out,
+            "\nTo find the conflicting constraints and a repair, run omega-lp explain on this model."
+        );
     }
     if solution.objective().is_none() {
         return Ok(());

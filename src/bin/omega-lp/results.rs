@@ -107,7 +107,10 @@ pub(crate) fn explanation(Run { model, solution, .. }: &Run<'_>) -> Option<Strin
             format!("no value lies between the bounds of row {}", model.row_name(*row))
         }
         Certificate::Infeasibility { rows, .. } => {
-            format!("these rows cannot all hold within the bounds: {}", explain::list_rows(model, rows))
+            format!(
+                "these constraints cannot all be satisfied within the bounds: {}",
+                explain::list_rows(model, rows)
+            )
         }
         Certificate::Unboundedness { ray, .. } => {
             let mut moving: Vec<_> = model.columns().filter(|column| ray[column.index()] != 0.0).collect();
@@ -117,7 +120,10 @@ pub(crate) fn explanation(Run { model, solution, .. }: &Run<'_>) -> Option<Strin
                 0 => String::new(),
                 others => format!(", and {others} more"),
             };
-            format!("the objective improves for ever as these columns move: {}{more}", names.join(", "))
+            format!(
+                "the objective improves without limit as these variables move: {}{more}",
+                names.join(", ")
+            )
         }
         _ => return None,
     })

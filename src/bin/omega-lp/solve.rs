@@ -120,9 +120,8 @@ fn idle_options(&Solve { method, normal_equations, seed, ref machine, .. }: &Sol
     let idle = [
         (seed.is_some() && method != Method::Stochastic)
             .then_some("--seed has no effect without --method stochastic"),
-        (normal_equations != NormalEquations::Auto && method != Method::PredictorCorrector).then_some(
-            "--normal-equations is for predictor-corrector, and has no effect on this method's steps",
-        ),
+        (normal_equations != NormalEquations::Auto && method != Method::PredictorCorrector)
+            .then_some("--normal-equations has no effect on this method, only on predictor-corrector"),
         machine
             .threads
             .filter(|_| normal_equations != NormalEquations::Sparse)

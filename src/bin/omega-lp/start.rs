@@ -48,7 +48,7 @@ impl StartFile {
             if columns.entries.iter().chain(&rows.entries).all(Option::is_none) {
                 return Err("none of the names in the start is in the model: is it another model's?".into());
             }
-            warnings.push(format!("the model lacks some of the names in the start, such as {name:?}"));
+            warnings.push(format!("some names in the start are not in the model, such as {name:?}"));
         }
         let has_basis = file.columns.iter().chain(&file.rows).any(|entry| entry.basis.is_some());
         if has_basis && model.integer_columns().len() == 0 {
@@ -77,7 +77,7 @@ pub(crate) fn is_solution(path: &Path) -> bool {
 fn statuses(matched: &Matched<'_>, if_missing: BasisStatus) -> Result<Vec<BasisStatus>, String> {
     let parse = |word: &String| {
         let known = STATUSES.into_iter().find(|status| status.to_string() == *word);
-        known.ok_or_else(|| format!("a basis is basic, lower, upper or zero, and not {word:?}"))
+        known.ok_or_else(|| format!("a basis status must be basic, lower, upper or zero, and not {word:?}"))
     };
     let words = matched.entries.iter().map(|entry| entry.and_then(|entry| entry.basis.as_ref()));
     words.map(|word| word.map_or(Ok(if_missing), parse)).collect()

@@ -27,7 +27,10 @@ impl Dialect {
             warnings
                 .extend(column.map(|j| Warning(format!("column {} {doubt}", quote(columns.names.name(j))))));
         };
-        warn(self.freed_below, "has an upper bound and is then free: it keeps the bound, as CBC means it to");
+        warn(
+            self.freed_below,
+            "has an upper bound and is then declared free: the upper bound is kept, as CBC intends",
+        );
         warn(
             self.before_tight_minus.filter(|_| self.has_spaced_sign && !self.has_tight_plus),
             "is followed by a minus sign without spaces, which is read as a subtraction and not as part of a name",
@@ -38,7 +41,10 @@ impl Dialect {
         );
         if self.origin == Origin::Gurobi {
             let sum = (0..columns.names.len()).find(|&j| ends_in_a_term(columns.names.name(j), columns));
-            warn(sum, "looks like a sum, but is read as one name, as Gurobi parts terms by spaces");
+            warn(
+                sum,
+                "looks like a sum, but is read as one name, because Gurobi separates terms with spaces",
+            );
         }
         warnings
     }
@@ -57,7 +63,7 @@ impl Dialect {
                 }
                 let name = quote(columns.names.name(first?));
                 format!(
-                    "writes every finite lower bound: column {name} has only an upper one, and is read so"
+                    "writes every finite lower bound: column {name} has only an upper bound, so its lower bound is read as minus infinity"
                 )
             }
             _ => return None,

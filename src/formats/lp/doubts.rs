@@ -21,7 +21,7 @@ pub(super) fn warn(model: &Model, used: usize, warnings: &mut Vec<Warning>) {
     );
     first_of(names().nth(used), "column", "is in neither the objective nor a row: it may be misspelt");
     let (row_names, mut seen) = (|| model.rows().map(|row| model.row_name(row)), HashSet::new());
-    first_of(row_names().find(|name| !seen.insert(name.clone())), "row", "is not the only one of that name");
+    first_of(row_names().find(|name| !seen.insert(name.clone())), "row", "has the same name as another");
     first_of(
         row_names().find(|name| opens_declarations(name.as_bytes())),
         "row",

@@ -65,9 +65,9 @@ pub(super) fn parse(source: &mut Source<'_>) -> Result<Parsed, Fault> {
             (None, Some(Section::Binaries)) => parser.integer(true)?,
             // Some writers leave such a section empty, which is no harm.
             (None, Some(_)) => {
-                return Err(parser.tokens.refuse(
-                    "is in an SOS, semi-continuous or other section that is not part of a linear program",
-                ));
+                return Err(parser
+                    .tokens
+                    .refuse("is in an SOS, semi-continuous or other section that is not supported"));
             }
             (None, None) => return Err(parser.tokens.unexpected("a sign or Subject To")),
         }
@@ -148,7 +148,8 @@ impl Parser<'_, '_> {
         match self.terms[..] {
             [(j, 1.0)] if is_alone => {
                 let word = quote(self.columns.names.name(j));
-                Fault::from(format!("{word} is neither a section, such as Bounds, nor a whole row")).at(line)
+                Fault::from(format!("{word} is neither a section, such as Bounds, nor a complete row"))
+                    .at(line)
             }
             _ => self.tokens.unexpected("a sign or a relation such as <="),
         }

@@ -244,7 +244,7 @@ fn scan(text: &[u8], is_spaced: bool, brackets: Brackets) -> Result<(Kind, usize
     let is_inside = brackets == Brackets::Inside;
     Ok(match text {
         [b'-', b'>', ..] | [b'<', b'-', b'>', ..] => {
-            return refuse("an indicator constraint is not part of a linear program");
+            return refuse("an indicator constraint is not supported");
         }
         [b'[', ..] => (Kind::Open, 1),
         [b'^', ..] if is_inside => (Kind::Power, 1),
@@ -259,7 +259,7 @@ fn scan(text: &[u8], is_spaced: bool, brackets: Brackets) -> Result<(Kind, usize
         }
         [b'/', b'*' | b'/', ..] => {
             return refuse(
-                "only the CPLEX dialect is read, whose comments start with \\, and not lp_solve's",
+                "lp_solve's dialect is not supported, only the CPLEX dialect, whose comments start with \\",
             );
         }
         [b'<', b'=', ..] | [b'=', b'<', ..] => (Kind::Relation(Relation::AtMost), 2),

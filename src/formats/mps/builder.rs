@@ -186,7 +186,7 @@ impl Builder {
     fn entries(&mut self, fields: &Fields<'_>, line: usize) -> Result<(), Fault> {
         if let Some(marker) = fields.marker() {
             if !is_one_of(marker, &["'INTORG'", "'INTEND'"]) {
-                return Err(format!("the marker {} is not part of a linear program", quote(marker)).into());
+                return Err(format!("the marker {} is not supported", quote(marker)).into());
             }
             self.in_integers = is_one_of(marker, &["'INTORG'"]);
             return Ok(());
@@ -320,11 +320,7 @@ impl Builder {
             b"PL" => (None, above),
             b"BV" => (Some(0.0), Some(1.0)),
             b"SC" | b"SI" => {
-                return Err(format!(
-                    "the semi-continuous column {} is not part of a linear program",
-                    quote(name)
-                )
-                .into());
+                return Err(format!("the semi-continuous column {} is not supported", quote(name)).into());
             }
             _ => return Err(format!("{} is not a type of bound", quote(code)).into()),
         };

@@ -45,7 +45,7 @@ pub(super) fn refuse_after_end(line: &[u8]) -> Result<(), Fault> {
 fn refuse_unsupported(line: &[u8]) -> Result<(), Fault> {
     match Words::new(line)[0] {
         word if Section::named(word) == Some(Section::Unsupported) => {
-            Err(format!("the section {} is not part of a linear program", quote(word)).into())
+            Err(format!("the section {} is not supported", quote(word)).into())
         }
         _ => Ok(()),
     }
@@ -126,6 +126,6 @@ fn read_record(
     }
     Err(fault.unwrap_or_else(|| match words.len() {
         1 => format!("{} is not a section of MPS", quote(line)).into(),
-        _ => format!("{} does not have the fields of a line in {section:?}: only in fixed columns may a name hold a space", quote(line)).into(),
+        _ => format!("{} does not have the fields of a line in {section:?}: a name may contain a space only in fixed-format MPS", quote(line)).into(),
     }))
 }

@@ -42,8 +42,7 @@ impl Objective {
         model.set_constant(model.constant() + if is_constant { rhs } else { -rhs });
         model.set_sense(self.sense.unwrap_or_default());
         if is_constant && rhs != 0.0 {
-            let habit =
-                "takes the objective's right-hand side as its constant, not as minus that: it is read so";
+            let habit = "writes the objective's constant as its right-hand side without negating it, so the sign is kept";
             warnings.push(self.origin.warning(habit));
         }
         if self.origin == Origin::LpSolve && self.commented_maximize && self.sense.is_none() {

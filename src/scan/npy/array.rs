@@ -109,7 +109,7 @@ impl Array {
             block: (row / self.rows_per_block as u64) as usize,
             row: (row % self.rows_per_block as u64) as usize,
             row_of_all: Some(row),
-            what: format!("{} ends before this row is whole", self.path.display()),
+            what: format!("{} ends before this row is complete", self.path.display()),
         }
     }
 

@@ -23,7 +23,7 @@ impl Header {
     pub(super) fn read(file: &mut impl Read) -> Result<Self, String> {
         let mut read = |count: usize| {
             let mut bytes = vec![0; count];
-            file.read_exact(&mut bytes).map(|()| bytes).map_err(|_| "it has no whole .npy header")
+            file.read_exact(&mut bytes).map(|()| bytes).map_err(|_| "its .npy header is incomplete")
         };
         let width = match read(MAGIC.len() + 2)?.strip_prefix(MAGIC) {
             Some([1, _]) => 2,
