@@ -1,13 +1,20 @@
-"""A linear-programming solver with nearly all of its work in matrix multiplication.
+"""A linear-programming solver that does nearly all of its work in matrix multiplication.
 
 >>> from omega_lp import linprog
 >>> linprog([-3, -5], A_ub=[[3, 2]], b_ub=[18], bounds=[(0, None), (0, 6)]).x
 array([2., 6.])
 
-`linprog` and `milp` stand in for SciPy's. `Model` and `read` give all that the solver has, and `Projection` keeps a
-projection and an inverse up to date. The modules `cvxpy`, `linopy`, `optlang`, `pulp`, `pyomo` and `sklearn` plug into
-those packages, and `omega_lp.cost` has the cost models. `solve_many` takes a batch of models, and `solve_rows` more
-rows than memory holds.
+Where to start:
+
+- `linprog` and `milp` replace the SciPy functions of the same names.
+- `Model` builds a model and `read` loads a model from a file. A Model gives access to all of the solver's features.
+- `solve_many` solves a batch of models, and `solve_rows` solves a model with more rows than fit in memory.
+- The submodules `cvxpy`, `linopy`, `optlang`, `pulp`, `pyomo` and `sklearn` connect the solver to those packages.
+- `Projection` keeps a projection matrix and an inverse up to date while their weights and columns change.
+- `omega_lp.cost` contains the cost models, which estimate the cost of matrix operations.
+
+In this documentation, "the paper" is Cohen, Lee and Song, "Solving Linear Programs in the Current Matrix Multiplication
+Time".
 """
 
 from omega_lp import cost

@@ -16,14 +16,14 @@ _MOST_THREADS = 1024
 
 
 class ConformanceError(AssertionError):
-    """A backend gave a wrong result. The message names the operation and the shapes."""
+    """A backend gave a wrong result. The message names the operation and the shapes of its matrices."""
 
 
 def check_backend(backend: Backend) -> None:
-    """Runs the conformance suite, and raises ConformanceError at the first wrong result.
+    """Tests a backend with the conformance suite, and raises ConformanceError at the first wrong result.
 
-    It tries every operation that the solver builds from the multiplication, on empty, odd and large shapes in many
-    layouts.
+    The suite tests every operation that the solver builds from the backend's matrix multiplication. It uses empty,
+    odd-sized and large matrices in many memory layouts.
 
     >>> check_backend(lambda a, b: a @ b)
     """

@@ -14,15 +14,18 @@ from omega_lp._options import Options
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solutions:
-    """The result of solve_many. Each array has the models along its first axis, and NaN where a Solution has none."""
+    """The result of solve_many.
+
+    The first axis of each array is the index of the model. Numbers that are not available for a model are NaN.
+    """
 
     status: NDArray[np.str_]
-    """That of each model's Solution, or "error" if it could not be solved."""
+    """The status of each model, as in Solution.status, or "error" if the model could not be solved."""
     objective: Floats
     values: Floats
     duals: Floats
     errors: dict[int, str]
-    """Why, for the place of each model whose status is "error"."""
+    """The error message of each model whose status is "error", keyed by the model's index."""
 
     def __len__(self) -> int:
         return len(self.status)
@@ -58,11 +61,13 @@ def solve_many(
     sense: str = "minimize",
     **options: Any,
 ) -> Solutions:
-    """Solves many models of one shape on all cores, with the keywords of Options but for `ranging` and `verbose`.
+    """Solves many models of the same shape in parallel, on all cores.
 
-    The arrays are those of Model. Any of them may have one more axis in front, with an entry for each model, and `a`
-    may be a list of sparse matrices. The others are shared. The limits hold for each model by itself, and a NaN among
-    one model's own numbers is its status "error".
+    The arrays have the same meaning as in Model. To vary an array between models, give it an extra leading axis with an
+    entry for each model. `a` may also be a list of sparse matrices. Arrays without the extra axis are shared by all
+    models. A NaN in the data of a single model gives that model the status "error".
+
+    The other keywords are those of Options, except `ranging` and `verbose`. Limits apply to each model separately.
 
     >>> solve_many([3, 5], [[3, 2]], row_upper=[[8], [12], [18]], upper=[None, 6], sense="maximize").objective
     array([20., 30., 36.])

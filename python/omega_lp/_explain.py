@@ -1,4 +1,4 @@
-"""Why a model is infeasible, and what would mend it."""
+"""Why a model is infeasible, and how to repair it."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -22,18 +22,20 @@ Weights = Mapping[Key, float] | ArrayLike
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ModelConflict:
-    """The result of Model.conflict: rows and bounds that cannot all hold. It prints as a report."""
+    """The result of Model.conflict: constraints and bounds that cannot all be satisfied. Print it to see a report."""
 
     rows: Places
-    """In the report's order, which has the likeliest cause first."""
+    """The indices of the rows in the conflict. They are in the same order as in the report, most likely cause first."""
     lower: Places
-    """The columns whose lower bound takes part."""
+    """The indices of the columns whose lower bound is part of the conflict."""
     upper: Places
-    """The columns whose upper bound takes part."""
+    """The indices of the columns whose upper bound is part of the conflict."""
     irreducible: bool
-    """Whether the others can hold without any one member. It is False if a limit or rounding error left that open."""
+    """Whether dropping any one member of the conflict lets the remaining members be satisfied. It is False if a limit
+    or rounding error prevented the solver from establishing this."""
     model: "Model"
-    """The conflict as an infeasible model with your names. It has no objective and no other bounds."""
+    """The conflict as an infeasible model that uses your row and column names. It has no objective, and no bounds other
+    than those in the conflict."""
     _report: str
 
     def __repr__(self) -> str:
@@ -46,18 +48,18 @@ class ModelConflict:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Repair:
-    """The result of Model.repair: how far which rows must give. It prints as a report."""
+    """The result of Model.repair: which constraints to relax, and by how much. Print it to see a report."""
 
     total: float
-    """The sum of how far each row gives, times its weight. It is 0 if the rows can hold as they are."""
+    """The weighted sum of the relaxations. It is 0 if the constraints can be satisfied as they are."""
     rows: Floats
-    """How far each row must give, in its own units. None is negative, and most are 0."""
+    """The amount by which each row must be relaxed, in the row's own units. No entry is negative, and most are 0."""
     values: Floats
-    """A value for each column, within its bounds, at which the repaired rows hold."""
+    """A value for each column, within its bounds, that satisfies the relaxed constraints."""
     activities: Floats
-    """Ax at those values. A bound that gives must move to it."""
+    """The row activities Ax at `values`. To apply the repair, move each violated row bound to the row's activity."""
     warnings: list[str]
-    """Those of the solve that found it."""
+    """The warnings from the solve that found the repair."""
     _report: str
 
     def __repr__(self) -> str:

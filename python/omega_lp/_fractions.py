@@ -1,4 +1,4 @@
-"""The numbers of a claim that was proved in rational arithmetic."""
+"""The numbers of a solution whose status was proved in rational arithmetic."""
 
 from fractions import Fraction
 from functools import cached_property
@@ -10,9 +10,10 @@ _NAMES = ("objective", "values", "reduced_costs", "activities", "duals", "ray")
 
 
 class Fractions:
-    """The exact numbers of a Solution, whose own are the nearest floats to these. What it does not hold is None.
+    """The numbers of a Solution as exact fractions. The floats in the Solution are the nearest floats to these.
 
-    Long fractions are slow to reduce, so each list is made when it is first asked for.
+    An attribute is None if the solution does not have those numbers. Long fractions are slow to reduce, so each list is
+    computed when it is first accessed.
     """
 
     def __init__(self, native: _native.Fractions) -> None:
@@ -20,7 +21,7 @@ class Fractions:
 
     @cached_property
     def objective(self) -> Fraction | None:
-        """In the model's own sense, with its constant."""
+        """The objective value, in the model's own sense and including its constant."""
         objective = self._read("objective")
         return None if objective is None else objective[0]
 
@@ -31,22 +32,22 @@ class Fractions:
 
     @cached_property
     def reduced_costs(self) -> list[Fraction] | None:
-        """c - A'y."""
+        """Each column's reduced cost, c - A'y."""
         return self._read("reduced_costs")
 
     @cached_property
     def activities(self) -> list[Fraction] | None:
-        """Ax."""
+        """Each row's activity, Ax."""
         return self._read("activities")
 
     @cached_property
     def duals(self) -> list[Fraction] | None:
-        """y."""
+        """Each row's dual value, y."""
         return self._read("duals")
 
     @cached_property
     def ray(self) -> list[Fraction] | None:
-        """That of the solution's certificate."""
+        """The ray of the solution's certificate of infeasibility or unboundedness."""
         return self._read("ray")
 
     def __getstate__(self) -> dict[str, Any]:

@@ -53,29 +53,37 @@ def linprog(
     Parameters
     ----------
     c, A_ub, b_ub, A_eq, b_eq
-        Lists, arrays or pandas objects. The matrices may also be SciPy's sparse ones.
+        Lists, arrays or pandas objects. The matrices may also be SciPy sparse matrices.
     bounds
-        One pair (lower, upper) for all columns, a pair for each, or a scipy.optimize.Bounds. None is no bound.
+        A single pair (lower, upper) for all variables, a pair for each variable, or a scipy.optimize.Bounds. None in a
+        pair means that there is no bound.
     method
-        One of ours. Each of SciPy's names stands for "predictor-corrector", and so does "simplex". For our
-        simplex method, pass options={"method": "simplex"}.
+        One of omega-lp's methods, as in Options.method. SciPy's method names are also accepted, and all of them,
+        including "simplex", select "predictor-corrector". To use omega-lp's simplex method, pass
+        `options={"method": "simplex"}`.
     callback
-        It gets x, fun, slack, con, nit, status, message, phase and complete at each interior iteration, and once more
-        with the answer. To stop the solve, raise StopIteration.
+        A function that is called at each interior-point iteration, and once more with the final result. Its argument
+        has the fields x, fun, slack, con, nit, status, message, phase and complete. To stop the solve, raise
+        StopIteration.
     options
-        The keywords of Options, but `vertex` is True by default; and SciPy's maxiter, disp, tolerances, mip_rel_gap
-        and mip_max_nodes.
+        A dict of any fields of Options. Here `vertex` is True by default. SciPy's maxiter, disp, mip_rel_gap,
+        mip_max_nodes and tolerance options are also accepted.
     x0
-        A point to start from: by simplex steps, or with integer columns as a first answer.
+        A starting point. The solver continues from it with simplex iterations. With integer variables, it is an initial
+        solution to improve on.
     integrality
-        1 for an integer column and 0 for a continuous one: one number for all, or one for each. With integer columns
-        the callback sees each better point, the marginals are NaN, and the result has the fields of `milp` too.
+        1 for an integer variable and 0 for a continuous variable. Give a single number for all variables, or a number
+        for each. With integer variables, the callback is called for each better feasible point, the marginals are NaN,
+        and the result also has the fields that `milp` returns.
 
     Returns
     -------
-    An OptimizeResult with x, fun, slack, con, success, status, message, nit and crossover_nit; the residual and
-    marginals of ineqlin, eqlin, lower and upper; and the whole Solution as `solution`, whose rows are those of A_ub and
-    then those of A_eq. The status is 0 for optimal, 1 for a limit, 2 for infeasible, 3 for unbounded and 4 for a stall.
+    An OptimizeResult with the fields x, fun, slack, con, success, status, message, nit and crossover_nit. Its fields
+    ineqlin, eqlin, lower and upper each have `residual` and `marginals`. Its field `solution` is the full Solution, in
+    which the rows of A_ub come before the rows of A_eq.
+
+    `status` is 0 if the solution is optimal, 1 if a limit was reached, 2 if the problem is infeasible, 3 if it is
+    unbounded, and 4 if the solver stalled.
     """
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, not {callback!r}")

@@ -17,7 +17,7 @@ def milp(
     constraints: Any = None,
     options: Mapping[str, Any] | None = None,
 ) -> Any:
-    """Minimises c'x subject to `constraints` and `bounds`, with some whole entries, as scipy.optimize.milp does.
+    """Minimises c'x subject to `constraints`, `bounds` and `integrality`, as scipy.optimize.milp does.
 
     >>> milp([-5, -2], integrality=1, constraints=([[4, 2]], 0, 11)).x
     array([2., 1.])
@@ -25,20 +25,22 @@ def milp(
     Parameters
     ----------
     c
-        The costs.
+        The objective coefficients.
     integrality
-        1 for an integer column and 0 for a continuous one: one number for all, or one for each.
+        1 for an integer variable and 0 for a continuous variable. Give a single number for all variables, or a number
+        for each.
     bounds
-        A scipy.optimize.Bounds, or a pair (lower, upper). By default no column may be negative.
+        A scipy.optimize.Bounds, or a pair (lower, upper). By default all variables are non-negative.
     constraints
-        A scipy.optimize.LinearConstraint, a triple (A, lower, upper), or a sequence of those.
+        A scipy.optimize.LinearConstraint, a triple (A, lower, upper), or a sequence of these.
     options
-        The keywords of Options, and SciPy's disp, node_limit and mip_rel_gap.
+        A dict of any fields of Options. SciPy's disp, node_limit and mip_rel_gap are also accepted.
 
     Returns
     -------
-    An OptimizeResult with x, fun, success, status, message, mip_node_count, mip_dual_bound and mip_gap, and the whole
-    Solution as `solution`. The status is that of `linprog`. Without a feasible point, x and the four numbers are None.
+    An OptimizeResult with the fields x, fun, success, status, message, mip_node_count, mip_dual_bound and mip_gap. Its
+    field `solution` is the full Solution. The status codes are the same as in `linprog`. If no feasible point was
+    found, x, fun and the three mip_ fields are None.
     """
     costs = _linprog.costs(c)
     n = len(costs)

@@ -1,4 +1,4 @@
-"""A linear program: stating it, changing it, solving it, and its files."""
+"""Building, editing, solving, reading and writing a model."""
 
 import math
 import os
@@ -36,17 +36,21 @@ if hasattr(os, "register_at_fork"):
 class Model:
     """Minimise or maximise c'x + constant, subject to row_lower <= ax <= row_upper and lower <= x <= upper.
 
-    `a` is anything that NumPy makes a matrix of, or a SciPy sparse matrix, and the model keeps a copy. A bound is one
-    number for all or one for each; None, or a size of 1e20 or more, is no bound.
+    A row is a constraint, and a column is a variable.
 
-    With `quadratic`, a symmetric matrix Q of the same kinds as `a`, the objective gains x'Qx / 2. Q must be positive
-    semidefinite to minimise and negative semidefinite to maximise, or a solve raises ValueError.
+    The constraint matrix `a` is a SciPy sparse matrix, or anything that NumPy can convert to a matrix. The model keeps
+    a copy of it. Each bound argument is either a single number for all rows or columns, or a sequence with a number for
+    each. None, or a magnitude of 1e20 or more, means that there is no bound.
 
-    `integer` names the columns that take only whole values: by their places or names, or with True or False for each.
-    They need a linear objective.
+    `quadratic` is a symmetric matrix Q, in any form that `a` accepts, which adds x'Qx / 2 to the objective. Q must be
+    positive semidefinite to minimise and negative semidefinite to maximise; otherwise solving raises ValueError.
 
-    The arrays that the model gives are read-only copies. To change one, assign to it whole, or use a `set_` method,
-    which takes a row or a column by its place or its name. A change that is refused changes nothing.
+    `integer` selects the variables that must take integer values. Give their indices, their names, or True or False for
+    each column. A model with integer variables must have a linear objective.
+
+    The model's array properties return read-only copies. To change the model, assign a complete new array to a
+    property, or call a `set_` method, which identifies a row or a column by index or by name. If a change is rejected,
+    the model stays as it was.
 
     >>> model = Model([3, 5], [[3, 2]], row_upper=18, upper=[None, 6], sense="maximize")
     >>> model.solve(vertex=True).values
@@ -54,8 +58,8 @@ class Model:
     """
 
     integer_columns: tuple[int, ...] = ()
-    """Those that a file declared integer. They are continuous unless a solve has `integer=True`, and `write` declares
-    them again."""
+    """The indices of the columns that the model's file declared integer. They are treated as continuous unless you
+    solve with `integer=True`. `write` declares them integer again."""
 
     def __init__(
         self,
@@ -99,18 +103,23 @@ class Model:
         integer: bool | None = None,
         **options: Any,
     ) -> Solution:
-        """Solves the model, with any of the keywords of Options. An infeasible model is a status, not an exception.
+        """Solves the model and returns a Solution. Any field of Options may be passed as a keyword.
 
-        `start` is an earlier Solution, a Basis, or a value for each column. The solve goes from there by simplex
-        steps, and ends at a vertex. Since then any number may have changed, and rows and columns may have been added.
-        They may also have been removed, if the start is a Solution of this model. The model keeps the factors of its
-        last such solve, and the next one uses them again.
+        An infeasible model is reported in the solution's status, and does not raise an exception.
 
-        `callback` is called with each Iteration, on the calling thread. If it returns True or raises StopIteration,
-        the solve ends as "interrupted".
+        `start` requests a warm start from an earlier Solution, a Basis, or a value for each column. The solver
+        continues from there with simplex iterations, and ends at a vertex. Any number in the model may have changed
+        since the start was obtained, and rows and columns may have been added. Rows and columns may also have been
+        removed, provided that the start is a Solution of this model. The model keeps the factorisation from its last
+        warm start, and the next warm start reuses it.
 
-        The columns that are marked as `integer` are kept whole. With `integer=True` so are a file's `integer_columns`,
-        and with `integer=False` none is. Where some are, `start` is a first answer, whose NaNs are searched for.
+        `callback` is called with an Iteration after each iteration, on the thread that called `solve`. If the callback
+        returns True or raises StopIteration, the solve ends with the status "interrupted".
+
+        By default, integrality is enforced for the columns marked in the `integer` property. With `integer=True` it is
+        also enforced for the `integer_columns` that a file declared, and with `integer=False` all columns are treated
+        as continuous. When integrality is enforced, `start` is an initial solution to improve on, and the solver
+        searches for any of its values that are NaN.
         """
         if integer is None:
             solution = self._run(True, start, callback, **options)
@@ -136,10 +145,13 @@ class Model:
             self._model.take_back(loan)
 
     def conflict(self, **options: Any) -> ModelConflict | None:
-        """Rows and bounds that cannot all hold, and that can once any one is dropped; None if the model is feasible.
+        """Explains why the model is infeasible, by finding an irreducible conflict. Returns None if it is feasible.
 
-        It takes the keywords of Options but `exact`, and `time_limit` is for the whole search. If the solver stops
-        before it knows whether the model is feasible, it raises RuntimeError. Integer columns count as continuous.
+        An irreducible conflict is a set of constraints and bounds that cannot all be satisfied, but that can be
+        satisfied once any one of them is dropped. Integer variables are treated as continuous.
+
+        The keywords are those of Options, except `exact`. `time_limit` applies to the whole search. Raises RuntimeError
+        if the solver stops before it knows whether the model is feasible.
 
         >>> Model([1, 1], [[1, 1], [1, 0]], row_lower=[5, 0], upper=2).conflict().upper
         array([0, 1])
@@ -151,14 +163,18 @@ class Model:
         return ModelConflict(**fields)
 
     def repair(self, weights: _explain.Weights = 1.0, fixed: Key | Iterable[Key] = (), **options: Any) -> Repair | None:
-        """How far which rows must give, at the least total. Columns keep their bounds.
+        """Finds the smallest repair: which constraints to relax, and by how much, to make the model feasible.
 
-        `weights` is what it costs for a row to give by 1: one number for all, one for each, or a dict of those that
-        are not 1. A pandas Series counts as a dict if each of its labels is a row's name.
+        The repair minimises the weighted sum of the relaxations. The bounds of the variables are never relaxed.
 
-        The `fixed` rows do not give, and the result is None if they and the bounds cannot all hold.
+        `weights` is the cost of relaxing a constraint by one unit. Give a single number for all rows, a number for each
+        row, or a dict of the weights that differ from 1. A pandas Series is treated as a dict if all of its labels are
+        row names.
 
-        It takes the keywords of Options but `exact`. If the solver stops early, it raises RuntimeError.
+        The rows in `fixed` are never relaxed. Returns None if those rows and the bounds of the variables cannot all be
+        satisfied.
+
+        The other keywords are those of Options, except `exact`. Raises RuntimeError if the solver stops early.
 
         >>> Model([1, 1], [[1, 1], [1, 0]], row_lower=[5, 0], upper=2).repair().rows
         array([1., 0.])
@@ -169,18 +185,26 @@ class Model:
         return None if fields is None else Repair(**fields)
 
     def check(self, values: ArrayLike, duals: ArrayLike) -> Residuals:
-        """How far anyone's answer is from optimal. This is the check behind the status "optimal"."""
+        """Measures how far a solution from any solver is from optimal. The status "optimal" is based on this check."""
         m, n = self.shape
         return Residuals(
             *self._model.check(_arguments.vector("values", values, n), _arguments.vector("duals", duals, m))
         )
 
     def check_infeasibility(self, ray: ArrayLike) -> float:
-        """The relative change of `a` at which these multipliers of the rows would prove the model infeasible."""
+        """Checks whether `ray`, which has a multiplier for each row, proves that the model is infeasible.
+
+        Returns 0 if the ray is a proof, up to rounding error. Otherwise the result is above 1: it is the ray's error as
+        a multiple of the rounding error allowed, or infinity if the multipliers give no contradiction.
+        """
         return self._model.check_infeasibility(_arguments.vector("ray", ray, self.shape[0]))
 
     def check_unboundedness(self, ray: ArrayLike) -> float:
-        """The relative change of `a` at which this direction would improve the objective for ever."""
+        """Checks whether `ray`, which has an entry for each column, is a direction of unlimited improvement.
+
+        Returns 0 if the objective improves without limit along the ray, and otherwise a number above 1, as
+        `check_infeasibility` does. A model with such a ray is unbounded if it also has a feasible point.
+        """
         return self._model.check_unboundedness(_arguments.vector("ray", ray, self.shape[1]))
 
     # The parts, whole.
@@ -192,7 +216,7 @@ class Model:
 
     @property
     def nonzero_count(self) -> int:
-        """How many coefficients of `a` are not zero."""
+        """The number of nonzero coefficients in `a`."""
         return self._model.nonzero_count
 
     @property
@@ -224,7 +248,7 @@ class Model:
 
     @property
     def c(self) -> Floats:
-        """The columns' costs."""
+        """The objective coefficient (cost) of each column."""
         return _read_only(self._model.costs())
 
     @c.setter
@@ -273,7 +297,7 @@ class Model:
 
     @property
     def integer(self) -> NDArray[np.bool_]:
-        """Whether each column is marked as taking only whole values. It may be assigned places, names or a mask."""
+        """Whether each column is marked as integer. You can assign indices, names or a boolean mask."""
         mask = self._model.integer_mask()
         mask.flags.writeable = False
         return mask
@@ -308,7 +332,7 @@ class Model:
             self._rows = self._rows.renamed(self._model.row_names())
 
     def matrix(self, sparse: bool = False) -> Any:
-        """A copy of `a`, as a NumPy array or as SciPy's csc_array."""
+        """Returns a copy of `a`: a NumPy array, or a SciPy csc_array if `sparse` is True."""
         return _matrix.for_user(_matrix.of_model(self._model.copy()), sparse)
 
     @property
@@ -317,11 +341,11 @@ class Model:
         return self._model.is_quadratic
 
     def quadratic_matrix(self, sparse: bool = False) -> Any:
-        """A copy of Q, as `matrix` gives `a`. It is zero for a linear objective."""
+        """Returns a copy of Q, in the same formats as `matrix`. Q is zero if the objective is linear."""
         return _matrix.for_user(_matrix.of_quadratic(self._model.copy()), sparse)
 
     def set_quadratic(self, quadratic: Any) -> None:
-        """Changes Q. None makes the objective linear."""
+        """Replaces the matrix Q of the quadratic objective. None makes the objective linear."""
         if quadratic is None:
             self._model.set_quadratic(None)
             return
@@ -335,7 +359,7 @@ class Model:
     # One row or column at a time.
 
     def coefficient(self, row: Key, column: Key) -> float:
-        """One entry of `a`."""
+        """Returns one entry of `a`."""
         return self._model.coefficient(self._rows.place(row), self._columns.place(column))
 
     def set_coefficient(self, row: Key, column: Key, value: float) -> None:
@@ -352,7 +376,7 @@ class Model:
         self._model.set_column_bounds(self._columns.place(column), *_range(lower, upper))
 
     def set_integer(self, column: Key, is_integer: bool = True) -> None:
-        """Changes whether a column takes only whole values."""
+        """Marks a column as integer, or as continuous if `is_integer` is False."""
         self._model.set_integer(self._columns.place(column), _arguments.flag("is_integer", is_integer))
 
     def set_row_bounds(self, row: Key, lower: float | None, upper: float | None) -> None:
@@ -368,9 +392,10 @@ class Model:
         name: str = "",
         integer: bool = False,
     ) -> int:
-        """Adds a variable, and returns its place. `entries` is a coefficient for each row, or a dict of some.
+        """Adds a variable, and returns its index.
 
-        A pandas Series counts as a dict if each of its labels is a row's name.
+        `entries` gives the variable's coefficients, either as a sequence with one for each row, or as a dict keyed by
+        row index or name. A pandas Series is treated as a dict if all of its labels are row names.
         """
         cost, name = _arguments.finite_number("cost", cost), _arguments.text("name", name)
         low, high = _range(lower, upper)
@@ -384,9 +409,10 @@ class Model:
         return place
 
     def add_row(self, entries: Entries, lower: float | None = None, upper: float | None = None, name: str = "") -> int:
-        """Adds a constraint, and returns its place. `entries` is a coefficient for each column, or a dict of some.
+        """Adds a constraint, and returns its index.
 
-        A pandas Series counts as a dict if each of its labels is a column's name.
+        `entries` gives the constraint's coefficients, either as a sequence with one for each column, or as a dict keyed
+        by column index or name. A pandas Series is treated as a dict if all of its labels are column names.
         """
         name = _arguments.text("name", name)
         low, high = _range(lower, upper)
@@ -398,9 +424,9 @@ class Model:
         return place
 
     def remove_rows(self, rows: Key | Iterable[Key]) -> None:
-        """Removes constraints. The later ones move up, with the names that they were given.
+        """Removes constraints. Later rows move to lower indices, and keep any names that they were given.
 
-        Each call takes a pass over the matrix, so remove many at once.
+        Each call makes a pass over the whole matrix, so it is faster to remove many rows in one call.
         """
         with _CHANGING:
             places = self._rows.places(rows)
@@ -408,7 +434,7 @@ class Model:
             self._rows = self._rows.without(places, self._rows.given and self._model.row_names())
 
     def remove_columns(self, columns: Key | Iterable[Key]) -> None:
-        """Removes variables, as `remove_rows` does constraints."""
+        """Removes variables, in the same way that `remove_rows` removes constraints."""
         with _CHANGING:
             places = self._columns.places(columns)
             self._model.remove_columns(places)
@@ -419,7 +445,10 @@ class Model:
     # Files and copies.
 
     def write(self, path: _files.Path) -> None:
-        """Writes a file whose name ends in .mps, .lp, .mps.gz or .lp.gz. It is replaced whole, or not at all."""
+        """Writes the model to a file, whose name must end in .mps, .lp, .mps.gz or .lp.gz.
+
+        An existing file is either replaced completely or left unchanged.
+        """
         path = _files.path_of("path", path)
         with _files.replacing(path) as draft:
             doubts = _native.write(self._snapshot()._model, draft, path, self.integer_columns)
@@ -433,7 +462,11 @@ class Model:
             _native.write_basis(self._model, basis._codes(), draft)
 
     def read_basis(self, path: _files.Path) -> Basis:
-        """Reads a file in the MPS basis format. Its names are matched with this model's, and may be missing or new."""
+        """Reads a basis from a file in the MPS basis format.
+
+        Rows and columns are matched by name. The file may omit some of this model's names. Names that the model does
+        not have are skipped, with a warning.
+        """
         path = _files.path_of("path", path)
         with open(path, "rb") as file:
             codes, doubts = _native.read_basis(self._model, _files.reader_of(file), path)
@@ -441,7 +474,7 @@ class Model:
         return Basis._from_codes(codes)
 
     def copy(self) -> "Model":
-        """An equal model, whose changes do not touch this one."""
+        """Returns an independent copy of the model. Changing either model does not affect the other."""
         return self._snapshot()
 
     def _snapshot(self) -> "Model":
@@ -490,10 +523,12 @@ class Model:
 
 
 def read(source: _files.Source, *, max_memory: int | None = None) -> Model:
-    """Reads MPS or LP text, plain or gzipped, from a path or an open file. The format is told from the contents.
+    """Reads a model in MPS or LP format, plain or gzipped, from a path or an open file.
 
-    What the reader doubts becomes a warning, and so do integer columns, which are continuous unless a solve has
-    `integer=True`. Reading may fill `max_memory` bytes, by default 16 GiB.
+    The format is detected from the contents. Anything questionable in the file produces a warning. Integer variables
+    also produce a warning, because they are treated as continuous unless you solve with `integer=True`.
+
+    `max_memory` limits the memory that reading may use, in bytes. The default is 16 GiB.
     """
     limit = None if max_memory is None else _arguments.count("max_memory", max_memory)
     compiled, integer_columns, doubts = _native.read(*_files.source_of(source), limit)

@@ -10,24 +10,30 @@ METHODS = ("predictor-corrector", "stochastic", "short-step", "simplex")
 
 @dataclass
 class PathParameters:
-    """The parameters of the stochastic and short-step methods: a preset, with any value changed."""
+    """The parameters of the stochastic and short-step methods.
+
+    Choose a preset, and set any other field to override the preset's value. The symbols are those of the paper by
+    Cohen, Lee and Song that `help(omega_lp)` cites.
+    """
 
     preset: str = "practical"
-    """"practical", "paper" (the proof's constants, which take millions of iterations) or "ultra-short"."""
+    """One of "practical", "paper" and "ultra-short". "paper" uses the constants of the paper's proof, and takes
+    millions of iterations."""
     step: float | None = None
-    """The paper's epsilon, from 1e-8 to 2: t falls by the share step / (3 sqrt(n))."""
+    """The step length (the paper's epsilon), from 1e-8 to 2. Each step reduces the path parameter t by the fraction
+    step / (3 sqrt(n))."""
     sharpness: float | None = None
-    """The paper's lambda."""
+    """How sharply the potential Phi rises away from the central path (the paper's lambda)."""
     sample_size: float | None = None
-    """The paper's k."""
+    """Controls how many coordinates each step samples (the paper's k)."""
     step_limit: float | None = None
-    """The largest relative change of any x or s in a step, from 1e-8 to 0.5."""
+    """The largest relative change that one step may make to any entry of x or s, from 1e-8 to 0.5."""
     potential_limit: float | None = None
-    """The value of the potential Phi above which a classical step is taken."""
+    """The method takes a classical step when the potential Phi exceeds this value."""
     projection_tolerance: float | None = None
-    """The paper's epsilon_mp."""
+    """The `tolerance` of the method's Projection (the paper's epsilon_mp)."""
     batch_threshold: int | None = None
-    """The paper's n^a."""
+    """The `batch_threshold` of the method's Projection (the paper's n^a)."""
 
     def __post_init__(self) -> None:
         choice("preset", self.preset, ("practical", "paper", "ultra-short"))
@@ -40,48 +46,57 @@ class PathParameters:
 
 @dataclass(kw_only=True)
 class Options:
-    """The keywords that Model.solve, linprog's `options` and the adapters take."""
+    """The solver's options.
+
+    Pass them as keywords to Model.solve or to the adapters for other packages, or in the `options` dict of linprog.
+    """
 
     method: str = "predictor-corrector"
-    """The default "predictor-corrector", "simplex", the paper's "stochastic", or its baseline "short-step"."""
+    """The algorithm: "predictor-corrector" (the default), "simplex", "stochastic" (the paper's method) or "short-step"
+    (the paper's baseline)."""
     parameters: PathParameters | None = None
-    """Those of the stochastic and short-step methods."""
+    """The parameters of the stochastic and short-step methods."""
     backend: _backend.Backend = "faer"
-    """One of BACKENDS, or a function (a, b) -> a @ b."""
+    """The dense linear algebra to use: a name from BACKENDS, or your own function (a, b) -> a @ b."""
     threads: int | None = None
-    """The threads of faer and strassen. By default there is one for each core."""
+    """The number of threads for the "faer" and "strassen" backends. The default is one for each core."""
     normal_equations: str = "auto"
-    """How predictor-corrector solves its linear systems: "auto", "dense", "maintained" or "sparse"."""
+    """How the predictor-corrector method solves its linear systems: "auto", "dense", "maintained" or "sparse"."""
     cost_model: cost.CostModel | None = None
-    """The costs behind the solver's choices. By default they are the backend's."""
+    """The estimated costs of matrix operations, which guide the solver's choices. The default is the backend's."""
     tolerance: float | None = None
-    """The largest residuals that count as optimal. The default is 1e-8."""
+    """The largest residuals at which a solution is accepted as optimal. The default is 1e-8."""
     time_limit: float | None = None
-    """Stops at the end of the first iteration after this many seconds."""
+    """The time limit, in seconds. The solver finishes its current iteration before it stops."""
     max_iterations: int | None = None
-    """Stops after this many iterations, or this many of the simplex steps that were asked for."""
+    """The limit on interior-point iterations, or on simplex iterations. Simplex iterations that the default method
+    chooses to use in place of interior-point iterations are not counted."""
     max_memory: int | None = None
-    """Raises MemoryError in place of a solve that would need more bytes. The default is 16 GiB."""
+    """The memory limit, in bytes. A solve that would need more raises MemoryError. The default is 16 GiB."""
     gap: float | None = None
-    """With integer columns, the share of the objective by which the bound may differ. The default is 1e-4."""
+    """With integer variables, the relative gap at which a solution is accepted as optimal: the distance between the
+    objective and the bound, as a fraction of the objective. The default is 1e-4."""
     max_nodes: int | None = None
-    """With integer columns, stops after this many nodes."""
+    """With integer variables, the limit on the number of branch-and-cut nodes."""
     seed: int = 0
-    """The seed of the stochastic method, and of the samples that scans take."""
+    """The random seed for the stochastic method, and for the sampling of rows in scans."""
     presolve: bool = True
-    """Whether to remove the rows and columns whose part is plain."""
+    """Whether to simplify the model first, by removing the rows and columns that are easy to eliminate."""
     scans: bool = True
-    """Whether a very tall model, or its dual, may be solved by scans as in solve_rows, where that is faster."""
+    """Whether the solver may use scans, as solve_rows does, when that is faster. This applies to a model with far more
+    rows than columns, and to the dual of such a model."""
     simplex: bool = True
-    """Whether the solver may choose simplex steps. A vertex or a warm start takes them in any case."""
+    """Whether the solver may choose to use simplex iterations. Finding a vertex and warm starting use them regardless
+    of this option."""
     vertex: bool = False
-    """Whether to go on from the interior optimum to a vertex, which has exact zeros and a basis."""
+    """Whether to cross over from the interior optimum to a vertex, which has exact zeros and a basis."""
     ranging: bool = False
-    """Whether to end at a vertex, and find the ranges of the costs and bounds there."""
+    """Whether to end at a vertex, and compute the ranges of the costs and bounds over which its basis stays optimal."""
     exact: bool = False
-    """Whether to prove the status in rational arithmetic, with each float at face value. See Solution.fractions."""
+    """Whether to prove the status in rational arithmetic. Each float in the model is taken as the exact fraction that
+    it represents. See Solution.fractions."""
     verbose: bool = False
-    """Whether to print the progress."""
+    """Whether to print progress."""
 
     def __post_init__(self) -> None:
         choice("method", self.method, METHODS)

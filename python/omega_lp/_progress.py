@@ -14,12 +14,15 @@ _SECONDS_BETWEEN_SHORT_STEPS = 0.5
 
 
 class PathStep(NamedTuple):
-    """One step along the central path. The last three figures are zero for the short-step method."""
+    """Details of one step along the central path.
+
+    `psi`, `sample_size` and `batch_rank` are zero for the short-step method.
+    """
 
     t: float
-    """The path's parameter, which falls from 1."""
+    """The path parameter, which starts at 1 and decreases."""
     remaining: int
-    """About how many iterations are still to come."""
+    """An estimate of the number of iterations that remain."""
     log_phi: float
     """The logarithm of the potential Phi, which measures the distance from the path."""
     deviation: float
@@ -29,16 +32,19 @@ class PathStep(NamedTuple):
     psi: float
     """The projection's potential Psi."""
     sample_size: int
-    """How many coordinates the step sampled."""
+    """The number of coordinates that the step sampled."""
     batch_rank: int
-    """How many weights the projection refreshed."""
+    """The number of weights that the projection refreshed."""
 
 
 class Iteration(NamedTuple):
-    """What a callback sees. The residuals are the method's own estimates, relative and on the scaled model."""
+    """The progress of a solve, as passed to a callback.
+
+    The residuals are the method's own estimates. They are relative, and are measured on the scaled model.
+    """
 
     number: int
-    """How many iterations have been made."""
+    """The number of iterations so far."""
     seconds: float
     objective: float
     mu: float
@@ -47,25 +53,28 @@ class Iteration(NamedTuple):
     dual_residual: float
     gap: float
     simplex_iterations: int | None
-    """How many simplex steps have been made, if this is one. Only some steps are shown."""
+    """The number of simplex iterations so far, or None if this is not a simplex iteration. Only some simplex iterations
+    are reported."""
     path: PathStep | None
-    """More, from the stochastic and short-step methods."""
+    """Further details from the stochastic and short-step methods."""
     values: Floats | None
-    """The method's best value so far for each column, which need not be feasible. A simplex step has none."""
+    """The column values at the method's best point so far, which may be infeasible. None for a simplex iteration."""
 
 
 class SearchIteration(Iteration):
-    """What a callback sees of a model with integer columns, at each better point and up to 20 times a second.
+    """The progress of a solve with integer variables, as passed to a callback.
 
-    `objective` and `gap` are those of the best point, or NaN before the first. Only a new point has `values`.
+    The callback is called whenever a better feasible point is found, and otherwise up to 20 times a second. `objective`
+    and `gap` refer to the best point, and are NaN until the first point is found. `values` is set only when the point
+    is new.
     """
 
     nodes: int
-    """How many nodes have been solved."""
+    """The number of branch-and-cut nodes solved so far."""
     open_nodes: int
-    """How many are waiting."""
+    """The number of nodes that are waiting to be solved."""
     bound: float
-    """An objective that no feasible point improves on."""
+    """A bound on the objective that no feasible point improves on."""
 
 
 Callback = Callable[[Iteration], object]

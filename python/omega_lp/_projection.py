@@ -17,15 +17,20 @@ class Update(NamedTuple):
     """What one call of Projection.update did."""
 
     batch_rank: int
-    """How many weights were refreshed together: the paper's r. It is 0 for a lazy update."""
+    """The number of weights that were refreshed together (the paper's r). It is 0 for a lazy update."""
     stale: int
-    """How many are left out of tolerance, for queries to correct."""
+    """The number of stored weights that are still out of tolerance. Queries correct for them."""
     rebuilt: bool
-    """Whether everything was computed from scratch, as that was cheaper or needed for accuracy."""
+    """Whether everything was recomputed from scratch, because that was cheaper or was needed for accuracy."""
 
 
 class Statistics(NamedTuple):
-    """Counts of a projection's work since it was made."""
+    """Counts of the work that a Projection has done since it was created.
+
+    `updates` counts successful calls of Projection.update, and `batches` counts low-rank updates. `total_rank` and
+    `largest_rank` are the sum and the maximum of their ranks. `rebuilds` counts recomputations from scratch, and
+    `probes` counts tests for accumulated rounding error.
+    """
 
     updates: int
     batches: int
@@ -53,13 +58,19 @@ class _Settings:
 
 
 class Projection:
-    """The projection sqrt(W) A' (A W A')^-1 A sqrt(W) and the inverse (A W A')^-1, kept up to date while the weights W
-    move and the columns of the d x n matrix A come and go.
+    """Keeps a projection matrix and an inverse up to date while their weights and columns change.
 
-    Queries are exact for `approximate_weights`, each within `tolerance` of the true one. That slack lets small changes
-    wait until they can be made together. Vectors with an entry for each column are in the order of `ids`: an insert
-    adds a column at the end, and a delete moves the last column into the gap. A weight that is not positive, or a
-    change that would make the rows dependent, is a ValueError and changes nothing.
+    For a d x n matrix A and a diagonal matrix W of weights, the projection is `sqrt(W) A' (A W A')^-1 A sqrt(W)` and
+    the inverse is `(A W A')^-1`. You can change the weights, and insert and delete columns of A. This is the data
+    structure in the appendix of the paper by Cohen, Lee and Song that `help(omega_lp)` cites.
+
+    Queries are exact for `approximate_weights`, each of which is within `tolerance` of the true weight. This allows
+    small changes to be postponed, and then applied together in one batch. A stored weight that has fallen too far out
+    of date is called stale.
+
+    Vectors with an entry for each column follow the order of `ids`. Inserting adds a column at the end, and deleting
+    moves the last column into the gap. A weight that is not positive, or a change that would make the rows of A
+    linearly dependent, raises ValueError and leaves the projection unchanged.
 
     >>> projection = Projection([[1, 1]], [1, 3])
     >>> projection.leverage_scores().round(6)
@@ -68,18 +79,22 @@ class Projection:
     Parameters
     ----------
     a, weights
-        A matrix of rank d, and a positive weight for each column. By default they are 1.
+        The matrix A, which must have rank d, and a positive weight for each column. By default all weights are 1.
     tolerance
-        The paper's epsilon_mp, between 0 and 1. The default is 0.24.
+        The relative amount by which an approximate weight may differ from the true weight (the paper's epsilon_mp). It
+        must be between 0 and 1. The default is 0.24.
     batch_threshold
-        The paper's k*: the number of stale weights from which an update makes a batch. By default `cost_model`
-        chooses it, for weights whose logarithms move by `movement` times the tolerance in an update, in the 2-norm.
+        The number of stale weights at which an update refreshes them as a batch (the paper's k*). By default
+        `cost_model` chooses it, on the assumption that each update changes the logarithms of the weights by `movement`
+        times the tolerance, in the 2-norm.
     anticipate_drift
-        Whether a weight that keeps moving one way is stored ahead of where it is. False is the paper's Update.
+        Whether a weight that keeps moving in one direction is stored ahead of its current value, so that it needs
+        refreshing less often. False gives the Update operation exactly as in the paper.
     storage
-        "explicit" for the n x n projection, "factor" for a d x d triangle, or "auto".
+        "explicit" stores the n x n projection, "factor" stores a d x d triangular factor, and "auto" chooses between
+        them.
     accuracy
-        About how much relative rounding error may gather before a rebuild removes it. The default is 2e-12.
+        Roughly how much relative rounding error may accumulate before a rebuild removes it. The default is 2e-12.
     backend, threads
         As in Options.
     """
@@ -125,15 +140,15 @@ class Projection:
         self._inserting = threading.Lock()
 
     def update(self, weights: ArrayLike) -> Update:
-        """The paper's Update: sets the weights, and reports what that took."""
+        """Sets the weights, and returns a summary of the work done. This is the paper's Update."""
         return Update(*self._projection.update(_arguments.vector("weights", weights, self.shape[1])))
 
     def reset(self, weights: ArrayLike) -> None:
-        """Starts again from scratch, at exactly these weights. Columns keep their ids."""
+        """Recomputes everything from scratch for exactly these weights. Columns keep their ids."""
         self._projection.reset(_arguments.vector("weights", weights, self.shape[1]))
 
     def insert(self, column: ArrayLike, weight: float = 1.0) -> int:
-        """The paper's Insert: adds a column after the others, and returns its id."""
+        """Adds a column at the end, and returns its id. This is the paper's Insert."""
         entries = _arguments.finite_vector("column", column, self.shape[0])
         return int(self.insert_many(entries[:, None], _arguments.vector("weight", weight, 1))[0])
 
@@ -148,24 +163,24 @@ class Projection:
         return ids
 
     def delete(self, id: int) -> None:
-        """The paper's Delete: removes a column and its weight. The last column takes its position."""
+        """Removes a column and its weight. The last column moves into its position. This is the paper's Delete."""
         self._projection.delete([_arguments.count("id", id)])
 
     def delete_many(self, ids: ArrayLike) -> None:
-        """Removes several columns in one update, as if one by one from the highest position down."""
+        """Removes several columns in one update, as if deleting them one by one from the highest position down."""
         listed = [_arguments.count("each of ids", id) for id in _arguments.vector("ids", ids).tolist()]
         if len(set(listed)) < len(listed):
             raise ValueError("ids names a column twice")
         self._projection.delete(listed)
 
     def query_projection(self, h: ArrayLike) -> Floats:
-        """The paper's Query 1: the projection of a vector of n entries, or of each column of an n x m matrix."""
+        """Returns the projection of `h`, a vector of n entries or an n x m matrix of vectors (the paper's Query 1)."""
         if (array := _arguments.floats("h", h)).ndim == 1:
             return self._projection.query_projection(_arguments.vector("h", array, self.shape[1]))
         return self._projection.query_projection_many(_with_rows("h", array, self.shape[1]))
 
     def query_inverse(self, h: ArrayLike) -> Floats:
-        """The paper's Query 2: (A W A')^-1 h, for a vector of d entries or a d x m matrix."""
+        """Returns (A W A')^-1 h, where `h` is a vector of d entries or a d x m matrix (the paper's Query 2)."""
         if (array := _arguments.floats("h", h)).ndim == 1:
             return self._projection.query_inverse(_arguments.vector("h", array, self.shape[0]))
         return self._projection.query_inverse_many(_with_rows("h", array, self.shape[0]))
@@ -179,11 +194,11 @@ class Projection:
         return self._projection.log_determinant()
 
     def output_projection(self) -> Floats:
-        """The n x n projection."""
+        """Returns the n x n projection matrix."""
         return self._projection.output_projection()
 
     def output_inverse(self) -> Floats:
-        """The d x d inverse."""
+        """Returns the d x d inverse (A W A')^-1."""
         return self._projection.output_inverse()
 
     def matrix(self) -> Floats:
@@ -191,52 +206,55 @@ class Projection:
         return self._projection.matrix()
 
     def position(self, id: int) -> int:
-        """Where a column is now."""
+        """Returns the current index of the column with this id."""
         return self._projection.position(_arguments.count("id", id))
 
     @property
     def shape(self) -> tuple[int, int]:
-        """d and n."""
+        """The shape (d, n) of A."""
         return self._projection.shape()
 
     @property
     def ids(self) -> NDArray[np.int64]:
-        """The columns' ids, in the order of their positions. The first columns have 0 to n - 1, and none is reused."""
+        """The id of each column, in column order. The initial columns have ids 0 to n - 1. Ids are never reused."""
         return self._projection.numbers()
 
     @property
     def weights(self) -> Floats:
-        """The weights that were given last: the paper's w."""
+        """The weights that you set most recently (the paper's w)."""
         return self._projection.weights()
 
     @property
     def approximate_weights(self) -> Floats:
-        """The weights that queries answer for."""
+        """The weights for which queries are exact. Each is within `tolerance` of the true weight."""
         return self._projection.approximate_weights()
 
     @property
     def stored_weights(self) -> Floats:
-        """The weights of the stored matrices: the paper's v."""
+        """The weights that the stored matrices correspond to (the paper's v)."""
         return self._projection.stored_weights()
 
     @property
     def tolerance(self) -> float:
-        """The paper's epsilon_mp."""
+        """The relative amount by which an approximate weight may differ from the true one (the paper's epsilon_mp)."""
         return self._projection.tolerance()
 
     @property
     def storage(self) -> str:
-        """Either "explicit" or "factor"."""
+        """The storage in use: either "explicit" or "factor"."""
         return "explicit" if self._projection.is_explicit() else "factor"
 
     @property
     def schedule(self) -> cost.Schedule:
-        """k* and the theorem's bounds, for within an eighth of the present number of columns."""
+        """The batch threshold k*, and the cost bounds of the paper's projection maintenance theorem.
+
+        The schedule is recomputed only when the number of columns has changed by more than an eighth.
+        """
         return cost.Schedule(*self._projection.schedule().figures(self._settings.movement))
 
     @property
     def potential(self) -> float:
-        """The paper's Psi."""
+        """The paper's potential Psi, which measures how far the stored weights are from the true weights."""
         return self._projection.potential()
 
     @property

@@ -1,4 +1,4 @@
-"""Models with more rows than memory."""
+"""Models with more rows than fit in memory."""
 
 import dataclasses
 from collections.abc import Callable
@@ -14,41 +14,44 @@ from omega_lp._solution import Certificate, Residuals, Status
 
 
 class Conflict(NamedTuple):
-    """A hard row that takes part in making a model infeasible."""
+    """A row of `features` that contributes to making the model of solve_rows infeasible.
+
+    Such a row is always a hard row, meaning that one of its slopes is infinite.
+    """
 
     block: int
-    """The Dask chunk or partition. An array in memory, or a memory map, counts as one block."""
+    """The index of the row's Dask chunk or partition. An array in memory, or a memory map, counts as one block."""
     row: int
-    """The row's place in the block."""
+    """The index of the row within its block."""
     multiplier: float
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class RowSolution:
-    """The result of solve_rows. One that stopped holds the best point that a scan has measured."""
+    """The result of solve_rows. If the solve stopped early, this contains the best point that a scan has evaluated."""
 
     status: Status
-    """"optimal" and "unbounded" were checked by a scan of all the rows."""
+    """How the solve ended. "optimal" and "unbounded" have been verified by a scan of all the rows."""
     objective: float | None
-    """The model's objective with the loss of all the rows."""
+    """The model's objective plus the loss of all the rows of `features`."""
     values: Floats
-    """Those of the model's columns, the coefficients first."""
+    """The values of the model's columns. The coefficients of the features come first."""
     duals: Floats
-    """Those of the model's own rows, at an optimum."""
+    """At an optimum, the dual values of the model's own rows. The rows of `features` are not included."""
     reduced_costs: Floats
     residuals: Residuals | None
     certificate: Certificate | None
-    """Why the model is infeasible or unbounded, in its own rows and columns."""
+    """The proof that the model is infeasible or unbounded, in terms of the model's own rows and columns."""
     conflict: tuple[Conflict, ...]
-    """The other rows' part in a contradiction, the heaviest first."""
+    """The rows of `features` that are part of the proof of infeasibility, in decreasing order of their weight in it."""
     scans: int
     rows: int
     held_rows: int
-    """The most rows that were solved at once."""
+    """The largest number of rows of `features` that were held in memory and solved together."""
     iterations: int
     seconds: float
     warnings: tuple[str, ...] = ()
-    """What was odd in the solve that gave the optimum, such as a vertex that was not reached."""
+    """Warnings from the solve that produced the optimum, for example that it did not reach a vertex."""
 
 
 def solve_rows(
@@ -64,19 +67,23 @@ def solve_rows(
     callback: Callable[[RowSolution], object] | None = None,
     **options: Any,
 ) -> RowSolution:
-    """Solves `model` with a loss for each row of `features`, in a few scans that hold only some of the rows.
+    """Solves `model` with a loss term added for each row of `features`, which may be too large to fit in memory.
 
-    The model's first columns are the coefficients v, and with `intercept` one more follows them. A row's residual is
-    r = target - features @ v. With `slopes` = (lower, upper) it costs weight * max(lower * r, upper * r), and an
-    infinite slope forbids a residual of that sign.
+    The solver makes a few passes over the rows, called scans, and holds only some of the rows in memory.
 
-    `features` is a matrix, a memory map, a pandas frame, or a Dask array or frame. `targets`, `weights` and each slope
-    are vectors of any of those kinds, or one number for all. If any is Dask's, the scans run on Dask's current
-    scheduler, but features in a memory map are scanned in this process.
+    The first columns of `model` are the coefficients v of the features. With `intercept=True`, the next column is the
+    intercept. The residual of a row is `r = target - features @ v`. With `slopes=(lower, upper)`, the row's loss is
+    `weight * max(lower * r, upper * r)`. An infinite slope forbids residuals of that sign.
 
-    `held_rows` is about how many rows a scan holds, by default 4.5 sqrt(rows * features). `callback` sees the best
-    solution so far after each scan, and stops the solve by returning True. The other keywords are those of Options.
-    The time limit is looked at between scans, and while the held rows are solved.
+    `features` is a matrix, a memory map, a pandas DataFrame, or a Dask array or DataFrame. `targets`, `weights` and
+    each slope are either vectors of any of these kinds, or a single number for all rows. If any input is a Dask
+    collection, the scans run on Dask's current scheduler, except that memory-mapped features are always scanned in this
+    process.
+
+    `held_rows` is roughly how many rows a scan holds in memory. The default is `4.5 * sqrt(rows * features)`.
+    `callback` is called after each scan with the best solution so far, and can stop the solve by returning True. The
+    other keywords are those of Options. The time limit is checked between scans, and while the held rows are being
+    solved.
 
     >>> median = Model([0], lower=None)
     >>> solve_rows(median, [[1], [1], [1]], [1, 2, 10], (-1, 1), vertex=True).values

@@ -30,7 +30,7 @@ _BASIS_STATUSES = np.array(["basic", "lower", "upper", "zero"])
 
 
 class Residuals(NamedTuple):
-    """How far a point is from optimal on your own model. All three are relative."""
+    """How far a point is from optimal, measured on your original model. All three measures are relative."""
 
     primal: float
     dual: float
@@ -38,10 +38,11 @@ class Residuals(NamedTuple):
 
 
 class Basis:
-    """Where each column's value and each row's activity stands at a vertex.
+    """The basis status of each column (variable) and each row (constraint) at a vertex.
 
-    `columns` and `rows` hold "basic", "lower", "upper", or "zero" for a free one that is not basic. Any statuses will
-    do for a start, as the solver repairs them.
+    Each entry of `columns` and `rows` is "basic", "lower" or "upper" (at that bound), or "zero" (free and not basic).
+    The status of a row refers to its activity. A warm start accepts any combination of statuses, because the solver
+    repairs an invalid basis.
     """
 
     def __init__(self, columns: ArrayLike, rows: ArrayLike) -> None:
@@ -91,76 +92,82 @@ def _encode(name: str, statuses: ArrayLike) -> bytes:
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """Why a model is infeasible or unbounded."""
+    """A proof that a model is infeasible or unbounded."""
 
     kind: Literal["infeasibility", "unboundedness", "crossed_bounds"]
     ray: Floats | None
-    """A multiplier for each row, as Model.check_infeasibility takes, or a change for each column, as
-    Model.check_unboundedness takes."""
+    """For an infeasible model, a multiplier for each row, which Model.check_infeasibility can verify. For an unbounded
+    model, a direction with an entry for each column, which Model.check_unboundedness can verify."""
     rows: NDArray[np.intp]
-    """The rows with a multiplier, from the one that weighs most down; or the row whose bounds cross."""
+    """The rows with a nonzero multiplier, in decreasing order of their weight in the proof. For "crossed_bounds", the
+    row whose lower bound exceeds its upper bound, if the cause is a row."""
     columns: NDArray[np.intp]
-    """The column whose bounds cross."""
+    """For "crossed_bounds", the column whose lower bound exceeds its upper bound, if the cause is a column."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """The result of Model.solve.
+    """The result of Model.solve. A row is a constraint, and a column is a variable.
 
-    A solve that stopped holds the best point that it found. An unbounded one holds a feasible point and no duals, and
-    an infeasible one holds neither. A number that it does not hold is NaN.
+    If the solve stopped early, the solution contains the best point found. If the model is unbounded, the solution
+    contains a feasible point but no duals. If the model is infeasible, it contains neither. Array entries that are not
+    available are NaN.
 
-    With integer columns there are no duals, and a solve that stopped holds a point only if it found a feasible one.
+    A model with integer variables has no duals. If its solve stopped early, the solution contains a point only if a
+    feasible point was found.
     """
 
     status: Status
-    """"optimal", "infeasible" and "unbounded" were checked on your model. The others say why the solver stopped."""
+    """How the solve ended. "optimal", "infeasible" and "unbounded" have been verified on your original model. The other
+    statuses say why the solver stopped."""
     objective: float | None
-    """In the model's own sense, with its constant. An infeasible or unbounded model has none."""
+    """The objective value, in the model's own sense and including its constant. It is None if the model is infeasible
+    or unbounded."""
     values: Floats
     reduced_costs: Floats
-    """c - A'y."""
+    """The reduced cost of each column, c - A'y."""
     activities: Floats
-    """Ax."""
+    """The activity of each row, Ax."""
     duals: Floats
-    """y: the change of the objective per unit of each row's bound."""
+    """The dual value y of each row: the change in the objective per unit increase in the row's bound."""
     residuals: Residuals | None
     certificate: Certificate | None
     basis: Basis | None
     """The basis, if the point is an optimal vertex."""
     cost_ranges: Floats | None
-    """With `ranging`, the [low, high] of each column's cost over which the basis stays optimal."""
+    """With `ranging=True`, the interval [low, high] of each column's cost over which the basis stays optimal."""
     bound_ranges: Floats | None
-    """With `ranging`, the same for the bound that each row is at, or else nearest to."""
+    """With `ranging=True`, the interval [low, high] of each row's bound over which the basis stays optimal. It refers
+    to the bound that the row's activity is at, or otherwise to the nearest bound."""
     iterations: int
-    """Those of interior methods, over all attempts."""
+    """The number of interior-point iterations, summed over all attempts."""
     simplex_iterations: int
     seconds: float
     settled_by: str | None
-    """What found the proof: "presolve", "simplex", or a method."""
+    """What proved the status: "presolve", "simplex", "exact simplex", "branch and cut", or the name of a method."""
     normal_equations: str | None
-    """How predictor-corrector solved its linear systems, if it ran."""
+    """How the predictor-corrector method solved its linear systems, or None if that method did not run."""
     maintained_iterations: int
-    """How many iterations used "maintained" ones, before any fresh factor took over."""
+    """The number of iterations that used "maintained" normal equations, before any switch to fresh factorisations."""
     dualized: bool
-    """Whether the method worked on the dual, as the smaller problem. Results are in your terms either way."""
+    """Whether the solver worked on the dual problem because it was smaller. Results always refer to your model."""
     attempts: list[str]
-    """The first attempt, and then each remedy that was tried."""
+    """The attempts that the solver made, in order: the first attempt, and then each fallback that it tried."""
     warnings: list[str]
-    """What you should know about the model or the answer."""
+    """Warnings about the model or the solution."""
     message: str | None
-    """Why the solve stalled, and what to try."""
+    """If the solve stalled, the reason and what to try next."""
     _columns: Labels
     _rows: Labels
     fractions: Fractions | None = None
-    """The numbers as fractions, if the solution is `exact`."""
+    """The solution's numbers as exact fractions, if `exact` is True."""
     bound: float | None = None
-    """With integer columns, an objective that no feasible point improves on. `residuals.gap` is then its distance from
-    the objective, over the objective's size."""
+    """With integer variables, a bound on the objective that no feasible point improves on. `residuals.gap` is then the
+    distance between the bound and the objective, divided by the magnitude of the objective."""
     nodes: int | None = None
-    """With integer columns, the number of nodes that were solved."""
+    """With integer variables, the number of branch-and-cut nodes that were solved."""
     relaxed: bool = False
-    """Whether integer columns were solved as continuous."""
+    """Whether integer variables were treated as continuous."""
     _listed_rows: str | None = None
     """The certificate's rows by families. A pickle of 0.2.0 lacks it."""
 
@@ -178,23 +185,26 @@ class Solution:
 
     @property
     def exact(self) -> bool:
-        """Whether the status was proved in rational arithmetic. An ill-conditioned model may be, unasked."""
+        """Whether the status was proved in rational arithmetic.
+
+        For an ill-conditioned model this can be True even if you did not pass `exact=True`.
+        """
         return self.fractions is not None
 
     def value(self, column: Key) -> float:
-        """A column's value, by its place or its name."""
+        """Returns the value of a column, given its index or name."""
         return float(self.values[self._columns.place(column)])
 
     def reduced_cost(self, column: Key) -> float:
-        """A column's reduced cost, by its place or its name."""
+        """Returns the reduced cost of a column, given its index or name."""
         return float(self.reduced_costs[self._columns.place(column)])
 
     def activity(self, row: Key) -> float:
-        """A row's activity, by its place or its name."""
+        """Returns the activity of a row, given its index or name."""
         return float(self.activities[self._rows.place(row)])
 
     def dual(self, row: Key) -> float:
-        """A row's dual, by its place or its name."""
+        """Returns the dual value of a row, given its index or name."""
         return float(self.duals[self._rows.place(row)])
 
     def __repr__(self) -> str:

@@ -41,16 +41,16 @@ class Expression(interface.OptimizationExpression):
 
     @property
     def is_Linear(self) -> bool:
-        """Whether it has no products of variables."""
+        """Whether the expression is linear, with no products of variables."""
         return not self._products
 
     @property
     def is_Quadratic(self) -> bool:
-        """Any higher term is refused."""
+        """Whether the expression has products of two variables. Terms of higher degree are rejected."""
         return bool(self._products)
 
     def set_linear_coefficients(self, coefficients: Mapping[Any, Any]) -> None:
-        """Changes the coefficients of these variables, and leaves the others."""
+        """Changes the linear coefficients of the given variables, and leaves the other coefficients unchanged."""
         self._require_model()
         self.problem._adopt(coefficients)
         self._symbolic = None
@@ -63,7 +63,7 @@ class Expression(interface.OptimizationExpression):
                 self._coefficients[variable] = value
 
     def get_linear_coefficients(self, variables: Iterable[Any]) -> dict[Any, float]:
-        """The coefficients of these variables."""
+        """Returns the linear coefficients of the given variables."""
         self._require_model()
         return {variable: self._coefficients.get(variable, 0.0) for variable in variables}
 

@@ -1,6 +1,7 @@
-"""What matrix operations cost, and what follows from that for projection maintenance.
+"""Cost models, which estimate the cost of matrix operations, and the schedules for Projection that follow from them.
 
-A cost model steers the choices of a solve or a Projection, as their `cost_model`. Only the ratios of its costs matter.
+Pass a cost model as the `cost_model` of a solve or a Projection to guide its choices. Only the ratios between the costs
+matter. The symbols are those of the paper by Cohen, Lee and Song that `help(omega_lp)` cites.
 
 >>> ExponentCost(omega=2.38, alpha=0.31).schedule(10_000).batch_threshold >= 17
 True
@@ -18,20 +19,23 @@ __all__ = ["ClassicalCost", "CostModel", "ExponentCost", "MeasuredCost", "Schedu
 
 
 class Schedule(NamedTuple):
-    """The figures of the projection maintenance theorem, in the cost model's unit and with its constants taken as 1."""
+    """The batch threshold and the cost bounds of the paper's projection maintenance theorem.
+
+    Costs are in the cost model's unit, and the theorem's constant factors are taken as 1.
+    """
 
     batch_threshold: int
-    """k*: an update with fewer stale weights than this is lazy."""
+    """The paper's k*. An update with fewer stale weights than this is lazy, and leaves them for queries to correct."""
     potential_weights: Floats
-    """g_1 to g_n."""
+    """The weights g_1 to g_n in the potential Psi."""
     update_bound: float
     """The bound on the amortised cost of an update."""
     query_cost: float
-    """What the stale weights add to a query."""
+    """The extra cost of a query that has to correct for stale weights."""
 
 
 class CostModel(ABC):
-    """What the three models share. For costs of your own, give their values to MeasuredCost."""
+    """The base class of the three cost models. To use costs of your own, pass their values to MeasuredCost."""
 
     def __post_init__(self) -> None:
         self._compiled()
@@ -40,19 +44,22 @@ class CostModel(ABC):
     def _compiled(self) -> _native.Cost: ...
 
     def multiply(self, n: int, k: int) -> float:
-        """The cost of multiplying n x n by n x k: the paper's t_k."""
+        """The cost of multiplying an n x n matrix by an n x k matrix (the paper's t_k)."""
         return self._compiled().multiply(count("n", n), count("k", k))
 
     def square(self, n: int) -> float:
-        """The cost of inverting an n x n matrix, or of multiplying two: the paper's s_n."""
+        """The cost of inverting an n x n matrix, or of multiplying two such matrices (the paper's s_n)."""
         return self._compiled().square(count("n", n))
 
     def product(self, m: int, k: int, n: int) -> float:
-        """The cost of multiplying m x k by k x n."""
+        """The cost of multiplying an m x k matrix by a k x n matrix."""
         return self._compiled().product(count("m", m), count("k", k), count("n", n))
 
     def schedule(self, n: int, movement: float = 1.0, batch_threshold: int | None = None) -> Schedule:
-        """The schedule for n columns whose weights move by `movement` in an update, by default with the best k*."""
+        """Returns the Schedule for n columns whose weights change by `movement` in each update, as in Projection.
+
+        By default the schedule uses the best batch threshold k*.
+        """
         movement = finite_number("movement", number("movement", movement, least=0))
         threshold = None if batch_threshold is None else count("batch_threshold", batch_threshold, least=1)
         return Schedule(*self._compiled().schedule(count("n", n), movement, threshold).figures(movement))
@@ -60,7 +67,10 @@ class CostModel(ABC):
 
 @dataclass(frozen=True)
 class ClassicalCost(CostModel):
-    """Classical multiplication, in seconds: one pass through the n x n matrix, plus 2 n^2 k flops. The default."""
+    """The default cost model: classical matrix multiplication, in seconds.
+
+    Multiplying an n x n matrix by an n x k matrix costs one pass through the n x n matrix, plus 2 n^2 k flops.
+    """
 
     flops_per_second: float = 100e9
     entries_per_second: float = 2.5e9
@@ -72,7 +82,11 @@ class ClassicalCost(CostModel):
 
 @dataclass(frozen=True)
 class ExponentCost(CostModel):
-    """The paper's own costs, in operations: n^2 up to k = n^alpha, then rising to n^omega at k = n."""
+    """The paper's theoretical cost model, in arithmetic operations.
+
+    Multiplying an n x n matrix by an n x k matrix costs n^2 for k up to n^alpha. The cost then rises to n^omega at
+    k = n.
+    """
 
     omega: float
     alpha: float
@@ -83,7 +97,12 @@ class ExponentCost(CostModel):
 
 @dataclass(frozen=True)
 class MeasuredCost(CostModel):
-    """The pairs (k, t_k) and s_n, in seconds, all for matrices of order `size`. Other sizes are scaled from them."""
+    """A cost model built from timings, in seconds, of matrices of order n = `size`.
+
+    `timings` contains pairs (k, t_k), where t_k is the time to multiply an n x n matrix by an n x k matrix.
+    `square_seconds` is s_n, the time to invert an n x n matrix or to multiply two. Costs for other sizes are scaled
+    from these timings.
+    """
 
     size: int
     timings: Sequence[tuple[int, float]]
@@ -93,7 +112,7 @@ class MeasuredCost(CostModel):
     def measure(
         cls, backend: _backend.Backend = "faer", size: int = 1024, threads: int | None = None
     ) -> "MeasuredCost":
-        """Times a backend for k = 1, 2, 4, and so on up to `size`."""
+        """Builds a cost model by timing a backend for k = 1, 2, 4, and so on up to `size`."""
         size = count("size", size, least=1)
         timings, square_seconds = _native.Cost.measure(_backend.resolve(backend, threads), size)
         return cls(size, tuple(timings), square_seconds)

@@ -78,9 +78,12 @@ class _Solved(NamedTuple):
 class OmegaLP(ConicSolver):
     """Solves CVXPY's linear, mixed-integer linear and quadratic programs, as in `problem.solve(solver=OmegaLP())`.
 
-    It takes the keywords of Options, and so does `problem.solve`, but for `method`, which CVXPY keeps for itself. With
-    `vertex=True`, a problem that is solved again starts from its last basis and factors unless `warm_start=False`. The
-    whole Solution is in `problem.solver_stats.extra_stats`. For an infeasible problem the duals are the certificate.
+    The constructor accepts the fields of Options as keywords. `problem.solve` also accepts them, except for `method`,
+    which is a keyword of CVXPY's own. With `vertex=True`, solving a problem again starts from its last basis and
+    factorisation, unless you pass `warm_start=False`.
+
+    The full Solution is in `problem.solver_stats.extra_stats`. For an infeasible problem, the dual values are the
+    certificate of infeasibility.
     """
 
     MIP_CAPABLE = True
@@ -101,7 +104,10 @@ class OmegaLP(ConicSolver):
         return hash(type(self))
 
     def can_solve(self, problem_form: Any) -> bool:
-        """CVXPY asks this just before it compiles a problem. Its own error would not say why we cannot."""
+        """Returns True if omega-lp can solve the problem, and otherwise raises an error that gives the reason.
+
+        CVXPY calls this just before it compiles a problem. CVXPY's own error would not give the reason.
+        """
         has_other_cone = SOC in problem_form.cones() and not problem_form.has_quadratic_objective()
         if problem_form.is_mixed_integer() and problem_form.has_quadratic_objective():
             raise self._refusal(_adapter.INTEGER_AND_QUADRATIC)
@@ -123,11 +129,12 @@ class OmegaLP(ConicSolver):
 
     @property
     def BOUNDED_VARIABLES(self) -> bool:
-        """Whether to be given bounds as such, and not as rows that presolve has to take out.
+        """Whether CVXPY should pass variable bounds as bounds, instead of as constraints that presolve must remove.
 
-        CVXPY 1.9 gets them right only in an affine problem with plain variables. The bounds that it derives for
-        `pos(2 * (a @ x))` with a free x are wrong. If any bound is an expression, each variable with a sign loses its
-        other bound on that side. And the bounds of a symmetric variable keep the shape of the whole.
+        This is True only for an affine problem with plain variables, because CVXPY 1.9 gets the bounds wrong in other
+        cases. The bounds that it derives for `pos(2 * (a @ x))` with a free x are wrong. If any bound is an expression,
+        each variable with a sign attribute loses its other bound on that side. The bounds of a symmetric variable keep
+        the shape of the full matrix, although CVXPY stores only some of its entries.
         """
         return _HAS_PLAIN_BOUNDS.get()
 
@@ -135,7 +142,7 @@ class OmegaLP(ConicSolver):
         return _NAME
 
     def import_solver(self) -> None:
-        """It is imported already."""
+        """Does nothing, because the solver is already imported."""
 
     def cite(self, data: dict[str, Any]) -> str:
         return (
@@ -148,7 +155,7 @@ class OmegaLP(ConicSolver):
         )
 
     def apply(self, problem: Any) -> Any:
-        """CVXPY's data, with the places of the integer variables."""
+        """Returns CVXPY's problem data, with the indices of the integer variables added."""
         data, inverse_data = super().apply(problem)
         data[settings.BOOL_IDX] = [int(index[0]) for index in problem.x.boolean_idx]
         data[settings.INT_IDX] = [int(index[0]) for index in problem.x.integer_idx]
@@ -206,7 +213,7 @@ class OmegaLP(ConicSolver):
         return _Solved(solution, norms) if norms else solution
 
     def invert(self, solved: Solution | _Solved, inverse_data: Any) -> Any:
-        """The solution in CVXPY's terms."""
+        """Converts the solution to CVXPY's form."""
         solution, norms = solved if isinstance(solved, _Solved) else (solved, [])
         status = _STATUSES[solution.status]
         statistics = {
@@ -251,10 +258,11 @@ class _Name(str):
 
 
 def register() -> str:
-    """Lets CVXPY, and packages on top of it such as skfolio and Riskfolio, take `solver="OMEGA_LP"`.
+    """Registers the solver, so that CVXPY and packages built on it accept `solver="OMEGA_LP"`, and returns that name.
 
-    It returns that name. Where a solve runs in other processes, as with `n_jobs`, pass what it returns: that registers
-    the solver there too. CVXPY's choice of a default solver does not change.
+    Such packages include skfolio and Riskfolio. If solves run in other processes, as they do with `n_jobs`, pass the
+    returned object as the solver instead of a plain string: it registers the solver in those processes too. Registering
+    does not change CVXPY's default solver.
     """
     # CVXPY has no way to add a name, so these are its own tables.
     defines.SOLVER_MAP_CONIC[_NAME] = _Registered()

@@ -1,4 +1,6 @@
-"""omega-lp as a solver for linopy and PyPSA. Their lists of solvers are closed, so these functions take a model.
+"""omega-lp as a solver for linopy and PyPSA.
+
+Those packages do not allow new solvers to be registered, so pass your model to `solve`, or your network to `optimize`.
 
 >>> model = linopy.Model()
 >>> x = model.add_variables(lower=2, name="x")
@@ -36,10 +38,13 @@ _CONDITIONS = {
 
 
 def solve(model: Any, **options: Any) -> tuple[str, str]:
-    """Stands in for `model.solve()`: it gives the model its solution and duals, and returns the status and condition.
+    """Solves a linopy model, as a replacement for `model.solve()`.
 
-    It takes the keywords of Options, but a linear program gets a vertex by default. The status is "ok" if a feasible
-    point was put into the model, and "warning" if none was found. A model that omega-lp cannot take is a ValueError.
+    Stores the solution and the duals in the model, and returns the status and the termination condition. The status is
+    "ok" if a feasible point was stored, and "warning" if none was found. Raises ValueError if omega-lp does not support
+    the model.
+
+    The keywords are those of Options, except that `vertex` is True by default for a linear program.
     """
     _require_fit(model)
     # As linopy does for every solver.
@@ -73,9 +78,9 @@ def solve(model: Any, **options: Any) -> tuple[str, str]:
 def optimize(
     network: Any, *arguments: Any, extra_functionality: Callable[[Any, Any], object] | None = None, **keywords: Any
 ) -> tuple[str, str]:
-    """Runs PyPSA's `network.optimize(...)` with `solve` in place of linopy's own.
+    """Runs PyPSA's `network.optimize(...)`, using this module's `solve` in place of linopy's.
 
-    The keywords of Options may be given directly or in `solver_options`.
+    The fields of Options may be passed directly as keywords, or in `solver_options`.
     """
     if "solver_name" in keywords:
         raise TypeError("omega_lp.linopy.optimize always solves with omega-lp: leave out solver_name")

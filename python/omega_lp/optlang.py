@@ -1,6 +1,7 @@
-"""omega-lp as an interface of optlang, and so a solver for cobrapy: `cobra_model.solver = omega_lp.optlang`.
+"""omega-lp as an optlang interface, which also makes it a solver for cobrapy: `cobra_model.solver = omega_lp.optlang`.
 
-Each edit goes straight to one kept omega_lp.Model, and each solve starts from the basis and factors of the last.
+Each optlang model keeps one omega_lp.Model and applies edits directly to it. Each solve starts from the basis and
+factorisation of the previous solve.
 
 >>> x = Variable("x", lb=0, ub=4)
 >>> model = Model(objective=Objective(2 * x, direction="max"))
@@ -48,7 +49,7 @@ _PICKLE_VERSION = 1
 
 
 class Variable(interface.Variable):
-    """A column."""
+    """A variable, which is a column of the underlying omega_lp.Model."""
 
     @interface.Variable.type.setter  # type: ignore[misc]
     def type(self, kind: str) -> None:
@@ -77,7 +78,7 @@ class Variable(interface.Variable):
 
 
 class Constraint(Expression, interface.Constraint):
-    """A row."""
+    """A constraint, which is a row of the underlying omega_lp.Model."""
 
     _INDICATOR_CONSTRAINT_SUPPORT = False
 
@@ -100,13 +101,13 @@ class Constraint(Expression, interface.Constraint):
 
     @property
     def primal(self) -> float | None:
-        """The value of the expression."""
+        """The value of the constraint's expression in the last solution."""
         activity = None if self.problem is None else self.problem._row_results.primal(self.problem._row(self))
         return None if activity is None else activity + self._constant
 
     @property
     def dual(self) -> float | None:
-        """The change of the objective per unit of the bound."""
+        """The change in the objective per unit increase in the constraint's bound."""
         return None if self.problem is None else self.problem._dual(self.problem._row_results, self.problem._row(self))
 
     def _row_bounds(self) -> tuple[float, float]:
@@ -128,7 +129,7 @@ class Objective(Expression, interface.Objective):
 
     @property
     def value(self) -> float | None:
-        """That of the last solve. An infeasible or unbounded model has none."""
+        """The objective value from the last solve, or None if the model is infeasible or unbounded."""
         solution = None if self.problem is None else self.problem.solution
         return None if solution is None else solution.objective
 
@@ -145,10 +146,10 @@ class Objective(Expression, interface.Objective):
 
 
 class Configuration(interface.MathematicalProgrammingConfiguration):
-    """The settings of a model's solves.
+    """The solver settings of a model.
 
-    A `verbosity` of 2 or more prints the progress, and `timeout` is in seconds. The solver's tolerance is the smaller
-    of `tolerances.feasibility` and `tolerances.optimality`. `options` is a dict of any keywords of Options.
+    A `verbosity` of 2 or more prints progress, and `timeout` is in seconds. The solver's tolerance is the smaller of
+    `tolerances.feasibility` and `tolerances.optimality`. `options` is a dict of any fields of omega_lp.Options.
     """
 
     # optlang's `clone` copies the settings that it finds as descriptors of the class, and slots are such.
@@ -174,7 +175,10 @@ class Configuration(interface.MathematicalProgrammingConfiguration):
 
     @classmethod
     def clone(cls, config: Any, problem: Any = None, **kwargs: Any) -> "Configuration":
-        """A copy of any interface's settings. In optlang's matrix interfaces, a timeout of 0 stands for none."""
+        """Copies the settings of any optlang interface.
+
+        A timeout of 0 from another interface becomes None, because optlang's matrix interfaces use 0 for no limit.
+        """
         copy = super().clone(config, problem, **kwargs)
         if copy.timeout == 0 and not isinstance(config, Configuration):
             copy.timeout = None
@@ -219,12 +223,15 @@ class _Results(NamedTuple):
 
 
 class Model(interface.Model):
-    """A linear, mixed-integer or quadratic program. `Model(problem=omega_lp.read(path))` takes over one of ours."""
+    """A linear, mixed-integer or quadratic program.
+
+    To build one from an omega_lp.Model, pass that model as `problem`, as in `Model(problem=omega_lp.read(path))`.
+    """
 
     problem: omega_lp.Model
-    """Its columns and rows are the variables and constraints, in their order."""
+    """The underlying omega_lp.Model. Its columns and rows are the variables and constraints, in the same order."""
     solution: omega_lp.Solution | None = None
-    """The whole result of the last solve."""
+    """The full result of the last solve."""
     configuration: Configuration
     # A copy of the model cannot start from its `solution`, as it cannot tell which rows and columns have gone since.
     _start: omega_lp.Solution | None = None
@@ -232,7 +239,7 @@ class Model(interface.Model):
 
     @property
     def objective(self) -> Objective:
-        """The objective. Assigning one adds any of its variables that are new."""
+        """The objective. Assigning an objective adds any of its variables that are not yet in the model."""
         return self._objective
 
     @objective.setter
@@ -257,7 +264,7 @@ class Model(interface.Model):
         return bool(self._integer_variables)
 
     def optimize(self) -> str:
-        """Solves the model, from the last basis if it is linear, and returns the status."""
+        """Solves the model and returns the status. A linear program starts from the last basis."""
         if self.is_integer and self.problem.is_quadratic:
             raise SolverError(_adapter.refusal(_adapter.INTEGER_AND_QUADRATIC))
         self.problem.sense = _SENSES[self._objective.direction]
@@ -273,7 +280,7 @@ class Model(interface.Model):
         return self._status
 
     def to_lp(self) -> str:
-        """The model as LP text."""
+        """Returns the model as text in LP format."""
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "model.lp")
             self._named_problem().write(path)
@@ -281,7 +288,7 @@ class Model(interface.Model):
 
     @classmethod
     def from_lp(cls, text: str) -> "Model":
-        """The model of this LP text."""
+        """Creates a model from text in LP format."""
         return cls(problem=omega_lp.read(io.BytesIO(text.encode())))
 
     # optlang's own state is JSON, whose symbolic expressions take many times as long, and it has no configuration.

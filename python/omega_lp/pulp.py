@@ -32,13 +32,15 @@ _OUR_NAMES = {"gapRel": "gap", "maxNodes": "max_nodes"}
 class OmegaLP(pulp.LpSolver):
     """Solves PuLP's problems, as in `problem.solve(OmegaLP())`.
 
-    `mip=False` asks for the relaxation, `msg` prints the progress, and `timeLimit` is in seconds. It also takes PuLP's
-    `gapRel`, `maxNodes` and `warmStart`. Other keywords are those of Options, but a linear program gets a vertex.
+    `mip=False` solves the continuous relaxation, `msg=True` prints progress, and `timeLimit` is in seconds. PuLP's
+    `gapRel`, `maxNodes` and `warmStart` are also accepted. The other keywords are those of Options, except that
+    `vertex` is True by default for a linear program.
 
-    If a limit stops it with a whole and feasible point, the status is "Not Solved" and `sol_status` says so.
+    If a limit stops the solver after it has found an integer feasible point, the status is "Not Solved" and
+    `sol_status` is LpSolutionIntegerFeasible.
 
-    A constraint's `pi` is the change of the objective per unit of its right-hand side, and its `slack` is that side
-    less its activity. The whole Solution is in `problem.solverModel`.
+    A constraint's `pi` is the change in the objective per unit increase in its right-hand side, and its `slack` is the
+    right-hand side minus the activity. The full Solution is in `problem.solverModel`.
     """
 
     name = "OMEGA_LP"

@@ -1,4 +1,6 @@
-"""omega-lp as a solver for Pyomo. Importing this module registers the name "omega_lp" with both of its SolverFactories.
+"""omega-lp as a solver for Pyomo.
+
+Importing this module registers the name "omega_lp" with the SolverFactory of both of Pyomo's solver interfaces.
 
 >>> import pyomo.environ as pyo
 >>> model = pyo.ConcreteModel()
@@ -52,8 +54,8 @@ _CONDITIONS = {
 class OmegaLP(SolverBase):
     """Solves Pyomo's linear, mixed-integer linear and quadratic programs, and fills the suffixes `dual` and `rc`.
 
-    `solver_options`, or the older interface's `options`, takes the keywords of Options, but a linear program gets a
-    vertex by default. In the newer interface, the whole Solution is in `results.extra_info.solution`.
+    Pass the fields of Options in `solver_options`, or in `options` if you use Pyomo's older interface. `vertex` is True
+    by default for a linear program. In the newer interface, the full Solution is in `results.extra_info.solution`.
     """
 
     CONFIG = BranchAndBoundConfig()
@@ -65,7 +67,7 @@ class OmegaLP(SolverBase):
         return tuple(map(int, _native.VERSION.split(".")))
 
     def solve(self, model: Any, **settings: Any) -> Any:
-        """Solves the model. The keywords are those of Pyomo's BranchAndBoundConfig, of which `abs_gap` is not used."""
+        """Solves the model. The keywords are those of Pyomo's BranchAndBoundConfig, but `abs_gap` is ignored."""
         started_at, started = datetime.datetime.now(datetime.timezone.utc), time.perf_counter()
         config = self.config(value=settings, preserve_implicit=True)
         if config.timer is None:

@@ -33,30 +33,30 @@ _Result = Solution | _rows.RowSolution
 
 
 class QuantileRegressor(RegressorMixin, BaseEstimator):
-    """The linear model of least mean pinball loss plus alpha times the 1-norm of its coefficients.
+    """Linear quantile regression, as a replacement for sklearn.linear_model.QuantileRegressor.
 
-    It stands in for sklearn.linear_model.QuantileRegressor.
+    The fit minimises the mean pinball loss plus alpha times the 1-norm of the coefficients.
 
     Parameters
     ----------
     quantile : float, default=0.5
-        The share of the samples that should lie below the prediction, between 0 and 1.
+        The fraction of the samples that should lie below the prediction, between 0 and 1.
     alpha : float, default=1.0
-        The penalty. For plain quantile regression, give 0.
+        The weight of the 1-norm penalty. Use 0 for quantile regression without a penalty.
     fit_intercept : bool, default=True
     solver : str, default="predictor-corrector"
-        The `method` of omega_lp.linprog, which takes scikit-learn's names too.
+        The `method` argument of omega_lp.linprog. scikit-learn's solver names are also accepted.
     solver_options : dict, default=None
-        The `options` of omega_lp.linprog.
+        The `options` argument of omega_lp.linprog.
 
     Attributes
     ----------
     coef_ : array of shape (n_features,)
     intercept_ : float
     n_iter_ : int
-        The solver's interior iterations and simplex steps.
+        The total number of interior-point and simplex iterations.
     n_scans_ : int
-        How many times the samples were scanned, or 0 if they were solved whole.
+        The number of scans (passes) over the samples, or 0 if all samples were solved together as one model.
     """
 
     def __init__(
@@ -75,10 +75,11 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         self.solver_options = solver_options
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> "QuantileRegressor":
-        """Fits the model. A solve that ends short of the optimum, or of a vertex, gives a ConvergenceWarning.
+        """Fits the model. Issues a ConvergenceWarning if the solver does not reach the optimum, or a vertex.
 
-        X is dense or sparse, a memory map, or a Dask array or frame. Very many samples are scanned as by
-        omega_lp.solve_rows, and never copied whole, unless `solver_options` turns the `scans` off.
+        X is a dense or sparse matrix, a memory map, or a Dask array or DataFrame. If there are very many samples, they
+        are processed in scans, as in omega_lp.solve_rows, and X is never copied in full. To turn this off, pass
+        `solver_options={"scans": False}`.
         """
         if not 0 < _arguments.number("quantile", self.quantile) < 1:
             raise ValueError(f"quantile must lie between 0 and 1, not {self.quantile!r}")
@@ -107,7 +108,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> Any:
-        """The fitted quantile at each row of X. For a Dask array or frame, it is a Dask array or series."""
+        """Returns the fitted quantile for each row of X. A Dask array or DataFrame gives a Dask array or Series."""
         check_is_fitted(self)
         if _blocks.is_dask(X):
             validate_data(self, X._meta if hasattr(X, "columns") else X, skip_check_array=True, reset=False)
