@@ -10,7 +10,7 @@ use omega_lp::Sense;
 
 use crate::call::Failure;
 
-/// The senses of the objective.
+/// The sense of the objective: minimise or maximise.
 pub const OMEGA_LP_MINIMIZE: c_int = 1;
 pub const OMEGA_LP_MAXIMIZE: c_int = -1;
 

@@ -10,14 +10,14 @@ use crate::arguments::{self, array, handle, require_length, require_starts};
 use crate::call::{Code, Failure, call};
 use crate::model::Model;
 
-/// The layouts of a matrix: one row after another, as in C, or one column after another, as in Fortran, Julia and R.
+/// Matrix layouts: row by row, as in C, or column by column, as in Fortran, Julia and R.
 pub const OMEGA_LP_BY_ROWS: c_int = 101;
 pub const OMEGA_LP_BY_COLUMNS: c_int = 102;
 
-/// Makes a model with a dense matrix `a`, whose `a_length` must be at least rows * columns.
+/// Creates a model with the dense constraint matrix `a`. `a_length` must be at least rows * columns.
 ///
-/// `costs`, `lower` and `upper` have an entry for each column, and `row_lower` and `row_upper` one for each row. With
-/// no rows and no columns, all arrays may be null.
+/// `costs`, `lower` and `upper` have an entry for each column, and `row_lower` and `row_upper` have an entry for each
+/// row. If there are no rows and no columns, all arrays may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_model_from_dense(
     sense: c_int,
@@ -54,11 +54,12 @@ pub unsafe extern "C" fn omega_lp_model_from_dense(
     })
 }
 
-/// Makes a model with a matrix in compressed rows (CSR) or compressed columns (CSC).
+/// Creates a model with a constraint matrix in compressed sparse row (CSR) or compressed sparse column (CSC) format.
 ///
-/// Row or column k has the entries from starts[k] up to starts[k + 1] of `indices` and `values`, which both have the
-/// length `entries`. So `starts_length` must be at least one more than the number of rows or columns. Entries may be in
-/// any order, and those at one place are summed. The other arguments are those of omega_lp_model_from_dense.
+/// `indices` and `values` both have the length `entries`. The entries of row k (CSR) or column k (CSC) run from index
+/// starts[k] up to, but not including, starts[k + 1]. `starts_length` must therefore be at least one more than the
+/// number of rows (CSR) or columns (CSC). Entries may be in any order, and duplicate entries are summed. The other
+/// arguments are the same as in omega_lp_model_from_dense.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_model_from_compressed(
     sense: c_int,

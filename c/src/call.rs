@@ -8,7 +8,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use omega_lp::{ModelError, SolveError};
 
-/// How a call ended. A solve that finds no optimum is still OMEGA_LP_OK, and its solution has the status.
+/// The result of a call. A solve that finds no optimum still returns OMEGA_LP_OK, and the solution's status says why.
 #[repr(C)]
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[allow(non_camel_case_types)]
@@ -16,17 +16,17 @@ pub enum Code {
     OMEGA_LP_OK = 0,
     /// An argument is null, too short or out of range.
     OMEGA_LP_INVALID_ARGUMENT = 1,
-    /// A file cannot be opened, understood or written.
+    /// A file cannot be opened, parsed or written.
     OMEGA_LP_FILE_ERROR = 2,
     /// The solve would need more memory than "max_memory" or the system allows.
     OMEGA_LP_MEMORY_ERROR = 3,
-    /// Your multiplication failed, or gave a wrong product.
+    /// Your multiplication function failed, or computed a wrong product.
     OMEGA_LP_BACKEND_ERROR = 4,
-    /// The solution does not hold what was asked for.
+    /// The solution does not contain the requested result.
     OMEGA_LP_NOT_AVAILABLE = 5,
     /// Another call is using the model.
     OMEGA_LP_BUSY = 6,
-    /// A fault of the library. The model can then only be freed.
+    /// A bug in the library. After this error, the model can only be freed.
     OMEGA_LP_INTERNAL_ERROR = 7,
 }
 
@@ -71,8 +71,10 @@ thread_local! {
     static MESSAGE: RefCell<CString> = RefCell::default();
 }
 
-/// The message of this thread's last call that returned a code. After a failure it says why. After a success it holds
-/// any warnings, one on each line, and is usually empty. It is never null, and is valid until the next such call.
+/// Returns the message from this thread's last call that returned an omega_lp_code.
+///
+/// After a failure, the message gives the reason. After a success, it contains any warnings, one per line, and is
+/// usually empty. The pointer is never null, and is valid until this thread's next call that returns a code.
 #[unsafe(no_mangle)]
 pub extern "C" fn omega_lp_last_message() -> *const c_char {
     MESSAGE.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())

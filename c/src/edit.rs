@@ -6,7 +6,7 @@ use crate::arguments::{self, array};
 use crate::call::{Code, Failure, call};
 use crate::model::{Model, call_on, lock};
 
-/// Sets the sense to OMEGA_LP_MINIMIZE or OMEGA_LP_MAXIMIZE.
+/// Sets the sense of the objective to OMEGA_LP_MINIMIZE or OMEGA_LP_MAXIMIZE.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_sense(model: *mut Model, sense: c_int) -> Code {
     // SAFETY: the header's contract.
@@ -20,7 +20,7 @@ pub unsafe extern "C" fn omega_lp_set_constant(model: *mut Model, constant: f64)
     unsafe { call_on(model, |state| Ok(state.warm.set_constant(constant)?)) }
 }
 
-/// Sets a column's cost.
+/// Sets a column's cost, which is its coefficient in the objective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_cost(model: *mut Model, column: usize, cost: f64) -> Code {
     // SAFETY: the header's contract.
@@ -51,7 +51,7 @@ pub unsafe extern "C" fn omega_lp_set_row_bounds(
     unsafe { call_on(model, |state| Ok(state.warm.set_row_bounds(state.row(row)?, lower..=upper)?)) }
 }
 
-/// Sets one entry of the matrix.
+/// Sets one entry of the constraint matrix.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_coefficient(
     model: *mut Model,
@@ -67,7 +67,7 @@ pub unsafe extern "C" fn omega_lp_set_coefficient(
     }
 }
 
-/// Adds a column after the others. `rows` and `values` both have the length `entries`.
+/// Appends a column (variable) with the coefficient values[k] in row rows[k]. Both arrays have the length `entries`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_add_column(
     model: *mut Model,
@@ -88,7 +88,8 @@ pub unsafe extern "C" fn omega_lp_add_column(
     })
 }
 
-/// Adds a row after the others. `columns` and `values` both have the length `entries`.
+/// Appends a row (constraint) with the coefficient values[k] in column columns[k]. Both arrays have the length
+/// `entries`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_add_row(
     model: *mut Model,
@@ -108,7 +109,8 @@ pub unsafe extern "C" fn omega_lp_add_row(
     })
 }
 
-/// Removes `count` columns, and the later ones move up. Each call takes a pass over the matrix.
+/// Removes the `count` columns whose indices are in `columns`. Later columns move to lower indices. Each call makes a
+/// pass over the whole matrix.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_remove_columns(
     model: *mut Model,
@@ -123,7 +125,8 @@ pub unsafe extern "C" fn omega_lp_remove_columns(
     })
 }
 
-/// Removes `count` rows, and the later ones move up. Each call takes a pass over the matrix.
+/// Removes the `count` rows whose indices are in `rows`. Later rows move to lower indices. Each call makes a pass over
+/// the whole matrix.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_remove_rows(model: *mut Model, rows: *const usize, count: usize) -> Code {
     call(|| {

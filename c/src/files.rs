@@ -12,7 +12,7 @@ use crate::arguments::{handle, text};
 use crate::call::{Code, Failure, call_with_warnings};
 use crate::model::{Model, lock};
 
-/// Reads an MPS or LP file, plain or gzipped. Integer columns become continuous, with a warning.
+/// Reads a model from an MPS or LP file, plain or gzipped. Integer variables become continuous, with a warning.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_model_read(
     path: *const c_char,
@@ -22,7 +22,7 @@ pub unsafe extern "C" fn omega_lp_model_read(
     unsafe { read(path, model, |_| {}) }
 }
 
-/// The same as omega_lp_model_read, but integer columns stay integer.
+/// Reads a model as omega_lp_model_read does, but integer variables stay integer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_model_read_integer(
     path: *const c_char,
@@ -50,7 +50,8 @@ unsafe fn read(
     })
 }
 
-/// Writes a file whose name ends in .mps, .lp, .mps.gz or .lp.gz. It is replaced whole, or not at all.
+/// Writes the model to a file, whose name must end in .mps, .lp, .mps.gz or .lp.gz. An existing file is either replaced
+/// completely or left unchanged.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_model_write(model: *const Model, path: *const c_char) -> Code {
     call_with_warnings(|| {

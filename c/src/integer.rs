@@ -7,8 +7,10 @@ use crate::arguments::{array, present};
 use crate::call::{Code, Failure, call};
 use crate::model::{Model, State, call_on, lock};
 
-/// Makes a column take only whole values if `is_integer` is 1, and any values if it is 0. A model with an integer column
-/// is solved by branch and cut. Its objective must be linear, and its solution has no duals and no basis.
+/// Marks a column as integer if `is_integer` is 1, or as continuous if it is 0.
+///
+/// A model with integer variables is solved by branch and cut. Its objective must be linear, and its solution has no
+/// duals and no basis.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_integer(model: *mut Model, column: usize, is_integer: c_int) -> Code {
     let body = |state: &mut State| {
@@ -21,7 +23,7 @@ pub unsafe extern "C" fn omega_lp_set_integer(model: *mut Model, column: usize, 
     unsafe { call_on(model, body) }
 }
 
-/// Gives 1 if a column takes only whole values, and otherwise 0.
+/// Sets `*is_integer` to 1 if the column is integer, and to 0 if it is continuous.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_is_integer(
     model: *const Model,
@@ -36,8 +38,10 @@ pub unsafe extern "C" fn omega_lp_is_integer(
     unsafe { call_on(model, body) }
 }
 
-/// Gives the next solve a point to start from, with a value for each of the first `length` columns. With integer
-/// columns it is a first answer to improve on, and the solver searches for the values that are missing or NaN.
+/// Sets a starting point for the next solve, with a value for each of the first `length` columns.
+///
+/// With integer variables, the point is an initial solution to improve on, and the solver searches for any values that
+/// are missing or NaN.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_start(model: *mut Model, values: *const f64, length: usize) -> Code {
     call(|| {

@@ -26,7 +26,7 @@ mod solve;
 
 use std::ffi::c_char;
 
-/// The library's version, such as "0.3.0".
+/// Returns the library's version, such as "0.3.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn omega_lp_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

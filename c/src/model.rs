@@ -10,7 +10,8 @@ use crate::arguments::present;
 use crate::call::{Code, Failure, c_text, call};
 use crate::options::Options;
 
-/// A linear or quadratic program with its options, and the basis and factors of its last solve.
+/// A linear, mixed-integer or quadratic program, together with its options and the basis and factorisation from its
+/// last solve.
 pub struct Model(Mutex<State>);
 
 pub(crate) struct State {
@@ -72,7 +73,7 @@ fn missing(kind: &str, index: usize, count: usize) -> Failure {
     Failure::invalid(format!("there is no {kind} {index}: the model has {count}"))
 }
 
-/// Frees a model that no call is using. Its solutions stay valid. A null model is left alone.
+/// Frees a model, which must not be in use by another call. Its solutions stay valid. Does nothing if `model` is null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_model_free(model: *mut Model) {
     if !model.is_null() {
@@ -81,7 +82,7 @@ pub unsafe extern "C" fn omega_lp_model_free(model: *mut Model) {
     }
 }
 
-/// Gives the numbers of rows and of columns.
+/// Gets the number of rows and the number of columns.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_model_size(
     model: *const Model,
@@ -97,7 +98,8 @@ pub unsafe extern "C" fn omega_lp_model_size(
     unsafe { call_on(model, body) }
 }
 
-/// Gives a column's name: its file's, or else "x1" for column 0. It is valid until the next call on the model.
+/// Gets a column's name. This is the name from the model's file, or otherwise a default such as "x1" for column 0. The
+/// string is valid until the next call on the model.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_column_name(
     model: *mut Model,
@@ -113,7 +115,8 @@ pub unsafe extern "C" fn omega_lp_column_name(
     unsafe { call_on(model, body) }
 }
 
-/// Gives a row's name: its file's, or else "r1" for row 0. It is valid until the next call on the model.
+/// Gets a row's name. This is the name from the model's file, or otherwise a default such as "r1" for row 0. The string
+/// is valid until the next call on the model.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_row_name(
     model: *mut Model,

@@ -9,11 +9,12 @@ use crate::arguments::present;
 use crate::call::{Code, Failure, call};
 use crate::model::{Model, State, call_on};
 
-/// A function that adds alpha * op(A) * op(B) to C, as BLAS's dgemm does with beta = 1, and returns 0. Any other result
-/// ends the solve with OMEGA_LP_BACKEND_ERROR.
+/// A matrix multiplication function that you supply. It must add alpha * op(A) * op(B) to C, as BLAS's dgemm does with
+/// beta = 1, and return 0. Any other return value ends the solve with OMEGA_LP_BACKEND_ERROR.
 ///
-/// C is m x n, op(A) is m x k, and op(B) is k x n. None of them is empty. All are stored by columns, so that entry (i, j)
-/// of C is c[i + j * ldc]. op(A) is A if `transpose_a` is 0, and otherwise its transpose. The same goes for B.
+/// C is m x n, op(A) is m x k, and op(B) is k x n. No matrix is empty. All are stored by columns, so entry (i, j) of C
+/// is c[i + j * ldc]. op(A) is A if `transpose_a` is 0, and otherwise the transpose of A. `transpose_b` determines
+/// op(B) in the same way.
 pub type Multiplication = Option<
     unsafe extern "C" fn(
         context: *mut c_void,
@@ -32,8 +33,10 @@ pub type Multiplication = Option<
     ) -> c_int,
 >;
 
-/// Has the model's solves build all their dense linear algebra from `multiply`, which is given `context`. It is called
-/// only on the thread that solves, and may use threads of its own. Setting "threads" brings the built-in backend back.
+/// Makes the solver use `multiply` for all dense linear algebra when it solves this model.
+///
+/// `context` is passed to every call of `multiply`. The function is called only on the thread that started the solve,
+/// and may use threads of its own. Setting the option "threads" restores the built-in backend.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_multiplication(
     model: *mut Model,
@@ -48,7 +51,8 @@ pub unsafe extern "C" fn omega_lp_set_multiplication(
     unsafe { call_on(model, body) }
 }
 
-/// Tests `multiply`, and the factorisations that are built from it. The message names the first wrong result.
+/// Tests `multiply`, and the factorisations that the solver builds from it. If a test fails, omega_lp_last_message()
+/// describes the first wrong result.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_check_multiplication(
     multiply: Multiplication,

@@ -6,9 +6,11 @@ use crate::arguments::{array, require_length, require_starts};
 use crate::call::{Code, Failure, call};
 use crate::model::{Model, lock};
 
-/// Makes the objective c'x + x'Qx / 2 + constant. `q` is the whole of the symmetric Q, so `q_length` must be at least
-/// the square of the number of columns. Q must be positive semidefinite to minimise, and negative semidefinite to
-/// maximise, or a solve fails. A zero matrix makes the objective linear again.
+/// Makes the objective c'x + x'Qx / 2 + constant, where Q is a dense symmetric matrix.
+///
+/// `q` contains all of Q, not just one triangle, so `q_length` must be at least the square of the number of columns. Q
+/// must be positive semidefinite to minimise and negative semidefinite to maximise; otherwise solving fails. A zero
+/// matrix makes the objective linear again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_quadratic_dense(
     model: *mut Model,
@@ -26,7 +28,8 @@ pub unsafe extern "C" fn omega_lp_set_quadratic_dense(
     })
 }
 
-/// The same for a Q in compressed rows or columns, as in omega_lp_model_from_compressed. Give both triangles.
+/// Sets Q as omega_lp_set_quadratic_dense does, but from compressed rows or columns in the format of
+/// omega_lp_model_from_compressed. Include both triangles of Q.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_quadratic_compressed(
     model: *mut Model,

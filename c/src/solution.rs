@@ -9,7 +9,8 @@ use omega_lp::{BasisStatus, Certificate, Status};
 use crate::arguments::{fill, present};
 use crate::call::{Code, Failure, call};
 
-/// The statuses. The first three were checked on your model, and the others say why the solver stopped.
+/// Solution statuses. Optimal, infeasible and unbounded have been verified on your original model. The other statuses
+/// say why the solver stopped.
 pub const OMEGA_LP_OPTIMAL: c_int = 1;
 pub const OMEGA_LP_INFEASIBLE: c_int = 2;
 pub const OMEGA_LP_UNBOUNDED: c_int = 3;
@@ -20,7 +21,8 @@ pub const OMEGA_LP_STALLED: c_int = 7;
 pub const OMEGA_LP_NODE_LIMIT: c_int = 8;
 pub const OMEGA_LP_MEMORY_LIMIT: c_int = 9;
 
-/// A solution's numbers. The objective is in the model's own sense, with its constant. The residuals are relative.
+/// The numbers that omega_lp_solution_number can get. The objective is in the model's own sense, and includes its
+/// constant. The residuals are relative.
 pub const OMEGA_LP_OBJECTIVE: c_int = 201;
 pub const OMEGA_LP_ITERATIONS: c_int = 202;
 pub const OMEGA_LP_SIMPLEX_ITERATIONS: c_int = 203;
@@ -28,28 +30,32 @@ pub const OMEGA_LP_SECONDS: c_int = 204;
 pub const OMEGA_LP_PRIMAL_RESIDUAL: c_int = 205;
 pub const OMEGA_LP_DUAL_RESIDUAL: c_int = 206;
 pub const OMEGA_LP_GAP: c_int = 207;
-/// With integer columns: an objective that no feasible point improves on, and the number of nodes that were solved.
+/// With integer variables: a bound on the objective that no feasible point improves on, and the number of
+/// branch-and-cut nodes that were solved.
 pub const OMEGA_LP_BOUND: c_int = 208;
 pub const OMEGA_LP_NODES: c_int = 209;
 
-/// x, for each column.
+/// The value x of each column. This constant and the next six select a vector for omega_lp_solution_vector.
 pub const OMEGA_LP_VALUES: c_int = 301;
-/// c - A'y, for each column.
+/// The reduced cost of each column, c - A'y.
 pub const OMEGA_LP_REDUCED_COSTS: c_int = 302;
-/// Ax, for each row.
+/// The activity of each row, Ax.
 pub const OMEGA_LP_ACTIVITIES: c_int = 303;
-/// y, for each row: the change of the objective per unit of the row's bound.
+/// The dual value y of each row: the change in the objective per unit increase in the row's bound.
 pub const OMEGA_LP_DUALS: c_int = 304;
-/// The proof of OMEGA_LP_INFEASIBLE, with a multiplier for each row, or of OMEGA_LP_UNBOUNDED, with a direction for
-/// each column. There is none if a row's or a column's own bounds cross, or if only the integer columns make the
-/// model infeasible.
+/// The certificate that proves the status. For OMEGA_LP_INFEASIBLE it is a multiplier for each row. For
+/// OMEGA_LP_UNBOUNDED it is a direction, with an entry for each column. There is no ray if the lower bound of a row or
+/// column exceeds its upper bound, or if the model is infeasible only because of integrality.
 pub const OMEGA_LP_RAY: c_int = 305;
-/// With "ranging", two entries for each column: the least and the largest cost at which the basis stays optimal.
+/// With the option "ranging", two entries for each column: the smallest and the largest cost at which the basis stays
+/// optimal.
 pub const OMEGA_LP_COST_RANGES: c_int = 306;
-/// With "ranging", the same for the bound that each row is at, or else nearest to.
+/// With the option "ranging", two entries for each row: the smallest and the largest value of its bound at which the
+/// basis stays optimal. They refer to the bound that the row's activity is at, or otherwise to the nearest bound.
 pub const OMEGA_LP_BOUND_RANGES: c_int = 307;
 
-/// Where a column's value or a row's activity stands at a vertex. A free one that is not basic is at zero.
+/// Basis statuses, which say where a column's value or a row's activity is at a vertex. A free column or row that is
+/// not basic is at zero.
 pub const OMEGA_LP_BASIC: c_int = 0;
 pub const OMEGA_LP_AT_LOWER: c_int = 1;
 pub const OMEGA_LP_AT_UPPER: c_int = 2;
@@ -133,7 +139,7 @@ fn ends(ranges: impl Iterator<Item = Option<RangeInclusive<f64>>>) -> Option<Vec
     pairs.map(Vec::into_flattened)
 }
 
-/// Gives the status, such as OMEGA_LP_OPTIMAL.
+/// Gets the solution's status, such as OMEGA_LP_OPTIMAL.
 #[unsafe(no_mangle)]
 pub extern "C" fn omega_lp_solution_status(
     solution: Option<&Solution>,
@@ -156,7 +162,7 @@ pub extern "C" fn omega_lp_solution_status(
     })
 }
 
-/// A status as a word, such as "optimal" or "time_limit". Any other number gives "unknown".
+/// Returns the name of a status, such as "optimal" or "time_limit", or "unknown" if the number is not a status.
 #[unsafe(no_mangle)]
 pub extern "C" fn omega_lp_status_name(status: c_int) -> *const c_char {
     let name = match status {
@@ -174,8 +180,8 @@ pub extern "C" fn omega_lp_status_name(status: c_int) -> *const c_char {
     name.as_ptr()
 }
 
-/// Gives the number that `which` names, from OMEGA_LP_OBJECTIVE to OMEGA_LP_NODES. An infeasible or unbounded model has
-/// no objective.
+/// Gets one number from a solution. `which` is one of the constants from OMEGA_LP_OBJECTIVE to OMEGA_LP_NODES. An
+/// infeasible or unbounded model has no objective value.
 #[unsafe(no_mangle)]
 pub extern "C" fn omega_lp_solution_number(
     solution: Option<&Solution>,
@@ -188,10 +194,11 @@ pub extern "C" fn omega_lp_solution_number(
     })
 }
 
-/// Copies the vector that `which` names, from OMEGA_LP_VALUES to OMEGA_LP_BOUND_RANGES, to the start of `vector`.
+/// Copies one vector from a solution to the start of the array `vector`. `which` is one of the constants from
+/// OMEGA_LP_VALUES to OMEGA_LP_BOUND_RANGES.
 ///
-/// A solve that stopped holds its best point, which need not be feasible. An unbounded model has a feasible point and
-/// no duals, and an infeasible one has neither.
+/// If the solve stopped early, the solution contains the best point found, which may be infeasible. If the model is
+/// unbounded, the solution contains a feasible point but no duals. If the model is infeasible, it contains neither.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_solution_vector(
     solution: Option<&Solution>,
@@ -236,7 +243,7 @@ fn basis_codes(statuses: &[BasisStatus]) -> Vec<c_int> {
     statuses.iter().map(code).collect()
 }
 
-/// Frees a solution. A null solution is left alone.
+/// Frees a solution. Does nothing if `solution` is null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_solution_free(solution: *mut Solution) {
     if !solution.is_null() {

@@ -11,25 +11,27 @@ use crate::call::{Code, Failure, call, call_with_warnings};
 use crate::model::{Model, State, lock};
 use crate::solution::Solution;
 
-/// Sets an option whose value is a number. A switch is 0 or 1.
+/// Sets a numeric option. For an option that is on or off, use 1 or 0.
 ///
 ///     name              default    meaning
-///     "vertex"          1          End at a vertex. With 0, each solve finds an interior optimum from nothing.
-///                                  So does each solve of a quadratic objective.
-///     "warm_start"      1          With "vertex", go on from the basis and factors of the last solve.
-///     "ranging"         0          End at a vertex, and find the ranges of its costs and bounds.
+///     "vertex"          1          End at a vertex. With 0, or with a quadratic objective, each solve finds an
+///                                  interior optimum from scratch.
+///     "warm_start"      1          With "vertex", start from the basis and factorisation of the last solve.
+///     "ranging"         0          End at a vertex, and compute the ranges of the costs and bounds there.
 ///     "exact"           0          Prove the status in rational arithmetic.
-///     "tolerance"       1e-8       The largest relative residuals that count as optimal.
-///     "time_limit"      INFINITY   In seconds.
-///     "max_iterations"  INFINITY   In iterations, or in simplex steps.
-///     "gap"             1e-4       With integer columns, the share of the objective by which the bound may differ.
-///     "max_nodes"       INFINITY   With integer columns, in nodes of branch and cut.
-///     "max_memory"      2^34       In bytes.
-///     "threads"         0          Use the built-in backend with this many threads. 0 is one for each core.
-///     "presolve"        1          Remove the rows and columns that are easy to settle.
-///     "simplex"         1          Let the solver choose simplex steps.
-///     "scans"           1          Let the solver work on a few rows of a very tall model at a time.
-///     "seed"            0          For the stochastic method and the scans.
+///     "tolerance"       1e-8       The largest relative residuals at which a solution is accepted as optimal.
+///     "time_limit"      INFINITY   The time limit, in seconds.
+///     "max_iterations"  INFINITY   The limit on interior-point iterations, or on simplex iterations.
+///     "gap"             1e-4       With integer variables, accept a solution as optimal when the bound differs
+///                                  from its objective by at most this fraction of the objective.
+///     "max_nodes"       INFINITY   With integer variables, the limit on branch-and-cut nodes.
+///     "max_memory"      2^34       The memory limit, in bytes.
+///     "threads"         0          Use the built-in backend with this many threads. 0 means one for each core.
+///     "presolve"        1          First remove the rows and columns that are easy to eliminate.
+///     "simplex"         1          Allow the solver to choose simplex iterations.
+///     "scans"           1          Allow scans, which solve a model with far more rows than columns by working on
+///                                  a few of its rows at a time.
+///     "seed"            0          The random seed for the stochastic method and for scans.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_number(model: *mut Model, name: *const c_char, value: f64) -> Code {
     call(|| {
@@ -39,8 +41,8 @@ pub unsafe extern "C" fn omega_lp_set_number(model: *mut Model, name: *const c_c
     })
 }
 
-/// Sets an option whose value is a text. "method" is the method of a solve from nothing: the default
-/// "predictor-corrector", "simplex", "stochastic" or "short-step".
+/// Sets a text option. The only one is "method", which selects the algorithm for a solve from scratch:
+/// "predictor-corrector" (the default), "simplex", "stochastic" or "short-step".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_set_text(
     model: *mut Model,
@@ -54,8 +56,8 @@ pub unsafe extern "C" fn omega_lp_set_text(
     })
 }
 
-/// Solves the model as it now is, and makes a solution for you to free. The message holds the solver's warnings, and
-/// the reason if it stalled.
+/// Solves the model in its current state, and creates a solution that you must free with omega_lp_solution_free.
+/// Afterwards, omega_lp_last_message() contains the solver's warnings, and the reason if the solver stalled.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_solve(
     model: *mut Model,
@@ -69,8 +71,8 @@ pub unsafe extern "C" fn omega_lp_solve(
     })
 }
 
-/// The state of a solve after an iteration. The residuals are the method's own estimates. Later versions may add
-/// fields at the end.
+/// The progress of a solve after an iteration, as passed to a callback. The residuals are the method's own estimates.
+/// Later versions may add fields at the end.
 #[repr(C)]
 pub struct Progress {
     pub iterations: usize,
@@ -80,17 +82,20 @@ pub struct Progress {
     pub primal_residual: f64,
     pub dual_residual: f64,
     pub gap: f64,
-    /// With integer columns, the objective is the best point's, and NaN before the first. Otherwise the bound is NaN.
+    /// With integer variables, the bound on the objective; otherwise NaN. With integer variables, `objective` refers to
+    /// the best feasible point, and is NaN until the first point is found.
     pub bound: f64,
     pub nodes: usize,
 }
 
-/// A function that sees each iteration, and some simplex steps. It returns 0 to go on. Any other result ends the solve
-/// with the status OMEGA_LP_INTERRUPTED.
+/// A function that the solver calls after each interior-point iteration, and after some simplex iterations. Return 0 to
+/// continue. Any other return value ends the solve with the status OMEGA_LP_INTERRUPTED.
 pub type Callback = Option<unsafe extern "C" fn(context: *mut c_void, progress: *const Progress) -> c_int>;
 
-/// The same as omega_lp_solve, while `callback` watches. It is given `context`. Its calls never overlap, but may come
-/// from one of the solver's threads unless "threads" is 1.
+/// Solves the model as omega_lp_solve does, and reports progress to `callback`.
+///
+/// `context` is passed to every call of `callback`. The calls never overlap, but they may come from one of the solver's
+/// threads unless the option "threads" is 1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn omega_lp_solve_observed(
     model: *mut Model,
