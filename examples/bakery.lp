@@ -1,4 +1,4 @@
-\ A day's baking: how many trays of each, for the most profit?
+\ A bakery's plan for one day: how many trays of each product should it bake to maximise profit?
 Maximize
  profit: 24 bread + 31 croissants + 45 cakes
 Subject To

@@ -1,4 +1,4 @@
-\ The bakery again, with an order that it cannot fill.
+\ The model of bakery.lp with an order that the bakery cannot fill, which makes the model infeasible.
 Maximize
  profit: 24 bread + 31 croissants + 45 cakes
 Subject To

@@ -1,4 +1,4 @@
-\ The shortest job, with times in nanoseconds since 1970. Numbers this large lie 256 apart.
+\ Minimise a job's duration, with times in nanoseconds since 1970. Floating-point numbers this large are 256 apart.
 Minimize
  duration: finish - start
 Subject To

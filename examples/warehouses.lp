@@ -1,4 +1,4 @@
-\ Which warehouses to open, and how to supply four shops from them. open_* are yes-or-no choices.
+\ Choose which warehouses to open, and how to supply four shops from them. The open_* variables are binary.
 Minimize
  cost: 400 open_north + 350 open_east + 500 open_south
    + 2 north_a + 4 north_b + 7 north_c + 6 north_d
