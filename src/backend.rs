@@ -1,8 +1,8 @@
-//! The [`DenseBackend`] trait, and the backends that this build's features include.
+//! Linear-algebra backends: the [`DenseBackend`] trait, and the implementations enabled by this build's Cargo features.
 //!
-//! | feature | backend | conversions |
+//! | Feature | Backend | Matrix conversions |
 //! | --- | --- | --- |
-//! | always | [`Portable`] | |
+//! | always available | [`Portable`] | |
 //! | `faer` | `Faer` | `from_faer`, `to_faer` |
 //! | `nalgebra` | `Nalgebra` | `from_nalgebra`, `to_nalgebra` |
 //! | `ndarray` | `Ndarray` | `from_ndarray`, `to_ndarray` |

@@ -1,6 +1,8 @@
-//! Answers in rational arithmetic, for the model with each `f64` at face value. It needs the feature `exact`.
+//! Exact solutions and proofs in rational arithmetic. This module requires the `exact` feature.
 //!
-//! [`Solver::exact`](crate::Solver::exact) asks for a proof, and [`Model::check_basis_exactly`] checks anyone's.
+//! Each `f64` in the model is treated as the exact rational number that it represents. Use
+//! [`Solver::exact`](crate::Solver::exact) to request a proof, and [`Model::check_basis_exactly`] to verify a basis
+//! from this solver or any other.
 //!
 //! ```
 //! use omega_lp::{Model, Solver};
@@ -27,35 +29,38 @@ use crate::support::failure::Failure;
 use crate::support::memory::{self, Budget};
 use crate::support::rationals::Rationals;
 
-/// Why a basis or a ray is not a proof. It displays as a sentence that names the row or column.
+/// Why an exact check rejected a basis or a ray. `Display` prints a sentence that names the row or column at fault, if
+/// there is one.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Refusal {
-    /// A basis has not as many basic entries as the model has rows.
+    /// The number of basic entries differs from the number of rows in the model.
     #[error("{basic} rows and columns are basic, and there must be {rows}")]
     #[non_exhaustive]
     Count {
-        /// How many it has.
+        /// The number of basic entries.
         basic: usize,
-        /// How many it must have.
+        /// The number of rows, which is the required number of basic entries.
         rows: usize,
     },
-    /// The basic columns depend on each other.
+    /// The basic columns are linearly dependent.
     #[error("the basis is singular")]
     Singular,
-    /// A nonbasic row or column is said to be at a bound that it lacks, or to be free while it has one.
+    /// A nonbasic row or column is marked as being at a bound that it does not have, or as free although it has a
+    /// bound.
     #[error("the basis puts {0} at an infinite bound")]
     NoBound(String),
-    /// A value or an activity is outside its bounds, or a direction leads out of them.
+    /// A value or an activity is outside its bounds, or a direction leads outside them.
     #[error("{0} violates its bounds")]
     OutOfBounds(String),
-    /// A reduced cost or a multiplier points at a bound that is infinite, or that is not reached.
+    /// A reduced cost or a multiplier has the wrong sign: the sign corresponds to a bound that is infinite or not
+    /// active.
     #[error("the reduced cost or multiplier of {0} has the wrong sign")]
     WrongSign(String),
-    /// A ray shows no contradiction, or does not improve the objective.
+    /// A ray does not prove a contradiction (for infeasibility), or does not improve the objective (for unboundedness).
     #[error("the ray has the right signs, but the inequality that it proves is not strict")]
     NoMargin,
-    /// The check could not be made: the model has a mistake, a length is wrong, or memory is short.
+    /// The check could not be carried out: the model is invalid, a length is wrong, or there is not enough memory.
     #[error(transparent)]
     Unchecked(#[from] SolveError),
 }
@@ -74,9 +79,10 @@ impl From<Failure> for Refusal {
     }
 }
 
-/// Checking an answer in rational arithmetic, with no tolerance.
+/// Checking a solution in rational arithmetic, with no tolerance.
 impl Model {
-    /// Proves that a basis is optimal, and returns its vertex. It takes no simplex step, and repairs nothing.
+    /// Proves that a basis is optimal, and returns the exact values at its vertex. It checks the basis as given,
+    /// without simplex iterations or repairs.
     ///
     /// ```
     /// use omega_lp::BasisStatus::{Basic, Lower, Upper};
@@ -125,8 +131,8 @@ impl Model {
         })
     }
 
-    /// Proves that the model is infeasible, from a multiplier for each row.
-    /// [`check_infeasibility`](Self::check_infeasibility) says what they must show.
+    /// Proves that the model is infeasible, given a multiplier for each row. See
+    /// [`check_infeasibility`](Self::check_infeasibility) for the condition that the multipliers must satisfy.
     pub fn check_infeasibility_exactly(&self, ray: &[Fraction]) -> Result<(), Refusal> {
         require_length("entries in the ray", ray.len(), self.row_count())?;
         let problem = Problem::new(self)?;
@@ -134,7 +140,8 @@ impl Model {
         verifier::verify_infeasible(&problem, &ray).map_err(|flaw| self.refusal(flaw))
     }
 
-    /// Proves that the model is unbounded, from feasible values and a direction that improves them for ever.
+    /// Proves that the model is unbounded, given a feasible point `values` and a direction `ray` along which the
+    /// objective improves without limit.
     pub fn check_unboundedness_exactly(&self, values: &[Fraction], ray: &[Fraction]) -> Result<(), Refusal> {
         require_length("values", values.len(), self.column_count())?;
         require_length("entries in the ray", ray.len(), self.column_count())?;

@@ -1,5 +1,5 @@
-//! A linear-programming solver that is fastest on dense models, checks every answer, and runs on whichever
-//! linear algebra you plug in.
+//! A linear-programming solver that is fastest on dense models, checks every answer, and runs on the
+//! linear-algebra backend of your choice.
 //!
 //! ```
 //! use omega_lp::{Model, Status};
@@ -15,20 +15,22 @@
 //! # Ok::<(), omega_lp::SolveError>(())
 //! ```
 //!
-//! | to | start at |
+//! A *row* is a constraint and a *column* is a variable.
+//!
+//! | Task | Where to start |
 //! | --- | --- |
-//! | state a model, or read or write a file | [`Model`], [`Reader`], [`Writer`] |
-//! | choose a method, a backend or limits | [`Solver`] |
-//! | keep columns whole | [`Model::add_integer_column`], [`Solver::gap`] |
-//! | read or check an answer | [`Solution`], [`Model::check`] |
-//! | end at a vertex, or solve again after a change | [`Solver::vertex`], [`Solver::solve_from`] |
-//! | learn why a model is infeasible, and what would mend it | [`explain`] |
-//! | prove an answer in rational arithmetic | [`exact`] |
-//! | solve one model many times, or many models at once | [`WarmSolver`], [`Solver::solve_many`] |
-//! | fit more rows than memory holds | [`rows`] |
-//! | keep a projection or an inverse up to date | [`Projection`] |
-//! | plug in a multiplication of your own | [`DenseBackend`] |
-//! | run the algorithm of Cohen, Lee and Song as it is stated | [`paper`] |
+//! | Build a model, or read or write a model file | [`Model`], [`Reader`], [`Writer`] |
+//! | Choose a method or a backend, or set limits | [`Solver`] |
+//! | Solve a model with integer variables | [`Model::add_integer_column`], [`Solver::gap`] |
+//! | Read or check a solution | [`Solution`], [`Model::check`] |
+//! | Get a vertex (basic) solution, or re-solve after a change | [`Solver::vertex`], [`Solver::solve_from`] |
+//! | Find out why a model is infeasible, and how to repair it | [`explain`] |
+//! | Prove a result in exact rational arithmetic | [`exact`] |
+//! | Solve one model many times, or many models at once | [`WarmSolver`], [`Solver::solve_many`] |
+//! | Fit a regression to more rows than fit in memory | [`rows`] |
+//! | Keep a projection or an inverse up to date as weights change | [`Projection`] |
+//! | Plug in your own matrix multiplication | [`DenseBackend`] |
+//! | Run the algorithm of Cohen, Lee and Song as their paper states it | [`paper`] |
 
 pub mod backend;
 mod check;

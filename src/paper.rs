@@ -1,5 +1,6 @@
-//! The paper's Main as it stands, for any scalar: it takes A, b, c, R and delta, and returns x with the
-//! main theorem's two bounds.
+//! The algorithm Main from the paper of Cohen, Lee and Song, as stated there, for any floating-point type.
+//!
+//! It takes A, b, c, R and delta, and returns x together with the two error bounds of the paper's main theorem.
 //!
 //! To solve a [`Model`](crate::Model) by the same method, use [`Method::stochastic`](crate::Method::stochastic).
 //!
@@ -23,7 +24,7 @@ use crate::support::memory::{self, Budget};
 use crate::support::resources::Resources;
 use crate::support::vector;
 
-/// The stochastic central path for: minimise `c'x` subject to `Ax = b` and `x >= 0`.
+/// The stochastic central path method for a program in standard form: minimise `c'x` subject to `Ax = b` and `x >= 0`.
 #[derive(Debug, Clone)]
 pub struct Main {
     radius: f64,
@@ -32,43 +33,50 @@ pub struct Main {
     seed: u64,
 }
 
-/// What [`Main`] found. The bounds are the theorem's, and are not checked. They follow from its
-/// assumptions and from the path having been followed to its end.
+/// The approximate solution that [`Main`] returns.
+///
+/// The error bounds come from the paper's theorem and are not checked. They follow from the theorem's assumptions, and
+/// from the method having followed the central path to its end.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Approximation<T> {
-    /// The point, which is positive.
+    /// The approximate solution, whose entries are all positive.
     pub x: Vec<T>,
-    /// `c'x` exceeds the optimum by at most this: `delta |c|_inf R`.
+    /// A bound on how far `c'x` exceeds the optimum: `delta |c|_inf R`.
     pub objective_bound: f64,
-    /// `|Ax - b|_1` is at most this: `delta (R sum |A_ij| + |b|_1)`.
+    /// A bound on `|Ax - b|_1`: `delta (R sum |A_ij| + |b|_1)`.
     pub residual_bound: f64,
-    /// The number of steps.
+    /// The number of steps taken.
     pub iterations: u64,
     /// The largest `|x_i s_i / t - 1|` at any step. Under [`PathParameters::paper`] it is at most 0.1.
     pub largest_deviation: f64,
 }
 
 impl Main {
-    /// For a feasible program whose points all have a 1-norm of at most `radius`, to the accuracy
-    /// `delta`, which is above 0 and at most 1.
+    /// Sets up the method for a feasible program whose feasible points all have a 1-norm of at most `radius`, the
+    /// paper's R.
+    ///
+    /// `delta` is the required accuracy, and must be greater than 0 and at most 1.
     pub fn new(radius: f64, delta: f64) -> Self {
         Self { radius, delta, parameters: PathParameters::practical(), seed: 0 }
     }
 
-    /// The parameters. The default is [`PathParameters::practical`]; the proof covers only [`PathParameters::paper`].
+    /// Sets the method's parameters. The default is [`PathParameters::practical`], but the paper's proof covers only
+    /// [`PathParameters::paper`].
     #[must_use]
     pub fn parameters(self, parameters: PathParameters) -> Self {
         Self { parameters, ..self }
     }
 
-    /// The seed. The default is 0.
+    /// Sets the random seed. The default is 0.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
-    /// Follows the path to its end. The rows of `a` must be independent: a redundant one is a
+    /// Solves the program by following the central path to its end.
+    ///
+    /// The rows of `a` must be linearly independent. A redundant row causes a
     /// [`BackendError::Singular`](crate::backend::BackendError::Singular).
     pub fn run<T: Scalar>(
         &self,

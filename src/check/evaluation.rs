@@ -10,26 +10,34 @@ use crate::support::exact::ExactSum;
 use crate::support::parallel::Pool;
 use crate::support::vector;
 
-/// How far a point is from optimal. Each figure is relative, and infinite if a number is not finite.
+/// Three measures of how far a solution is from optimal. Each is relative, and all are infinite if the solution
+/// contains a number that is not finite.
 ///
-/// A row's *scale* is the size of its violated bound, plus its largest coefficient up to 1, plus 1e-5
-/// of the sum of its terms. A column's scale is the same, with its cost for the bound. The manual's page
-/// on the final check has the formulas.
+/// Violations are divided by a *scale*. A row's scale is the sum of three parts: the magnitude of its violated bound,
+/// the magnitude of its largest coefficient (capped at 1), and 1e-5 times the sum of the magnitudes of its terms. A
+/// column's scale is defined in the same way, with its cost in place of the bound. The formulas are in the manual, in
+/// `docs/check.md`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Residuals {
-    /// The worst violation of a row, over its own scale, or of a column's bound, over `1 + |bound|`.
+    /// Primal infeasibility: the largest violation of a row, divided by the row's scale, or of a column's bound,
+    /// divided by `1 + |bound|`.
     pub primal: f64,
-    /// The worst dual or reduced cost that points at an infinite bound, over its own scale.
+    /// Dual infeasibility: the largest dual or reduced cost with the wrong sign, divided by its row's or column's
+    /// scale. A sign is wrong if it corresponds to a bound that is infinite.
+    ///
+    /// This is NaN in the solution of a model with integer columns, which has no duals.
     pub dual: f64,
-    /// The objective's error, over `1 + |objective|`: each dual or reduced cost times the distance from its
-    /// bound, plus a hundredth of what rounding and the other two residuals could hide. The objective's
-    /// constant and the fixed columns' costs count only if they make the divisor smaller.
+    /// The error in the objective, divided by `1 + |objective|`.
+    ///
+    /// The error is the sum of each dual or reduced cost times the distance of its row or column from the corresponding
+    /// bound, plus one hundredth of the error that rounding and the other two residuals could hide. The objective's
+    /// constant and the costs of fixed columns are included in the divisor only if they make it smaller.
     pub gap: f64,
 }
 
 impl Residuals {
-    /// The largest of the three.
+    /// Returns the largest of the three residuals.
     pub fn largest(&self) -> f64 {
         self.primal.max(self.dual).max(self.gap)
     }

@@ -41,10 +41,13 @@ use crate::model::{Model, ModelError, Problem, leftovers, require_length};
 use crate::support::memory::Budget;
 use crate::support::parallel::SERIAL;
 
-/// Checking an answer, from this solver or any other. These are the checks behind every status.
+/// Checking a solution from this solver or any other. The solver runs the same checks before it reports a model as
+/// optimal, infeasible or unbounded.
 impl Model {
-    /// How far values and duals are from optimal. A solve claims `optimal` only when all three
-    /// residuals are within its tolerance. A quadratic objective that is not convex is an error.
+    /// Measures how far the given column values and row duals are from optimal.
+    ///
+    /// A solve reports `optimal` only when all three residuals are within its tolerance. A quadratic objective that is
+    /// not convex is an error.
     ///
     /// ```
     /// use omega_lp::Model;
@@ -74,21 +77,23 @@ impl Model {
         Ok(evaluate(&problem, values.to_vec(), y, &dependences, SERIAL).residuals)
     }
 
-    /// How far `ray`, with an entry for each row, is from proving that the model is infeasible.
+    /// Checks whether `ray`, a multiplier `y` for each row, proves that the model is infeasible.
     ///
-    /// It is a proof when the least of `y'r` over the rows' bounds exceeds the most of `y'Ax` over the
-    /// columns' bounds. The result is 0 for a proof, which may be off by rounding error only. Otherwise
-    /// it is above 1: how many times that error the ray is off by, or infinite if the inequality fails.
+    /// The ray is a proof when the minimum of `y'r`, over all `r` within the rows' bounds, exceeds the maximum of
+    /// `y'Ax`, over all `x` within the columns' bounds.
+    ///
+    /// Returns 0 if the ray is a proof up to rounding error. Otherwise the result is greater than 1: it is the ray's
+    /// error as a multiple of the allowed rounding error, or infinity if the inequality fails.
     pub fn check_infeasibility(&self, ray: &[f64]) -> Result<f64, ModelError> {
         require_length("entries in the ray", ray.len(), self.row_count())?;
         Ok(Ray::farkas(&leftovers::uncrossed(Problem::new(self)?), ray.to_vec(), SERIAL).error())
     }
 
-    /// How far `ray`, with an entry for each column, is from a direction that improves the objective
-    /// for ever, measured as by [`check_infeasibility`](Self::check_infeasibility). A quadratic objective
-    /// must be flat along it.
+    /// Checks whether `ray`, which has an entry for each column, is a direction along which the objective improves
+    /// without limit. A quadratic objective must have no curvature along the ray.
     ///
-    /// The model is unbounded if it also has a feasible point.
+    /// The result has the same meaning as for [`check_infeasibility`](Self::check_infeasibility). If the ray passes and
+    /// the model also has a feasible point, the model is unbounded.
     pub fn check_unboundedness(&self, ray: &[f64]) -> Result<f64, ModelError> {
         require_length("entries in the ray", ray.len(), self.column_count())?;
         Ok(direction_error(&Problem::new(self)?, ray))

@@ -3,7 +3,7 @@ use std::fmt;
 use crate::engines::path::{self, PathParameters};
 use crate::engines::{interior, simplex};
 
-/// A way to solve. It displays as its name on the command line.
+/// The algorithm that a [`Solver`](crate::Solver) uses. `Display` prints the method's name on the command line.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Method(pub(super) Kind);
 
@@ -17,34 +17,36 @@ pub(super) enum Kind {
 }
 
 impl Method {
-    /// Mehrotra's predictor-corrector with Gondzio's correctors. It is the default. On a sparse model the simplex
-    /// method may [race it](crate::Solver::simplex).
+    /// Selects Mehrotra's predictor-corrector interior-point method with Gondzio's correctors. This is the default.
+    ///
+    /// On a sparse model, the solver may [also run the simplex method](crate::Solver::simplex) in a race with it.
     pub fn predictor_corrector() -> Self {
         Self::default()
     }
 
-    /// The dual and primal simplex methods, or the network simplex method if the model is a network. They end at
-    /// a vertex, and suit sparse models.
+    /// Selects the dual and primal simplex methods, or the network simplex method if the model is a network. They end
+    /// at a vertex, and suit sparse models.
     pub fn simplex() -> Self {
         Self(Kind::Simplex)
     }
 
-    /// The stochastic central path of Cohen, Lee and Song, with [`PathParameters::practical`].
+    /// Selects the stochastic central path method of Cohen, Lee and Song, with [`PathParameters::practical`].
     pub fn stochastic() -> Self {
         Self::stochastic_with(PathParameters::practical())
     }
 
-    /// The stochastic central path with these parameters.
+    /// Selects the stochastic central path method with the given parameters.
     pub fn stochastic_with(parameters: PathParameters) -> Self {
         Self(Kind::Stochastic(parameters))
     }
 
-    /// The classical short-step method, which factors afresh at every step: the paper's baseline.
+    /// Selects the classical short-step method, which computes a new factorisation at every step. It is the baseline in
+    /// the paper of Cohen, Lee and Song.
     pub fn short_step() -> Self {
         Self::short_step_with(PathParameters::practical())
     }
 
-    /// The short-step method with the [step](PathParameters::step) of these parameters.
+    /// Selects the short-step method with the [step length](PathParameters::step) of the given parameters.
     pub fn short_step_with(parameters: PathParameters) -> Self {
         Self(Kind::ShortStep(parameters))
     }

@@ -1,7 +1,9 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
-/// Watches a solve by any method, and can stop it. A closure is one.
+/// A callback that follows the progress of a solve, with any method, and can stop it.
+///
+/// A closure that takes an `&Iteration` and returns `ControlFlow<()>` implements this trait.
 ///
 /// ```
 /// use std::ops::ControlFlow;
@@ -15,45 +17,52 @@ use std::ops::ControlFlow;
 /// # Ok::<(), omega_lp::SolveError>(())
 /// ```
 pub trait Observer: Send {
-    /// Sees the first point and each iteration, possibly on one of the backend's threads.
-    /// `Break` ends the solve with [`Status::Interrupted`](crate::Status::Interrupted).
+    /// Called for the starting point and after each iteration, possibly on one of the backend's threads.
+    ///
+    /// Return `Break` to end the solve with [`Status::Interrupted`](crate::Status::Interrupted).
     fn observe(&mut self, iteration: &Iteration) -> ControlFlow<()>;
 
-    /// Whether to call [`observe_values`](Self::observe_values). By default it is not, as taking a point back
-    /// to the model's columns costs time.
+    /// Returns whether the solver should call [`observe_values`](Self::observe_values). The default is false, because
+    /// converting the solver's internal point back to the model's columns takes time.
     fn wants_values(&self) -> bool {
         false
     }
 
-    /// Sees a value for each column just before each iteration of an interior method is observed.
-    /// They are the method's best so far, and need not be feasible. Branch and cut shows each better point.
+    /// Called with a value for each column, just before [`observe`](Self::observe) is called for an iteration of an
+    /// interior-point method.
+    ///
+    /// The values are the method's best so far, and need not be feasible. Branch and cut calls this with each improved
+    /// solution.
     fn observe_values(&mut self, values: &[f64]) {
         _ = values;
     }
 
-    /// Sees each stage that has no point to show, when it begins and up to 20 times a second while it lasts.
-    /// `seconds` are those since the solve began, and `Break` ends it as above.
+    /// Called during the stages of a solve that have no current point to report: once when the stage begins, and then
+    /// up to 20 times a second.
+    ///
+    /// `seconds` is the time since the solve began. Return `Break` to end the solve, as in [`observe`](Self::observe).
     fn observe_stage(&mut self, stage: Stage, seconds: f64) -> ControlFlow<()> {
         _ = (stage, seconds);
         ControlFlow::Continue(())
     }
 }
 
-/// What a solve is doing while it has no point to show. Each attempt goes through the stages again.
+/// A stage of a solve in which there is no current point to report. If the solver makes several attempts, each goes
+/// through the stages again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
-    /// Removing rows and columns whose part in the answer is plain.
+    /// Presolve: removing rows and columns whose part in the solution can be deduced directly.
     Presolve,
-    /// Scaling the model or its dual, and predicting the factor of each that is worth a look.
+    /// Scaling the model or its dual, and estimating the cost of factorising each of the two that is worth considering.
     Analysis,
-    /// Looking for a better ordering of a sparse factor, if it is dear.
+    /// Searching for a better ordering for a sparse factorisation, if the factorisation is expensive.
     Ordering,
-    /// The factorisation for the first point.
+    /// Computing the factorisation for the starting point.
     FirstFactorization,
-    /// Waiting for the simplex method to take its share of the work. It may also come between iterations.
+    /// Waiting for the simplex method to do the work allotted to it. This stage may also occur between iterations.
     Simplex,
-    /// The proof in rational arithmetic. It comes after the last iteration.
+    /// Proving the result in rational arithmetic. This stage follows the last iteration.
     Proof,
 }
 
@@ -76,56 +85,62 @@ impl<F: FnMut(&Iteration) -> ControlFlow<()> + Send> Observer for F {
     }
 }
 
-/// The state of a solve after an iteration, as an [`Observer`](crate::Observer) sees it.
+/// The state of a solve after an iteration, as passed to an [`Observer`](crate::Observer).
 ///
-/// The residuals are the method's own estimates, relative and on the scaled model. Those of a
-/// [`Solution`](crate::Solution) are measured on the user's model.
+/// The residuals here are the method's own estimates: they are relative, and refer to the scaled model. The residuals
+/// of a [`Solution`](crate::Solution), by contrast, are measured on the original model.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Iteration {
-    /// How many iterations have been made. A method that starts afresh reports its first point too.
+    /// The number of iterations so far. A method that starts from scratch also reports its starting point.
     pub number: u64,
     /// Seconds since the solve began.
     pub seconds: f64,
-    /// The objective at the current point, in the model's own sense.
+    /// The objective value at the current point, in the model's own sense (minimise or maximise).
     pub objective: f64,
-    /// The mean of the products of the variables and their reduced costs.
+    /// The complementarity measure: the mean of the products of the variables and their reduced costs.
     pub mu: f64,
-    /// How far the rows and bounds are from holding.
+    /// How far the rows and bounds are from being satisfied.
     pub primal_residual: f64,
-    /// How far the duals are from feasible.
+    /// How far the duals are from being feasible.
     pub dual_residual: f64,
     /// The duality gap.
     pub gap: f64,
-    /// More, from the methods that follow the central path in short steps.
+    /// Extra information from the methods that follow the central path in short steps (stochastic and short-step).
     pub path: Option<PathStep>,
-    /// How many simplex steps have been made, if this is one. Only some steps are shown. They leave `number`
-    /// as it is, their residuals are the largest violations, and `mu` and `gap` are zero.
+    /// The number of simplex iterations so far, if this report comes from the simplex method or from branch and cut.
+    ///
+    /// The simplex method reports only some of its iterations. In its reports `number` does not advance, the residuals
+    /// are the largest violations, and `mu` and `gap` are zero.
     pub simplex_iterations: Option<u64>,
-    /// More, from branch and cut. It reports each better point, and otherwise up to 20 times a second. `objective` and
-    /// `gap` are then those of the best point, or NaN before the first, and the residuals are zero.
+    /// Extra information from branch and cut, which reports each improved solution, and otherwise up to 20 times a
+    /// second.
+    ///
+    /// In its reports `objective` and `gap` refer to the best solution so far, or are NaN until one is found, and the
+    /// residuals are zero.
     pub search: Option<SearchProgress>,
 }
 
-/// How far branch and cut has come.
+/// The progress of branch and cut.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct SearchProgress {
-    /// How many nodes have been solved.
+    /// The number of nodes solved so far.
     pub nodes: u64,
-    /// How many are waiting.
+    /// The number of nodes waiting to be solved.
     pub open_nodes: u64,
-    /// The [bound](crate::Solution::bound) so far.
+    /// The current [bound](crate::Solution::bound) on the objective.
     pub bound: f64,
 }
 
-/// One step along the central path. The last three figures are zero for the short-step method.
+/// Details of one step along the central path. `psi`, `sample_size` and `batch_rank` are zero for the short-step
+/// method.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct PathStep {
-    /// The path's parameter, which falls from 1.
+    /// The path parameter, which decreases from 1.
     pub t: f64,
-    /// About how many iterations are still to come.
+    /// An estimate of the number of iterations remaining.
     pub remaining: u64,
     /// The natural logarithm of the potential Phi, which measures the distance from the path.
     pub log_phi: f64,
@@ -135,8 +150,8 @@ pub struct PathStep {
     pub classical: bool,
     /// The projection's potential Psi.
     pub psi: f64,
-    /// How many coordinates the step sampled.
+    /// The number of coordinates that the step sampled.
     pub sample_size: usize,
-    /// How many weights the projection refreshed.
+    /// The number of weights that the projection refreshed.
     pub batch_rank: usize,
 }

@@ -11,7 +11,7 @@ use super::support::Member;
 use crate::model::{Column, Interval, Model, ModelError, Problem, Row, leftovers};
 use crate::outcome::{Certificate, SolveError, Status};
 
-/// Rows, and bounds of columns, that cannot all hold. [`Model::conflict`] finds one.
+/// A set of rows (constraints) and column bounds that cannot all be satisfied. [`Model::conflict`] finds one.
 ///
 /// A model may have other conflicts too, and some of those may be smaller.
 #[derive(Debug, Clone)]
@@ -25,27 +25,29 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    /// The rows, in the order of [`list_rows`](super::list_rows).
+    /// Returns the rows in the conflict, in the order that [`list_rows`](super::list_rows) uses.
     pub fn rows(&self) -> &[Row] {
         &self.rows
     }
 
-    /// The columns whose lower bound takes part, in the model's order.
+    /// Returns the columns whose lower bound is part of the conflict, in index order.
     pub fn lower(&self) -> &[Column] {
         &self.lower
     }
 
-    /// The columns whose upper bound takes part, in the model's order.
+    /// Returns the columns whose upper bound is part of the conflict, in index order.
     pub fn upper(&self) -> &[Column] {
         &self.upper
     }
 
-    /// Whether the others can hold without any one member. It is false if a limit or rounding error left that open.
+    /// Returns whether the conflict is irreducible: removing any one of its rows or bounds makes the rest satisfiable.
+    /// This is false if a limit or rounding error prevented the solver from proving it.
     pub fn is_irreducible(&self) -> bool {
         self.is_irreducible
     }
 
-    /// The conflict as an infeasible model, with the user's names and order. It has no objective and no other bounds.
+    /// Returns the conflict as an infeasible model of its own, with the names and order of the original model. It has
+    /// no objective, and no bounds other than those in the conflict.
     pub fn model(&self) -> &Model {
         &self.model
     }

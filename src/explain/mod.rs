@@ -1,7 +1,8 @@
-//! Why a model is infeasible, and what would mend it.
+//! Finding out why a model is infeasible, and how to repair it.
 //!
-//! A [`Conflict`] is a set of rows and bounds that cannot all hold, and a [`Repair`] says how far which rows must give.
-//! Each displays as a report for people, whose wording may change between releases.
+//! A [`Conflict`] is a set of constraints and bounds that cannot all be satisfied. A [`Repair`] says which constraints
+//! to relax, and by how much, to make the model feasible. For both, `Display` prints a readable report, whose wording
+//! may change between releases.
 //!
 //! ```
 //! use omega_lp::Model;
@@ -22,7 +23,7 @@
 //! # Ok::<(), omega_lp::SolveError>(())
 //! ```
 //!
-//! Integer columns count as continuous here.
+//! Integer columns are treated as continuous in this module.
 
 mod conflict;
 mod deepest;
@@ -47,24 +48,27 @@ use crate::model::Model;
 use crate::outcome::SolveError;
 use crate::solver::Solver;
 
-/// Explaining an infeasible model. Each call solves models of its own making, beside the user's in memory. The time
-/// limit is for all those solves together, and each other limit for one of them.
+/// Explaining an infeasible model. Each call builds and solves auxiliary models, which take memory in addition to the
+/// original model. The time limit applies to all those solves together, and every other limit applies to each solve
+/// separately.
 impl Solver {
-    /// Finds an irreducible conflict, or `None` if the model is feasible. It begins with an ordinary solve.
+    /// Finds an irreducible conflict, or returns `None` if the model is feasible. The search begins with an ordinary
+    /// solve of the model.
     ///
-    /// A limit that is reached after the model has proved infeasible leaves a conflict that may not be
+    /// If a limit is reached after the model has been proved infeasible, the conflict that is returned may not be
     /// [irreducible](Conflict::is_irreducible).
     ///
     /// # Errors
     ///
-    /// As [`solve`](Self::solve), with [`SolveError::Stopped`] if it stopped before it knew whether the model is
-    /// feasible. The option `exact` is refused.
+    /// Returns the same errors as [`solve`](Self::solve), and [`SolveError::Stopped`] if the solver stopped before it
+    /// knew whether the model is feasible. It is an error to have the `exact` option set.
     #[doc(alias = "iis")]
     pub fn conflict(&self, model: &Model) -> Result<Option<Conflict>, SolveError> {
         self.conflict_observed(model, &mut unobserved)
     }
 
-    /// [`conflict`](Self::conflict), while `observer` watches each solve. Only the first is of the user's model.
+    /// Finds a conflict like [`conflict`](Self::conflict), and reports the progress of each solve to `observer`. Only
+    /// the first solve is of the original model.
     pub fn conflict_observed(
         &self,
         model: &Model,
@@ -73,10 +77,12 @@ impl Solver {
         conflict::find(&model.relaxation(), &mut Series::new(self, observer)?)
     }
 
-    /// Finds the point within the columns' bounds at which the rows must give least.
+    /// Finds the smallest repair: a point within the columns' bounds that minimises the weighted sum of the amounts by
+    /// which the constraints must be relaxed.
     ///
-    /// There is a weight for each row: what it costs to give by 1. An infinite weight fixes its row, and with a
-    /// weight of 0 it may give more than it has to. The result is `None` if the fixed rows and the columns' bounds cannot all hold.
+    /// `weights` gives, for each row, the cost of relaxing it by one unit. A row with an infinite weight is never
+    /// relaxed, and a row with a weight of 0 may be relaxed more than necessary. The result is `None` if the rows with
+    /// infinite weights and the columns' bounds cannot all be satisfied.
     ///
     /// ```
     /// use omega_lp::{Model, Solver};
@@ -93,14 +99,15 @@ impl Solver {
     ///
     /// # Errors
     ///
-    /// As [`solve`](Self::solve), with [`SolveError::Stopped`] if it stopped before the repair was proved least.
-    /// A weight that is negative or NaN is refused, and so is the option `exact`.
+    /// Returns the same errors as [`solve`](Self::solve), and [`SolveError::Stopped`] if the solver stopped before it
+    /// had proved that the repair is the smallest. It is an error to give a negative or NaN weight, or to have the
+    /// `exact` option set.
     #[doc(alias = "feasibility_relaxation", alias = "elastic")]
     pub fn repair(&self, model: &Model, weights: &[f64]) -> Result<Option<Repair>, SolveError> {
         self.repair_observed(model, weights, &mut unobserved)
     }
 
-    /// [`repair`](Self::repair), while `observer` watches.
+    /// Finds a repair like [`repair`](Self::repair), and reports progress to `observer`.
     pub fn repair_observed(
         &self,
         model: &Model,
@@ -113,12 +120,12 @@ impl Solver {
 
 /// Explaining an infeasible model.
 impl Model {
-    /// [`Solver::conflict`] with the default options.
+    /// Finds an irreducible conflict with the default options. See [`Solver::conflict`].
     pub fn conflict(&self) -> Result<Option<Conflict>, SolveError> {
         Solver::new().conflict(self)
     }
 
-    /// [`Solver::repair`] with the default options, and a weight of 1 for each row.
+    /// Finds the smallest repair with the default options and a weight of 1 for each row. See [`Solver::repair`].
     pub fn repair(&self) -> Result<Option<Repair>, SolveError> {
         Solver::new().repair(self, &vec![1.0; self.row_count()])
     }

@@ -7,9 +7,10 @@ use super::series::Series;
 use crate::model::{Column, Interval, Model, Problem, Row, require_length};
 use crate::outcome::{SolveError, Status};
 
-/// How far which rows must give for the model to be feasible. [`Model::repair`] finds the least.
+/// Which constraints to relax, and by how much, to make a model feasible. [`Model::repair`] finds the smallest repair.
 ///
-/// It is a vertex unless a warning says otherwise, so few rows give. Other repairs may have the same total.
+/// The repair is a vertex solution unless a warning says otherwise, so it relaxes few constraints. Other repairs may
+/// have the same total.
 #[derive(Debug, Clone)]
 pub struct Repair {
     total: f64,
@@ -21,27 +22,30 @@ pub struct Repair {
 }
 
 impl Repair {
-    /// The sum of how far each row gives, times its weight. It is 0 if the rows can hold as they are.
+    /// Returns the total cost of the repair: the sum of each row's relaxation times its weight. It is 0 if the model is
+    /// already feasible.
     pub fn total(&self) -> f64 {
         self.total
     }
 
-    /// How far each row must give, in its own units. None is negative, and most are 0.
+    /// Returns the amount by which each row must be relaxed, in the row's own units. No amount is negative, and most
+    /// are 0.
     pub fn rows(&self) -> &[f64] {
         &self.rows
     }
 
-    /// A value for each column, within its bounds, at which the repaired rows hold.
+    /// Returns a value for each column. The values are within the columns' bounds and satisfy the relaxed rows.
     pub fn values(&self) -> &[f64] {
         &self.values
     }
 
-    /// Each row's sum at those values. A bound that gives must move to it.
+    /// Returns each row's activity at [`values`](Self::values). To relax a row, move its violated bound to this
+    /// activity.
     pub fn activities(&self) -> &[f64] {
         &self.activities
     }
 
-    /// The [warnings](crate::Solution::warnings) of the solve that found it.
+    /// Returns the [warnings](crate::Solution::warnings) from the solve that found the repair.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

@@ -16,10 +16,11 @@ const WIDTH: usize = 90;
 /// A row with more terms shows only their number.
 const MOST_TERMS: usize = 5;
 
-/// Names the rows of a [`Certificate`](crate::Certificate) in a phrase, with the likeliest cause first.
+/// Formats the rows of a [`Certificate`](crate::Certificate) as a short list of names, with the most likely cause of
+/// infeasibility first.
 ///
-/// Rows whose names differ only in an index are a family, and a row that stands alone comes before a family. Rows with
-/// one entry are bounds, and come last.
+/// Rows whose names differ only in an index are grouped into a family, and a row that belongs to no family is listed
+/// before the families. Rows with a single entry are treated as bounds, and are listed last.
 ///
 /// ```
 /// use omega_lp::{Model, explain};

@@ -15,22 +15,23 @@ use crate::model::{Basis, BasisStatus, Model};
 /// A name may hold spaces, and is looked for among this many words.
 const MOST_WORDS: usize = 8;
 
-/// A basis that was read.
+/// A basis read from a file, together with any warnings.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct ParsedBasis {
     /// A status for each column and row of the model.
     pub basis: Basis,
-    /// What the reader doubted.
+    /// Warnings about questionable input.
     pub warnings: Vec<Warning>,
 }
 
 /// Reading a basis.
 impl Reader {
-    /// Reads a basis of `model` in the MPS basis format, plain or gzipped, by the names of its columns and rows.
+    /// Reads a basis for `model` in the MPS basis format, plain or gzipped. Columns and rows are matched by name.
+    /// `name` identifies the input in error messages.
     ///
-    /// A name that the model lacks is skipped, with a warning. So the result may have too many or too few basic
-    /// entries, which [`Solver::solve_from`](crate::Solver::solve_from) repairs.
+    /// A column or row name that is not in the model is skipped, with a warning. The result may therefore have too many
+    /// or too few basic entries, which [`Solver::solve_from`](crate::Solver::solve_from) repairs.
     ///
     /// ```
     /// use omega_lp::{BasisStatus, Model, Reader};
@@ -50,7 +51,8 @@ impl Reader {
     ///
     /// # Errors
     ///
-    /// If the input fails or is not a whole basis, or if none of its names is the model's. The message calls it `name`.
+    /// Returns an error if reading fails, if the input is not a complete basis file, or if none of its names is in the
+    /// model.
     pub fn read_basis(&self, input: impl Read, name: &str, model: &Model) -> Result<ParsedBasis, ReadError> {
         let mut source = Source::open(Box::new(input), self.max_text, self.max_memory)
             .map_err(|fault| ReadError::new(name, None, fault))?;
@@ -161,12 +163,14 @@ fn parse(source: &mut Source<'_>, model: &Model) -> Result<ParsedBasis, Fault> {
 
 /// Writing.
 impl Basis {
-    /// Writes the basis in the MPS basis format, with the names of `model`. [`Reader::read_basis`] reads it.
+    /// Writes the basis in the MPS basis format, using the column and row names of `model`. [`Reader::read_basis`]
+    /// reads this format.
     ///
     /// # Errors
     ///
-    /// If `out` fails. And, before anything is written, if this is not a basis of `model`, with its shape and as many
-    /// basic entries as rows, or if a name holds a line break.
+    /// Returns an error if writing to `out` fails. It also fails, before writing anything, if a name contains a line
+    /// break or if this is not a basis of `model`: the numbers of rows and columns must match, and the number of basic
+    /// entries must equal the number of rows.
     pub fn write(&self, model: &Model, mut out: impl Write) -> io::Result<()> {
         let refuse = |cause: &str| Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
         let basic =

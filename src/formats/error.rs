@@ -2,7 +2,7 @@ use std::{fmt, io};
 
 use crate::model::ModelError;
 
-/// Why a model could not be read. It displays as `file: line N: cause`.
+/// Why a model or a basis could not be read. `Display` prints `file: line N: cause`.
 #[derive(Debug)]
 pub struct ReadError {
     file: String,
@@ -15,12 +15,12 @@ impl ReadError {
         Self { file: file.into(), line: fault.line.or(line), fault }
     }
 
-    /// The line at fault, counted from 1, if the file could be opened.
+    /// Returns the number of the line with the error, counted from 1, or `None` if the file could not be opened.
     pub fn line(&self) -> Option<usize> {
         self.line
     }
 
-    /// The kind of input error, if the cause was one.
+    /// Returns the kind of I/O error, if an I/O error was the cause.
     pub fn io_error_kind(&self) -> Option<io::ErrorKind> {
         self.fault.io
     }
@@ -37,7 +37,8 @@ impl fmt::Display for ReadError {
 
 impl std::error::Error for ReadError {}
 
-/// Where a model that was read or written may not be what its author meant. It displays as a sentence for a person.
+/// A warning that a model that was read or written may not be what its author intended. `Display` prints it as a
+/// readable sentence.
 #[derive(Debug, Clone)]
 pub struct Warning(pub(super) String);
 

@@ -34,9 +34,9 @@ const DEFAULT_MAX_TEXT: u64 = 64 << 30;
 /// With more, the one thread that stores the entries would set the pace.
 const MOST_THREADS: usize = 8;
 
-/// Reads a model from MPS (free or fixed) or CPLEX LP text, plain or gzipped.
+/// Reads a model in MPS (free or fixed) or CPLEX LP format, plain or gzipped.
 ///
-/// The format, the compression and the encoding are told from the contents, not from a file's name.
+/// The format, the compression and the encoding are detected from the contents, not from the file name.
 ///
 /// ```
 /// use omega_lp::Reader;
@@ -56,44 +56,45 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// A reader with the default limits.
+    /// Creates a reader with the default limits.
     pub fn new() -> Self {
         Self { max_text: DEFAULT_MAX_TEXT, max_memory: memory::DEFAULT_LIMIT, threads: None }
     }
 
-    /// The most bytes of text to take, after unpacking. The default is 64 GiB.
+    /// Sets the maximum number of bytes of text to read, after decompression. The default is 64 GiB.
     #[must_use]
     pub fn max_text(self, bytes: u64) -> Self {
         Self { max_text: bytes, ..self }
     }
 
-    /// The most bytes of memory that reading may fill, by its own estimate. The default is 16 GiB.
+    /// Sets the maximum number of bytes of memory that reading may use, by the reader's own estimate. The default is 16
+    /// GiB.
     ///
-    /// Growing arrays reserve more than they fill, up to three times this much.
+    /// Growing arrays reserve more memory than they use, so up to three times this amount may be reserved.
     #[must_use]
     pub fn max_memory(self, bytes: u64) -> Self {
         Self { max_memory: bytes, ..self }
     }
 
-    /// How many threads may share the entries of a long MPS file. The default, or 0, is one for each core.
-    /// At most eight are used.
+    /// Sets the number of threads that parse the entries of a large MPS file. The default, also selected by 0, is one
+    /// thread per core. At most eight are used.
     #[must_use]
     pub fn threads(self, count: usize) -> Self {
         Self { threads: NonZero::new(count), ..self }
     }
 
-    /// [`read`](Self::read) for the file at `path`.
+    /// Reads a model from the file at `path`. See [`read`](Self::read).
     pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Parsed, ReadError> {
         let name = path.as_ref().display().to_string();
         let file = File::open(path).map_err(|error| ReadError::new(&name, None, error.into()))?;
         self.read(file, &name)
     }
 
-    /// Reads `input` to its end.
+    /// Reads a model from `input`, consuming the input to its end. `name` identifies the input in error messages.
     ///
     /// # Errors
     ///
-    /// If the input fails, is not a whole linear program, or passes a limit. The message calls it `name`.
+    /// Returns an error if reading fails, if the input is not a complete and valid model, or if it exceeds a limit.
     pub fn read(&self, input: impl Read, name: &str) -> Result<Parsed, ReadError> {
         let mut source = Source::open(Box::new(input), self.max_text, self.max_memory)
             .map_err(|fault| ReadError::new(name, None, fault))?;

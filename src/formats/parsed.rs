@@ -1,22 +1,22 @@
 use super::error::Warning;
 use crate::model::{Column, Model};
 
-/// A model that was read.
+/// A model read from a file, together with its integer columns and any warnings.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Parsed {
     /// The model.
     pub model: Model,
-    /// The columns that the file declares integer or binary. In the model they are continuous, until
-    /// [`keep_integer_columns`](Self::keep_integer_columns) is called.
+    /// The columns that the file declares integer or binary. They are continuous in the model until you call
+    /// [`keep_integer_columns`](Self::keep_integer_columns).
     pub integer_columns: Vec<Column>,
-    /// What the reader doubted.
+    /// Warnings about questionable input.
     pub warnings: Vec<Warning>,
 }
 
 impl Parsed {
-    /// Makes the [`integer_columns`](Self::integer_columns) integer in the model, and drops the warning that they
-    /// are not.
+    /// Enforces integrality: marks the [`integer_columns`](Self::integer_columns) as integer in the model, and removes
+    /// the warning that they are treated as continuous.
     pub fn keep_integer_columns(&mut self) {
         for &column in &self.integer_columns {
             self.model.set_integer(column, true);

@@ -5,16 +5,19 @@ use std::fmt;
 use super::{Column, Interval, Renumbering, Row};
 use crate::support::vector;
 
-/// Where a column's value or a row's activity stands at a vertex. It displays as its name in JSON, such as `basic`.
+/// The status of a column or a row at a vertex: basic, or nonbasic at one of its bounds.
+///
+/// For a column the status describes its value, and for a row its activity. `Display` prints the name used in JSON
+/// output, such as `basic`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum BasisStatus {
-    /// It follows from the others. Its reduced cost or dual is zero.
+    /// Basic: the value is determined by the nonbasic columns and rows. The reduced cost or dual is zero.
     Basic,
-    /// At its lower bound.
+    /// Nonbasic at its lower bound.
     Lower,
-    /// At its upper bound.
+    /// Nonbasic at its upper bound.
     Upper,
-    /// Free and not basic, so held at zero.
+    /// Nonbasic and free (it has no bounds), so its value is set to zero.
     Zero,
 }
 
@@ -81,7 +84,9 @@ impl fmt::Display for BasisStatus {
     }
 }
 
-/// A status for each column and each row. That of a [`Solution`](crate::Solution) has as many basic ones as rows.
+/// A simplex basis: a [`BasisStatus`] for each column and each row.
+///
+/// In the basis of a [`Solution`](crate::Solution), the number of basic entries equals the number of rows.
 ///
 /// ```
 /// use omega_lp::{BasisStatus, Model, Solver};
@@ -105,7 +110,10 @@ impl Basis {
     /// As a start, it makes every row basic.
     pub(crate) const EMPTY: Self = Self { columns: Vec::new(), rows: Vec::new() };
 
-    /// Any statuses will do for a start: [`Solver::solve_from`](crate::Solver::solve_from) repairs them.
+    /// Creates a basis from the statuses of the columns and of the rows.
+    ///
+    /// The statuses need not form a valid basis to be used as a warm start, because
+    /// [`Solver::solve_from`](crate::Solver::solve_from) repairs them.
     pub fn new(columns: Vec<BasisStatus>, rows: Vec<BasisStatus>) -> Self {
         Self { columns, rows }
     }
@@ -124,22 +132,22 @@ impl Basis {
         vector::keep_placed(&mut self.rows, &places.rows);
     }
 
-    /// A column's status, if the basis has that column.
+    /// Returns a column's status, or `None` if the basis does not have that column.
     pub fn column(&self, column: Column) -> Option<BasisStatus> {
         self.columns.get(column.index()).copied()
     }
 
-    /// A row's status, if the basis has that row.
+    /// Returns a row's status, or `None` if the basis does not have that row.
     pub fn row(&self, row: Row) -> Option<BasisStatus> {
         self.rows.get(row.index()).copied()
     }
 
-    /// Every column's status.
+    /// Returns the statuses of all the columns.
     pub fn columns(&self) -> &[BasisStatus] {
         &self.columns
     }
 
-    /// Every row's status.
+    /// Returns the statuses of all the rows.
     pub fn rows(&self) -> &[BasisStatus] {
         &self.rows
     }

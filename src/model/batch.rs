@@ -2,10 +2,11 @@
 
 use super::{Coefficients, Column, Interval, Model, ModelError, Row, Sense, require_length, stack};
 
-/// Models of one shape, for [`Solver::solve_many`](crate::Solver::solve_many). It borrows its numbers.
+/// Many models with the same numbers of rows and columns, to be solved by
+/// [`Solver::solve_many`](crate::Solver::solve_many). A batch borrows its data.
 ///
-/// Each slice holds either the numbers that all the models share, or those of one model after another. A bound of
-/// size 1e20 or more is infinite.
+/// Each slice of costs or bounds contains either one set of values that all the models share, or the values of each
+/// model in turn. A bound of magnitude 1e20 or more is treated as infinite.
 ///
 /// ```
 /// use omega_lp::{Batch, Coefficients, MatRef, Sense, Solver};
@@ -33,31 +34,33 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// `count` models, with one constraint matrix for all or one for each. Their rows have no bounds, and their
-    /// columns only the lower bound 0.
+    /// Creates a batch of `count` models. `matrices` contains either one constraint matrix that all the models share,
+    /// or one matrix for each model.
+    ///
+    /// By default the rows have no bounds, and the columns have a lower bound of 0 and no upper bound.
     pub fn new(count: usize, sense: Sense, costs: &'a [f64], matrices: &'a [Coefficients<'a>]) -> Self {
         Self { count, sense, costs, matrices, row_lower: None, row_upper: None, lower: None, upper: None }
     }
 
-    /// The rows' lower bounds.
+    /// Sets the rows' lower bounds.
     #[must_use]
     pub fn row_lower(self, bounds: &'a [f64]) -> Self {
         Self { row_lower: Some(bounds), ..self }
     }
 
-    /// The rows' upper bounds.
+    /// Sets the rows' upper bounds.
     #[must_use]
     pub fn row_upper(self, bounds: &'a [f64]) -> Self {
         Self { row_upper: Some(bounds), ..self }
     }
 
-    /// The columns' lower bounds.
+    /// Sets the columns' lower bounds.
     #[must_use]
     pub fn lower(self, bounds: &'a [f64]) -> Self {
         Self { lower: Some(bounds), ..self }
     }
 
-    /// The columns' upper bounds.
+    /// Sets the columns' upper bounds.
     #[must_use]
     pub fn upper(self, bounds: &'a [f64]) -> Self {
         Self { upper: Some(bounds), ..self }

@@ -9,11 +9,11 @@ use crate::support::sparse::Lines;
 
 /// Building a whole model in one call. Rows and columns can still be added afterwards.
 impl Model {
-    /// The model with the constraint matrix `a`, which may have any strides.
+    /// Builds a model from the dense constraint matrix `a`, which may have any strides.
     ///
-    /// There must be a cost and a range for each column, and a range for each row: for equal ones,
-    /// use `vec![0.0..; n]` or [`repeat_n`](std::iter::repeat_n). A wrong length, a NaN, or an infinite cost or
-    /// coefficient is an error.
+    /// Give one cost and one range of bounds for each column, and one range for each row. To use the same range
+    /// throughout, pass `vec![0.0..; n]` or [`repeat_n`](std::iter::repeat_n). A wrong length, a NaN, or an infinite
+    /// cost or coefficient is an error.
     ///
     /// ```
     /// use omega_lp::{MatRef, Model, Sense};
@@ -33,9 +33,11 @@ impl Model {
         Self::from_stack(sense, costs, column_bounds, &[Coefficients::Dense(a)], row_bounds)
     }
 
-    /// The model whose constraint matrix is these parts, dense or sparse, each below the one before.
+    /// Builds a model whose constraint matrix is `parts` stacked vertically, with the first part on top. Each part may
+    /// be dense or sparse.
     ///
-    /// It fails as [`from_dense`](Self::from_dense) does, and on compressed columns that do not fit together.
+    /// It returns the same errors as [`from_dense`](Self::from_dense), and also fails if the arrays of a compressed
+    /// part are inconsistent.
     ///
     /// ```
     /// use omega_lp::{Coefficients, MatRef, Model, Sense};
@@ -60,10 +62,11 @@ impl Model {
         model.with_columns(stack::columns(parts, costs.len())?)
     }
 
-    /// The model whose constraint matrix has the entries `(row, column, coefficient)`, in any order.
-    /// Entries at the same place are summed.
+    /// Builds a model from the entries of its constraint matrix, given as `(row, column, coefficient)` in any order.
+    /// Entries with the same row and column are summed.
     ///
-    /// It fails as [`from_dense`](Self::from_dense) does, and on an entry outside the rows or the columns.
+    /// It returns the same errors as [`from_dense`](Self::from_dense), and also fails if an entry's row or column index
+    /// is out of range.
     ///
     /// ```
     /// use omega_lp::{Model, Sense};

@@ -35,22 +35,22 @@ pub enum ModelError {
         /// The row.
         row: usize,
     },
-    /// A column was named that the model does not have.
+    /// A column was used that the model does not have.
     #[error("there is no column {column}: the model has {columns}")]
     #[non_exhaustive]
     NoSuchColumn {
         /// The index that was given.
         column: usize,
-        /// How many columns there were.
+        /// The number of columns in the model.
         columns: usize,
     },
-    /// A row was named that the model does not have.
+    /// A row was used that the model does not have.
     #[error("there is no row {row}: the model has {rows}")]
     #[non_exhaustive]
     NoSuchRow {
         /// The index that was given.
         row: usize,
-        /// How many rows there were.
+        /// The number of rows in the model.
         rows: usize,
     },
     /// A vector has the wrong length.
@@ -59,12 +59,12 @@ pub enum ModelError {
     Length {
         /// Which vector, such as "costs".
         what: &'static str,
-        /// The length that it must have.
+        /// The required length.
         expected: usize,
-        /// The length that it has.
+        /// The actual length.
         found: usize,
     },
-    /// A compressed column ends before it starts, or after the last entry.
+    /// A column of a compressed sparse matrix has invalid offsets: it ends before it starts, or after the last entry.
     #[error("column {column} ends before it starts, or after the last entry")]
     #[non_exhaustive]
     ColumnSpan {
@@ -78,7 +78,7 @@ pub enum ModelError {
         /// Which iterator, such as "column bounds".
         what: &'static str,
     },
-    /// An entry of the objective's Q is NaN or infinite.
+    /// An entry of the quadratic objective's matrix Q is NaN or infinite.
     #[error("the entry of Q at row {row}, column {column} is not a finite number")]
     #[non_exhaustive]
     Quadratic {
@@ -87,7 +87,8 @@ pub enum ModelError {
         /// The entry's column.
         column: usize,
     },
-    /// An entry of the objective's Q differs from its mirror image by more than rounding.
+    /// The quadratic objective's matrix Q is not symmetric: entries (i, j) and (j, i) differ by more than rounding
+    /// error.
     #[error("Q is not symmetric at row {row}, column {column}: give both of its triangles")]
     #[non_exhaustive]
     NotSymmetric {
@@ -96,7 +97,8 @@ pub enum ModelError {
         /// The entry's column.
         column: usize,
     },
-    /// The quadratic objective curves the wrong way for its sense, by more than rounding.
+    /// The quadratic objective is not convex (when minimising) or not concave (when maximising), by more than rounding
+    /// error.
     #[error(
         "the objective is not convex: Q must be positive semidefinite to minimise, and negative semidefinite to \
          maximise. If Q fails only because its entries were rounded, make its diagonal slightly larger in magnitude"

@@ -5,10 +5,10 @@ use std::ops::RangeBounds;
 
 use super::{Column, Model};
 
-/// Integer columns. A model that has one is solved by branch and cut, and its objective must be linear.
+/// Integer variables. A model with any integer column is solved by branch and cut, and its objective must be linear.
 impl Model {
-    /// [`add_column`](Self::add_column), for a variable that takes only whole values. With the bounds `0.0..=1.0`
-    /// it is a yes-or-no choice.
+    /// Adds a variable that takes only integer values. The arguments are the same as for
+    /// [`add_column`](Self::add_column). For a binary variable, use the bounds `0.0..=1.0`.
     ///
     /// ```
     /// use omega_lp::Model;
@@ -27,7 +27,7 @@ impl Model {
         column
     }
 
-    /// Changes whether a column takes only whole values.
+    /// Sets whether a column is restricted to integer values.
     pub fn set_integer(&mut self, column: Column, is_integer: bool) {
         if !self.has_column(column) {
             return;
@@ -39,7 +39,7 @@ impl Model {
         }
     }
 
-    /// Makes every column continuous, which leaves the model's *relaxation*.
+    /// Makes every column continuous, which turns the model into its *relaxation*.
     pub fn relax(&mut self) {
         self.integer_columns.clear();
     }
@@ -53,12 +53,12 @@ impl Model {
         model
     }
 
-    /// Whether a column takes only whole values.
+    /// Returns whether a column is restricted to integer values.
     pub fn is_integer(&self, column: Column) -> bool {
         self.integer_columns.contains(&column)
     }
 
-    /// The columns that take only whole values, in order.
+    /// Returns an iterator over the integer columns, in index order.
     pub fn integer_columns(&self) -> impl ExactSizeIterator<Item = Column> + '_ {
         self.integer_columns.iter().copied()
     }

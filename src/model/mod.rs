@@ -37,47 +37,51 @@ pub use stack::Coefficients;
 
 use crate::support::sparse::{Line, Lines};
 
-/// Whether the objective is to be made small or large.
+/// Whether the objective is minimised or maximised.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Sense {
-    /// As small as possible.
+    /// Minimise the objective.
     #[default]
     Minimize,
-    /// As large as possible.
+    /// Maximise the objective.
     Maximize,
 }
 
-/// A variable of a [`Model`]. It is only an index: in another model it names the column at that place.
+/// A column (variable) of a [`Model`]. It is only an index: used with another model, it refers to that model's column
+/// at the same index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Column(pub(crate) usize);
 
-/// A constraint of a [`Model`]. It is only an index: in another model it names the row at that place.
+/// A row (constraint) of a [`Model`]. It is only an index: used with another model, it refers to that model's row at
+/// the same index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Row(pub(crate) usize);
 
 impl Column {
-    /// Its place among the model's columns, from 0.
+    /// Returns the column's index in the model, counted from 0.
     pub fn index(self) -> usize {
         self.0
     }
 }
 
 impl Row {
-    /// Its place among the model's rows, from 0.
+    /// Returns the row's index in the model, counted from 0.
     pub fn index(self) -> usize {
         self.0
     }
 }
 
-/// A linear program: optimise `c'x + constant`, with bounds on each column of `x` and on each row of `Ax`.
-/// The objective may also have a [quadratic part](Self::set_quadratic), or else some columns may be
-/// [integer](Self::add_integer_column).
+/// A linear program: optimise `c'x + constant`, subject to bounds on each variable in `x` and on each entry of `Ax`.
 ///
-/// Bounds are Rust ranges: `0.0..`, `..=18.0`, `1.0..=1.0` for an equation, and `..` for none. Both
-/// ends always belong to the range, and a bound of size 1e20 or more is infinite.
+/// A *column* is a variable and a *row* is a constraint. A model may also have either a
+/// [quadratic objective](Self::set_quadratic) or [integer variables](Self::add_integer_column), but not both.
 ///
-/// The methods that change a model do not fail. The first mistake, such as a NaN, is kept and
-/// returned by [`validate`](Self::validate) and by every solve.
+/// Bounds are written as Rust ranges: `0.0..` for a lower bound, `..=18.0` for an upper bound, `1.0..=1.0` for an
+/// equality, and `..` for no bounds. Both ends are always inclusive, and a bound of magnitude 1e20 or more is treated
+/// as infinite.
+///
+/// The methods that change a model do not return errors. Instead, the model records the first invalid input, such as a
+/// NaN, and [`validate`](Self::validate) and every solve return it as an error.
 ///
 /// ```
 /// use omega_lp::Model;
@@ -114,19 +118,19 @@ pub struct Model {
     mistake: Option<ModelError>,
 }
 
-/// Building and changing.
+/// Building and changing a model.
 impl Model {
-    /// An empty model to minimise.
+    /// Creates an empty model whose objective is minimised.
     pub fn minimize() -> Self {
         Self::default()
     }
 
-    /// An empty model to maximise.
+    /// Creates an empty model whose objective is maximised.
     pub fn maximize() -> Self {
         Self { sense: Sense::Maximize, ..Self::default() }
     }
 
-    /// Adds a variable with its coefficient in the objective.
+    /// Adds a variable with the given bounds. `cost` is its coefficient in the objective.
     pub fn add_column(&mut self, cost: f64, bounds: impl RangeBounds<f64>) -> Column {
         let column = Column(self.costs.len());
         self.costs.push(0.0);
@@ -136,7 +140,8 @@ impl Model {
         column
     }
 
-    /// Adds a variable with its coefficients in the rows that are there. A row that comes twice is summed.
+    /// Adds a variable together with its coefficients in existing rows. If a row is listed more than once, its
+    /// coefficients are summed.
     ///
     /// ```
     /// use omega_lp::Model;
@@ -168,7 +173,8 @@ impl Model {
         column
     }
 
-    /// Adds a constraint on the sum of `coefficient * column`. A column that comes twice is summed.
+    /// Adds a constraint that keeps the sum of `coefficient * column` over `entries` within `bounds`. If a column is
+    /// listed more than once, its coefficients are summed.
     pub fn add_row(
         &mut self,
         bounds: impl RangeBounds<f64>,
@@ -190,7 +196,7 @@ impl Model {
         row
     }
 
-    /// Changes whether to minimise or maximise.
+    /// Sets whether the objective is minimised or maximised.
     pub fn set_sense(&mut self, sense: Sense) {
         self.sense = sense;
     }
@@ -227,7 +233,7 @@ impl Model {
         }
     }
 
-    /// Changes the coefficient of a column in a row. Zero removes it.
+    /// Changes the coefficient of a column in a row. A value of zero removes the entry.
     pub fn set_coefficient(&mut self, row: Row, column: Column, value: f64) {
         let mistake = ModelError::Coefficient { row: row.0, column: column.0 };
         if self.has_row(row) && self.has_column(column) && self.require(value.is_finite(), mistake) {
@@ -237,26 +243,26 @@ impl Model {
         }
     }
 
-    /// Names the model.
+    /// Sets the model's name.
     pub fn set_name(&mut self, name: impl Into<String>) {
         self.name = name.into();
     }
 
-    /// Names a column.
+    /// Sets a column's name.
     pub fn set_column_name(&mut self, column: Column, name: impl Into<String>) {
         if self.has_column(column) {
             self.column_names.set(column.0, name.into());
         }
     }
 
-    /// Names a row.
+    /// Sets a row's name.
     pub fn set_row_name(&mut self, row: Row, name: impl Into<String>) {
         if self.has_row(row) {
             self.row_names.set(row.0, name.into());
         }
     }
 
-    /// Fails with the first mistake that was made in building the model.
+    /// Returns an error for the first invalid input that was given while building or changing the model, if any.
     pub fn validate(&self) -> Result<(), ModelError> {
         self.mistake.clone().map_or(Ok(()), Err)
     }
@@ -290,74 +296,74 @@ impl Model {
     }
 }
 
-/// Reading. A number of a column or row that the model does not have is NaN.
+/// Querying a model. Asking for a cost, bound or coefficient of a column or row that does not exist gives NaN.
 impl Model {
-    /// The model's name, which may be empty.
+    /// Returns the model's name, which may be empty.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Whether the model minimises or maximises.
+    /// Returns whether the model minimises or maximises.
     pub fn sense(&self) -> Sense {
         self.sense
     }
 
-    /// The constant term of the objective.
+    /// Returns the constant term of the objective.
     pub fn constant(&self) -> f64 {
         self.constant
     }
 
-    /// The number of columns.
+    /// Returns the number of columns.
     pub fn column_count(&self) -> usize {
         self.costs.len()
     }
 
-    /// The number of rows, without the objective.
+    /// Returns the number of rows. The objective does not count as a row.
     pub fn row_count(&self) -> usize {
         self.row_bounds.len()
     }
 
-    /// The number of coefficients in the rows that are not zero.
+    /// Returns the number of nonzero coefficients in the constraint matrix.
     pub fn nonzero_count(&self) -> usize {
         (self.bulk.entries() + self.added.entries()).saturating_add_signed(self.nonzeros_gained)
     }
 
-    /// The columns, in order.
+    /// Returns an iterator over the columns, in index order.
     pub fn columns(&self) -> impl ExactSizeIterator<Item = Column> + Clone + use<> {
         (0..self.column_count()).map(Column)
     }
 
-    /// The rows, in order.
+    /// Returns an iterator over the rows, in index order.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row> + Clone + use<> {
         (0..self.row_count()).map(Row)
     }
 
-    /// The column at this place, counted from 0.
+    /// Returns the column at this index, counted from 0, or `None` if the index is out of range.
     pub fn column(&self, index: usize) -> Option<Column> {
         (index < self.column_count()).then_some(Column(index))
     }
 
-    /// The row at this place, counted from 0.
+    /// Returns the row at this index, counted from 0, or `None` if the index is out of range.
     pub fn row(&self, index: usize) -> Option<Row> {
         (index < self.row_count()).then_some(Row(index))
     }
 
-    /// A column's coefficient in the objective.
+    /// Returns a column's coefficient in the objective.
     pub fn cost(&self, column: Column) -> f64 {
         self.costs.get(column.0).copied().unwrap_or(f64::NAN)
     }
 
-    /// A column's bounds, which may be infinite.
+    /// Returns a column's bounds, which may be infinite.
     pub fn column_bounds(&self, column: Column) -> RangeInclusive<f64> {
         as_range(self.column_bounds.get(column.0))
     }
 
-    /// A row's bounds, which may be infinite.
+    /// Returns a row's bounds, which may be infinite.
     pub fn row_bounds(&self, row: Row) -> RangeInclusive<f64> {
         as_range(self.row_bounds.get(row.0))
     }
 
-    /// The coefficient of a column in a row.
+    /// Returns the coefficient of a column in a row.
     pub fn coefficient(&self, row: Row, column: Column) -> f64 {
         if row.0 >= self.row_count() || column.0 >= self.column_count() {
             return f64::NAN;
@@ -375,22 +381,22 @@ impl Model {
         in_row.or_else(in_column).unwrap_or(0.0)
     }
 
-    /// A column's name. Without one, column 0 is `x1`.
+    /// Returns a column's name. Unnamed columns have default names: column 0 is `x1`, and so on.
     pub fn column_name(&self, column: Column) -> Cow<'_, str> {
         self.column_names.get(column.0, 'x')
     }
 
-    /// A row's name. Without one, row 0 is `r1`.
+    /// Returns a row's name. Unnamed rows have default names: row 0 is `r1`, and so on.
     pub fn row_name(&self, row: Row) -> Cow<'_, str> {
         self.row_names.get(row.0, 'r')
     }
 
-    /// The first column with this name, by a linear search.
+    /// Returns the first column with this name, if there is one. This is a linear search.
     pub fn find_column(&self, name: &str) -> Option<Column> {
         self.columns().find(|&column| self.column_name(column) == name)
     }
 
-    /// The first row with this name, by a linear search.
+    /// Returns the first row with this name, if there is one. This is a linear search.
     pub fn find_row(&self, name: &str) -> Option<Row> {
         self.rows().find(|&row| self.row_name(row) == name)
     }

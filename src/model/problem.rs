@@ -21,8 +21,9 @@ pub(crate) struct Problem<'a> {
 
 /// Reading the whole matrix.
 impl Model {
-    /// Visits the coefficients that are not zero, column by column and from the top.
-    /// It fails as [`validate`](Self::validate) does.
+    /// Calls `visit` for each nonzero coefficient, column by column and in row order within each column.
+    ///
+    /// It returns the same errors as [`validate`](Self::validate).
     pub fn for_each_coefficient(&self, mut visit: impl FnMut(Row, Column, f64)) -> Result<(), ModelError> {
         self.validate()?;
         for (j, line) in self.by_columns().iter().enumerate() {

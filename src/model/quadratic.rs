@@ -4,12 +4,15 @@ use super::hessian::Hessian;
 use super::{Coefficients, Column, Model, ModelError, require_length, stack};
 use crate::support::sparse::Lines;
 
-/// A quadratic objective, `c'x + x'Qx / 2 + constant`.
+/// Quadratic objectives, of the form `c'x + x'Qx / 2 + constant`.
 ///
-/// Q must be positive semidefinite to minimise, and negative semidefinite to maximise. A solve tests that.
+/// Q must be positive semidefinite when minimising, and negative semidefinite when maximising. The solver checks this
+/// when it solves the model.
 impl Model {
-    /// Sets Q, which has a row and a column for each column of the model. Both of its triangles are read, and must
-    /// agree but for rounding. A zero matrix makes the objective linear.
+    /// Sets the matrix Q of the quadratic objective. Q is square, with one row and one column for each variable.
+    ///
+    /// Give the full symmetric matrix: both triangles are read, and they must agree up to rounding error. A zero matrix
+    /// makes the objective linear.
     ///
     /// ```
     /// use omega_lp::{Coefficients, MatRef, Model};
@@ -31,8 +34,10 @@ impl Model {
         }
     }
 
-    /// Sets the quadratic part to the sum of `coefficient * first * second`, with no factor of a half. Terms in
-    /// the same two columns are summed.
+    /// Sets the quadratic part of the objective from terms `(first, second, coefficient)`.
+    ///
+    /// The quadratic part is the sum of `coefficient * first * second`, with no factor of one half. Terms with the same
+    /// pair of columns are summed.
     ///
     /// ```
     /// use omega_lp::Model;
@@ -63,13 +68,13 @@ impl Model {
         }
     }
 
-    /// Whether the objective has a quadratic part.
+    /// Returns whether the objective has a quadratic part.
     pub fn is_quadratic(&self) -> bool {
         self.quadratic.is_some()
     }
 
-    /// The entries of Q that are not zero, in both triangles, as `(row, column, entry)`. They come column by column
-    /// and from the top.
+    /// Returns the nonzero entries of Q, from both triangles, as `(row, column, entry)`. They are listed column by
+    /// column, and in row order within each column.
     pub fn quadratic_entries(&self) -> impl Iterator<Item = (Column, Column, f64)> {
         let columns = self.quadratic.iter().flat_map(|hessian| hessian.columns().iter().enumerate());
         columns.flat_map(|(j, line)| line.iter().map(move |(i, entry)| (Column(i), Column(j), entry)))

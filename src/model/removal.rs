@@ -9,10 +9,12 @@ pub(crate) struct Renumbering {
     pub columns: Vec<Option<usize>>,
 }
 
-/// Removing. Each call takes a pass over the matrix, so remove many at once.
+/// Removing rows and columns. Each call makes a pass over the whole matrix, so remove many in one call when you can.
 impl Model {
-    /// Removes rows, which may come in any order. The later rows move up with their names, so a [`Row`] from before
-    /// the call may now stand for another. If one of the rows does not exist, none is removed.
+    /// Removes the given rows, which may be listed in any order. If any of them does not exist, none is removed.
+    ///
+    /// Later rows move to lower indices and keep the names that they were given, so a [`Row`] obtained before the call
+    /// may now refer to a different row.
     ///
     /// ```
     /// use omega_lp::Model;
@@ -29,7 +31,7 @@ impl Model {
         self.remove(rows, []);
     }
 
-    /// Removes columns, as [`remove_rows`](Self::remove_rows) does rows.
+    /// Removes the given columns, in the same way that [`remove_rows`](Self::remove_rows) removes rows.
     pub fn remove_columns(&mut self, columns: impl IntoIterator<Item = Column>) {
         self.remove([], columns);
     }

@@ -15,22 +15,25 @@ const STRIP_COLUMNS: usize = 32;
 /// A strip is at most one part in this many of its matrix.
 const FEWEST_STRIPS: usize = 8;
 
-/// Some rows of a constraint matrix, for [`Model::from_stack`](super::Model::from_stack).
+/// A borrowed matrix, dense or sparse, such as a block of constraint rows for
+/// [`Model::from_stack`](super::Model::from_stack).
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub enum Coefficients<'a> {
-    /// A matrix with any strides.
+    /// A dense matrix with any strides.
     Dense(MatRef<'a, f64>),
-    /// Compressed sparse columns. A column's entries may be in any order, and those in one row are summed.
+    /// A matrix in compressed sparse column (CSC) format. A column's entries may be in any order, and entries with the
+    /// same row index are summed.
     #[doc(alias = "csc")]
     Compressed {
         /// The number of rows.
         rows: usize,
-        /// Where each column starts in `indices` and `values`, and then where the last one ends.
+        /// The offset in `indices` and `values` at which each column starts, followed by the offset at which the last
+        /// column ends.
         starts: &'a [usize],
-        /// Each entry's row.
+        /// The row index of each entry.
         indices: &'a [u32],
-        /// Each entry's coefficient.
+        /// The coefficient of each entry.
         values: &'a [f64],
     },
 }

@@ -6,33 +6,34 @@ use crate::scan::RowError;
 use crate::support::failure::Failure;
 use crate::support::memory::Bytes;
 
-/// Why a solve could not be made. An infeasible model or a limit on time is not an error of a solve, but a
-/// [`Status`].
+/// Why a solve could not be carried out. An infeasible model or a time limit is not an error: a solve reports those as
+/// a [`Status`].
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolveError {
-    /// The model has a mistake, or is not convex.
+    /// The model is invalid, or is not convex.
     #[error(transparent)]
     Model(#[from] ModelError),
-    /// An option is out of range, or does not suit the model. The text says which, and what it may be.
+    /// An option is out of range, or does not suit the model. The message names the option and its allowed values.
     #[error("{0}")]
     InvalidOption(String),
     /// The solve would not fit in memory. Nothing large was allocated for it.
     #[error("solving needs about {} of memory, {}", Bytes(*needed), shortage(*needed, *limit))]
     #[non_exhaustive]
     Memory {
-        /// The estimate, in bytes.
+        /// The estimated memory needed, in bytes.
         needed: u64,
-        /// The solver's limit, in bytes. If the estimate is below it, the system refused.
+        /// The solver's memory limit, in bytes. If the estimate is below the limit, it was the system that refused the
+        /// allocation.
         limit: u64,
     },
     /// The backend failed.
     #[error("the backend failed: {0}")]
     Backend(#[from] BackendError),
-    /// A source of rows could not be read, has a mistake, or has changed.
+    /// A row source could not be read, contains invalid data, or changed between scans.
     #[error(transparent)]
     Rows(#[from] RowError),
-    /// The search for a conflict or a repair ended with this status, and without an answer.
+    /// The search for a conflict or a repair stopped with this status before it had a result.
     #[error("the solver stopped with the status {0}")]
     Stopped(Status),
 }

@@ -10,7 +10,8 @@ use crate::check::verifier::{self, Numbers};
 use crate::model::{Column, Problem, Row};
 use crate::support::rationals::Rationals;
 
-/// A rational number of any size, in lowest terms. It displays and parses as `-7/3`, or as `4` if it is whole.
+/// An arbitrary-precision rational number, in lowest terms. It is displayed and parsed as `-7/3`, or as `4` if it is an
+/// integer.
 ///
 /// ```
 /// use omega_lp::exact::Fraction;
@@ -25,22 +26,22 @@ use crate::support::rationals::Rationals;
 pub struct Fraction(pub(crate) RBig);
 
 impl Fraction {
-    /// A number at face value, if it is finite.
+    /// Returns the exact rational value of an `f64`, or `None` if it is not finite.
     pub fn from_f64(value: f64) -> Option<Self> {
         value.is_finite().then(|| Self(Rationals::of(&[value]).fraction(0)))
     }
 
-    /// The nearest `f64`. A tie goes to the even one.
+    /// Returns the nearest `f64`, with ties rounded to even.
     pub fn to_f64(&self) -> f64 {
         self.0.to_f64().value()
     }
 
-    /// The numerator in two's complement, from the lowest byte up, as other crates of big integers read it.
+    /// Returns the numerator as little-endian two's-complement bytes, a form that other big-integer crates can read.
     pub fn numerator_bytes(&self) -> Vec<u8> {
         self.0.numerator().to_le_bytes().into_vec()
     }
 
-    /// The denominator, which is positive, in the same form.
+    /// Returns the denominator, which is positive, as little-endian two's-complement bytes.
     pub fn denominator_bytes(&self) -> Vec<u8> {
         self.0.denominator().as_ibig().to_le_bytes().into_vec()
     }
@@ -58,7 +59,7 @@ impl fmt::Debug for Fraction {
     }
 }
 
-/// A text is not a [`Fraction`].
+/// The error returned when a string cannot be parsed as a [`Fraction`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("a fraction is written as in -7/3 or 4")]
 #[non_exhaustive]
@@ -78,10 +79,14 @@ impl FromStr for Fraction {
     }
 }
 
-/// The exact numbers of a [`Solution`](crate::Solution), whose own are the nearest `f64` to these.
+/// The exact rational values of a [`Solution`](crate::Solution). The solution's own values are these, rounded to the
+/// nearest `f64`.
 ///
-/// An optimum has all but a ray. An unbounded model has values, activities and a ray, and an infeasible one has
-/// only a ray, or nothing if some bounds cross. Each call reduces its fraction, which is slow for a long one.
+/// Which values are available depends on the status. An optimal solution has everything except a ray. An unbounded
+/// model has column values, activities and a ray. An infeasible model has only a ray, or nothing at all if a lower
+/// bound exceeds its upper bound.
+///
+/// Each call reduces its result to lowest terms, which is slow for a fraction with many digits.
 #[derive(Debug, Clone, Default)]
 pub struct Fractions {
     pub(crate) objective: Option<Rationals>,
@@ -102,32 +107,33 @@ impl Fractions {
         }
     }
 
-    /// The objective in the model's own sense, with its constant.
+    /// Returns the objective value in the model's own sense (minimise or maximise), including the constant term.
     pub fn objective(&self) -> Option<Fraction> {
         entry(self.objective.as_ref()?, 0)
     }
 
-    /// A column's value.
+    /// Returns a column's value.
     pub fn value(&self, column: Column) -> Option<Fraction> {
         entry(&self.primal.as_ref()?.columns, column.index())
     }
 
-    /// A column's reduced cost.
+    /// Returns a column's reduced cost.
     pub fn reduced_cost(&self, column: Column) -> Option<Fraction> {
         entry(&self.dual.as_ref()?.columns, column.index())
     }
 
-    /// A row's activity.
+    /// Returns a row's activity.
     pub fn activity(&self, row: Row) -> Option<Fraction> {
         entry(&self.primal.as_ref()?.rows, row.index())
     }
 
-    /// A row's dual.
+    /// Returns a row's dual.
     pub fn dual(&self, row: Row) -> Option<Fraction> {
         entry(&self.dual.as_ref()?.rows, row.index())
     }
 
-    /// The ray of the [`Certificate`](crate::Certificate): a multiplier for each row, or a change for each column.
+    /// Returns the ray of the [`Certificate`](crate::Certificate): a multiplier for each row if the model is
+    /// infeasible, or a direction with an entry for each column if it is unbounded.
     pub fn ray(&self) -> Option<Vec<Fraction>> {
         let ray = self.ray.as_ref()?;
         (0..ray.len()).map(|k| entry(ray, k)).collect()

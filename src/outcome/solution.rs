@@ -8,11 +8,13 @@ use crate::model::{Basis, Column, Interval, Problem, Row, Vertex};
 
 /// The result of a solve.
 ///
-/// A solve that stopped holds the best point that it found. An unbounded one holds a feasible point
-/// and no duals, and an infeasible one holds neither. One that was [cut off](Status::Cutoff) holds duals, and the bound
-/// that they prove as its objective. A number that it does not hold is NaN.
+/// What a solution contains depends on its [status](Self::status), and any number that is not available is NaN. A solve
+/// that stopped early has the best point that it found. An unbounded model has a feasible point but no duals, and an
+/// infeasible model has neither. A solve that was [cut off](Status::Cutoff) has duals, and its objective is the bound
+/// that those duals prove.
 ///
-/// With integer columns there are no duals, and a solve that stopped holds a point only if it found a feasible one.
+/// A model with integer columns has no duals. If its solve stopped early, it has a point only if a feasible one was
+/// found.
 ///
 /// ```
 /// use omega_lp::{Model, Status};
@@ -120,70 +122,77 @@ impl Solution {
         Self { iterations: earlier.iterations, route, ..self }
     }
 
-    /// How the solve ended.
+    /// Returns how the solve ended.
     pub fn status(&self) -> Status {
         self.status
     }
 
-    /// The objective in the model's own sense, with its constant. An infeasible or unbounded model has none.
+    /// Returns the objective value in the model's own sense (minimise or maximise), including the constant term. It is
+    /// `None` for an infeasible or unbounded model.
     pub fn objective(&self) -> Option<f64> {
         self.objective
     }
 
-    /// A column's value.
+    /// Returns the value of a column (variable).
     pub fn value(&self, column: Column) -> f64 {
         at(&self.values, column.index())
     }
 
-    /// A column's cost less what it costs through the rows' duals: `c - A'y`.
+    /// Returns a column's reduced cost: its entry of `c - A'y`, where `y` is the vector of row duals.
     pub fn reduced_cost(&self, column: Column) -> f64 {
         at(&self.reduced_costs, column.index())
     }
 
-    /// The sum of a row's terms.
+    /// Returns a row's activity: the sum of `coefficient * value` over the row's entries.
     pub fn activity(&self, row: Row) -> f64 {
         at(&self.activities, row.index())
     }
 
-    /// The change of the objective per unit of the row's bound, in the model's own sense.
+    /// Returns a row's dual value (shadow price): the change in the objective per unit increase of the row's bound, in
+    /// the model's own sense (minimise or maximise).
     #[doc(alias = "shadow_price")]
     pub fn dual(&self, row: Row) -> f64 {
         at(&self.duals, row.index())
     }
 
-    /// Every column's [`value`](Self::value).
+    /// Returns every column's [`value`](Self::value).
     pub fn values(&self) -> &[f64] {
         &self.values
     }
 
-    /// Every column's [`reduced_cost`](Self::reduced_cost).
+    /// Returns every column's [`reduced_cost`](Self::reduced_cost).
     pub fn reduced_costs(&self) -> &[f64] {
         &self.reduced_costs
     }
 
-    /// Every row's [`activity`](Self::activity).
+    /// Returns every row's [`activity`](Self::activity).
     pub fn activities(&self) -> &[f64] {
         &self.activities
     }
 
-    /// Every row's [`dual`](Self::dual).
+    /// Returns every row's [`dual`](Self::dual).
     pub fn duals(&self) -> &[f64] {
         &self.duals
     }
 
-    /// How far the point is from optimal on the user's model, if there is an objective. Those of an
-    /// [exact](Self::is_exact) solution are zero: they are of its fractions, before those were rounded.
+    /// Returns how far the solution is from optimal, measured on the original model, or `None` if there is no objective
+    /// value.
+    ///
+    /// The residuals of an [exact](Self::is_exact) solution are zero, because they refer to its fractions before
+    /// rounding to `f64`.
     pub fn residuals(&self) -> Option<Residuals> {
         self.residuals
     }
 
-    /// The proof, if the model is infeasible or unbounded.
+    /// Returns the certificate that proves the status, if the model is infeasible or unbounded.
     pub fn certificate(&self) -> Option<&Certificate> {
         self.certificate.as_ref()
     }
 
-    /// Whether the status was proved in rational arithmetic, for the model with each `f64` at face value.
-    /// The solver may choose to do that for an ill-conditioned model.
+    /// Returns whether the status was proved in rational arithmetic, with each `f64` in the model treated as the exact
+    /// number that it represents.
+    ///
+    /// The solver may decide to do this for an ill-conditioned model even if it was not asked to.
     pub fn is_exact(&self) -> bool {
         #[cfg(feature = "exact")]
         return self.fractions.is_some();
@@ -191,19 +200,20 @@ impl Solution {
         false
     }
 
-    /// The numbers as fractions, if the solution [is exact](Self::is_exact).
+    /// Returns the solution's values as fractions, if the solution [is exact](Self::is_exact).
     #[cfg(feature = "exact")]
     pub fn fractions(&self) -> Option<&super::Fractions> {
         self.fractions.as_deref()
     }
 
-    /// The basis, if the point is an optimal vertex. [`Solver::vertex`](crate::Solver::vertex) asks for one.
+    /// Returns the basis, if the solution is an optimal vertex. Use [`Solver::vertex`](crate::Solver::vertex) to
+    /// request one.
     pub fn basis(&self) -> Option<&Basis> {
         Some(&self.vertex.as_ref()?.basis)
     }
 
-    /// The costs of this column for which the basis stays optimal, while all else stays as it is.
-    /// [`Solver::ranging`](crate::Solver::ranging) asks for it.
+    /// Returns the range of this column's cost over which the basis stays optimal, with the rest of the model
+    /// unchanged. Use [`Solver::ranging`](crate::Solver::ranging) to request ranges.
     ///
     /// ```
     /// use omega_lp::{Model, Solver};
@@ -220,78 +230,88 @@ impl Solution {
         self.vertex.as_ref()?.ranges.as_ref()?.costs.get(column.index()).map(as_range)
     }
 
-    /// The values of this row's bound for which the basis stays optimal, and so the [`dual`](Self::dual) holds.
-    /// [`Solver::ranging`](crate::Solver::ranging) asks for it.
+    /// Returns the range of this row's bound over which the basis stays optimal, and so the row's [`dual`](Self::dual)
+    /// stays valid. Use [`Solver::ranging`](crate::Solver::ranging) to request ranges.
     ///
-    /// The bound is the one that the row's activity is at, or else nearest to. An equation's two move as one.
+    /// The range is for the bound that the row's activity is at, or else is nearest to. The two bounds of an equality
+    /// move together.
     pub fn bound_range(&self, row: Row) -> Option<RangeInclusive<f64>> {
         self.vertex.as_ref()?.ranges.as_ref()?.row_bounds.get(row.index()).map(as_range)
     }
 
-    /// The number of iterations of interior methods, over all attempts.
+    /// Returns the number of interior-point iterations, summed over all attempts.
     pub fn iterations(&self) -> u64 {
         self.iterations
     }
 
-    /// The number of simplex steps, with the pushes of crossover.
+    /// Returns the number of simplex iterations, including the push steps of crossover.
     pub fn simplex_iterations(&self) -> u64 {
         self.simplex_iterations
     }
 
-    /// For a model with integer columns, an objective that no feasible point improves on by more than the tolerance.
-    /// It is infinite until one is known. The [`Residuals::gap`] is then its distance from the objective, over the objective's size.
+    /// Returns the best proven bound on the objective, for a model with integer columns. No feasible point improves on
+    /// the bound by more than the tolerance.
+    ///
+    /// The bound is infinite until one is known. For such a model, [`Residuals::gap`] is the distance between the bound
+    /// and the objective, divided by the magnitude of the objective.
     #[doc(alias = "best_bound", alias = "dual_bound")]
     pub fn bound(&self) -> Option<f64> {
         self.bound
     }
 
-    /// For a model with integer columns, the number of nodes that branch and cut has solved.
+    /// Returns the number of nodes that branch and cut solved, for a model with integer columns.
     pub fn nodes(&self) -> Option<u64> {
         self.nodes
     }
 
-    /// The time from the call to the end of the final check.
+    /// Returns the time from the start of the call to the end of the final check.
     pub fn time(&self) -> Duration {
         self.time
     }
 
-    /// What found the proof of a claim: `"presolve"`, `"simplex"`, `"exact simplex"`, `"branch and cut"`, or the name of a method.
+    /// Returns the name of the algorithm that established the status: `"presolve"`, `"simplex"`, `"exact simplex"`,
+    /// `"branch and cut"`, or the name of a [`Method`](crate::Method).
     ///
-    /// The methods that follow the central path leave infeasible and unbounded models to
-    /// predictor-corrector. They never leave an optimum to it.
+    /// The stochastic and short-step methods hand infeasible and unbounded models over to predictor-corrector, but
+    /// never rely on it to find an optimum.
     pub fn settled_by(&self) -> Option<&str> {
         self.route.settled_by
     }
 
-    /// The attempts that ran, in order: `"warm start"`, `"scans"` or `"usual"`, then each remedy that was tried.
-    /// They are for people to read, and the remedies may change between releases.
+    /// Returns the attempts that the solver made, in order: `"warm start"`, `"scans"` or `"usual"`, followed by each
+    /// fallback that was tried.
+    ///
+    /// The names are meant for people to read, and the fallbacks may change between releases.
     pub fn attempts(&self) -> &[&str] {
         &self.attempts
     }
 
-    /// Why the solve [stalled](Status::Stalled): the worst row or column, the likely cause, and what to try.
+    /// Returns an explanation of why the solve [stalled](Status::Stalled): the worst row or column, the likely cause,
+    /// and what to try.
     pub fn message(&self) -> Option<&str> {
         self.message.as_deref()
     }
 
-    /// What the user should know about the model or the answer, in sentences.
+    /// Returns any warnings about the model or the solution, as readable sentences.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// How predictor-corrector solved its linear systems, if it ran. Where a fresh factor took over from
-    /// a maintained one, it is the one that made most of the iterations.
+    /// Returns how the predictor-corrector method solved its linear systems, if it ran. If the solver switched from a
+    /// maintained factorisation to computing new ones, this is whichever was used for most of the iterations.
     pub fn normal_equations(&self) -> Option<NormalEquations> {
         let mostly_maintained = 2 * self.route.maintained_iterations > self.iterations;
         if mostly_maintained { Some(NormalEquations::Maintained) } else { self.route.normal_equations }
     }
 
-    /// How many of the iterations used [`NormalEquations::Maintained`], before any fresh factor took over.
+    /// Returns the number of iterations that used [`NormalEquations::Maintained`], before any switch to computing new
+    /// factorisations.
     pub fn maintained_iterations(&self) -> u64 {
         self.route.maintained_iterations
     }
 
-    /// Whether the method worked on the dual, as the smaller problem. Results are in the user's terms either way.
+    /// Returns whether the method solved the dual of the model, because the dual was the smaller problem. Results refer
+    /// to the original model in either case.
     pub fn is_dualized(&self) -> bool {
         self.route.dualized == Some(true)
     }

@@ -1,8 +1,8 @@
 use super::{SolveError, Status};
 
-/// The results of a [`Batch`](crate::Batch), in the order of its models.
+/// The results of solving a [`Batch`](crate::Batch), in the order of its models.
 ///
-/// The numbers are those that each model's [`Solution`](crate::Solution) would hold, with NaN where it holds none.
+/// The numbers are the same as in each model's [`Solution`](crate::Solution), with NaN where a number is not available.
 #[derive(Debug, Clone)]
 pub struct Solutions {
     pub(crate) statuses: Vec<Result<Status, SolveError>>,
@@ -12,22 +12,22 @@ pub struct Solutions {
 }
 
 impl Solutions {
-    /// How each solve ended, or why it could not be made, as for a NaN among that model's numbers.
+    /// Returns each model's status, or the error that prevented its solve, such as a NaN in that model's data.
     pub fn statuses(&self) -> &[Result<Status, SolveError>] {
         &self.statuses
     }
 
-    /// Each model's objective.
+    /// Returns each model's objective value.
     pub fn objectives(&self) -> &[f64] {
         &self.objectives
     }
 
-    /// The values of the first model's columns, then those of the second, and so on.
+    /// Returns the column values of the first model, followed by those of the second, and so on.
     pub fn values(&self) -> &[f64] {
         &self.values
     }
 
-    /// The duals of the first model's rows, then those of the second, and so on.
+    /// Returns the row duals of the first model, followed by those of the second, and so on.
     pub fn duals(&self) -> &[f64] {
         &self.duals
     }

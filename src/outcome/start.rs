@@ -3,21 +3,23 @@
 use super::{Solution, SolveError};
 use crate::model::{Basis, Model};
 
-/// What [`Solver::solve_from`](crate::Solver::solve_from) begins from. A `&Solution` or a `&Basis` converts to one.
+/// A warm start for [`Solver::solve_from`](crate::Solver::solve_from). A `&Solution` or a `&Basis` converts into a
+/// `Start`.
 ///
-/// Columns and rows are matched by their places, and the model may have more of either.
+/// Columns and rows are matched by index. The model may have more columns or rows than the start.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub enum Start<'a> {
-    /// A basis. If it is singular, or has too many or too few basic entries, it is repaired.
+    /// A basis. The solver repairs it if it is singular, or has too many or too few basic entries.
     Basis(&'a Basis),
-    /// A point, from which crossover finds a basis. A number that is not finite is taken as zero.
+    /// A point, from which crossover finds a basis. A number that is not finite is treated as zero.
     ///
-    /// With integer columns it is a first answer to improve on. Values that are missing or not finite are searched for.
+    /// For a model with integer columns, the point is an initial solution for the solver to improve on. The solver
+    /// searches for any values that are missing or not finite.
     Point {
         /// A value for each column.
         values: &'a [f64],
-        /// A dual for each row, as [`Solution::duals`] has them.
+        /// A dual for each row, with the same conventions as [`Solution::duals`].
         duals: &'a [f64],
     },
 }
@@ -45,7 +47,7 @@ impl<'a> From<&'a Basis> for Start<'a> {
     }
 }
 
-/// Its basis if it has one, and otherwise its point.
+/// Uses the solution's basis if it has one, and otherwise its values and duals.
 impl<'a> From<&'a Solution> for Start<'a> {
     fn from(solution: &'a Solution) -> Self {
         solution

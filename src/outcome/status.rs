@@ -2,34 +2,38 @@ use std::fmt;
 
 use crate::model::{Column, Row};
 
-/// How a solve ended. The first three and `Cutoff` are claims that were checked on the user's model; the others
-/// only say why the solver stopped.
+/// How a solve ended.
 ///
-/// It displays as its name in JSON, such as `iteration_limit`.
+/// `Optimal`, `Infeasible`, `Unbounded` and `Cutoff` are results that were checked against the original model. The
+/// other statuses only say why the solver stopped.
+///
+/// `Display` prints the name used in JSON output, such as `iteration_limit`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
-    /// All three [`Residuals`](crate::Residuals) are within the tolerance, or the optimum was
-    /// [proved exactly](crate::Solution::is_exact). With integer columns, the point is feasible and whole, and its
+    /// The solution is optimal: all three [`Residuals`](crate::Residuals) are within the tolerance, or the optimum was
+    /// [proved exactly](crate::Solution::is_exact).
+    ///
+    /// For a model with integer columns, the point is feasible, its integer columns have integer values, and its
     /// objective is within the [gap](crate::Solver::gap) of the [bound](crate::Solution::bound).
     Optimal,
-    /// No point satisfies the rows and bounds.
+    /// No point satisfies all the constraints and bounds.
     Infeasible,
-    /// There is a feasible point, and a direction from it that improves the objective for ever.
+    /// There is a feasible point, and a direction from it along which the objective improves without limit.
     Unbounded,
-    /// The limit on iterations was reached.
+    /// The iteration limit was reached.
     IterationLimit,
-    /// The limit on time was reached.
+    /// The time limit was reached.
     TimeLimit,
     /// The observer stopped the solve.
     Interrupted,
-    /// Rounding error stopped all progress before any claim could be proved.
+    /// Rounding error stopped all progress before the solver could establish a result.
     Stalled,
-    /// No feasible point is as good as the [cutoff](crate::WarmSolver::set_cutoff), and there may be none at all.
+    /// No feasible point is as good as the [cutoff](crate::WarmSolver::set_cutoff). The model may also be infeasible.
     Cutoff,
-    /// The limit on nodes was reached.
+    /// The node limit of branch and cut was reached.
     NodeLimit,
-    /// The open nodes of branch and cut have filled the memory that the solve may use.
+    /// The open nodes of branch and cut have used up the memory that the solve is allowed.
     MemoryLimit,
 }
 
@@ -62,7 +66,7 @@ pub(crate) enum Trust {
     Full,
 }
 
-/// Why a model is infeasible or unbounded.
+/// The proof that a model is infeasible or unbounded.
 ///
 /// ```
 /// use omega_lp::{Certificate, Model};
@@ -82,15 +86,18 @@ pub enum Certificate {
     /// The rows contradict each other or the columns' bounds.
     #[non_exhaustive]
     Infeasibility {
-        /// A multiplier for each row, as [`Model::check_infeasibility`](crate::Model::check_infeasibility) takes.
+        /// A multiplier for each row, in the form that
+        /// [`Model::check_infeasibility`](crate::Model::check_infeasibility) accepts.
         ray: Vec<f64>,
-        /// The rows with a multiplier, from the one that weighs most down.
+        /// The rows with a nonzero multiplier, in decreasing order of importance: the magnitude of the multiplier times
+        /// that of the row's largest coefficient.
         rows: Vec<Row>,
     },
-    /// The objective improves for ever.
+    /// There is a direction along which the objective improves without limit.
     #[non_exhaustive]
     Unboundedness {
-        /// A change for each column, as [`Model::check_unboundedness`](crate::Model::check_unboundedness) takes.
+        /// The direction, with an entry for each column, in the form that
+        /// [`Model::check_unboundedness`](crate::Model::check_unboundedness) accepts.
         ray: Vec<f64>,
     },
     /// No value lies between this column's own bounds.

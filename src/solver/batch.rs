@@ -18,21 +18,23 @@ const RUNS_PER_THREAD: usize = 16;
 
 /// Solving many models at once.
 impl Solver {
-    /// Solves every model of a [`Batch`], on all the backend's threads, and checks each answer.
+    /// Solves every model of a [`Batch`] in parallel on the backend's threads, and checks each solution.
     ///
-    /// Small models are solved by simplex steps on a dense tableau. Larger ones that share their matrix start from
-    /// each other's bases, for as long as that works. The limits hold for each model by itself.
+    /// Small models are solved by the simplex method on a dense tableau. Larger models that share their matrix are
+    /// warm-started from each other's bases, for as long as those warm starts succeed. The solver's limits apply to
+    /// each model separately.
     ///
     /// # Errors
     ///
-    /// If the arrays do not fit together, an option is out of range, or the results would not fit in memory.
-    /// The failure of one model is among the [statuses](Solutions::statuses), and does not end the others.
+    /// Returns an error if the sizes of the batch's arrays are inconsistent, an option is out of range, or the results
+    /// would not fit in memory. The failure of a single model is reported in the [statuses](Solutions::statuses), and
+    /// does not stop the other models.
     pub fn solve_many(&self, batch: &Batch<'_>) -> Result<Solutions, SolveError> {
         self.solve_many_until(batch, &AtomicBool::new(false))
     }
 
-    /// [`solve_many`](Self::solve_many), until another thread sets `stop`. The models that are not solved by then
-    /// have the status [`Interrupted`](Status::Interrupted).
+    /// Solves a batch like [`solve_many`](Self::solve_many), but stops early when another thread sets `stop`. Models
+    /// that have not been solved by then get the status [`Interrupted`](Status::Interrupted).
     pub fn solve_many_until(&self, batch: &Batch<'_>, stop: &AtomicBool) -> Result<Solutions, SolveError> {
         self.options.validate()?;
         batch.validate()?;

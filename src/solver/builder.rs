@@ -18,9 +18,11 @@ use crate::model::{Model, Problem, leftovers};
 use crate::outcome::{Solution, SolveError, Start};
 use crate::support::memory;
 
-/// A backend, a method and limits. One solver can solve many models, and keeps its threads between them.
+/// Solves models with a chosen backend, method and limits. One solver can solve many models, and reuses its threads
+/// between solves.
 ///
-/// On one machine and one build, the same model, options, seed and thread count give the same bits.
+/// Results are reproducible: on the same machine and build, the same model, options, seed and thread count give
+/// bit-identical results.
 ///
 /// ```
 /// use omega_lp::backend::Portable;
@@ -43,13 +45,14 @@ pub struct Solver {
 
 /// Choosing the backend.
 impl Solver {
-    /// A solver on faer, dense or sparse as suits the model. Without that feature it is on the first
-    /// of nalgebra, ndarray and the portable backend that is compiled in.
+    /// Creates a solver with the default backend, faer, using dense or sparse linear algebra to suit each model.
+    ///
+    /// Without the `faer` feature, it uses the first of nalgebra, ndarray and the portable backend that is compiled in.
     pub fn new() -> Self {
         Self::with_defaults(0)
     }
 
-    /// [`new`](Self::new) with this many threads. With 0 it has one for each core.
+    /// Creates a solver like [`new`](Self::new), with the given number of threads. Pass 0 for one thread per core.
     #[cfg(feature = "faer")]
     #[inline(never)]
     pub fn with_threads(threads: usize) -> Self {
@@ -61,10 +64,10 @@ impl Solver {
         Self::from_backends(Backends { dense, sparse, may_choose_sparse: true })
     }
 
-    /// A solver that sends all its linear algebra to `backend`, even for a sparse model.
+    /// Creates a solver that sends all its linear algebra to `backend`, even for a sparse model.
     ///
-    /// Only if asked for [`NormalEquations::Sparse`] does it use faer's sparse factor beside it, with as
-    /// many threads as `backend` has.
+    /// The one exception is when you select [`NormalEquations::Sparse`]. The solver then also uses faer's sparse
+    /// factorisation, with as many threads as `backend` has.
     pub fn with_backend(backend: impl DenseBackend<f64> + 'static) -> Self {
         Self::with_boxed_backend(Box::new(backend))
     }
@@ -76,15 +79,15 @@ impl Solver {
         Self::from_backends(Backends { dense, sparse, may_choose_sparse: false })
     }
 
-    /// A solver that iterates in another scalar, as in `Solver::with_backend_in::<f32>(backend)`.
+    /// Creates a solver that iterates in another floating-point type, as in `Solver::with_backend_in::<f32>(backend)`.
     ///
-    /// Its answers are still checked in `f64`. The default tolerance is about the square root of the
-    /// scalar's epsilon, and at least 1e-8. For a sparse factor too, use [`with_backends`](Self::with_backends).
+    /// Solutions are still checked in `f64`. The default tolerance is about the square root of the type's epsilon, and
+    /// at least 1e-8. To have a sparse factorisation as well, use [`with_backends`](Self::with_backends).
     pub fn with_backend_in<T: Scalar>(backend: impl DenseBackend<T> + 'static) -> Self {
         Self::from_backends(Backends { dense: Box::new(backend), sparse: None, may_choose_sparse: false })
     }
 
-    /// A solver that may choose between a dense and a sparse backend.
+    /// Creates a solver that can choose between the given dense and sparse backends.
     pub fn with_backends<T: Scalar>(
         dense: impl DenseBackend<T> + 'static,
         sparse: impl SparseBackend<T> + 'static,
@@ -119,61 +122,68 @@ impl Solver {
         Self { backends: Arc::new(backends), options }
     }
 
-    /// The name of the dense backend.
+    /// Returns the name of the dense backend.
     pub fn backend_name(&self) -> &str {
         self.backends.backend_name()
     }
 }
 
-/// Options, and solving.
+/// Setting options, and solving.
 impl Solver {
-    /// The method. The default is [`Method::predictor_corrector`].
+    /// Sets the solution method. The default is [`Method::predictor_corrector`].
     #[must_use]
     pub fn method(mut self, method: Method) -> Self {
         self.options.method = method;
         self
     }
 
-    /// How predictor-corrector solves its linear systems.
+    /// Sets how the predictor-corrector method solves its linear systems. The default is [`NormalEquations::Auto`].
     #[must_use]
     pub fn normal_equations(mut self, normal_equations: NormalEquations) -> Self {
         self.options.normal_equations = normal_equations;
         self
     }
 
-    /// The largest [`Residuals`](crate::Residuals) that count as optimal, between 0 and 1. The default is 1e-8.
+    /// Sets the tolerance: the largest [`Residuals`](crate::Residuals) that are accepted as optimal. It must lie
+    /// between 0 and 1. The default is 1e-8.
     #[must_use]
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.options.tolerance = tolerance;
         self
     }
 
-    /// Stops after this much time: at the end of an iteration, or during presolve or an ordering.
-    /// By default there is no limit.
+    /// Sets a time limit. Once it has passed, the solver stops at the end of an iteration, or during presolve or the
+    /// search for a sparse ordering. By default there is no limit.
     #[must_use]
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.options.limits.time = limit;
         self
     }
 
-    /// Stops after this many iterations, or this many simplex steps. The steps that the default method chooses to take
-    /// in place of iterations are not counted. By default there is no limit, but every method ends by itself.
+    /// Limits the number of interior-point iterations, and likewise the number of simplex iterations.
+    ///
+    /// Simplex iterations that the default method chooses to run in place of interior-point iterations are not counted.
+    /// By default there is no limit, but every method terminates without one.
     #[must_use]
     pub fn max_iterations(mut self, limit: u64) -> Self {
         self.options.limits.iterations = limit;
         self
     }
 
-    /// Refuses a solve whose estimated memory, with the model's, is more bytes than this. The default is 16 GiB.
-    /// Branch and cut stops with [`Status::MemoryLimit`](crate::Status::MemoryLimit) when its open nodes have used the rest.
+    /// Sets the memory limit in bytes. The default is 16 GiB.
+    ///
+    /// A solve returns an error if its estimated memory, including the model's, exceeds the limit. Branch and cut stops
+    /// with [`Status::MemoryLimit`](crate::Status::MemoryLimit) when its open nodes have used up the remaining memory.
     #[must_use]
     pub fn max_memory(mut self, bytes: u64) -> Self {
         self.options.max_memory = bytes;
         self
     }
 
-    /// With integer columns, a point is optimal once the [bound](Solution::bound) is within this share of its
-    /// objective. The default is 1e-4. With 0, only the [tolerance](Self::tolerance) is allowed.
+    /// Sets the relative optimality gap for models with integer columns. The default is 1e-4.
+    ///
+    /// A solution is accepted as optimal once the [bound](Solution::bound) is within this fraction of its objective.
+    /// With a gap of 0, the two may differ only by the [tolerance](Self::tolerance).
     #[must_use]
     #[doc(alias = "mip_rel_gap", alias = "mip_gap")]
     pub fn gap(mut self, gap: f64) -> Self {
@@ -181,46 +191,54 @@ impl Solver {
         self
     }
 
-    /// With integer columns, stops after this many nodes. By default there is no limit.
+    /// Limits the number of branch-and-cut nodes for models with integer columns. By default there is no limit.
     #[must_use]
     pub fn max_nodes(mut self, limit: u64) -> Self {
         self.options.max_nodes = limit;
         self
     }
 
-    /// The seed of the stochastic method's ChaCha8 generator. The default is 0.
+    /// Sets the random seed, which is used by the stochastic method's ChaCha8 generator and for sampling rows in
+    /// [scans](crate::rows). The default is 0.
     #[must_use]
     pub fn seed(mut self, seed: u64) -> Self {
         self.options.seed = seed;
         self
     }
 
-    /// Whether to remove the rows and columns whose part is plain before solving. The default is to.
+    /// Sets whether to run presolve, which simplifies the model before solving by removing rows and columns whose part
+    /// in the solution can be deduced directly. The default is true.
     #[must_use]
     pub fn presolve(mut self, presolve: bool) -> Self {
         self.options.presolve = presolve;
         self
     }
 
-    /// Whether a model with very many more rows than dense columns, or the dual of one, may be solved by scans, as
-    /// in [`rows`](crate::rows), where that is faster. The default is that it may.
+    /// Sets whether the solver may use the scanning method of the [`rows`](crate::rows) module when that is faster. The
+    /// default is true.
+    ///
+    /// This applies to a model with very many more rows than dense columns, and to the dual of such a model.
     #[must_use]
     pub fn scans(mut self, scans: bool) -> Self {
         self.options.may_scan = scans;
         self
     }
 
-    /// Whether the solver may choose simplex steps: for a network, for a sparse model whose factor is dear or does not
-    /// fit, and where interior iterations have stalled. The default is that it may.
-    /// It does not affect the steps that [`Method::simplex`], a vertex, ranging or a warm start asks for.
+    /// Sets whether the solver may decide by itself to use the simplex method. The default is true.
+    ///
+    /// It may do so for a network, for a sparse model whose factorisation is expensive or does not fit in memory, and
+    /// when the interior-point iterations have stalled. This option does not affect the simplex iterations needed for
+    /// [`Method::simplex`], a vertex, ranging or a warm start.
     #[must_use]
     pub fn simplex(mut self, simplex: bool) -> Self {
         self.options.may_use_simplex = simplex;
         self
     }
 
-    /// Whether to go on from the interior optimum to a vertex, which has exact zeros and a [`Solution::basis`].
-    /// The default is not to. If that fails, the solution is the interior optimum, with a warning.
+    /// Sets whether to continue from the interior optimum to a vertex (crossover). The default is false.
+    ///
+    /// A vertex solution has exact zeros and a [`Solution::basis`]. If crossover fails, the solver returns the interior
+    /// optimum with a warning.
     #[must_use]
     #[doc(alias = "crossover")]
     pub fn vertex(mut self, vertex: bool) -> Self {
@@ -228,8 +246,8 @@ impl Solver {
         self
     }
 
-    /// Whether to end at a vertex, and find each [`Solution::cost_range`] and [`Solution::bound_range`] there.
-    /// The default is not to.
+    /// Sets whether to run sensitivity analysis: end at a vertex, and compute every [`Solution::cost_range`] and
+    /// [`Solution::bound_range`] there. The default is false.
     #[must_use]
     #[doc(alias = "sensitivity")]
     pub fn ranging(mut self, ranging: bool) -> Self {
@@ -237,11 +255,14 @@ impl Solver {
         self
     }
 
-    /// Whether to prove the status in rational arithmetic, for the model with each `f64` at face value. The default
-    /// is not to. An optimum is then a vertex, with its [`Solution::fractions`], and each of its numbers is correctly
-    /// rounded. A proof that a limit or the observer stops leaves that as the status.
+    /// Sets whether to prove the status in rational arithmetic. The default is false.
     ///
-    /// A model that is infeasible only by rounding, as `0.1 + 0.2 = 0.3` is, is then infeasible.
+    /// The proof treats each `f64` in the model as the exact rational number that it represents. So a model that is
+    /// infeasible only because its data were rounded, such as `0.1 + 0.2 = 0.3`, is reported as infeasible.
+    ///
+    /// An optimal solution is then a vertex, its exact values are in [`Solution::fractions`], and each of its `f64`
+    /// values is correctly rounded. If a limit or the observer stops the proof, the status reports that limit or
+    /// interruption.
     #[cfg(feature = "exact")]
     #[must_use]
     #[doc(alias = "rational")]
@@ -250,7 +271,7 @@ impl Solver {
         self
     }
 
-    /// The costs behind the solver's choices. By default they are the backend's.
+    /// Sets the cost model that guides the solver's algorithmic choices. The default is the backend's cost model.
     #[must_use]
     pub fn cost_model(mut self, cost_model: Arc<dyn CostModel>) -> Self {
         self.options.cost_model = Some(cost_model);
@@ -261,22 +282,23 @@ impl Solver {
     ///
     /// # Errors
     ///
-    /// If the model has a mistake, an option is out of range, the solve would not fit in memory, or the
-    /// backend fails. Any other ending, such as an infeasible model, is a [`Status`](crate::Status).
+    /// Returns an error if the model is invalid, an option is out of range, the solve would not fit in memory, or the
+    /// backend fails. Any other outcome, such as an infeasible model, is reported as a [`Status`](crate::Status).
     pub fn solve(&self, model: &Model) -> Result<Solution, SolveError> {
         self.run(model, None, None, None)
     }
 
-    /// [`solve`](Self::solve), while `observer` watches.
+    /// Solves the model like [`solve`](Self::solve), and reports progress to `observer`.
     pub fn solve_observed(&self, model: &Model, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
         self.run(model, None, None, Some(observer))
     }
 
-    /// Solves the model by simplex steps from an earlier [`Solution`] or a [`Basis`](crate::Basis), and ends at a vertex.
+    /// Solves the model with a warm start: runs the simplex method from an earlier [`Solution`] or a
+    /// [`Basis`](crate::Basis), and ends at a vertex.
     ///
-    /// Since then, any number of the model may have changed, and rows and columns may have been added. A start
-    /// that proves to be far off is given up for a solve from nothing. Each call scales the model and factors the
-    /// basis again, which a [`WarmSolver`](crate::WarmSolver) does not.
+    /// Any cost, bound or coefficient may have changed since the start was obtained, and rows and columns may have been
+    /// added. If the start turns out to be far from the optimum, the solver abandons it and solves from scratch. Each
+    /// call scales the model and factorises the basis again; a [`WarmSolver`](crate::WarmSolver) avoids that work.
     ///
     /// ```
     /// use omega_lp::{Model, Solver};
@@ -296,13 +318,14 @@ impl Solver {
     ///
     /// # Errors
     ///
-    /// As [`solve`](Self::solve), and if the start has more rows or columns than the model.
+    /// Returns the same errors as [`solve`](Self::solve), and also fails if the start has more rows or columns than the
+    /// model.
     #[doc(alias = "warm_start")]
     pub fn solve_from<'s>(&self, model: &Model, start: impl Into<Start<'s>>) -> Result<Solution, SolveError> {
         self.run(model, Some(start.into()), None, None)
     }
 
-    /// [`solve_from`](Self::solve_from), while `observer` watches.
+    /// Solves the model like [`solve_from`](Self::solve_from), and reports progress to `observer`.
     pub fn solve_from_observed<'s>(
         &self,
         model: &Model,
@@ -389,7 +412,7 @@ impl fmt::Debug for Solver {
 
 /// Solving.
 impl Model {
-    /// [`Solver::solve`] with the default options.
+    /// Solves the model with the default options. See [`Solver::solve`].
     pub fn solve(&self) -> Result<Solution, SolveError> {
         Solver::new().solve(self)
     }

@@ -10,14 +10,19 @@ use crate::engines::Observer;
 use crate::model::{Basis, Coefficients, Column, Model, ModelError, Row, Sense};
 use crate::outcome::{Solution, SolveError, Start};
 
-/// A model that keeps its scaling, basis, LU factors and pricing weights from one solve to the next.
+/// Edits and re-solves one model efficiently, by keeping its scaling, basis, LU factors and pricing weights from one
+/// solve to the next.
 ///
-/// The first solve goes from nothing to a vertex. Once there is a basis, each solve takes simplex steps from the
-/// last one, whatever the last status was. Every answer is checked on the model, like that of any other solve.
-/// While the objective is quadratic or a column is integer, each solve is that of [`Solver::solve`], from nothing.
-/// A step limit then acts as [`Solver::max_iterations`], and no cutoff is reached.
+/// The first solve starts from scratch and ends at a vertex. Once there is a basis, each solve runs the simplex method
+/// from the previous basis, whatever the previous status was. Every solution is checked against the model, as in any
+/// other solve.
 ///
-/// The edits are those of [`Model`], but each returns its own error. An edit that is refused changes nothing.
+/// While the objective is quadratic or any column is integer, each solve starts from scratch, like [`Solver::solve`]. A
+/// [step limit](Self::set_step_limit) then acts as [`Solver::max_iterations`], and a [cutoff](Self::set_cutoff) has no
+/// effect.
+///
+/// The editing methods match those of [`Model`], except that each returns its error immediately. An edit that fails
+/// changes nothing.
 ///
 /// ```
 /// use omega_lp::{Model, Solver, WarmSolver};
@@ -44,27 +49,28 @@ pub struct WarmSolver {
 
 /// Solving.
 impl WarmSolver {
-    /// Takes a model, which `solver` will solve with its backend and options.
+    /// Creates a warm solver for `model`, which is solved with the backend and options of `solver`.
     ///
     /// # Errors
     ///
-    /// If the model has a mistake.
+    /// Returns an error if the model is invalid.
     pub fn new(solver: Solver, model: impl Into<Arc<Model>>) -> Result<Self, ModelError> {
         let model = model.into();
         model.validate()?;
         Ok(Self { solver, model, state: WarmState::default() })
     }
 
-    /// Solves the model as it now is. If the last basis proves to be far off, it is given up for a solve from nothing.
+    /// Solves the model with all the edits so far. If the previous basis turns out to be far from the optimum, the
+    /// solver abandons it and solves from scratch.
     ///
     /// # Errors
     ///
-    /// As [`Solver::solve`]. Edits and solves can go on afterwards.
+    /// Returns the same errors as [`Solver::solve`]. You can continue to edit and solve after an error.
     pub fn solve(&mut self) -> Result<Solution, SolveError> {
         self.run(None)
     }
 
-    /// [`solve`](Self::solve), while `observer` watches.
+    /// Solves the model like [`solve`](Self::solve), and reports progress to `observer`.
     pub fn solve_observed(&mut self, observer: &mut dyn Observer) -> Result<Solution, SolveError> {
         self.run(Some(observer))
     }
@@ -82,20 +88,24 @@ impl WarmSolver {
         solver.vertex(true).run(&model, None, Some(&mut self.state), observer)
     }
 
-    /// Changes the backend and the options of the solves to come.
+    /// Changes the backend and the options for later solves.
     pub fn set_solver(&mut self, solver: Solver) {
         self.solver = solver;
     }
 
-    /// Limits the steps of each solve, in place of [`Solver::max_iterations`]. Even a first solve then takes simplex
-    /// steps, and a basis is not given up for being far off. So each solve goes on from where the last one stopped.
+    /// Limits the number of simplex iterations in each solve, overriding [`Solver::max_iterations`].
+    ///
+    /// While a limit is set, even the first solve uses the simplex method, and a basis is never abandoned for being far
+    /// from the optimum. Each solve therefore continues from where the previous one stopped.
     pub fn set_step_limit(&mut self, limit: Option<u64>) {
         self.state.step_limit = limit;
     }
 
-    /// Lets a solve end with [`Status::Cutoff`](crate::Status::Cutoff) once it has proved that the objective is
-    /// worse than this. Only dual steps from a basis prove that. A solve that reaches the optimum first returns it,
-    /// even if it is worse.
+    /// Sets an objective cutoff: a solve may end early with [`Status::Cutoff`](crate::Status::Cutoff) once it has
+    /// proved that the objective is worse than this value.
+    ///
+    /// Only dual simplex iterations from a basis can prove that. A solve that reaches the optimum first returns the
+    /// optimum, even if it is worse than the cutoff.
     ///
     /// ```
     /// use omega_lp::{Model, Solver, Status, WarmSolver};
@@ -116,34 +126,36 @@ impl WarmSolver {
         self.state.cutoff = cutoff;
     }
 
-    /// The basis that the next solve starts from. To save it, clone it, which takes a byte for each row and column.
+    /// Returns the basis that the next solve will start from, if there is one. To save the basis, clone it, which takes
+    /// one byte for each row and column.
     pub fn basis(&self) -> Option<&Basis> {
         self.state.basis.as_ref()
     }
 
-    /// Starts the next solve from this basis, as [`Solver::solve_from`] would. If it is near the last one, the factors
-    /// are updated and not made again.
+    /// Sets the basis that the next solve starts from, as with [`Solver::solve_from`]. If it is close to the previous
+    /// basis, the LU factors are updated instead of recomputed.
     ///
     /// # Errors
     ///
-    /// If the basis has more rows or columns than the model.
+    /// Returns an error if the basis has more rows or columns than the model.
     pub fn set_basis(&mut self, basis: Basis) -> Result<(), SolveError> {
         Start::Basis(&basis).require_fit(&self.model)?;
         self.state.basis = Some(basis);
         Ok(())
     }
 
-    /// Forgets the basis and all that goes with it, so that the next solve starts from nothing.
+    /// Discards the basis and all the state kept with it, so that the next solve starts from scratch.
     pub fn clear_basis(&mut self) {
         self.state.clear();
     }
 
-    /// The model, with all the edits so far.
+    /// Returns the model, with all the edits so far.
     pub fn model(&self) -> &Model {
         &self.model
     }
 
-    /// The model, to keep while the edits go on. It is copied only if an edit comes before the snapshot is dropped.
+    /// Returns a snapshot of the model that later edits do not affect. The model is copied only if it is edited while
+    /// the snapshot is still alive.
     pub fn snapshot(&mut self) -> Arc<Model> {
         if !self.model.are_entries_gathered() {
             Arc::make_mut(&mut self.model).gather_entries();
@@ -152,19 +164,19 @@ impl WarmSolver {
     }
 }
 
-/// Editing. Each method fails where that of [`Model`] would keep a mistake.
+/// Editing. Each method returns an error where the corresponding method of [`Model`] would record one for later.
 impl WarmSolver {
-    /// [`Model::set_cost`].
+    /// Changes a column's coefficient in the objective. See [`Model::set_cost`].
     pub fn set_cost(&mut self, column: Column, cost: f64) -> Result<(), ModelError> {
         self.edit(|model| model.set_cost(column, cost))
     }
 
-    /// [`Model::set_quadratic`].
+    /// Sets the matrix Q of the quadratic objective. See [`Model::set_quadratic`].
     pub fn set_quadratic(&mut self, q: Coefficients<'_>) -> Result<(), ModelError> {
         self.edit(|model| model.set_quadratic(q))
     }
 
-    /// [`Model::set_quadratic_terms`].
+    /// Sets the quadratic part of the objective from its terms. See [`Model::set_quadratic_terms`].
     pub fn set_quadratic_terms(
         &mut self,
         terms: impl IntoIterator<Item = (Column, Column, f64)>,
@@ -172,7 +184,7 @@ impl WarmSolver {
         self.edit(|model| model.set_quadratic_terms(terms))
     }
 
-    /// [`Model::set_column_bounds`].
+    /// Changes a column's bounds. See [`Model::set_column_bounds`].
     pub fn set_column_bounds(
         &mut self,
         column: Column,
@@ -181,17 +193,17 @@ impl WarmSolver {
         self.edit(|model| model.set_column_bounds(column, bounds))
     }
 
-    /// [`Model::set_integer`].
+    /// Sets whether a column is restricted to integer values. See [`Model::set_integer`].
     pub fn set_integer(&mut self, column: Column, is_integer: bool) -> Result<(), ModelError> {
         self.edit(|model| model.set_integer(column, is_integer))
     }
 
-    /// [`Model::set_row_bounds`].
+    /// Changes a row's bounds. See [`Model::set_row_bounds`].
     pub fn set_row_bounds(&mut self, row: Row, bounds: impl RangeBounds<f64>) -> Result<(), ModelError> {
         self.edit(|model| model.set_row_bounds(row, bounds))
     }
 
-    /// [`Model::set_coefficient`].
+    /// Changes the coefficient of a column in a row. See [`Model::set_coefficient`].
     pub fn set_coefficient(&mut self, row: Row, column: Column, value: f64) -> Result<(), ModelError> {
         if self.model.coefficient(row, column) != value {
             self.edit(|model| model.set_coefficient(row, column, value))?;
@@ -200,7 +212,7 @@ impl WarmSolver {
         Ok(())
     }
 
-    /// [`Model::add_row`].
+    /// Adds a constraint. See [`Model::add_row`].
     pub fn add_row(
         &mut self,
         bounds: impl RangeBounds<f64>,
@@ -211,7 +223,7 @@ impl WarmSolver {
             .inspect_err(|_| Arc::make_mut(&mut self.model).remove_rows([row]))
     }
 
-    /// [`Model::add_column_with_entries`].
+    /// Adds a variable with its coefficients in existing rows. See [`Model::add_column_with_entries`].
     pub fn add_column(
         &mut self,
         cost: f64,
@@ -223,37 +235,37 @@ impl WarmSolver {
             .inspect_err(|_| Arc::make_mut(&mut self.model).remove_columns([column]))
     }
 
-    /// [`Model::remove_rows`].
+    /// Removes rows. See [`Model::remove_rows`].
     pub fn remove_rows(&mut self, rows: impl IntoIterator<Item = Row>) -> Result<(), ModelError> {
         self.remove(rows, [])
     }
 
-    /// [`Model::remove_columns`].
+    /// Removes columns. See [`Model::remove_columns`].
     pub fn remove_columns(&mut self, columns: impl IntoIterator<Item = Column>) -> Result<(), ModelError> {
         self.remove([], columns)
     }
 
-    /// [`Model::set_sense`].
+    /// Sets whether the objective is minimised or maximised. See [`Model::set_sense`].
     pub fn set_sense(&mut self, sense: Sense) {
         Arc::make_mut(&mut self.model).set_sense(sense);
     }
 
-    /// [`Model::set_constant`].
+    /// Sets the constant term of the objective. See [`Model::set_constant`].
     pub fn set_constant(&mut self, constant: f64) -> Result<(), ModelError> {
         self.edit(|model| model.set_constant(constant))
     }
 
-    /// [`Model::set_name`].
+    /// Sets the model's name. See [`Model::set_name`].
     pub fn set_name(&mut self, name: impl Into<String>) {
         Arc::make_mut(&mut self.model).set_name(name);
     }
 
-    /// [`Model::set_column_name`].
+    /// Sets a column's name. See [`Model::set_column_name`].
     pub fn set_column_name(&mut self, column: Column, name: impl Into<String>) -> Result<(), ModelError> {
         self.edit(|model| model.set_column_name(column, name))
     }
 
-    /// [`Model::set_row_name`].
+    /// Sets a row's name. See [`Model::set_row_name`].
     pub fn set_row_name(&mut self, row: Row, name: impl Into<String>) -> Result<(), ModelError> {
         self.edit(|model| model.set_row_name(row, name))
     }

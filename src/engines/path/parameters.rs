@@ -15,9 +15,10 @@ enum Set {
     UltraShort,
 }
 
-/// The parameters of the stochastic central path: one of three sets, with any value changed.
+/// The parameters of the stochastic central path method. Start from one of three presets, and override any value.
 ///
-/// Values that are not set follow from the set and the number of columns n.
+/// Values that you do not set are derived from the preset and the number of columns n. "The paper" below is that of
+/// Cohen, Lee and Song.
 ///
 /// ```
 /// use omega_lp::{Method, PathParameters};
@@ -63,63 +64,70 @@ impl Constants {
 }
 
 impl PathParameters {
-    /// The paper's structure with constants that solve real models in about a thousand iterations, and a
-    /// step that grows while the potential Phi stays low. The default.
+    /// Returns the default preset. It keeps the structure of the paper's algorithm, with constants that solve real
+    /// models in about a thousand iterations, and a step length that grows while the potential Phi stays low.
     pub fn practical() -> Self {
         Self::default()
     }
 
-    /// The constants that the proof uses. Even a tiny model takes millions of iterations.
+    /// Returns the preset with the constants of the paper's proof. With these, even a tiny model takes millions of
+    /// iterations.
     pub fn paper() -> Self {
         Self { set: Set::Paper, ..Self::default() }
     }
 
-    /// The paper's corollary: steps of order `1 / sqrt(n)`, each of which samples `log^2 n` coordinates.
+    /// Returns the preset from the paper's corollary: steps of order `1 / sqrt(n)`, each of which samples `log^2 n`
+    /// coordinates.
     pub fn ultra_short() -> Self {
         Self { set: Set::UltraShort, ..Self::default() }
     }
 
-    /// The length of a step, from 1e-8 to 2: t falls by the share `step / (3 sqrt(n))`.
-    /// Once it is set, it does not follow Phi.
+    /// Sets the step length, from 1e-8 to 2. Each step reduces the path parameter t by the fraction
+    /// `step / (3 sqrt(n))`.
+    ///
+    /// A step length that is set here stays fixed, and does not adapt to the potential Phi.
     #[doc(alias = "epsilon")]
     #[must_use]
     pub fn step(self, step: f64) -> Self {
         Self { step: Some(step), ..self }
     }
 
-    /// How sharply the potential Phi rises away from the path: the paper's lambda. It must be positive.
+    /// Sets the paper's lambda, which controls how sharply the potential Phi rises away from the central path. It must
+    /// be positive.
     #[doc(alias = "lambda")]
     #[must_use]
     pub fn sharpness(self, sharpness: f64) -> Self {
         Self { sharpness: Some(sharpness), ..self }
     }
 
-    /// The paper's k, at least 1: a step samples at most twice this many coordinates on average.
+    /// Sets the sample size, the paper's k, which must be at least 1. On average, a step samples at most twice this
+    /// many coordinates.
     #[must_use]
     pub fn sample_size(self, size: f64) -> Self {
         Self { sample_size: Some(size), ..self }
     }
 
-    /// The largest relative change of any x or s in a step, from 1e-8 to 0.5.
+    /// Sets the largest relative change that one step may make in any entry of x or s, from 1e-8 to 0.5.
     #[must_use]
     pub fn step_limit(self, limit: f64) -> Self {
         Self { step_limit: Some(limit), ..self }
     }
 
-    /// The value of Phi above which a classical step is taken. It must be positive, and is n^3 unless set.
+    /// Sets the value of the potential Phi above which the method takes a classical step. It must be positive. The
+    /// default is n^3.
     #[must_use]
     pub fn potential_limit(self, limit: f64) -> Self {
         Self { potential_limit: Some(limit), ..self }
     }
 
-    /// The tolerance of the [`Projection`](crate::Projection), between 0 and 1.
+    /// Sets the tolerance of the [`Projection`](crate::Projection), between 0 and 1.
     #[doc(alias = "epsilon_mp")]
     #[must_use]
     pub fn projection_tolerance(self, tolerance: f64) -> Self {
         Self { projection_tolerance: Some(tolerance), ..self }
     }
 
-    /// The batch threshold of the [`Projection`](crate::Projection), at least 1: the paper's n^a.
+    /// Sets the batch threshold of the [`Projection`](crate::Projection), the paper's n^a. It must be at least 1.
     #[must_use]
     pub fn batch_threshold(self, threshold: usize) -> Self {
         Self { batch_threshold: Some(threshold), ..self }

@@ -18,10 +18,10 @@ use names::Format;
 use super::error::Warning;
 use crate::model::{Column, Model, ModelError, Problem};
 
-/// Writes a model as free MPS or as CPLEX LP text, plain or gzipped.
+/// Writes a model in free MPS or CPLEX LP format, plain or gzipped.
 ///
-/// [`Reader`](crate::Reader) gives the same model back, bit for bit but for the sign of a zero and the last bit
-/// of one end of an MPS range. A name that the format cannot hold is replaced, with a warning.
+/// Reading the output with [`Reader`](crate::Reader) gives a bit-identical model, except for the sign of a zero and the
+/// last bit of one end of an MPS range. A name that the format does not allow is replaced, with a warning.
 ///
 /// ```
 /// use omega_lp::{Model, Reader, Writer};
@@ -43,17 +43,18 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// A writer of free MPS.
+    /// Creates a writer for the free MPS format.
     pub fn mps() -> Self {
         Self { format: Format::Mps, gzip: false, integer_columns: Vec::new() }
     }
 
-    /// A writer of the CPLEX dialect of LP.
+    /// Creates a writer for the CPLEX LP format.
     pub fn lp() -> Self {
         Self { format: Format::Lp, ..Self::mps() }
     }
 
-    /// The writer for a name that ends in `.mps`, `.lp`, `.mps.gz` or `.lp.gz`, in any case.
+    /// Creates the writer that matches a path's extension: `.mps`, `.lp`, `.mps.gz` or `.lp.gz`, in upper or lower
+    /// case. Returns `None` for any other extension.
     pub fn for_path(path: impl AsRef<Path>) -> Option<Self> {
         let name = path.as_ref().file_name()?.to_string_lossy().to_ascii_lowercase();
         let unpacked = name.strip_suffix(".gz");
@@ -65,26 +66,26 @@ impl Writer {
         Some(writer.gzip(unpacked.is_some()))
     }
 
-    /// Whether to compress the text. The default is not to.
+    /// Sets whether to compress the output with gzip. The default is false.
     #[must_use]
     pub fn gzip(self, gzip: bool) -> Self {
         Self { gzip, ..self }
     }
 
-    /// Declares these columns integer, as [`Parsed::integer_columns`](crate::Parsed) lists them, beside those that
-    /// are integer in the model.
+    /// Declares these columns integer in the output, in addition to those that are integer in the model. For example,
+    /// pass the columns in [`Parsed::integer_columns`](crate::Parsed).
     #[must_use]
     pub fn integer_columns(self, columns: impl IntoIterator<Item = Column>) -> Self {
         Self { integer_columns: columns.into_iter().collect(), ..self }
     }
 
-    /// Writes `model` to `out`, which needs no buffer, and returns a warning for each kind of name that was
-    /// replaced.
+    /// Writes `model` to `out`, and returns a warning for each kind of name that was replaced. The writer buffers its
+    /// output, so `out` need not be buffered.
     ///
     /// # Errors
     ///
-    /// If `out` fails. For a model that is not valid the error is of the kind `InvalidInput` and holds the
-    /// [`ModelError`], and nothing is written.
+    /// Returns an error if writing to `out` fails. If the model is invalid, nothing is written, and the error has the
+    /// kind `InvalidInput` and contains the [`ModelError`].
     pub fn write(&self, model: &Model, mut out: impl Write) -> io::Result<Vec<Warning>> {
         let invalid = |error: ModelError| io::Error::new(io::ErrorKind::InvalidInput, error);
         let problem = Problem::new(model).map_err(invalid)?;

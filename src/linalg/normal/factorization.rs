@@ -9,20 +9,21 @@ use crate::linalg::standard::StandardForm;
 use crate::support::dense::Done;
 use crate::support::vector;
 
-/// How predictor-corrector solves with `A W A'` at each iteration.
+/// How the predictor-corrector method solves the normal equations, the linear system with the matrix `A W A'`, at each
+/// iteration.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum NormalEquations {
-    /// Whichever of the others the cost model predicts to be cheapest.
+    /// Use whichever of the other options the cost model predicts to be cheapest.
     #[default]
     Auto,
-    /// A fresh Gram matrix and Cholesky factor on the dense backend. Small groups of short rows, such as
-    /// `-t <= x <= t`, are eliminated first.
+    /// Compute a new Gram matrix and Cholesky factorisation on the dense backend at each iteration. Small groups of
+    /// rows with few entries, such as `-t <= x <= t`, are eliminated first.
     Dense,
-    /// A [`Projection`](crate::Projection) that refreshes only stale weights, as a preconditioner.
-    /// If it stops converging, a fresh factor takes over.
+    /// Precondition with a [`Projection`](crate::Projection), which refreshes only the weights that have become stale.
+    /// If that stops converging, the solver switches to computing a new factorisation.
     Maintained,
-    /// A sparse factor with a fill-reducing ordering.
+    /// Use a sparse factorisation with a fill-reducing ordering.
     Sparse,
 }
 
