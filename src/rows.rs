@@ -1,13 +1,14 @@
-//! Models with more rows than memory: regressions, classifiers and risk measures over very many samples.
+//! Solving models with more rows than fit in memory: regressions, classifiers and risk measures over very many samples.
 //!
-//! A [`Model`](crate::Model) gives the coefficients `v` their costs, bounds and ordinary rows. A [`RowSource`] adds
-//! a [`Loss`] for each of its rows:
+//! A [`Model`](crate::Model) defines the coefficients `v` to be fitted, with their costs, bounds and ordinary
+//! constraints. A [`RowSource`] supplies the data, and each of its rows adds a [`Loss`] to the objective:
 //!
 //! ```text
 //! minimise  c'v + sum of max(lower * r, upper * r),  where r = target - features . v
 //! ```
 //!
-//! A [`RowSolver`] scans the source a few times, holds only a small part of it, and ends at the exact optimum.
+//! A [`RowSolver`] makes a few *scans*, or passes over the source. Each scan keeps only a small part of the rows in
+//! memory, the *held rows*, and reduces the others to sums. The solver still ends at the exact optimum.
 //!
 //! ```
 //! use omega_lp::rows::{Block, Loss, RowSolver};
@@ -26,10 +27,10 @@
 //! # Ok::<(), omega_lp::SolveError>(())
 //! ```
 //!
-//! | to | start at |
+//! | Task | Where to start |
 //! | --- | --- |
-//! | read slices, `.npy` files, or anything else | [`Block`], [`Npy`], [`RowSource`] |
-//! | run the scans yourself, on other machines | [`RowSearch`], [`Scan`], [`Summary`] |
+//! | Read rows from slices, `.npy` files, or a source of your own | [`Block`], [`Npy`], [`RowSource`] |
+//! | Run the scans yourself, for example on other machines | [`RowSearch`], [`Scan`], [`Summary`] |
 
 pub use crate::engines::scans::{Progress, RowObserver, RowSearch, RowSolution};
 pub use crate::scan::{Block, Loss, Npy, RowError, RowIndex, RowSource, Scan, Summary};

@@ -5,17 +5,17 @@ use omega_lp_backend::{DenseBackend, MatRef, Scalar};
 use super::error::{require_finite, require_length, require_weights};
 use super::{ColumnId, Projection, ProjectionError};
 
-/// Columns that come and go.
+/// Inserting and deleting columns.
 impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
-    /// The paper's Insert: adds a column with its weight, after the others.
+    /// Appends a column with its weight, and returns the column's id. This is the paper's Insert.
     pub fn insert(&mut self, column: &[T], weight: T) -> Result<ColumnId, ProjectionError> {
         Ok(self.insert_many(MatRef::from_column(column), &[weight])?[0])
     }
 
-    /// Adds the columns of a d x m matrix with their weights, after the others, and returns their ids.
+    /// Appends the columns of a d x m matrix with their weights, and returns their ids.
     ///
-    /// It is one update of rank m, and so much faster than m calls of [`insert`](Self::insert).
-    /// An error names a column by the position that it would have had, and no column is added.
+    /// This is a single update of rank m, which is much faster than m calls of [`insert`](Self::insert). On an error no
+    /// column is added, and the error identifies a column by the position that it would have had.
     ///
     /// ```
     /// use omega_lp::backend::Portable;
@@ -53,15 +53,16 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         Ok(self.ids[first..].to_vec())
     }
 
-    /// The paper's Delete: removes a column and its weight. The last column takes its position.
+    /// Removes a column and its weight. The last column moves into its position. This is the paper's Delete.
     pub fn delete(&mut self, id: ColumnId) -> Result<(), ProjectionError> {
         self.delete_many(&[id])
     }
 
-    /// Removes several columns in one update, or none of them if there is an error.
+    /// Removes several columns in one update. On an error, none is removed.
     ///
-    /// The others end where they would after a [`delete`](Self::delete) of each, from the highest
-    /// position down. An id that is given twice is a [`ProjectionError::UnknownColumn`].
+    /// The remaining columns end up in the same positions as if [`delete`](Self::delete) had been called for each
+    /// removed column, from the highest position to the lowest. Listing an id twice causes a
+    /// [`ProjectionError::UnknownColumn`].
     pub fn delete_many(&mut self, ids: &[ColumnId]) -> Result<(), ProjectionError> {
         let positions: Option<Vec<_>> = ids.iter().map(|&id| self.position(id)).collect();
         let mut positions = positions.ok_or(ProjectionError::UnknownColumn)?;

@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use omega_lp_backend::{BackendError, MatRef, Scalar};
 
-/// Why an operation on a [`Projection`](super::Projection) was refused. The projection is as it was before.
+/// Why an operation on a [`Projection`](super::Projection) failed. The projection is left unchanged.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ProjectionError {
@@ -26,9 +26,9 @@ pub enum ProjectionError {
     #[error("a vector has {found} entries, and must have {expected}")]
     #[non_exhaustive]
     Length {
-        /// The length that it must have.
+        /// The required length.
         expected: usize,
-        /// The length that it has.
+        /// The actual length.
         found: usize,
     },
     /// A sparse vector has an entry past the last column.
@@ -37,19 +37,20 @@ pub enum ProjectionError {
     Position {
         /// The position that was given.
         position: usize,
-        /// How many columns there are.
+        /// The number of columns.
         columns: usize,
     },
-    /// The column was deleted earlier, or is named twice in one delete.
+    /// The column has already been deleted, or is listed twice in one delete.
     #[error("the column is not in the matrix")]
     UnknownColumn,
-    /// The rows of the matrix are dependent, or would be after a delete.
+    /// The rows of the matrix are linearly dependent, or would be after a delete.
     #[error("the matrix would not have full row rank")]
     RankDeficient,
-    /// The weights span so many orders that a triangular factor keeps no digits. Explicit storage still does.
+    /// The weights span so many orders of magnitude that a triangular factor loses all accuracy. Explicit storage can
+    /// still handle them.
     #[error("the weights span too many orders for Storage::Factor")]
     IllConditioned,
-    /// An option is out of range. The text says which, and what it may be.
+    /// An option is out of range. The message names the option and its allowed values.
     #[error("{0}")]
     InvalidOption(String),
     /// The backend failed.

@@ -7,59 +7,62 @@ use omega_lp_backend::{DenseBackend, MatRef, Scalar};
 
 use super::{ColumnId, Projection, Statistics, Storage, potential};
 
-/// Looking inside.
+/// Inspecting a projection.
 impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
-    /// The matrix A.
+    /// Returns the matrix A.
     pub fn matrix(&self) -> MatRef<'_, T> {
         self.kept.matrix().view()
     }
 
-    /// The columns' ids, in the order of their positions.
+    /// Returns the columns' ids, in the order of their positions.
     pub fn ids(&self) -> &[ColumnId] {
         &self.ids
     }
 
-    /// Where a column is now, unless it was deleted.
+    /// Returns a column's current position, or `None` if the column has been deleted.
     pub fn position(&self, id: ColumnId) -> Option<usize> {
         self.positions.get(&id).copied()
     }
 
-    /// The weights that were given last: the paper's w.
+    /// Returns the true weights, as most recently set. These are the paper's w.
     pub fn weights(&self) -> &[T] {
         &self.weights
     }
 
-    /// The weights that queries answer for, which the paper's Update returns. For each of them,
+    /// Returns the weights that queries use, which are those returned by the paper's Update. Each satisfies
     /// `(1 - tolerance) * approximate <= weight <= (1 + tolerance) * approximate`.
     pub fn approximate_weights(&self) -> &[T] {
         &self.approximate
     }
 
-    /// The weights of the stored matrices: the paper's v.
+    /// Returns the weights for which the stored matrices were computed. These are the paper's v.
     pub fn stored_weights(&self) -> &[T] {
         self.kept.weights()
     }
 
-    /// The paper's epsilon_mp.
+    /// Returns the relative tolerance on the weights, the paper's epsilon_mp.
     pub fn tolerance(&self) -> f64 {
         self.options.tolerance
     }
 
-    /// The storage in use, which is never [`Storage::Auto`].
+    /// Returns the storage in use, which is never [`Storage::Auto`].
     pub fn storage(&self) -> Storage {
         if self.kept.is_explicit() { Storage::Explicit } else { Storage::Factor }
     }
 
-    /// k*, g_i and the theorem's bounds, for within an eighth of the present number of columns.
+    /// Returns the schedule in use: the batch threshold k*, the weights g_i and the theorem's bounds. It was computed
+    /// for a number of columns within one eighth of the current number.
     pub fn schedule(&self) -> &Schedule {
         &self.schedule
     }
 
-    /// The paper's Psi: the sum of `g_i psi(x_i)`, where x is `ln w - ln v` sorted from the largest down,
-    /// and psi is a smooth step from 0 at 0 to half the tolerance at the tolerance.
+    /// Returns the paper's potential Psi, which measures how far the stored weights are from the true weights.
     ///
-    /// For a weight that is [stored ahead](super::ProjectionOptions::anticipate_drift), x is the share
-    /// that it has gone of its way to being stale, times half the tolerance.
+    /// Psi is the sum of `g_i psi(x_i)`, where x is `ln w - ln v` sorted from largest to smallest, and psi is a smooth
+    /// step that rises from 0 at 0 to half the tolerance at the tolerance.
+    ///
+    /// For a weight that is [stored ahead](super::ProjectionOptions::anticipate_drift), x is half the tolerance times
+    /// the fraction of the distance that the weight has covered towards becoming stale.
     #[doc(alias = "Psi")]
     pub fn potential(&self) -> f64 {
         let n = self.weights.len();
@@ -71,7 +74,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         potential::potential(errors, schedule.potential_weights(), self.tolerance())
     }
 
-    /// Counts of batches, ranks and rebuilds.
+    /// Returns counts of the work done so far: batches, their ranks, and rebuilds.
     pub fn statistics(&self) -> Statistics {
         self.kept.statistics
     }

@@ -1,6 +1,7 @@
-//! Generalized projection maintenance: the data structure of the paper's appendix.
+//! Generalised projection maintenance: keeping a weighted projection matrix up to date as its weights change.
 //!
-//! See [`Projection`].
+//! This is the data structure from the appendix of the paper by Cohen, Lee and Song, called "the paper" in this module.
+//! Start with [`Projection`].
 
 mod columns;
 mod decompose;
@@ -32,18 +33,21 @@ pub use options::{ProjectionOptions, Storage};
 pub use records::{ColumnId, Statistics, Update};
 use upkeep::Upkeep;
 
-/// The projection `sqrt(W) A' (A W A')^-1 A sqrt(W)` and the inverse `(A W A')^-1`, kept up to date
-/// while the weights W move and the columns of the d x n matrix A come and go.
+/// Maintains the projection `sqrt(W) A' (A W A')^-1 A sqrt(W)` and the inverse `(A W A')^-1` while the weights W change
+/// and columns of the d x n matrix A are inserted and deleted.
 ///
-/// Queries are exact for [approximate weights](Self::approximate_weights), each within the tolerance
-/// of the true one. That slack lets small changes wait until they can be made together, in one
-/// multiplication of large matrices.
+/// Queries are exact for a set of [approximate weights](Self::approximate_weights), each within the tolerance of the
+/// true weight. That slack lets small changes be deferred until they can be applied together as a *batch*, in one
+/// multiplication of large matrices. A weight that has moved too far from its stored value is *stale*, and queries
+/// correct for it until it is refreshed.
 ///
-/// Vectors with an entry for each column are in the order of [`ids`](Self::ids). An insert adds a
-/// column at the end, and a delete moves the last column into the gap.
+/// Vectors with an entry for each column follow the order of [`ids`](Self::ids). An insert adds a column at the end,
+/// and a delete moves the last column into the gap.
 ///
-/// A weight that is not positive and finite, a wrong length, or a change that would make the rows
-/// dependent is a [`ProjectionError`], and changes nothing.
+/// An operation returns a [`ProjectionError`], and changes nothing, if a weight is not positive and finite, a length is
+/// wrong, or the change would make the rows linearly dependent.
+///
+/// "The paper" below is that of Cohen, Lee and Song.
 ///
 /// ```
 /// use omega_lp::backend::Portable;
@@ -80,7 +84,8 @@ pub struct Projection<T, B> {
 }
 
 impl ProjectionOptions {
-    /// The paper's Initialize, for a copy of the d x n matrix `a`, which must have rank d.
+    /// Builds a projection with these options from a copy of the d x n matrix `a`, which must have rank d. This is the
+    /// paper's Initialize.
     pub fn build<T: Scalar, B: DenseBackend<T>>(
         &self,
         backend: B,
@@ -91,9 +96,9 @@ impl ProjectionOptions {
     }
 }
 
-/// The weights.
+/// Creating a projection, and changing its weights.
 impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
-    /// The paper's Initialize, with the default [`ProjectionOptions`].
+    /// Builds a projection with the default [`ProjectionOptions`]. This is the paper's Initialize.
     pub fn new(backend: B, a: MatRef<'_, T>, weights: &[T]) -> Result<Self, ProjectionError> {
         ProjectionOptions::new().build(backend, a, weights)
     }
@@ -126,7 +131,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         })
     }
 
-    /// The paper's Update: sets the weights, and reports what that took.
+    /// Sets new weights, and returns a report of the work that was needed. This is the paper's Update.
     pub fn update(&mut self, weights: &[T]) -> Result<Update, ProjectionError> {
         require_weights(weights, 0..self.weights.len())?;
         let update = self.catch_up(weights).inspect_err(|_| self.kept.restore(&self.approximate))?;
@@ -159,7 +164,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         Ok(Update { batch_rank: batch.len(), stale: 0, rebuilt })
     }
 
-    /// Starts again from scratch, at exactly these weights. Columns keep their ids.
+    /// Recomputes the projection from scratch with exactly these weights. Columns keep their ids.
     pub fn reset(&mut self, weights: &[T]) -> Result<(), ProjectionError> {
         require_weights(weights, 0..self.weights.len())?;
         self.kept.rebuild(weights)?;

@@ -12,12 +12,13 @@ const EXPLICIT_UP_TO_ASPECT: usize = 8;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Storage {
-    /// `Explicit` up to n = 8 d, and `Factor` beyond. It is chosen once, from the first matrix.
+    /// Use `Explicit` if n is at most 8 d, and `Factor` otherwise. The choice is made once, from the initial matrix.
     #[default]
     Auto,
-    /// The n x n projection, as in the paper and at the theorem's costs.
+    /// Store the n x n projection, as the paper does. Operations have the costs stated in its theorem.
     Explicit,
-    /// A d x d triangular factor of `A V A'`. Query 1 costs `n d`; Query 2, Insert and Delete cost `d^2`.
+    /// Store a d x d triangular factor of `A V A'`, where V contains the stored weights. A projection query (Query 1)
+    /// costs `n d`; an inverse query (Query 2), an insert and a delete each cost `d^2`.
     Factor,
 }
 
@@ -45,7 +46,7 @@ pub struct ProjectionOptions {
 }
 
 impl ProjectionOptions {
-    /// The default settings.
+    /// Returns the default settings.
     pub fn new() -> Self {
         Self {
             tolerance: 0.24,
@@ -58,7 +59,8 @@ impl ProjectionOptions {
         }
     }
 
-    /// How far, as a share, a weight may be from the one that queries use: the paper's epsilon_mp.
+    /// Sets the largest relative difference allowed between a true weight and the approximate weight that queries use.
+    /// This is the paper's epsilon_mp.
     ///
     /// It must lie between 0 and 1, and the theorem's cost bound assumes less than 1/4. The default is 0.24.
     #[doc(alias = "epsilon_mp")]
@@ -67,44 +69,48 @@ impl ProjectionOptions {
         Self { tolerance, ..self }
     }
 
-    /// The number of stale weights from which an update makes a batch: the paper's k*.
-    /// By default it is the cost model's choice.
+    /// Sets the batch threshold, the paper's k*. Once at least this many weights are stale, an update refreshes them in
+    /// a batch. By default the cost model chooses the threshold.
     #[doc(alias = "k_star")]
     #[must_use]
     pub fn batch_threshold(self, threshold: usize) -> Self {
         Self { batch_threshold: Some(threshold), ..self }
     }
 
-    /// How far the weights are expected to move in one update, for the choice of k*: the 2-norm of the
-    /// change in their logarithms, over the tolerance. The default is 1.
+    /// Sets how far the weights are expected to move in one update, which is used to choose the batch threshold k*.
+    ///
+    /// The movement is the 2-norm of the change in the weights' logarithms, divided by the tolerance. The default is 1.
     #[must_use]
     pub fn movement(self, movement: f64) -> Self {
         Self { movement, ..self }
     }
 
-    /// Whether a weight that keeps moving one way in small steps is stored ahead of where it is, within
-    /// the tolerance, so that it is refreshed less often. The default is true; false is the paper's Update.
+    /// Sets whether to anticipate drift. If a weight keeps moving in one direction in small steps, it is then stored
+    /// ahead of its current value, within the tolerance, so that it needs refreshing less often.
+    ///
+    /// The default is true. With false, updates follow the paper's Update exactly.
     #[must_use]
     pub fn anticipate_drift(self, anticipate_drift: bool) -> Self {
         Self { anticipate_drift, ..self }
     }
 
-    /// What to store.
+    /// Sets what the projection stores. The default is [`Storage::Auto`].
     #[must_use]
     pub fn storage(self, storage: Storage) -> Self {
         Self { storage, ..self }
     }
 
-    /// The costs that decide k*, and between a batch and a rebuild. By default they are the backend's.
+    /// Sets the cost model, which determines the batch threshold k* and the choice between a batch update and a
+    /// rebuild. The default is the backend's cost model.
     #[must_use]
     pub fn cost_model(self, cost_model: Arc<dyn CostModel>) -> Self {
         Self { cost_model: Some(cost_model), ..self }
     }
 
-    /// About how much relative rounding error may gather before a rebuild removes it.
+    /// Sets roughly how much relative rounding error may accumulate before a rebuild removes it.
     ///
-    /// The default is the scalar's epsilon to the power 3/4: 2e-12 for `f64`. A preconditioner can do
-    /// with far less, and then needs fewer and cheaper rebuilds.
+    /// The default is the scalar type's epsilon to the power 3/4, which is 2e-12 for `f64`. A preconditioner can
+    /// tolerate a far larger error, and then needs fewer and cheaper rebuilds.
     #[must_use]
     pub fn accuracy(self, accuracy: f64) -> Self {
         Self { accuracy: Some(accuracy), ..self }

@@ -6,27 +6,28 @@ use super::error::require_length;
 use super::{Projection, ProjectionError};
 use crate::support::vector;
 
-/// Queries, which all answer for the [approximate weights](Self::approximate_weights).
+/// Queries. All results are computed for the [approximate weights](Self::approximate_weights).
 impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
-    /// The paper's Query 1: the projection of `h`, which has an entry for each column.
+    /// Returns the projection of `h`, which has an entry for each column. This is the paper's Query 1.
     pub fn query_projection(&mut self, h: &[T]) -> Result<Vec<T>, ProjectionError> {
         let mut out = vector::zeros(self.weights.len());
         self.query_projection_into(h, &mut out).map(|()| out)
     }
 
-    /// [`query_projection`](Self::query_projection) into the caller's buffer.
+    /// Computes [`query_projection`](Self::query_projection), and writes the result to `out`.
     pub fn query_projection_into(&mut self, h: &[T], out: &mut [T]) -> Result<(), ProjectionError> {
         require_length(h.len(), self.weights.len())?;
         self.project(h.iter().copied().enumerate(), out)
     }
 
-    /// Query 1 for the vector with the entries `(position, value)`. Entries at one position are summed.
+    /// Returns the projection of a sparse vector, given as `(position, value)` entries. Entries with the same position
+    /// are summed.
     pub fn query_projection_sparse(&mut self, h: &[(usize, T)]) -> Result<Vec<T>, ProjectionError> {
         let mut out = vector::zeros(self.weights.len());
         self.query_projection_sparse_into(h, &mut out).map(|()| out)
     }
 
-    /// [`query_projection_sparse`](Self::query_projection_sparse) into the caller's buffer.
+    /// Computes [`query_projection_sparse`](Self::query_projection_sparse), and writes the result to `out`.
     pub fn query_projection_sparse_into(
         &mut self,
         h: &[(usize, T)],
@@ -47,22 +48,22 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         Ok(stored.project(subject, stale, &mut self.terms, out)?)
     }
 
-    /// Query 1 for each column of the n x m matrix `h`, by matrix products.
+    /// Returns the projection of each column of the n x m matrix `h`, computed with matrix products.
     pub fn query_projection_many(&mut self, h: MatRef<'_, T>) -> Result<Matrix<T>, ProjectionError> {
         require_length(h.rows(), self.weights.len())?;
         let (stored, subject, stale) = self.kept.parts(&self.approximate)?;
         Ok(stored.project_many(subject, stale, h)?)
     }
 
-    /// The paper's Query 2: `(A W A')^-1 h`, where `h` has an entry for each row.
+    /// Returns `(A W A')^-1 h`, where `h` has an entry for each row. This is the paper's Query 2.
     ///
-    /// With [`Storage::Explicit`](super::Storage::Explicit), the first use of the inverse costs a rebuild.
+    /// With [`Storage::Explicit`](super::Storage::Explicit), the first use of the inverse triggers a rebuild.
     pub fn query_inverse(&mut self, h: &[T]) -> Result<Vec<T>, ProjectionError> {
         let mut out = vector::zeros(self.matrix().rows());
         self.query_inverse_into(h, &mut out).map(|()| out)
     }
 
-    /// [`query_inverse`](Self::query_inverse) into the caller's buffer.
+    /// Computes [`query_inverse`](Self::query_inverse), and writes the result to `out`.
     pub fn query_inverse_into(&mut self, h: &[T], out: &mut [T]) -> Result<(), ProjectionError> {
         require_length(h.len(), self.matrix().rows())?;
         require_length(out.len(), h.len())?;
@@ -71,7 +72,7 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         Ok(stored.solve(subject, stale, h, out)?)
     }
 
-    /// Query 2 for each column of the d x m matrix `h`, by matrix products.
+    /// Returns `(A W A')^-1 h` for the d x m matrix `h`, computed with matrix products.
     pub fn query_inverse_many(&mut self, h: MatRef<'_, T>) -> Result<Matrix<T>, ProjectionError> {
         require_length(h.rows(), self.matrix().rows())?;
         self.kept.keep_inverse(&self.approximate)?;
@@ -79,8 +80,8 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         Ok(stored.solve_many(subject, stale, h)?)
     }
 
-    /// The diagonal of the projection: `w_j a_j' (A W A')^-1 a_j` for each column. The scores lie
-    /// between 0 and 1, and sum to d.
+    /// Returns the leverage scores, which are the diagonal of the projection: `w_j a_j' (A W A')^-1 a_j` for each
+    /// column. The scores lie between 0 and 1, and sum to d.
     ///
     /// ```
     /// use omega_lp::backend::Portable;
@@ -100,20 +101,20 @@ impl<T: Scalar, B: DenseBackend<T>> Projection<T, B> {
         Ok(scores)
     }
 
-    /// The natural logarithm of the determinant of `A W A'`.
+    /// Returns the natural logarithm of the determinant of `A W A'`.
     #[doc(alias = "logdet")]
     pub fn log_determinant(&mut self) -> Result<T, ProjectionError> {
         let (stored, _, stale) = self.kept.parts(&self.approximate)?;
         Ok(T::of(stored.log_determinant() + stale.log_determinant()))
     }
 
-    /// The first half of the paper's Output: the n x n projection.
+    /// Returns the n x n projection matrix. This is the first half of the paper's Output.
     pub fn output_projection(&mut self) -> Result<Matrix<T>, ProjectionError> {
         let (stored, subject, stale) = self.kept.parts(&self.approximate)?;
         Ok(stored.projection(subject, stale)?)
     }
 
-    /// The second half of the paper's Output: the d x d inverse.
+    /// Returns the d x d inverse `(A W A')^-1`. This is the second half of the paper's Output.
     pub fn output_inverse(&mut self) -> Result<Matrix<T>, ProjectionError> {
         self.kept.keep_inverse(&self.approximate)?;
         let (stored, subject, stale) = self.kept.parts(&self.approximate)?;

@@ -1,7 +1,8 @@
 //! The names that a projection gives its columns, and its records of its own work.
 
-/// Names one column of one [`Projection`](super::Projection) for as long as it is there. That projection never reuses it,
-/// but another may have the same id for a column of its own.
+/// A stable identifier for a column of a [`Projection`](super::Projection), valid until the column is deleted.
+///
+/// A projection never reuses an id, but a different projection may use the same id for one of its own columns.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ColumnId(pub(super) u64);
 
@@ -9,28 +10,29 @@ pub struct ColumnId(pub(super) u64);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Update {
-    /// How many weights the soft threshold chose to refresh: the paper's r. It is 0 for a lazy update.
+    /// The number of weights that the soft threshold selected for refreshing, the paper's r. It is 0 for a lazy update,
+    /// which defers the refresh.
     pub batch_rank: usize,
-    /// How many weights are left out of tolerance, for queries to correct.
+    /// The number of weights that remain stale (out of tolerance), and that queries must correct for.
     pub stale: usize,
-    /// Whether everything was computed from scratch, as that was cheaper or needed for accuracy.
+    /// Whether everything was recomputed from scratch, because that was cheaper or was needed for accuracy.
     pub rebuilt: bool,
 }
 
-/// Counts of a projection's work since it was made.
+/// Counts of the work that a projection has done since it was created.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub struct Statistics {
-    /// Calls of [`Projection::update`](super::Projection::update) that succeeded.
+    /// The number of successful calls of [`Projection::update`](super::Projection::update).
     pub updates: u64,
-    /// Low-rank updates.
+    /// The number of low-rank updates (batches).
     pub batches: u64,
-    /// The sum of their ranks.
+    /// The sum of the ranks of the batches.
     pub total_rank: u64,
-    /// The largest of their ranks.
+    /// The largest rank of any batch.
     pub largest_rank: usize,
-    /// Computations from scratch, after the first.
+    /// The number of recomputations from scratch, not counting the initial one.
     pub rebuilds: u64,
-    /// Tests for drift.
+    /// The number of checks for accumulated rounding error.
     pub probes: u64,
 }

@@ -7,14 +7,16 @@ use omega_lp_backend::MatRef;
 use super::RowError;
 use crate::model::Interval;
 
-/// What a row costs: `max(lower * r, upper * r)` for its residual `r = target - features . coefficients`.
+/// The loss that a row adds to the objective: `max(lower * r, upper * r)`, where `r = target - features . coefficients`
+/// is the row's residual, and `lower` and `upper` are the two slopes.
 ///
-/// A row with an infinite slope is *hard*: its residual may not have that sign. The others are *soft*.
+/// A row with an infinite slope is *hard*: it is a constraint, which forbids residuals on that side of zero. All other
+/// rows are *soft*.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Loss(Interval);
 
 impl Loss {
-    /// The size of the residual.
+    /// The absolute value of the residual.
     pub const ABSOLUTE: Self = Self::new(-1.0, 1.0);
     /// The amount by which the prediction falls short of the target.
     pub const HINGE: Self = Self::new(0.0, 1.0);
@@ -23,21 +25,22 @@ impl Loss {
     /// The prediction must be at most the target.
     pub const AT_MOST: Self = Self::new(f64::NEG_INFINITY, 0.0);
 
-    /// The slopes for negative and for positive residuals. A scan refuses a `lower` above `upper`.
+    /// Creates a loss with the slope `lower` for negative residuals and `upper` for positive residuals. A scan returns
+    /// an error if `lower` is greater than `upper`.
     pub const fn new(lower: f64, upper: f64) -> Self {
         Self(Interval::new(lower, upper))
     }
 
-    /// The loss of quantile regression at a level between 0 and 1.
+    /// Creates the loss for quantile regression at the given level, between 0 and 1.
     pub const fn quantile(level: f64) -> Self {
         Self::new(level - 1.0, level)
     }
 }
 
-/// Rows that are in memory, borrowed: features, targets and losses.
+/// A borrowed set of rows in memory, with their features, targets and losses.
 ///
-/// A [`RowSource`](super::RowSource) hands its rows over as blocks. A block is a source too, which cuts itself
-/// into smaller ones.
+/// A [`RowSource`](super::RowSource) supplies its rows as blocks. A block is also a row source in its own right, which
+/// splits itself into smaller blocks.
 #[derive(Debug, Clone, Copy)]
 pub struct Block<'a> {
     pub(super) features: MatRef<'a, f64>,
@@ -55,13 +58,14 @@ enum Losses<'a> {
 }
 
 impl<'a> Block<'a> {
-    /// Rows with one loss. `features` has a row for each target, and may have any strides.
+    /// Creates a block whose rows all have the same loss. `features` has one row for each target, and may have any
+    /// strides.
     pub fn new(features: MatRef<'a, f64>, targets: &'a [f64], loss: Loss) -> Self {
         let losses = Losses::Same(loss);
         Self { features, targets, has_intercept: false, losses, weights: None, first_row: None }
     }
 
-    /// Rows with a loss each, given by its two slopes.
+    /// Creates a block in which each row has its own loss, given by its slopes in `lower` and `upper`.
     pub fn with_slopes(
         features: MatRef<'a, f64>,
         targets: &'a [f64],
@@ -71,19 +75,20 @@ impl<'a> Block<'a> {
         Self { losses: Losses::Each { lower, upper }, ..Self::new(features, targets, Loss::ABSOLUTE) }
     }
 
-    /// Multiplies each row's loss by a weight that is not negative. A row of weight zero has no effect.
+    /// Multiplies each row's loss by a non-negative weight. A row of weight zero has no effect.
     #[must_use]
     pub fn weights(self, weights: &'a [f64]) -> Self {
         Self { weights: Some(weights), ..self }
     }
 
-    /// Whether each row has one more feature, its last, that is always 1. The default is not to.
+    /// Sets whether to add an intercept: an extra feature, after the others, that is 1 in every row. The default is
+    /// false.
     #[must_use]
     pub fn intercept(self, has_intercept: bool) -> Self {
         Self { has_intercept, ..self }
     }
 
-    /// Says how many rows of the source come before these, for error messages.
+    /// Sets the number of rows that precede this block in the source. This is used in error messages.
     #[must_use]
     pub fn starting_at(self, row: u64) -> Self {
         Self { first_row: Some(row), ..self }

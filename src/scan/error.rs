@@ -7,24 +7,24 @@ use omega_lp_backend::BackendError;
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RowError {
-    /// A row is incomplete, or has a number that it may not have.
+    /// A row is incomplete, or contains an invalid number.
     #[error("block {block}, row {row}{}: {what}", of_all(*row_of_all))]
     #[non_exhaustive]
     Row {
-        /// The block's place in the source.
+        /// The block's index in the source.
         block: usize,
-        /// The row's place in the block.
+        /// The row's index in the block.
         row: usize,
-        /// The row's place in the source, if the block says where it starts.
+        /// The row's index in the whole source, if the block states where it starts.
         row_of_all: Option<u64>,
         /// What is wrong.
         what: String,
     },
-    /// A block did not have the same rows in two scans.
+    /// A block's rows changed between two scans.
     #[error("block {block} has changed since the first scan")]
     #[non_exhaustive]
     Changed {
-        /// The block's place in the source.
+        /// The block's index in the source.
         block: usize,
     },
     /// A file could not be opened or read, or is not an array of the right shape.
@@ -36,16 +36,16 @@ pub enum RowError {
         /// What is wrong.
         what: String,
     },
-    /// A source of your own failed. [`RowError::from_source`] makes this.
+    /// A user-defined source failed. Create this error with [`RowError::from_source`].
     #[error("block {block} could not be read: {what}")]
     #[non_exhaustive]
     Source {
-        /// The block's place in the source.
+        /// The block's index in the source.
         block: usize,
         /// The source's own message.
         what: String,
     },
-    /// Scans and summaries do not belong together, a block was left out or came twice, or bytes are damaged.
+    /// Scans and summaries do not match, a block was omitted or included twice, or serialised bytes are corrupt.
     #[error("{0}")]
     Protocol(String),
     /// The backend failed.
@@ -54,7 +54,7 @@ pub enum RowError {
 }
 
 impl RowError {
-    /// The error for a [`RowSource`](super::RowSource) to return when it cannot read a block.
+    /// Creates the error for a [`RowSource`](super::RowSource) to return when it cannot read a block.
     pub fn from_source(block: usize, error: impl Display) -> Self {
         Self::Source { block, what: error.to_string() }
     }

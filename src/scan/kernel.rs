@@ -16,11 +16,12 @@ use crate::support::vector::{self, larger};
 const SPARE_ROWS: usize = 8;
 
 impl Scan {
-    /// Scans the block that has place `index` in its source. `backend` multiplies a few hundred rows at a time.
+    /// Scans one block and returns its summary. `index` is the block's index in its source. `backend` is used to
+    /// multiply a few hundred rows at a time.
     ///
     /// # Errors
     ///
-    /// If the block is ragged, or has a number that a row may not have.
+    /// Returns an error if the block's arrays have inconsistent sizes, or if a row contains an invalid number.
     pub fn run(
         &self,
         index: usize,

@@ -40,10 +40,10 @@ use crate::support::vector::larger;
 /// A leverage adds to a row's influence from this many times the sample's mean on.
 const HIGH_LEVERAGE: f64 = 2.0;
 
-/// What one pass over the rows asks of each block.
+/// The description of one pass over the rows, to be run on each block.
 ///
-/// [`run`](Self::run) is a pure function, so blocks may be scanned in any order, on any machine, and again after
-/// a failure. [`to_bytes`](Self::to_bytes) carries the question there.
+/// [`run`](Self::run) is a pure function, so blocks may be scanned in any order, on any machine, and again after a
+/// failure. Use [`to_bytes`](Self::to_bytes) to send the scan to another machine.
 #[derive(Debug, Clone)]
 pub struct Scan {
     pub(crate) number: u64,
@@ -103,7 +103,7 @@ impl Capacity {
 }
 
 impl Scan {
-    /// How many scans came before this one.
+    /// Returns the number of scans before this one.
     pub fn number(&self) -> u64 {
         self.number
     }

@@ -5,12 +5,12 @@ use omega_lp_backend::{BackendError, MatRef};
 use super::slopes::is_hard;
 use crate::model::Interval;
 
-/// Where a row is in its source.
+/// The position of a row in its source.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RowIndex {
-    /// The block's place in the source.
+    /// The block's index in the source.
     pub block: usize,
-    /// The row's place in the block.
+    /// The row's index in the block.
     pub row: usize,
 }
 

@@ -7,11 +7,11 @@ const BLOCK_ENTRIES: usize = 1 << 17;
 /// Each block adds its own sums, and its share of a sample.
 const FEWEST_ROWS: usize = 1024;
 
-/// Rows that can be read again and again, block by block.
+/// A source of data rows that can be read repeatedly, one block at a time.
 ///
-/// A solve reads each block once in each scan, several at once on the backend's threads, and keeps none. A block
-/// must have the same rows each time, or the solve fails with [`RowError::Changed`]. Blocks may differ in length;
-/// a few megabytes each is best.
+/// A solve reads each block once per scan, several blocks at a time on the backend's threads, and does not keep the
+/// blocks. A block must contain the same rows each time it is read, or the solve fails with [`RowError::Changed`].
+/// Blocks may differ in length; a few megabytes each is best.
 ///
 /// ```
 /// use omega_lp::MatRef;
@@ -34,13 +34,13 @@ const FEWEST_ROWS: usize = 1024;
 /// }
 /// ```
 pub trait RowSource: Sync {
-    /// The number of features in each row, with the intercept if there is one.
+    /// Returns the number of features in each row, including the intercept if there is one.
     fn features(&self) -> usize;
 
-    /// The number of blocks.
+    /// Returns the number of blocks.
     fn blocks(&self) -> usize;
 
-    /// Calls `visit` once, with the block at `index`.
+    /// Reads the block at `index`, and calls `visit` with it exactly once.
     fn read(&self, index: usize, visit: &mut dyn FnMut(Block<'_>)) -> Result<(), RowError>;
 }
 
@@ -66,7 +66,7 @@ impl RowSource for Block<'_> {
     }
 }
 
-/// Each of the blocks as it is.
+/// Supplies each element as one block, without splitting it.
 impl RowSource for Vec<Block<'_>> {
     fn features(&self) -> usize {
         self.first().map_or(0, Block::width)

@@ -4,10 +4,10 @@ use super::{Pool, RowError, Scan};
 use crate::support::exact::ExactSum;
 use crate::support::vector::{self, larger};
 
-/// The sums and the held rows of some blocks, from [`Scan::run`].
+/// The result of [`Scan::run`] on one or more blocks: the sums over their rows, and the rows held in memory.
 ///
-/// Summaries of one scan [`merge`](Self::merge) in any order and grouping, and stay small however many rows they
-/// stand for. [`to_bytes`](Self::to_bytes) carries one to another machine.
+/// Summaries of the same scan can be [merged](Self::merge) in any order and grouping, and stay small however many rows
+/// they cover. Use [`to_bytes`](Self::to_bytes) to send a summary to another machine.
 #[derive(Debug, Clone)]
 pub struct Summary {
     /// Tells one scan from another.
@@ -52,7 +52,7 @@ impl Tally {
 }
 
 impl Scan {
-    /// The summary of no blocks, to merge the others into.
+    /// Returns an empty summary for this scan, into which the summaries of the blocks can be merged.
     pub fn empty_summary(&self) -> Summary {
         Summary {
             stamp: self.stamp(),
@@ -75,7 +75,7 @@ impl Scan {
 }
 
 impl Summary {
-    /// Adds the summary of other blocks. It fails if that is from another scan.
+    /// Merges the summary of other blocks into this one. Returns an error if `other` comes from a different scan.
     pub fn merge(&mut self, mut other: Self) -> Result<(), RowError> {
         if other.stamp != self.stamp || other.prices.len() != self.prices.len() {
             return Err(RowError::Protocol("summaries of different scans cannot be merged".into()));
@@ -98,12 +98,12 @@ impl Summary {
         Ok(())
     }
 
-    /// The number of rows that it stands for.
+    /// Returns the number of rows that the summary covers.
     pub fn rows(&self) -> u64 {
         self.prints.iter().map(|print| print.rows as u64).sum()
     }
 
-    /// The number of rows that it holds.
+    /// Returns the number of rows that the summary holds in memory.
     pub fn held_rows(&self) -> usize {
         self.pools.iter().map(|pool| pool.rows.len()).sum()
     }

@@ -10,12 +10,12 @@ const SCAN: [u8; 8] = *b"olpscan1";
 const SUMMARY: [u8; 8] = *b"olpsums1";
 
 impl Scan {
-    /// The scan as bytes, for any machine with this version of the library.
+    /// Serialises the scan. The bytes can be read on any machine with the same version of the library.
     pub fn to_bytes(&self) -> Vec<u8> {
         encode(SCAN, self)
     }
 
-    /// The scan that [`to_bytes`](Self::to_bytes) wrote. Damaged bytes are an error.
+    /// Deserialises a scan written by [`to_bytes`](Self::to_bytes). Returns an error if the bytes are corrupt.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, RowError> {
         let is_whole = |scan: &Self| [scan.center.len(), scan.whitening.rows()] == [scan.features(); 2];
         decode(SCAN, bytes).filter(is_whole).ok_or_else(|| damaged("scan"))
@@ -23,12 +23,12 @@ impl Scan {
 }
 
 impl Summary {
-    /// The summary as bytes, for any machine with this version of the library.
+    /// Serialises the summary. The bytes can be read on any machine with the same version of the library.
     pub fn to_bytes(&self) -> Vec<u8> {
         encode(SUMMARY, self)
     }
 
-    /// The summary that [`to_bytes`](Self::to_bytes) wrote. Damaged bytes are an error.
+    /// Deserialises a summary written by [`to_bytes`](Self::to_bytes). Returns an error if the bytes are corrupt.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, RowError> {
         let is_whole = |summary: &Self| {
             let width = summary.prices.len();

@@ -10,13 +10,14 @@ use crate::model::{Model, Problem, leftovers};
 use crate::outcome::SolveError;
 use crate::scan::RowSource;
 
-/// A [`Solver`] for a model and the rows of a [`RowSource`].
+/// Solves a model together with the data rows of a [`RowSource`], which need not fit in memory.
 ///
-/// The model's first columns are the coefficients of the source's features. It may have more columns, and rows
-/// of its own. The rows' losses count against its objective: they are subtracted if it maximises.
+/// The model's first columns are the coefficients of the source's features. The model may have further columns, and
+/// constraints of its own. The losses of the source's rows are added to the objective when minimising, and subtracted
+/// when maximising.
 ///
-/// The solver's backend, method, tolerance, seed and limits apply. Its memory limit caps the rows that are held.
-/// With [`Solver::vertex`], the coefficients are those of a vertex.
+/// The backend, method, tolerance, seed and limits of the underlying [`Solver`] apply. Its memory limit caps the number
+/// of rows held in memory. With [`Solver::vertex`], the coefficients form a vertex solution.
 #[derive(Debug, Clone, Default)]
 pub struct RowSolver {
     solver: Solver,
@@ -25,23 +26,26 @@ pub struct RowSolver {
 }
 
 impl RowSolver {
-    /// Solves the held rows with `solver`, and scans on its backend's threads.
+    /// Creates a row solver that solves the held rows with `solver`, and runs the scans on the threads of that solver's
+    /// backend.
     pub fn new(solver: Solver) -> Self {
         Self { solver, held_rows: None, max_scans: None }
     }
 
-    /// About how many soft rows a scan holds, and how many hard ones. Fewer take more scans.
+    /// Sets roughly how many rows a scan holds in memory. The number applies separately to the soft rows and to the
+    /// hard rows (see [`Loss`](crate::rows::Loss)). Holding fewer rows takes more scans.
     ///
-    /// The default is `4.5 * sqrt(rows * features)`. From the fifth scan on, each holds twice as many as the last,
-    /// as far as the memory limit allows.
+    /// The default is `4.5 * sqrt(rows * features)`. From the fifth scan on, each scan holds twice as many rows as the
+    /// previous one, as far as the memory limit allows.
     #[must_use]
     pub fn held_rows(mut self, rows: usize) -> Self {
         self.held_rows = Some(rows);
         self
     }
 
-    /// Stops with [`Status::IterationLimit`](crate::Status::IterationLimit) after this many scans.
-    /// By default there is no limit, but every solve ends by itself.
+    /// Limits the number of scans. A solve that reaches the limit stops with
+    /// [`Status::IterationLimit`](crate::Status::IterationLimit). By default there is no limit, but every solve
+    /// terminates without one.
     #[must_use]
     pub fn max_scans(mut self, limit: u64) -> Self {
         self.max_scans = Some(limit);
@@ -52,13 +56,14 @@ impl RowSolver {
     ///
     /// # Errors
     ///
-    /// As [`Solver::solve`], if the model has fewer columns than the source has features, and with
-    /// [`SolveError::Rows`] if the source cannot be read, has a mistake, or changes.
+    /// Returns the same errors as [`Solver::solve`], and also fails if the model has fewer columns than the source has
+    /// features. Returns [`SolveError::Rows`] if the source cannot be read, contains invalid data, or changes between
+    /// scans.
     pub fn solve(&self, model: &Model, source: &dyn RowSource) -> Result<RowSolution, SolveError> {
         self.solve_observed(model, source, &mut |_: &Progress| ControlFlow::Continue(()))
     }
 
-    /// [`solve`](Self::solve), while `observer` watches.
+    /// Solves the model like [`solve`](Self::solve), and reports progress to `observer`.
     pub fn solve_observed(
         &self,
         model: &Model,
@@ -70,11 +75,13 @@ impl RowSolver {
         Ok(search.solution())
     }
 
-    /// Begins a solve whose scans the caller runs, over so many blocks with so many features in each row.
+    /// Begins a solve in which the caller runs the scans. `features` is the number of features in each row, and
+    /// `blocks` is the number of blocks in the data.
     ///
     /// # Errors
     ///
-    /// If the model has a mistake or too few columns, an option is out of range, or the memory limit is too low.
+    /// Returns an error if the model is invalid or has too few columns, an option is out of range, or the memory limit
+    /// is too low.
     pub fn start(&self, model: &Model, features: usize, blocks: usize) -> Result<RowSearch, SolveError> {
         self.solver.options.validate()?;
         SolveError::require(!self.solver.options.exact, "rows that are scanned cannot be solved exactly")?;

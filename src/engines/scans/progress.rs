@@ -2,30 +2,34 @@ use std::ops::ControlFlow;
 
 use crate::engines::Iteration;
 
-/// The state of a solve over a source of rows, as a [`RowObserver`] sees it.
+/// The state of a solve over a row source, as passed to a [`RowObserver`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// How many scans came before the current one.
+    /// The number of scans before the current one.
     pub scan: u64,
-    /// How many blocks the current scan has done.
+    /// The number of blocks that the current scan has finished.
     pub blocks_done: usize,
-    /// How many blocks there are.
+    /// The total number of blocks.
     pub blocks: usize,
-    /// How many rows the current scan holds.
+    /// The number of rows that the current scan holds in memory.
     pub held_rows: usize,
     /// The objective over all the rows at the best point so far, once a scan has measured one.
     pub objective: Option<f64>,
-    /// The state of the solve of the held rows, which follows a scan.
+    /// The latest iteration, while the held rows are being solved after a scan.
     pub iteration: Option<Iteration>,
     /// Seconds since the solve began.
     pub seconds: f64,
 }
 
-/// Watches a solve over a source of rows, and can stop it. A closure is one.
+/// A callback that follows the progress of a solve over a row source, and can stop it.
+///
+/// A closure that takes a `&Progress` and returns `ControlFlow<()>` implements this trait.
 pub trait RowObserver: Send {
-    /// Is called every few blocks, and at each iteration on the held rows, possibly on one of the backend's
-    /// threads. `Break` ends the solve with [`Status::Interrupted`](crate::Status::Interrupted).
+    /// Called every few blocks during a scan, and at each iteration while the held rows are solved, possibly on one of
+    /// the backend's threads.
+    ///
+    /// Return `Break` to end the solve with [`Status::Interrupted`](crate::Status::Interrupted).
     fn observe(&mut self, progress: &Progress) -> ControlFlow<()>;
 }
 

@@ -19,7 +19,8 @@ use crate::scan::{HeldRow, Pool, Print, RowError, Scan, Summary};
 const FULL_SCANS: u32 = 30;
 const WHOLE_SCANS: u32 = 4;
 
-/// A solve whose scans the caller runs, on any threads or machines. [`RowSolver::start`](crate::rows::RowSolver::start) makes one.
+/// A solve in which the caller runs the scans, on any threads or machines. Create one with
+/// [`RowSolver::start`](crate::rows::RowSolver::start).
 ///
 /// ```
 /// use omega_lp::backend::Portable;
@@ -87,22 +88,26 @@ impl RowSearch {
         })
     }
 
-    /// The scan to run on every block next, or nothing once the search has ended.
+    /// Returns the next scan to run on every block, or `None` once the search has ended.
     pub fn scan(&self) -> Option<&Scan> {
         self.status.is_none().then_some(&self.scan)
     }
 
-    /// Takes the summary of all the blocks, checks the last answer against it, and solves its rows if that fails.
+    /// Advances the search, given the merged summary of all the blocks for the current scan.
+    ///
+    /// It checks the previous candidate solution against the summary. If the candidate fails the check, it solves the
+    /// summary's held rows to get a new one.
     ///
     /// # Errors
     ///
-    /// If the summary is not that of the current scan over each block once, a block has changed, or the solve of
-    /// the held rows fails. The scan may then be run again.
+    /// Returns an error if the summary does not cover each block exactly once for the current scan, if a block has
+    /// changed, or if solving the held rows fails. The scan can then be run again.
     pub fn advance(&mut self, summary: Summary) -> Result<(), SolveError> {
         self.advance_observed(summary, &mut |_: &Progress| ControlFlow::Continue(()))
     }
 
-    /// [`advance`](Self::advance), while `observer` watches the solve of the held rows.
+    /// Advances the search like [`advance`](Self::advance), and reports progress to `observer` while the held rows are
+    /// solved.
     pub fn advance_observed(
         &mut self,
         mut summary: Summary,
@@ -142,7 +147,8 @@ impl RowSearch {
         Ok(())
     }
 
-    /// The result. Before the search has ended, it is the best point so far, as [`Status::Interrupted`].
+    /// Returns the result. If the search has not ended yet, this is the best point so far, with the status
+    /// [`Status::Interrupted`].
     pub fn solution(&self) -> RowSolution {
         let status = self.status.unwrap_or(Status::Interrupted);
         RowSolution { status, effort: self.effort, time: self.job.started.elapsed(), ..self.best.clone() }

@@ -5,9 +5,10 @@ use crate::model::Column;
 use crate::outcome::{Certificate, Route, Status};
 use crate::scan::RowIndex;
 
-/// The result of a solve over a source of rows.
+/// The result of a solve over a row source.
 ///
-/// If the solve was stopped, it has the best point that a scan has measured. A number that it lacks is NaN.
+/// If the solve stopped early, the result is the best point that a scan has evaluated. Any number that is not available
+/// is NaN.
 #[derive(Debug, Clone)]
 pub struct RowSolution {
     pub(super) status: Status,
@@ -51,78 +52,81 @@ impl RowSolution {
         }
     }
 
-    /// How the solve ended. `Optimal` and `Unbounded` have been checked by a scan of all the rows.
+    /// Returns how the solve ended. The statuses `Optimal` and `Unbounded` have been checked by a scan of all the rows.
     pub fn status(&self) -> Status {
         self.status
     }
 
-    /// The model's objective with the loss of all the rows.
+    /// Returns the objective value, including the losses of all the source's rows.
     pub fn objective(&self) -> Option<f64> {
         self.objective
     }
 
-    /// A column's value.
+    /// Returns a column's value.
     pub fn value(&self, column: Column) -> f64 {
         self.values.get(column.index()).copied().unwrap_or(f64::NAN)
     }
 
-    /// The values of the model's columns, the coefficients first. For an unbounded model, a feasible point.
+    /// Returns the values of the model's columns, starting with the coefficients of the features. For an unbounded
+    /// model, the values are a feasible point.
     pub fn values(&self) -> &[f64] {
         &self.values
     }
 
-    /// The duals of the model's own rows, at an optimum.
+    /// Returns the duals of the model's own rows. They are available only at an optimum.
     pub fn duals(&self) -> &[f64] {
         &self.duals
     }
 
-    /// The reduced costs of the model's columns, at an optimum.
+    /// Returns the reduced costs of the model's columns. They are available only at an optimum.
     pub fn reduced_costs(&self) -> &[f64] {
         &self.reduced_costs
     }
 
-    /// How far the point is from optimal on all the rows. Without duals to bound it, the gap is infinite.
+    /// Returns how far the solution is from optimal, measured over all the rows. The gap is infinite if there are no
+    /// duals to bound it.
     pub fn residuals(&self) -> Option<Residuals> {
         self.residuals
     }
 
-    /// The proof that the model is infeasible or unbounded, in the model's own rows and columns.
-    /// The source's part in a contradiction is [`conflict`](Self::conflict).
+    /// Returns the proof that the model is infeasible or unbounded, in terms of the model's own rows and columns. The
+    /// source's rows that contribute to infeasibility are listed by [`conflict`](Self::conflict).
     pub fn certificate(&self) -> Option<&Certificate> {
         self.certificate.as_ref()
     }
 
-    /// The source's hard rows that make the model infeasible, with their multipliers, the heaviest first.
+    /// Returns the source's hard rows that make the model infeasible, with their multipliers, in decreasing order of
+    /// importance.
     pub fn conflict(&self) -> &[(RowIndex, f64)] {
         &self.conflict
     }
 
-    /// What was odd in the solve of the held rows that gave the optimum, such as a vertex that was not reached.
+    /// Returns the warnings from the solve of held rows that produced the optimum, such as a failure to reach a vertex.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// How many times all the rows were read.
+    /// Returns the number of scans, each of which read all the rows.
     pub fn scans(&self) -> u64 {
         self.effort.scans
     }
 
-    /// How many rows the source has, once a scan has counted them.
+    /// Returns the number of rows in the source, once a scan has counted them.
     pub fn rows(&self) -> u64 {
         self.effort.rows
     }
 
-    /// The most of the source's rows that were solved at once.
+    /// Returns the largest number of the source's rows that were held in memory and solved at once.
     pub fn held_rows(&self) -> usize {
         self.effort.held_rows
     }
 
-    /// The iterations of all the solves of held rows.
+    /// Returns the total number of iterations over all the solves of held rows.
     pub fn iterations(&self) -> u64 {
         self.effort.iterations
     }
 
-    /// How long the solve took, with its scans.
+    /// Returns how long the solve took, including its scans.
     pub fn time(&self) -> Duration {
         self.time
     }

@@ -10,10 +10,10 @@ use omega_lp_backend::MatRef;
 
 use super::{Block, Loss, RowError, RowSource, rows_per_block};
 
-/// Rows in NumPy's `.npy` files, as `numpy.save` and `numpy.lib.format.open_memmap` write them.
+/// A row source that reads NumPy `.npy` files, as written by `numpy.save` and `numpy.lib.format.open_memmap`.
 ///
-/// Entries may be floats of 32 or 64 bits, integers or booleans, in either byte order, stored by rows or by
-/// columns. A file is read a block at a time, and never mapped or kept.
+/// Entries may be 32-bit or 64-bit floats, integers or booleans, in either byte order, and in row-major or column-major
+/// order. A file is read one block at a time, and is never memory-mapped or kept in memory.
 #[derive(Debug, Clone)]
 pub struct Npy {
     features: Array,
@@ -25,14 +25,14 @@ pub struct Npy {
 }
 
 impl Npy {
-    /// A matrix of features, and a vector with a target for each of its rows.
+    /// Opens two files: a matrix of features, and a vector with one target for each row of that matrix.
     pub fn open(features: impl AsRef<Path>, targets: impl AsRef<Path>, loss: Loss) -> Result<Self, RowError> {
         let features = Array::open(features.as_ref())?;
         let targets = Some(features.open_beside(targets.as_ref())?);
         Ok(Self { features, targets, weights: None, loss, has_intercept: false })
     }
 
-    /// One matrix, whose last column is the target.
+    /// Opens a single matrix whose last column contains the targets and whose other columns are the features.
     pub fn open_table(table: impl AsRef<Path>, loss: Loss) -> Result<Self, RowError> {
         let features = Array::open(table.as_ref())?;
         if features.columns() == 0 {
@@ -41,12 +41,12 @@ impl Npy {
         Ok(Self { features, targets: None, weights: None, loss, has_intercept: false })
     }
 
-    /// Adds a vector of weights, as [`Block::weights`] does.
+    /// Reads a weight for each row from the vector in this file. See [`Block::weights`].
     pub fn weights(self, weights: impl AsRef<Path>) -> Result<Self, RowError> {
         Ok(Self { weights: Some(self.features.open_beside(weights.as_ref())?), ..self })
     }
 
-    /// As [`Block::intercept`].
+    /// Sets whether to add an intercept. See [`Block::intercept`].
     #[must_use]
     pub fn intercept(self, has_intercept: bool) -> Self {
         Self { has_intercept, ..self }
