@@ -1,4 +1,5 @@
-//! A backend from one multiplication: test it, measure it, and solve a model on it with both methods.
+//! Builds a backend from a single matrix multiplication routine, tests it, measures its speed, and solves a model on it
+//! with two methods.
 
 use std::sync::Arc;
 

@@ -1,7 +1,8 @@
-//! Cutting stock by column generation (Gilmore and Gomory, 1961): the fewest rolls that meet the orders.
+//! Solves a cutting-stock problem by column generation (Gilmore and Gomory, 1961): meet the orders with the fewest
+//! rolls.
 //!
-//! There are too many ways to cut a roll to list. So the duals price the pieces, a knapsack finds the most
-//! valuable pattern, and the model is solved again with that column, from the last basis.
+//! There are too many cutting patterns to list. Instead, the duals give each piece a price, a knapsack problem finds
+//! the most valuable pattern, and the model is solved again from the previous basis with that pattern as a new column.
 
 use omega_lp::{Model, Solver, Status, WarmSolver};
 

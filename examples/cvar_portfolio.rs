@@ -1,5 +1,5 @@
-//! The long-only portfolio with the least conditional value at risk: the mean loss in the worst 5 % of
-//! the scenarios. There is a row for each scenario, so the solver works on the dual by itself.
+//! Finds the long-only portfolio with the smallest conditional value at risk, which is the mean loss in the worst 5 %
+//! of the scenarios. The model has a constraint for each scenario, so the solver automatically works on its dual.
 
 use omega_lp::{Matrix, Model, SolveError, Status};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};

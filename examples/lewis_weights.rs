@@ -1,7 +1,8 @@
-//! Lewis weights for the 1-norm: how much each sample matters to a least-absolute-deviations fit.
+//! Computes Lewis weights for the 1-norm, which measure how much each sample matters to a least-absolute-deviations
+//! fit.
 //!
-//! They are the fixed point at which each weight equals its sample's leverage score under the weights
-//! `1 / w`. Late rounds move few weights far, so the projection has less and less to do.
+//! The Lewis weights w are the fixed point at which each weight equals its sample's leverage score under the weights
+//! `1 / w`. In later rounds few weights change much, so the projection has less and less work to do.
 
 use omega_lp::Matrix;
 use omega_lp::backend::Portable;

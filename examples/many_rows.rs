@@ -1,4 +1,4 @@
-//! The 95th percentile of a service's latency, fitted to two million requests that are never all in memory.
+//! Fits the 95th percentile of a service's latency to two million requests, without ever having them all in memory.
 
 use omega_lp::rows::{Block, Loss, RowError, RowSolver, RowSource};
 use omega_lp::{MatRef, Model};

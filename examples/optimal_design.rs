@@ -1,8 +1,9 @@
-//! A D-optimal design: at which settings to run an experiment, to learn a response surface best.
+//! Computes a D-optimal design: the settings at which to run an experiment to learn the most about a response surface.
 //!
-//! Each candidate setting is a column of A, and its weight is its share of the runs. The best weights
-//! maximise `ln det(A W A') - d sum(w)`. Coordinate ascent changes one weight at a time, and needs every
-//! candidate's variance `a' (A W A')^-1 a` to choose it. That is its leverage score over its weight.
+//! Each candidate setting is a column of A, and its weight is the fraction of the runs that use it. The best weights
+//! maximise `ln det(A W A') - d sum(w)`. Coordinate ascent changes one weight at a time, and needs every candidate's
+//! variance `a' (A W A')^-1 a` to choose which weight to change. A candidate's variance is its leverage score divided
+//! by its weight.
 
 use omega_lp::Matrix;
 use omega_lp::backend::Portable;

@@ -1,4 +1,4 @@
-//! A small production plan, and what one more unit of each resource would be worth.
+//! Solves a small production plan, and shows what one more unit of each resource would be worth.
 
 use omega_lp::{Model, SolveError, Status};
 

@@ -1,4 +1,4 @@
-//! Every quantile regression from 1 % to 99 %, each started from the basis of the one before.
+//! Fits a quantile regression at every level from 1 % to 99 %, warm-starting each solve from the previous basis.
 
 use omega_lp::{Matrix, Model, Sense, Solver, Status};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};

@@ -1,4 +1,4 @@
-//! Quantile regression from an ndarray matrix: the plane that 90 % of the samples lie below.
+//! Fits a quantile regression to data in an ndarray matrix: the plane that 90 % of the samples lie below.
 //!
 //!     cargo run --release --example quantile_regression --features ndarray
 

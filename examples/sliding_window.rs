@@ -1,4 +1,4 @@
-//! Weighted least squares over the last 200 samples of a stream, at O(d^2) a sample.
+//! Maintains a weighted least-squares fit over the last 200 samples of a stream, at a cost of O(d^2) per sample.
 //!
 //! Each sample is a column of A, and the fit is `(A W A')^-1 A W y`.
 

@@ -1,5 +1,5 @@
-//! Recovering a signal of 1000 entries, 20 of them not zero, from 200 random measurements:
-//! minimise the 1-norm of x subject to Ax = b.
+//! Recovers a signal with 1000 entries, 20 of them nonzero, from 200 random measurements, by minimising the 1-norm of x
+//! subject to Ax = b.
 
 use omega_lp::{Matrix, Model, Sense};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};

@@ -1,10 +1,10 @@
-//! omega-lp's backend on CBLAS and LAPACK, for `f32` and `f64`.
+//! omega-lp's backend for CBLAS and LAPACK, for `f32` and `f64`.
 //!
-//! The program must link a provider with 32-bit integers: turn on the feature `openblas-system`, or
-//! depend on `blas-src` and `lapack-src` with the feature of another. Threads are the provider's, and
-//! are set in its way, such as `OPENBLAS_NUM_THREADS`.
+//! The program must link a BLAS provider with 32-bit integers. Either enable the `openblas-system` feature, or depend
+//! on `blas-src` and `lapack-src` with the feature for another provider. The provider manages the threads, so set their
+//! number through its own settings, such as `OPENBLAS_NUM_THREADS`.
 //!
-//! An operand whose strides BLAS cannot take is copied. A dimension past `i32::MAX` is an error.
+//! An operand whose strides BLAS does not support is copied. A dimension above `i32::MAX` is an error.
 
 // These crates have no items: naming them links the provider.
 use blas_src as _;
@@ -21,7 +21,7 @@ use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, Triang
 pub struct Blas;
 
 impl Blas {
-    /// The backend, which has no settings of its own.
+    /// Creates the backend, which has no settings of its own.
     pub fn new() -> Self {
         Self
     }

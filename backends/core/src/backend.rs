@@ -7,9 +7,9 @@ use crate::{BackendError, MatMut, MatRef, Scalar, provided};
 /// What a product does with the old contents of its output.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Accum {
-    /// Overwrite them, even if they are NaN.
+    /// Overwrite the old contents, even if they are NaN.
     Replace,
-    /// Add to them.
+    /// Add the product to the old contents.
     Add,
 }
 
@@ -20,32 +20,31 @@ pub enum Triangle {
     Lower,
     /// The diagonal and above.
     Upper,
-    /// Below the diagonal, with ones taken for the diagonal.
+    /// The part below the diagonal. The diagonal is assumed to be all ones.
     UnitLower,
-    /// Above the diagonal, with ones taken for the diagonal.
+    /// The part above the diagonal. The diagonal is assumed to be all ones.
     UnitUpper,
 }
 
 impl Triangle {
-    /// Whether the part above the diagonal is read, and not that below.
+    /// Returns whether the part above the diagonal is read, instead of the part below it.
     pub fn is_upper(self) -> bool {
         matches!(self, Self::Upper | Self::UnitUpper)
     }
 
-    /// Whether ones are taken for the diagonal, which is then not read.
+    /// Returns whether the diagonal is assumed to be all ones, in which case it is not read.
     pub fn is_unit(self) -> bool {
         matches!(self, Self::UnitLower | Self::UnitUpper)
     }
 }
 
-/// Dense linear algebra over the scalar `T`.
+/// Dense linear algebra over the scalar type `T`.
 ///
-/// Only [`matmul`](Self::matmul) is required. The other methods default to the algorithms in
-/// [`provided`]; override those that your library does better, and test the result with
-/// [`conformance::check`](crate::conformance::check).
+/// Only [`matmul`](Self::matmul) is required. The other methods default to the algorithms in [`provided`]; override
+/// those that your library does better, and test the result with [`conformance::check`](crate::conformance::check).
 ///
-/// Every method takes any strides and empty shapes. Shapes that do not fit together are a
-/// [`BackendError::Shape`], which the functions in [`validate`](crate::validate) produce.
+/// Every method must accept any strides, and empty matrices. Operands with incompatible shapes must produce a
+/// [`BackendError::Shape`]; the functions in [`validate`](crate::validate) make those checks.
 ///
 /// ```
 /// use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, conformance, validate};
@@ -73,7 +72,7 @@ impl Triangle {
 /// # Ok::<(), conformance::Failure>(())
 /// ```
 pub trait DenseBackend<T: Scalar>: Send + Sync {
-    /// `out = alpha * a * b`, or `out += alpha * a * b`.
+    /// Computes `out = alpha * a * b` or `out += alpha * a * b`, depending on `accum`.
     #[doc(alias = "gemm")]
     fn matmul(
         &self,
@@ -84,7 +83,7 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
         b: MatRef<'_, T>,
     ) -> Result<(), BackendError>;
 
-    /// [`matmul`](Self::matmul) for the lower triangle of a square `out`. The rest is untouched.
+    /// Computes [`matmul`](Self::matmul) for only the lower triangle of a square `out`. The rest of `out` is untouched.
     fn matmul_lower(
         &self,
         out: MatMut<'_, T>,
@@ -96,10 +95,11 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
         provided::matmul_lower(self, out, accum, alpha, a, b)
     }
 
-    /// The lower triangle of `a * diag(weights) * a'`. The rest of `out` is untouched.
+    /// Computes the lower triangle of the weighted Gram matrix `a * diag(weights) * a'`. The rest of `out` is
+    /// untouched.
     ///
-    /// Weights may have any sign, and a column of weight zero costs nothing. `scratch` is grown as
-    /// needed: pass the same vector again to avoid allocating.
+    /// Weights may have any sign, and a column of weight zero costs nothing. `scratch` is grown as needed: pass the
+    /// same vector again to avoid allocating.
     #[doc(alias = "syrk")]
     fn gram(
         &self,
@@ -112,9 +112,9 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
         provided::gram(self, out, accum, a, weights, scratch)
     }
 
-    /// `inner = a' * y`, then `out = a * (diag(weights) * inner + shift)`.
+    /// Computes `inner = a' * y`, and then `out = a * (diag(weights) * inner + shift)`.
     ///
-    /// Both products are memory-bound, so an override can gain by reading `a` once.
+    /// Both products are memory-bound, so an override can be faster by reading `a` only once.
     fn normal_product(
         &self,
         out: &mut [T],
@@ -127,36 +127,37 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
         provided::normal_product(self, out, inner, a, y, weights, shift)
     }
 
-    /// Overwrites the lower triangle of a positive definite `a` with `L`, where `L * L' = a`.
-    /// The rest is not read, and may be overwritten.
+    /// Computes the Cholesky factorisation of a positive definite `a`: overwrites its lower triangle with `L`, where
+    /// `L * L' = a`. The rest of `a` is not read, and may be overwritten.
     ///
-    /// A pivot that is not positive and finite is a [`BackendError::NotPositiveDefinite`].
+    /// Returns [`BackendError::NotPositiveDefinite`] if a pivot is not positive and finite.
     #[doc(alias = "potrf")]
     fn cholesky(&self, a: MatMut<'_, T>) -> Result<(), BackendError> {
         provided::cholesky(self, a)
     }
 
-    /// Overwrites a square `a` with `U` and, below the diagonal, the unit lower triangular `L`.
+    /// Computes the LU factorisation of a square `a`: overwrites it with `U` and, below the diagonal, the unit lower
+    /// triangular `L`.
     ///
-    /// `L * U` is `a` after exchanging row `k` with row `pivots[k]` for k = 0, 1, and so on.
-    /// A pivot that is lost in rounding error is a [`BackendError::Singular`].
+    /// `L * U` equals `a` after exchanging row `k` with row `pivots[k]` for k = 0, 1, and so on. Returns
+    /// [`BackendError::Singular`] if a pivot is too small to distinguish from rounding error.
     #[doc(alias = "getrf")]
     fn lu(&self, a: MatMut<'_, T>, pivots: &mut [usize]) -> Result<(), BackendError> {
         provided::lu(self, a, pivots)
     }
 
-    /// The thin Householder QR of an m x n `a` with m >= n, of any rank.
+    /// Computes the thin Householder QR factorisation of an m x n matrix `a` with m >= n. `a` may have any rank.
     ///
-    /// `r` is n x n and gets zeros below its diagonal. `q`, if it is wanted, is m x n.
+    /// `r` is n x n, and is filled with zeros below its diagonal. `q`, if requested, is m x n.
     #[doc(alias = "geqrf")]
     fn qr(&self, a: MatRef<'_, T>, q: Option<MatMut<'_, T>>, r: MatMut<'_, T>) -> Result<(), BackendError> {
         provided::qr(self, a, q, r)
     }
 
-    /// Overwrites `rhs` with the solution of `triangle(a) * x = rhs`.
-    /// To solve with `L'`, pass `l.transpose()` and [`Triangle::Upper`].
+    /// Overwrites `rhs` with the solution of `triangle(a) * x = rhs`. To solve with `L'`, pass `l.transpose()` and
+    /// [`Triangle::Upper`].
     ///
-    /// A diagonal entry that is zero or not finite is a [`BackendError::Singular`].
+    /// Returns [`BackendError::Singular`] if a diagonal entry is zero or not finite.
     #[doc(alias = "trsm")]
     fn solve_triangular(
         &self,
@@ -167,46 +168,52 @@ pub trait DenseBackend<T: Scalar>: Send + Sync {
         provided::solve_triangular(self, a, triangle, rhs)
     }
 
-    /// Overwrites `rhs` with the solution of `a * x = rhs`, for a square `a`. It fails as [`lu`](Self::lu) does.
+    /// Overwrites `rhs` with the solution of `a * x = rhs`, for a square `a`. It returns the same errors as
+    /// [`lu`](Self::lu).
     fn solve(&self, a: MatRef<'_, T>, rhs: MatMut<'_, T>) -> Result<(), BackendError> {
         provided::solve(self, a, rhs)
     }
 
-    /// Overwrites a square `a` with its inverse. It fails as [`lu`](Self::lu) does, and then `a` is unchanged.
+    /// Overwrites a square `a` with its inverse. It returns the same errors as [`lu`](Self::lu), and leaves `a`
+    /// unchanged on an error.
     fn invert(&self, a: MatMut<'_, T>) -> Result<(), BackendError> {
         provided::invert(self, a)
     }
 
-    /// The same backend for `f32`, if that is faster. The solver then does there what needs few
-    /// digits, refines the result in `T`, and leaves it when that stops converging.
+    /// Returns an `f32` version of this backend, if that is faster.
+    ///
+    /// The solver then uses `f32` for work that needs only low precision, and refines the results in `T`. It stops
+    /// using `f32` when the refinement no longer converges.
     fn single_precision(&self) -> Option<&dyn DenseBackend<f32>> {
         None
     }
 
-    /// Products with only a few digits, if this backend has any that are faster than `f32`. The solver then forms its
-    /// early Gram matrices so, and factors them in [`single_precision`](Self::single_precision), which it needs too.
+    /// Returns this backend's low-precision ("rough") products, if it has any that are faster than `f32`.
+    ///
+    /// The solver then uses them to form the Gram matrices of its early iterations. It factorises those matrices with
+    /// [`single_precision`](Self::single_precision), so the backend must provide that as well.
     fn rough(&self) -> Option<&dyn RoughBackend<T>> {
         None
     }
 
-    /// What this backend's operations cost. It steers the choices that the algorithms make.
+    /// Returns a model of what this backend's operations cost. It guides the choices that the algorithms make.
     fn cost_model(&self) -> Arc<dyn CostModel> {
         Arc::new(ClassicalCost::default())
     }
 
-    /// The name that results report.
+    /// Returns the backend's name, as reported in results.
     fn name(&self) -> &str {
         "custom"
     }
 
-    /// How many tasks [`join`](Self::join) can run at once.
+    /// Returns how many tasks [`join`](Self::join) can run at once.
     fn threads(&self) -> usize {
         1
     }
 
-    /// Runs each task once, on this backend's threads if it has any, and waits for both.
+    /// Runs each of the two tasks once, on this backend's threads if it has any, and waits for both to finish.
     ///
-    /// It lets a caller's own loops share the backend's threads. Calls may nest.
+    /// This lets the caller's own loops share the backend's threads. Calls may be nested.
     fn join(&self, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
         first();
         second();

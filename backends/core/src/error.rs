@@ -2,22 +2,22 @@
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BackendError {
-    /// The operands' shapes do not fit together. The text gives them.
+    /// The operands have incompatible shapes. The message lists the shapes.
     #[error("wrong shape: {0}")]
     Shape(String),
-    /// The matrix is singular to working precision, or holds a value that is not finite.
+    /// The matrix is singular to working precision, or contains a value that is not finite.
     #[error("the matrix is singular at pivot {pivot}")]
     Singular {
-        /// A pivot that failed, counted from 0.
+        /// The index of a pivot that failed, counted from 0.
         pivot: usize,
     },
     /// A Cholesky factorisation met a pivot that is not positive.
     #[error("the matrix is not positive definite at pivot {pivot}")]
     NotPositiveDefinite {
-        /// A pivot that failed, counted from 0.
+        /// The index of a pivot that failed, counted from 0.
         pivot: usize,
     },
-    /// Any other failure, in the backend's own words.
+    /// Any other failure, with the backend's own message.
     #[error("{0}")]
     Other(String),
 }

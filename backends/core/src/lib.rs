@@ -1,7 +1,7 @@
-//! The linear algebra that omega-lp is written against.
+//! The linear-algebra interface that omega-lp is written against.
 //!
-//! [`DenseBackend`] has one required method, a matrix multiplication. Its factorisations are
-//! [`provided`], recursively by halves, so a faster multiplication speeds up all of them.
+//! [`DenseBackend`] has one required method, a matrix multiplication. Its factorisations have default implementations
+//! in [`provided`], which recursively split the matrix in half, so a faster multiplication speeds up all of them.
 //!
 //! ```
 //! use omega_lp_backend::{DenseBackend, Matrix, Portable};
@@ -29,7 +29,7 @@ mod view;
 pub use backend::{Accum, DenseBackend, Triangle};
 pub use error::BackendError;
 pub use matrix::Matrix;
-/// The crate whose traits make a type a [`Scalar`].
+/// The crate whose traits a type must implement to be a [`Scalar`].
 pub use num_traits;
 pub use portable::Portable;
 pub use scalar::Scalar;

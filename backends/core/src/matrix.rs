@@ -2,9 +2,10 @@ use std::ops::{Index, IndexMut};
 
 use crate::{MatMut, MatRef, Scalar};
 
-/// An owned, column-major matrix. It only stores: arithmetic is a backend's job.
+/// An owned, column-major matrix. It only stores entries; a backend does the arithmetic.
 ///
-/// As with a `Vec`, an index or a column that is out of range panics, and so does a size past `isize::MAX` bytes.
+/// As with a `Vec`, an index or a column that is out of range causes a panic, and so does a size above `isize::MAX`
+/// bytes.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Matrix<T> {
     entries: Vec<T>,
@@ -13,76 +14,77 @@ pub struct Matrix<T> {
 }
 
 impl<T: Scalar> Matrix<T> {
-    /// A matrix of zeros.
+    /// Creates a matrix of zeros.
     pub fn zeros(rows: usize, cols: usize) -> Self {
         Self { entries: vec![T::zero(); rows.saturating_mul(cols)], rows, cols }
     }
 
-    /// The n x n identity.
+    /// Creates the n x n identity matrix.
     pub fn identity(n: usize) -> Self {
         let mut identity = Self::zeros(n, n);
         (0..n).for_each(|i| identity[(i, i)] = T::one());
         identity
     }
 
-    /// The matrix whose entry (i, j) is `entry(i, j)`, called column by column.
+    /// Creates the matrix whose entry (i, j) is `entry(i, j)`. The function is called column by column.
     pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
         let mut entries = Vec::with_capacity(rows.saturating_mul(cols));
         (0..cols).for_each(|j| entries.extend((0..rows).map(|i| entry(i, j))));
         Self { entries, rows, cols }
     }
 
-    /// A copy of the viewed entries.
+    /// Creates a matrix by copying the entries of a view.
     pub fn from_view(view: MatRef<'_, T>) -> Self {
         let mut copy = Self::zeros(view.rows(), view.cols());
         copy.view_mut().copy_from(view);
         copy
     }
 
-    /// The number of rows.
+    /// Returns the number of rows.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    /// The number of columns.
+    /// Returns the number of columns.
     pub fn cols(&self) -> usize {
         self.cols
     }
 
-    /// A read-only view of the whole matrix.
+    /// Returns a read-only view of the whole matrix.
     pub fn view(&self) -> MatRef<'_, T> {
         MatRef::from_column_major(&self.entries, self.rows, self.cols).expect("the entries fill the shape")
     }
 
-    /// A writable view of the whole matrix.
+    /// Returns a writable view of the whole matrix.
     pub fn view_mut(&mut self) -> MatMut<'_, T> {
         MatMut::from_column_major(&mut self.entries, self.rows, self.cols)
             .expect("the entries fill the shape")
     }
 
-    /// Column `j`.
+    /// Returns column `j` as a slice.
     #[inline]
     pub fn column(&self, j: usize) -> &[T] {
         &self.entries[j * self.rows..][..self.rows]
     }
 
-    /// Column `j`, to write to.
+    /// Returns column `j` as a mutable slice.
     #[inline]
     pub fn column_mut(&mut self, j: usize) -> &mut [T] {
         &mut self.entries[j * self.rows..][..self.rows]
     }
 
-    /// All entries, column after column.
+    /// Returns all the entries as a slice, in column-major order.
     pub fn as_slice(&self) -> &[T] {
         &self.entries
     }
 
-    /// All entries, column after column, to write to.
+    /// Returns all the entries as a mutable slice, in column-major order.
     pub fn as_mut_slice(&mut self) -> &mut [T] {
         &mut self.entries
     }
 
-    /// Drops columns from the right, or adds zero ones there. Capacity is kept for reuse.
+    /// Changes the number of columns, by dropping columns from the right or appending columns of zeros. The allocated
+    /// capacity is kept for reuse.
     pub fn resize_cols(&mut self, cols: usize) {
         self.entries.resize(self.rows.saturating_mul(cols), T::zero());
         self.cols = cols;

@@ -1,6 +1,7 @@
 use crate::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar, validate};
 
-/// Plain loops on one thread, for any [`Scalar`]. The other backends are tested against it.
+/// A backend that uses plain loops on one thread, and works for any [`Scalar`]. The other backends are tested against
+/// it.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Portable;
 

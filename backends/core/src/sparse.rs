@@ -3,10 +3,10 @@ use std::ops::ControlFlow;
 
 use crate::{BackendError, Scalar};
 
-/// Where the lower triangle of a sparse, symmetric, quasi-definite matrix has entries.
+/// The sparsity pattern of the lower triangle of a symmetric, quasi-definite matrix.
 ///
-/// The leading block is positive definite and the trailing block, which may be empty, is negative
-/// definite. Such a matrix has an `L * D * L'` factorisation in any order of its rows.
+/// The leading block is positive definite and the trailing block, which may be empty, is negative definite. Such a
+/// matrix has an `L * D * L'` factorisation for any ordering of its rows.
 #[derive(Debug, Clone)]
 pub struct SymmetricPattern {
     starts: Vec<usize>,
@@ -15,8 +15,10 @@ pub struct SymmetricPattern {
 }
 
 impl SymmetricPattern {
-    /// Column `j` has entries in `rows[starts[j]..starts[j + 1]]`, which must rise from `j` itself.
-    /// The first `positive` rows and columns are the positive definite block.
+    /// Creates a pattern in compressed sparse column format.
+    ///
+    /// The row indices of column `j` are `rows[starts[j]..starts[j + 1]]`. They must be strictly increasing, and start
+    /// with the diagonal entry `j`. The first `positive` rows and columns form the positive definite block.
     pub fn new(starts: Vec<usize>, rows: Vec<usize>, positive: usize) -> Result<Self, BackendError> {
         let order = starts.len().saturating_sub(1);
         let column_is_valid = |j: usize| {
@@ -35,22 +37,23 @@ impl SymmetricPattern {
         Ok(Self { starts, rows, positive })
     }
 
-    /// The number of rows, and of columns.
+    /// Returns the order of the matrix: its number of rows, which is also its number of columns.
     pub fn order(&self) -> usize {
         self.starts.len() - 1
     }
 
-    /// The order of the positive definite block.
+    /// Returns the order of the positive definite block.
     pub fn positive(&self) -> usize {
         self.positive
     }
 
-    /// Where each column starts in [`rows`](Self::rows), and where the last one ends.
+    /// Returns the offset in [`rows`](Self::rows) at which each column starts, followed by the offset at which the last
+    /// column ends.
     pub fn starts(&self) -> &[usize] {
         &self.starts
     }
 
-    /// The row of each entry.
+    /// Returns the row index of each entry.
     pub fn rows(&self) -> &[usize] {
         &self.rows
     }
@@ -70,12 +73,15 @@ impl SymmetricPattern {
 /// }
 /// ```
 pub trait SparseBackend<T: Scalar>: Send + Sync {
-    /// Orders the pattern and finds the structure of its factor, without allocating the factor's values.
+    /// Chooses an ordering for the pattern and computes the structure of its factor, without allocating the factor's
+    /// values.
     fn analyze(&self, pattern: &SymmetricPattern) -> Result<Box<dyn SparseFactor<T>>, BackendError>;
 
-    /// An [`analyze`](Self::analyze) that the caller can stop, and that may give up on a factor of more
-    /// than `most_entries`. The solver calls it for each pattern that it weighs, so a slow ordering is
-    /// better left to [`SparseFactor::improve_ordering`].
+    /// Analyses the pattern like [`analyze`](Self::analyze), but can be stopped through `proceed`, and may give up if
+    /// the factor would have more than `most_entries` entries.
+    ///
+    /// The solver calls this for every pattern that it considers, so a slow ordering algorithm is better left to
+    /// [`SparseFactor::improve_ordering`].
     fn analyze_within(
         &self,
         pattern: &SymmetricPattern,
@@ -87,19 +93,20 @@ pub trait SparseBackend<T: Scalar>: Send + Sync {
     }
 }
 
-/// What long work calls many times a second, on the caller's thread. `Break` asks it to stop.
+/// A callback that a long-running operation calls many times a second, on the caller's thread. It returns `Break` to
+/// ask the operation to stop.
 pub type Proceed<'a> = &'a mut dyn FnMut() -> ControlFlow<()>;
 
 /// How [`SparseBackend::analyze_within`] ended.
 pub enum Analysis<T> {
-    /// With a factor, which may still have more entries than were asked for.
+    /// The analysis finished. The factor may still have more entries than the requested limit.
     Done(Box<dyn SparseFactor<T>>),
     /// The factor would be too large.
     TooLarge {
-        /// An estimate of its size.
+        /// An estimate of the number of entries in the factor.
         entries: usize,
     },
-    /// The caller asked for that.
+    /// The caller stopped the analysis.
     Stopped,
 }
 
@@ -113,27 +120,30 @@ impl<T: Scalar> fmt::Debug for Analysis<T> {
     }
 }
 
-/// The factor of one pattern, which can be filled with new values again and again.
+/// The factor for one sparsity pattern, which can be recomputed repeatedly with new values.
 pub trait SparseFactor<T: Scalar>: Send {
-    /// How many values the factor stores.
+    /// Returns the number of values that the factor stores.
     fn entries(&self) -> usize;
 
-    /// The floating-point operations of one [`factor`](Self::factor).
+    /// Returns the number of floating-point operations in one call of [`factor`](Self::factor).
     fn flops(&self) -> f64;
 
-    /// Looks for a better ordering, if that is likely to pay over some tens of factorisations. The solver
-    /// calls it before the first, on the factor that it has chosen. It returns the `Break` of `proceed`.
+    /// Searches for a better ordering, if that is likely to pay off over a few tens of factorisations. Returns `Break`
+    /// if `proceed` stopped the search.
+    ///
+    /// The solver calls this on the factor that it has chosen, before the first factorisation.
     fn improve_ordering(&mut self, proceed: Proceed<'_>) -> ControlFlow<()> {
         _ = proceed;
         ControlFlow::Continue(())
     }
 
-    /// Factors the matrix with these values, given in the pattern's order.
+    /// Factorises the matrix with these values, given in the pattern's order.
     ///
-    /// The caller scales the diagonal to at most about 1 in size. A pivot that is lost in rounding
-    /// error or has the wrong sign is replaced by a huge one, which drops its row from the solves.
+    /// The caller scales the matrix so that its diagonal entries are at most about 1 in magnitude. A pivot that is too
+    /// small to distinguish from rounding error, or has the wrong sign, is replaced by a huge value, which drops its
+    /// row from the solves.
     fn factor(&mut self, values: &[T]) -> Result<(), BackendError>;
 
-    /// Overwrites `rhs` with the solution for the matrix that was factored last.
+    /// Overwrites `rhs` with the solution for the most recently factorised matrix.
     fn solve(&mut self, rhs: &mut [T]) -> Result<(), BackendError>;
 }

@@ -1,4 +1,5 @@
-//! The checks that a [`DenseBackend`](crate::DenseBackend) method makes, for those who override one.
+//! The argument checks that the methods of [`DenseBackend`](crate::DenseBackend) make, for use when you override a
+//! method.
 //!
 //! Each function is named after the method whose operands it checks.
 
@@ -13,25 +14,26 @@ fn require(holds: bool, operation: &str, shapes: &[(&str, (usize, usize))]) -> R
     Err(BackendError::Shape(format!("{operation} cannot take {}", shapes.join(", "))))
 }
 
-/// `out` has the shape of `a * b`.
+/// Checks that `a` and `b` can be multiplied, and that `out` has the shape of `a * b`.
 pub fn matmul<T>(out: &MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) -> Result<(), BackendError> {
     let fits = a.cols() == b.rows() && out.shape() == (a.rows(), b.cols());
     require(fits, "matmul", &[("out", out.shape()), ("a", a.shape()), ("b", b.shape())])
 }
 
-/// `out` is square and has the shape of `a * b`.
+/// Checks that `out` is square and has the shape of `a * b`.
 pub fn matmul_lower<T>(out: &MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) -> Result<(), BackendError> {
     require(out.rows() == out.cols(), "matmul_lower", &[("out", out.shape())])?;
     matmul(out, a, b)
 }
 
-/// `out` has the shape of `a * a'`, and each column has a weight.
+/// Checks that `out` has the shape of `a * a'`, and that there is one weight for each column of `a`.
 pub fn gram<T>(out: &MatMut<'_, T>, a: MatRef<'_, T>, weights: &[T]) -> Result<(), BackendError> {
     let fits = out.shape() == (a.rows(), a.rows()) && weights.len() == a.cols();
     require(fits, "gram", &[("out", out.shape()), ("a", a.shape()), ("weights", (weights.len(), 1))])
 }
 
-/// `out` and `y` have an entry for each row, and the others one for each column.
+/// Checks that `out` and `y` have an entry for each row of `a`, and that the other vectors have an entry for each
+/// column.
 pub fn normal_product<T>(
     out: &[T],
     inner: &[T],
@@ -47,12 +49,12 @@ pub fn normal_product<T>(
     require(fits, "normal_product", &shapes)
 }
 
-/// `a` is square.
+/// Checks that `a` is square.
 pub fn cholesky<T>(a: &MatMut<'_, T>) -> Result<(), BackendError> {
     require(a.rows() == a.cols(), "cholesky", &[("a", a.shape())])
 }
 
-/// `a` is square, and each row has a place in `pivots`.
+/// Checks that `a` is square, and that `pivots` has an entry for each row.
 pub fn lu<T>(a: &MatMut<'_, T>, pivots: &[usize]) -> Result<(), BackendError> {
     require(
         a.shape() == (pivots.len(), pivots.len()),
@@ -61,8 +63,8 @@ pub fn lu<T>(a: &MatMut<'_, T>, pivots: &[usize]) -> Result<(), BackendError> {
     )
 }
 
-/// After an LU factorisation: every pivot is finite, and stands clear of the rounding error in the
-/// sum that formed it. The test does not depend on how rows and columns are scaled.
+/// Checks the result of an LU factorisation: every pivot must be finite, and clearly larger than the rounding error in
+/// the sum that formed it. The test does not depend on how rows and columns are scaled.
 pub fn lu_pivots<T: Scalar>(factors: MatRef<'_, T>) -> Result<(), BackendError> {
     for k in 0..factors.rows().min(factors.cols()) {
         let terms = (0..k).fold(T::zero(), |sum, i| sum + (factors[(k, i)] * factors[(i, k)]).abs());
@@ -74,19 +76,20 @@ pub fn lu_pivots<T: Scalar>(factors: MatRef<'_, T>) -> Result<(), BackendError> 
     Ok(())
 }
 
-/// `a` is not wide, `q` has its shape, and `r` is square with as many columns.
+/// Checks that `a` has at least as many rows as columns, that `q` has the shape of `a`, and that `r` is square with as
+/// many columns as `a`.
 pub fn qr<T>(a: MatRef<'_, T>, q: Option<&MatMut<'_, T>>, r: &MatMut<'_, T>) -> Result<(), BackendError> {
     let q = q.map_or(a.shape(), MatMut::shape);
     let fits = a.rows() >= a.cols() && q == a.shape() && r.shape() == (a.cols(), a.cols());
     require(fits, "qr", &[("a", a.shape()), ("q", q), ("r", r.shape())])
 }
 
-/// `a` is square, with as many rows as `rhs`.
+/// Checks that `a` is square and has as many rows as `rhs`.
 pub fn solve<T>(a: MatRef<'_, T>, rhs: &MatMut<'_, T>) -> Result<(), BackendError> {
     require(a.shape() == (rhs.rows(), rhs.rows()), "a solve", &[("a", a.shape()), ("rhs", rhs.shape())])
 }
 
-/// As [`solve`], and the triangle's diagonal is finite and has no zero.
+/// Makes the checks of [`solve`], and also checks that the triangle's diagonal entries are finite and nonzero.
 pub fn solve_triangular<T: Scalar>(
     a: MatRef<'_, T>,
     triangle: Triangle,

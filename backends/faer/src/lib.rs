@@ -29,23 +29,25 @@ use omega_lp_backend::{
 pub use convert::{from_faer, from_faer_mut, to_faer, to_faer_mut};
 use threads::Threads;
 
-/// The faer backend. Clones share their threads, which start when work is first large enough for them.
+/// The faer backend. Clones share the same threads, which start the first time that an operation is large enough to use
+/// them.
 ///
-/// Calls may come from many threads at once, from the workers of a rayon pool, and from the child of a
-/// `fork`. The k-th of several callers at once gets a k-th of the threads. Results have the same bits in
-/// all of these cases.
+/// It may be called from many threads at once, from the workers of a rayon pool, and from the child of a `fork`. When
+/// several callers use it at once, the k-th caller gets 1/k of the threads. Results are bit-identical in all of these
+/// cases.
 #[derive(Debug, Clone)]
 pub struct Faer {
     threads: Threads,
 }
 
 impl Faer {
-    /// A backend with a thread for each core, or one for each caller that is a worker of a rayon pool.
+    /// Creates a backend with one thread per core. A caller that is itself a worker of a rayon pool gets a single
+    /// thread.
     pub fn new() -> Self {
         Self::with_threads(0)
     }
 
-    /// A backend with this many threads. With 0 it is [`new`](Self::new).
+    /// Creates a backend with the given number of threads. Passing 0 is the same as calling [`new`](Self::new).
     pub fn with_threads(threads: usize) -> Self {
         Self { threads: Threads::new(threads) }
     }

@@ -11,13 +11,13 @@ pub type StridedView<'a, T> = DMatrixView<'a, T, Dyn, Dyn>;
 /// A writable nalgebra view with any strides.
 pub type StridedViewMut<'a, T> = DMatrixViewMut<'a, T, Dyn, Dyn>;
 
-/// Views any nalgebra matrix, vector or view.
+/// Views any nalgebra matrix, vector or view as a [`MatRef`], without copying.
 pub fn from_nalgebra<T, R: Dim, C: Dim, S: RawStorage<T, R, C>>(a: &Matrix<T, R, C, S>) -> MatRef<'_, T> {
     // SAFETY: both describe the same entries, which stay borrowed.
     unsafe { MatRef::from_raw_parts(a.as_ptr(), a.shape(), signed(a.strides())) }
 }
 
-/// Views any nalgebra matrix, vector or view, to write to it.
+/// Views any nalgebra matrix, vector or view as a writable [`MatMut`], without copying.
 pub fn from_nalgebra_mut<T, R: Dim, C: Dim, S: RawStorageMut<T, R, C>>(
     a: &mut Matrix<T, R, C, S>,
 ) -> MatMut<'_, T> {
@@ -25,7 +25,8 @@ pub fn from_nalgebra_mut<T, R: Dim, C: Dim, S: RawStorageMut<T, R, C>>(
     unsafe { MatMut::from_raw_parts(a.as_mut_ptr(), a.shape(), signed(a.strides())) }
 }
 
-/// Hands a view to nalgebra, unless it runs backwards or repeats one row: nalgebra has no such views.
+/// Converts a [`MatRef`] to a nalgebra view, without copying. Returns `None` if the view has a negative stride or
+/// repeats one row (a row stride of 0), because nalgebra does not support such views.
 pub fn to_nalgebra<T>(a: MatRef<'_, T>) -> Option<StridedView<'_, T>> {
     let shape = (Dyn(a.rows()), Dyn(a.cols()));
     let strides = strides_for_nalgebra(a)?;
@@ -33,7 +34,8 @@ pub fn to_nalgebra<T>(a: MatRef<'_, T>) -> Option<StridedView<'_, T>> {
     Some(Matrix::from_data(unsafe { ViewStorage::from_raw_parts(a.as_ptr(), shape, strides) }))
 }
 
-/// Hands a writable view to nalgebra, unless it runs backwards.
+/// Converts a [`MatMut`] to a writable nalgebra view, without copying. Returns `None` if the view has a negative
+/// stride.
 pub fn to_nalgebra_mut<T>(mut a: MatMut<'_, T>) -> Option<StridedViewMut<'_, T>> {
     let shape = (Dyn(a.rows()), Dyn(a.cols()));
     let strides = strides_for_nalgebra(a.view())?;

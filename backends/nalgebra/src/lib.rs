@@ -1,7 +1,7 @@
-//! omega-lp's backend on [nalgebra](https://docs.rs/nalgebra), for `f32` and `f64`, on one thread.
+//! omega-lp's single-threaded backend for [nalgebra](https://docs.rs/nalgebra), for `f32` and `f64`.
 //!
-//! Only nalgebra's plain multiplication is blocked and vectorised, so that is all this backend calls.
-//! The provided factorisations on top of it are several times faster than nalgebra's own.
+//! This backend calls only nalgebra's plain multiplication, because that is the only operation that nalgebra blocks and
+//! vectorises. The default factorisations built on that multiplication are several times faster than nalgebra's own.
 //!
 //! ```
 //! use omega_lp_backend::DenseBackend;
@@ -27,7 +27,7 @@ pub use convert::{
 pub struct Nalgebra;
 
 impl Nalgebra {
-    /// The backend, which has no settings.
+    /// Creates the backend, which has no settings.
     pub fn new() -> Self {
         Self
     }

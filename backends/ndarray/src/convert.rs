@@ -4,19 +4,19 @@
 use ndarray::{ArrayView2, ArrayViewMut2, Axis, Ix2, ShapeBuilder, StrideShape};
 use omega_lp_backend::{MatMut, MatRef};
 
-/// Views an ndarray matrix. For an owned one, pass `matrix.view()`.
+/// Converts an ndarray view to a [`MatRef`], without copying. For an owned matrix, pass `matrix.view()`.
 pub fn from_ndarray<T>(a: ArrayView2<'_, T>) -> MatRef<'_, T> {
     // SAFETY: both describe the same entries, with the same lifetime and the same access.
     unsafe { MatRef::from_raw_parts(a.as_ptr(), a.dim(), (a.strides()[0], a.strides()[1])) }
 }
 
-/// Views an ndarray matrix, to write to it. For an owned one, pass `matrix.view_mut()`.
+/// Converts a writable ndarray view to a [`MatMut`], without copying. For an owned matrix, pass `matrix.view_mut()`.
 pub fn from_ndarray_mut<T>(mut a: ArrayViewMut2<'_, T>) -> MatMut<'_, T> {
     // SAFETY: as in `from_ndarray`, and `a` is consumed.
     unsafe { MatMut::from_raw_parts(a.as_mut_ptr(), a.dim(), (a.strides()[0], a.strides()[1])) }
 }
 
-/// Hands a view to ndarray.
+/// Converts a [`MatRef`] to an ndarray view, without copying.
 pub fn to_ndarray<T>(a: MatRef<'_, T>) -> ArrayView2<'_, T> {
     let (offset, shape, reversed) = forwards(a);
     // SAFETY: the same entries, described from the lowest address with strides that are not negative.
@@ -25,7 +25,7 @@ pub fn to_ndarray<T>(a: MatRef<'_, T>) -> ArrayView2<'_, T> {
     view
 }
 
-/// Hands a writable view to ndarray.
+/// Converts a [`MatMut`] to a writable ndarray view, without copying.
 pub fn to_ndarray_mut<T>(mut a: MatMut<'_, T>) -> ArrayViewMut2<'_, T> {
     let (offset, shape, reversed) = forwards(a.view());
     // SAFETY: as in `to_ndarray`, and `a` is consumed.

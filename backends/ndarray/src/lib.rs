@@ -1,6 +1,6 @@
-//! omega-lp's backend on [ndarray](https://docs.rs/ndarray), for `f32` and `f64`, on one thread.
+//! omega-lp's single-threaded backend for [ndarray](https://docs.rs/ndarray), for `f32` and `f64`.
 //!
-//! ndarray multiplies and does not factor, so the factorisations are the provided ones.
+//! ndarray has multiplication but no factorisations, so this backend uses the default factorisations.
 //!
 //! ```
 //! use omega_lp_backend::DenseBackend;
@@ -25,7 +25,7 @@ pub use convert::{from_ndarray, from_ndarray_mut, to_ndarray, to_ndarray_mut};
 pub struct Ndarray;
 
 impl Ndarray {
-    /// The backend, which has no settings.
+    /// Creates the backend, which has no settings.
     pub fn new() -> Self {
         Self
     }

@@ -1,8 +1,8 @@
-//! Rough Gram matrices in 16-bit integers, over any other omega-lp backend.
+//! Low-precision ("rough") Gram matrices in 16-bit integers, on top of any other omega-lp backend.
 //!
-//! A processor multiplies and adds twice as many 16-bit integers in an instruction as `f32`, and reads half as many
-//! bytes for them. [`ShortIntegers`] offers that as [`DenseBackend::rough`], and leaves all else to the backend
-//! that it wraps.
+//! Compared with `f32`, a processor multiplies and adds twice as many 16-bit integers in one instruction, and reads
+//! half as many bytes for them. [`ShortIntegers`] offers this arithmetic through [`DenseBackend::rough`], and passes
+//! every other operation to the backend that it wraps.
 //!
 //! ```
 //! use omega_lp_backend::{DenseBackend, Matrix, Portable};
@@ -35,7 +35,8 @@ use matrix::ShortMatrix;
 
 type Done = Result<(), BackendError>;
 
-/// The backend `B`, under its own name, with rough products in 16-bit integers on its threads.
+/// Wraps the backend `B`, adding rough products in 16-bit integers. The wrapper reports the name of `B`, and runs on
+/// the threads of `B`.
 #[derive(Debug, Clone)]
 pub struct ShortIntegers<B> {
     inner: B,
@@ -43,12 +44,13 @@ pub struct ShortIntegers<B> {
 }
 
 impl<B> ShortIntegers<B> {
-    /// With the kernel that beats `f32` on this processor. If there is none, it offers no rough products.
+    /// Wraps `inner`, using the kernel that is faster than `f32` on this processor. If there is no such kernel, the
+    /// wrapper adds no rough products.
     pub fn new(inner: B) -> Self {
         Self { inner, kernel: ShortKernel::fastest() }
     }
 
-    /// With this kernel, whether it is fast or not.
+    /// Selects the given kernel, whether or not it is faster than `f32`.
     #[must_use]
     pub fn kernel(self, kernel: ShortKernel) -> Self {
         Self { kernel: Some(kernel), ..self }

@@ -1,6 +1,7 @@
-//! Strassen-Winograd multiplication over any other omega-lp backend: `n^2.81` in place of `n^3`.
+//! Strassen-Winograd multiplication on top of any other omega-lp backend, with a cost of `n^2.81` instead of `n^3`.
 //!
-//! The factorisations and `invert` are the provided ones, so they inherit that exponent.
+//! The factorisations and `invert` use the default algorithms, which are built on the multiplication and so inherit
+//! that exponent.
 //!
 //! ```
 //! use omega_lp_backend::{DenseBackend, Matrix, Portable};
@@ -14,9 +15,9 @@
 //!
 //! # Accuracy
 //!
-//! A classical product's error is bounded entry by entry, by `n eps |A| |B|`. This one's is bounded
-//! only in norm: with `L` levels of recursion above blocks of order `n0`, by about
-//! `18^L n0^2 eps max|A| max|B|`. Small entries of a badly scaled product can lose all their digits.
+//! The error of a classical product is bounded entry by entry, by `n eps |A| |B|`. The error of a Strassen product is
+//! bounded only in norm: with `L` levels of recursion above blocks of order `n0`, the bound is about
+//! `18^L n0^2 eps max|A| max|B|`. Small entries of a badly scaled product can lose all their accuracy.
 
 mod cost;
 mod winograd;
@@ -29,9 +30,9 @@ use omega_lp_backend::{Accum, BackendError, DenseBackend, MatMut, MatRef, Scalar
 /// Over a tuned multiplication, a level of recursion pays only above about this order.
 const DEFAULT_CUTOFF: usize = 2048;
 
-/// A backend that splits large products into seven of half the size, and gives small ones to `B`.
+/// A backend that splits each large product into seven products of half the size, and passes small products to `B`.
 ///
-/// A product of m x k and k x n allocates at most `(m k + k n + m n) / 3` entries of scratch space.
+/// Multiplying an m x k matrix by a k x n matrix allocates at most `(m k + k n + m n) / 3` entries of scratch space.
 #[derive(Debug, Clone)]
 pub struct Strassen<B> {
     inner: B,
@@ -39,12 +40,13 @@ pub struct Strassen<B> {
 }
 
 impl<B> Strassen<B> {
-    /// Strassen's method over `inner`, with a cutoff of 2048.
+    /// Creates a backend that applies Strassen's method on top of `inner`, with a cutoff of 2048.
     pub fn new(inner: B) -> Self {
         Self { inner, cutoff: DEFAULT_CUTOFF }
     }
 
-    /// A product is split only while all three of its sides are longer than `cutoff`, or than 1.
+    /// Sets the cutoff: a product is split only while all three of its dimensions are greater than `cutoff`. A cutoff
+    /// of 0 is treated as 1.
     #[must_use]
     pub fn cutoff(self, cutoff: usize) -> Self {
         Self { cutoff: cutoff.max(1), ..self }

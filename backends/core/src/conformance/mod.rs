@@ -1,8 +1,8 @@
-//! One call that tests every operation of a backend.
+//! A conformance test that checks every operation of a backend in one call.
 //!
-//! It tries empty, odd and large shapes, each stored by columns, by rows, inside a larger matrix,
-//! with gaps, and backwards. It also tries singular, ill-conditioned and wrongly shaped input, and
-//! sees that nothing outside an output is written. Results are compared with plain `f64` loops, by norm.
+//! It tries empty, odd and large shapes, each stored by columns, by rows, inside a larger matrix, with gaps, and
+//! backwards. It also tries singular, ill-conditioned and wrongly shaped input, and checks that nothing outside an
+//! output is written. Results are compared, in norm, with those of plain `f64` loops.
 //!
 //! ```
 //! use omega_lp_backend::{Portable, conformance};
@@ -20,8 +20,8 @@ mod rough;
 
 use crate::{DenseBackend, Scalar};
 
-/// Checks every operation of `backend`, of its [`single_precision`](DenseBackend::single_precision) and of its
-/// [`rough`](DenseBackend::rough) products, and reports the first that fails.
+/// Checks every operation of `backend`, including those of its [`single_precision`](DenseBackend::single_precision)
+/// version and its [`rough`](DenseBackend::rough) products, and returns the first failure.
 pub fn check<T: Scalar, B: DenseBackend<T> + ?Sized>(backend: &B) -> Result<(), Failure> {
     check_operations(&backend)?;
     backend.rough().map_or(Ok(()), rough::check)?;
@@ -44,17 +44,17 @@ pub struct Failure {
 }
 
 impl Failure {
-    /// The name of the [`DenseBackend`] method.
+    /// Returns the name of the [`DenseBackend`] method that failed.
     pub fn operation(&self) -> &str {
         self.operation
     }
 
-    /// The operands' sizes and storage.
+    /// Returns a description of the operands' sizes and storage layouts.
     pub fn shape(&self) -> &str {
         &self.shape
     }
 
-    /// What went wrong, with the size of the error if it was one of accuracy.
+    /// Returns a description of what went wrong, including the magnitude of the error if the result was inaccurate.
     pub fn error(&self) -> &str {
         &self.error
     }

@@ -1,9 +1,9 @@
 use super::{CostModel, InvalidCost, is_positive};
 
-/// Classical multiplication, in seconds: one pass through the n x n matrix, plus `2 n^2 k` flops.
+/// A cost model for classical multiplication, in seconds: one pass through the n x n matrix, plus `2 n^2 k` flops.
 ///
-/// The pass is the floor that makes small batches a waste. This is every backend's default, as a
-/// formula keeps runs reproducible.
+/// The pass through memory is a fixed cost, which makes small batches wasteful. This model is the default for every
+/// backend, because a formula, unlike a measurement, keeps runs reproducible.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ClassicalCost {
     flops_per_second: f64,
@@ -11,7 +11,8 @@ pub struct ClassicalCost {
 }
 
 impl ClassicalCost {
-    /// A machine with this arithmetic rate, which streams this many matrix entries from memory.
+    /// Creates the model for a machine with the given arithmetic rate and memory bandwidth. The bandwidth is in matrix
+    /// entries per second.
     pub fn new(flops_per_second: f64, entries_per_second: f64) -> Result<Self, InvalidCost> {
         if !(is_positive(flops_per_second) && is_positive(entries_per_second)) {
             return Err(InvalidCost("both rates must be positive and finite"));
@@ -21,7 +22,8 @@ impl ClassicalCost {
 }
 
 impl Default for ClassicalCost {
-    /// 100 GFLOP/s and 2.5e9 entries a second, so that the floor equals the arithmetic at k = 20.
+    /// Assumes 100 GFLOP/s and 2.5e9 entries a second, so that the pass through memory costs as much as the arithmetic
+    /// at k = 20.
     fn default() -> Self {
         Self { flops_per_second: 100e9, entries_per_second: 2.5e9 }
     }
@@ -33,7 +35,8 @@ impl CostModel for ClassicalCost {
     }
 }
 
-/// The paper's own costs, in operations: `n^2` up to `k = n^alpha`, then rising to `n^omega` at `k = n`.
+/// The theoretical cost model of Cohen, Lee and Song, in operations: `n^2` up to `k = n^alpha`, then rising to
+/// `n^omega` at `k = n`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ExponentCost {
     omega: f64,
@@ -41,9 +44,9 @@ pub struct ExponentCost {
 }
 
 impl ExponentCost {
-    /// The model with the exponent `omega` of matrix multiplication and its dual exponent `alpha`.
+    /// Creates the model with the matrix multiplication exponent `omega` and its dual exponent `alpha`.
     ///
-    /// It needs `0 <= alpha < 1` and `2 <= omega <= 3 - alpha`, or t_k / k would not decrease.
+    /// The exponents must satisfy `0 <= alpha < 1` and `2 <= omega <= 3 - alpha`. Otherwise t_k / k would not decrease.
     pub fn new(omega: f64, alpha: f64) -> Result<Self, InvalidCost> {
         if !((0.0..1.0).contains(&alpha) && (2.0..=3.0 - alpha).contains(&omega)) {
             return Err(InvalidCost("the exponents must have 0 <= alpha < 1 and 2 <= omega <= 3 - alpha"));

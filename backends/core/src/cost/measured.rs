@@ -8,10 +8,11 @@ const REPEATS: usize = 5;
 /// An operation is not repeated once it has used this much time.
 const PATIENCE: Duration = Duration::from_secs(1);
 
-/// Times in seconds, measured at one size n and fitted so that t_k rises while t_k / k falls.
+/// A cost model based on times in seconds, measured at one matrix size n and adjusted so that t_k rises with k while
+/// t_k / k falls.
 ///
-/// Between the measured k it interpolates linearly. At another size it scales t_k by the number of
-/// entries in the square matrix.
+/// Between the measured values of k it interpolates linearly. For other matrix sizes it scales t_k in proportion to the
+/// number of entries in the square matrix.
 #[derive(Debug, Clone, PartialEq)]
 pub struct MeasuredCost {
     size: usize,
@@ -20,9 +21,9 @@ pub struct MeasuredCost {
 }
 
 impl MeasuredCost {
-    /// Times `backend` on matrices of order `size`, for k = 1, 2, 4, and so on up to `size`.
+    /// Builds the model by timing `backend` on matrices of order `size`, for k = 1, 2, 4, and so on up to `size`.
     ///
-    /// It fails if `size` is 0 or too large to allocate, or if the backend does.
+    /// Returns an error if `size` is 0 or too large to allocate, or if the backend fails.
     pub fn measure<T: Scalar, B: DenseBackend<T> + ?Sized>(
         backend: &B,
         size: usize,
@@ -55,9 +56,10 @@ impl MeasuredCost {
         Self::from_timings(size, &multiply, invert).map_err(|error| BackendError::Other(error.to_string()))
     }
 
-    /// Fits timings `(k, t_k)` and the time `square` of an inversion, all taken at the order `size`.
+    /// Builds the model from multiplication timings `(k, t_k)` and the time `square` of an inversion, all measured on
+    /// matrices of order `size`.
     ///
-    /// Timings that already fit are kept to the bit, so a model survives being saved and loaded.
+    /// Timings that need no adjustment are kept bit-identical, so a model is unchanged by saving and loading it.
     pub fn from_timings(size: usize, multiply: &[(usize, f64)], square: f64) -> Result<Self, InvalidCost> {
         let ranks_rise = multiply.is_sorted_by(|a, b| a.0 < b.0);
         if multiply.is_empty() || !ranks_rise || multiply.iter().any(|&(k, _)| k == 0 || k > size) {
@@ -79,17 +81,17 @@ impl MeasuredCost {
         Ok(Self { size, multiply: fitted, square })
     }
 
-    /// The order n of the matrices that were timed.
+    /// Returns the order n of the matrices that were timed.
     pub fn size(&self) -> usize {
         self.size
     }
 
-    /// The fitted `(k, t_k)`.
+    /// Returns the adjusted timings `(k, t_k)`.
     pub fn timings(&self) -> &[(usize, f64)] {
         &self.multiply
     }
 
-    /// The measured s_n.
+    /// Returns s_n, the measured time of an inversion, in seconds.
     pub fn square_seconds(&self) -> f64 {
         self.square
     }

@@ -1,6 +1,8 @@
-//! What matrix operations cost, and what follows from that for projection maintenance.
+//! Cost models for matrix operations, and the update schedule that projection maintenance derives from them.
 //!
-//! A [`CostModel`] gives the paper's t_k and s_n. A [`Schedule`] derives g_i, the amortised bound and k*.
+//! The notation follows the paper of Cohen, Lee and Song. A [`CostModel`] gives t_k, the cost of a multiplication, and
+//! s_n, the cost of an inversion. From those, a [`Schedule`] derives the potential's weights g_i, the bound on the
+//! amortised cost of an update, and the batch threshold k*.
 //!
 //! ```
 //! use omega_lp_backend::cost::{ExponentCost, Schedule};
@@ -21,22 +23,22 @@ pub use formulas::{ClassicalCost, ExponentCost};
 pub use measured::MeasuredCost;
 pub use schedule::Schedule;
 
-/// The cost of matrix operations, in any one unit. Only ratios matter.
+/// The cost of matrix operations. Any consistent unit will do, because only ratios matter.
 pub trait CostModel: Debug + Send + Sync {
-    /// The cost of multiplying n x n by n x k, or n x k by k x n: the paper's t_k.
+    /// Returns the cost of multiplying an n x n matrix by an n x k matrix, or n x k by k x n. This is the paper's t_k.
     ///
-    /// It must be positive, and `multiply(n, k) / k` must not increase with k.
+    /// The cost must be positive, and `multiply(n, k) / k` must not increase with k.
     #[doc(alias = "t_k")]
     fn multiply(&self, n: usize, k: usize) -> f64;
 
-    /// The cost of inverting an n x n matrix, or of multiplying two: the paper's s_n.
+    /// Returns the cost of inverting an n x n matrix, or of multiplying two such matrices. This is the paper's s_n.
     #[doc(alias = "s_n")]
     fn square(&self, n: usize) -> f64 {
         self.multiply(n, n)
     }
 
-    /// The cost of multiplying m x k by k x n. By default the longest side is cut into pieces as
-    /// long as the middle one.
+    /// Returns the cost of multiplying an m x k matrix by a k x n matrix. The default implementation splits the largest
+    /// of the three dimensions into pieces as long as the second largest.
     fn product(&self, m: usize, k: usize, n: usize) -> f64 {
         let mut sides = [m, k, n];
         sides.sort_unstable();
@@ -47,7 +49,7 @@ pub trait CostModel: Debug + Send + Sync {
     }
 }
 
-/// The parameters of a cost model make no sense. The message says which.
+/// The parameters of a cost model are invalid. The message says which.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("invalid cost model: {0}")]
 pub struct InvalidCost(&'static str);

@@ -1,9 +1,10 @@
 use super::CostModel;
 
-/// The batch threshold k* for n columns, with the weights g_i and the bounds that follow from it.
+/// The batch threshold k* for a projection with n columns, together with the weights g_i and the cost bounds that
+/// follow from it.
 ///
-/// The bounds are those of the generalized projection maintenance theorem with its constants taken
-/// as 1, in the cost model's unit. They depend on the *movement* of the weights, the theorem's
+/// The bounds are those of the generalised projection maintenance theorem with its constants set to 1, in the cost
+/// model's unit. They depend on the *movement* of the projection's weights, which is the theorem's
 /// `C_1 / epsilon_mp + C_2 / epsilon_mp^2`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Schedule {
@@ -13,14 +14,14 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// The schedule with a given k*, which is brought within `1..=n`.
+    /// Creates the schedule with the given batch threshold k*, clamped to `1..=n`.
     pub fn new(cost: &dyn CostModel, n: usize, batch_threshold: usize) -> Self {
         let batch_threshold = batch_threshold.clamp(1, n.max(1));
         let weights = (1..=n).map(|i| cost_per_rank(cost, n, i.max(batch_threshold))).collect();
         Self { batch_threshold, weights, query_cost: query_cost(cost, n, batch_threshold) }
     }
 
-    /// The schedule whose k* minimises [`update_bound`](Self::update_bound) plus
+    /// Creates the schedule whose k* minimises [`update_bound`](Self::update_bound) plus
     /// [`query_cost`](Self::query_cost), for weights that move by `movement` at each update.
     pub fn optimal(cost: &dyn CostModel, n: usize, movement: f64) -> Self {
         let (mut best, mut least) = (1, f64::INFINITY);
@@ -36,24 +37,25 @@ impl Schedule {
         Self::new(cost, n, best)
     }
 
-    /// k*: an update with fewer stale weights than this is lazy.
+    /// Returns the batch threshold k*. An update with fewer stale weights than this is lazy: it defers refreshing them.
     #[doc(alias = "k_star")]
     pub fn batch_threshold(&self) -> usize {
         self.batch_threshold
     }
 
-    /// g_1 to g_n, the weights of the potential: `t_i / i` from k* on, and `t_k* / k*` below.
+    /// Returns g_1 to g_n, the weights of the potential. g_i is `t_i / i` if i is at least the batch threshold, and
+    /// `t_k* / k*` otherwise.
     #[doc(alias = "g_i")]
     pub fn potential_weights(&self) -> &[f64] {
         &self.weights
     }
 
-    /// The bound on the amortised cost of an update: `movement * |g|_2 * log n`.
+    /// Returns the bound on the amortised cost of an update: `movement * |g|_2 * log n`.
     pub fn update_bound(&self, movement: f64) -> f64 {
         bound(self.weights.len(), movement, self.weights.iter().map(|g| g * g).sum())
     }
 
-    /// What the stale weights add to a query: `s_k* + n k*`.
+    /// Returns the cost that the stale weights add to a query: `s_k* + n k*`.
     pub fn query_cost(&self) -> f64 {
         self.query_cost
     }

@@ -1,7 +1,8 @@
 use super::{LEAF, half};
 use crate::{Accum, BackendError, DenseBackend, MatMut, Scalar, Triangle, validate};
 
-/// Cholesky: factor the leading half, solve for the block below it, and factor the Schur complement.
+/// Computes a Cholesky factorisation: factorises the leading half, solves for the block below it, and factorises the
+/// Schur complement.
 pub fn cholesky<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     a: MatMut<'_, T>,

@@ -1,7 +1,8 @@
 use super::{LEAF, half};
 use crate::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar, Triangle, validate};
 
-/// LU with partial pivoting: factor the left half of the columns, update the right half, factor that.
+/// Computes an LU factorisation with partial pivoting: factorises the left half of the columns, then updates and
+/// factorises the right half.
 pub fn lu<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     mut a: MatMut<'_, T>,
@@ -12,7 +13,7 @@ pub fn lu<T: Scalar, B: DenseBackend<T> + ?Sized>(
     validate::lu_pivots(a.view())
 }
 
-/// Overwrites `rhs` with the solution of `a * x = rhs`, given what `lu` made of `a`.
+/// Overwrites `rhs` with the solution of `a * x = rhs`, given the factors and pivots that `lu` computed for `a`.
 pub fn solve_with_lu<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     factors: MatRef<'_, T>,
@@ -31,7 +32,7 @@ pub fn solve_with_lu<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend.solve_triangular(factors, Triangle::Upper, rhs)
 }
 
-/// A linear solve, through the backend's LU of a copy of `a`.
+/// Solves a linear system, using the backend's LU factorisation of a copy of `a`.
 pub fn solve<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     a: MatRef<'_, T>,
@@ -44,7 +45,7 @@ pub fn solve<T: Scalar, B: DenseBackend<T> + ?Sized>(
     solve_with_lu(backend, factors.view(), &pivots, rhs)
 }
 
-/// An inverse, through the backend's solve with the identity.
+/// Inverts a matrix, by calling the backend's `solve` with the identity as the right-hand side.
 pub fn invert<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     mut a: MatMut<'_, T>,

@@ -1,8 +1,9 @@
 //! The algorithms behind the default methods of [`DenseBackend`](crate::DenseBackend).
 //!
-//! Each splits its matrix in halves, so that its cubic work is large calls of the backend's `matmul`
-//! and it inherits that multiplication's exponent. An override can fall back on them for input that
-//! its library does not take. The contracts are those of the methods with the same names.
+//! Each algorithm splits its matrix in half recursively, so that its cubic work is done in large calls of the backend's
+//! `matmul`, and it inherits the complexity exponent of that multiplication. An override can fall back on these
+//! functions for input that its library does not accept. Each function has the same contract as the method with the
+//! same name.
 
 mod cholesky;
 mod lu;

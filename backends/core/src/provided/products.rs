@@ -9,7 +9,7 @@ const PANEL: usize = 256;
 /// The columns that `normal_product` takes at a time, so that its buffer fits on the stack.
 const STRIP: usize = 512;
 
-/// The lower triangle of a product: two half-size triangles and the square between them.
+/// Computes the lower triangle of a product, as two half-size triangles and the square block between them.
 pub fn matmul_lower<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     out: MatMut<'_, T>,
@@ -56,7 +56,7 @@ fn lower_by_halves<T: Scalar, B: DenseBackend<T> + ?Sized>(
     }
 }
 
-/// A weighted Gram matrix, as a sum over panels of the columns whose weight is not zero.
+/// Computes a weighted Gram matrix, as a sum over panels of the columns whose weight is not zero.
 pub fn gram<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     mut out: MatMut<'_, T>,
@@ -95,7 +95,7 @@ pub fn gram<T: Scalar, B: DenseBackend<T> + ?Sized>(
     Ok(())
 }
 
-/// Both products of `normal_product`, strip by strip.
+/// Computes both products of `normal_product`, one strip of columns at a time.
 pub fn normal_product<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     out: &mut [T],

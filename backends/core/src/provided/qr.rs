@@ -1,6 +1,7 @@
 use crate::{Accum, BackendError, DenseBackend, MatMut, MatRef, Matrix, Scalar, validate};
 
-/// Householder QR by halves (Elmroth and Gustavson), with `Q = I - V * T * V'` in compact form.
+/// Computes a Householder QR factorisation by recursive halving (Elmroth and Gustavson), with `Q = I - V * T * V'` in
+/// compact form.
 pub fn qr<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     a: MatRef<'_, T>,

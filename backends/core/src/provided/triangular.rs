@@ -2,7 +2,8 @@ use super::team::Team;
 use super::{LEAF, half};
 use crate::{Accum, BackendError, DenseBackend, MatMut, MatRef, Scalar, Triangle, validate};
 
-/// A triangular solve: solve with one half, subtract its share from the other, and solve with that.
+/// Solves a triangular system: solves for one half of the unknowns, subtracts their contribution from the right-hand
+/// side, and solves for the other half.
 pub fn solve_triangular<T: Scalar, B: DenseBackend<T> + ?Sized>(
     backend: &B,
     a: MatRef<'_, T>,

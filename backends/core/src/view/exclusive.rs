@@ -22,13 +22,13 @@ unsafe impl<T: Send> Send for MatMut<'_, T> {}
 unsafe impl<T: Sync> Sync for MatMut<'_, T> {}
 
 impl<'a, T> MatMut<'a, T> {
-    /// Views `entries` as one column after another. Fails unless there are `rows * cols` of them.
+    /// Views `entries` as a column-major matrix. Returns an error unless there are exactly `rows * cols` entries.
     pub fn from_column_major(entries: &'a mut [T], rows: usize, cols: usize) -> Result<Self, BackendError> {
         let layout = Layout::packed(entries.len(), rows, cols)?;
         Ok(Self { first: entries.as_mut_ptr(), layout, borrow: PhantomData })
     }
 
-    /// Views `entries` as one row after another. Fails unless there are `rows * cols` of them.
+    /// Views `entries` as a row-major matrix. Returns an error unless there are exactly `rows * cols` entries.
     pub fn from_row_major(entries: &'a mut [T], rows: usize, cols: usize) -> Result<Self, BackendError> {
         Self::from_column_major(entries, cols, rows).map(Self::transpose)
     }
@@ -44,70 +44,70 @@ impl<'a, T> MatMut<'a, T> {
     ///
     /// # Safety
     ///
-    /// `first` must be aligned and not null. Every entry must be initialised, lie in one
-    /// allocation, have an address of its own, and not be reached in any other way during `'a`.
+    /// `first` must be aligned and not null. All entries must be initialised, lie in one allocation, have distinct
+    /// addresses, and not be accessed in any other way during `'a`.
     #[inline]
     pub unsafe fn from_raw_parts(first: *mut T, shape: (usize, usize), strides: (isize, isize)) -> Self {
         let layout = Layout { rows: shape.0, cols: shape.1, row_stride: strides.0, col_stride: strides.1 };
         Self { first, layout, borrow: PhantomData }
     }
 
-    /// The number of rows.
+    /// Returns the number of rows.
     #[inline]
     pub fn rows(&self) -> usize {
         self.layout.rows
     }
 
-    /// The number of columns.
+    /// Returns the number of columns.
     #[inline]
     pub fn cols(&self) -> usize {
         self.layout.cols
     }
 
-    /// The numbers of rows and of columns.
+    /// Returns the numbers of rows and of columns.
     #[inline]
     pub fn shape(&self) -> (usize, usize) {
         self.view().shape()
     }
 
-    /// The distance in entries from one row to the next, and from one column to the next.
+    /// Returns the strides: the distance in entries from one row to the next, and from one column to the next.
     #[inline]
     pub fn strides(&self) -> (isize, isize) {
         self.view().strides()
     }
 
-    /// The address of entry (0, 0).
+    /// Returns the address of entry (0, 0).
     #[inline]
     pub fn as_mut_ptr(&mut self) -> *mut T {
         self.first
     }
 
-    /// A read-only view of the same entries.
+    /// Returns a read-only view of the same entries.
     #[inline]
     pub fn view(&self) -> MatRef<'_, T> {
         MatRef { first: self.first, layout: self.layout, borrow: PhantomData }
     }
 
-    /// Gives up writing, and keeps the lifetime.
+    /// Converts this view into a read-only view with the same lifetime.
     #[inline]
     pub fn into_view(self) -> MatRef<'a, T> {
         MatRef { first: self.first, layout: self.layout, borrow: PhantomData }
     }
 
-    /// A shorter-lived view of the same entries.
+    /// Returns a writable view of the same entries with a shorter lifetime, so that this view can be used again later.
     #[inline]
     pub fn reborrow(&mut self) -> MatMut<'_, T> {
         MatMut { first: self.first, layout: self.layout, borrow: PhantomData }
     }
 
-    /// The same entries with rows and columns exchanged.
+    /// Returns the transposed view: the same entries with rows and columns exchanged.
     #[inline]
     #[must_use]
     pub fn transpose(self) -> Self {
         Self { layout: self.layout.transpose(), ..self }
     }
 
-    /// The block at the given rows and columns.
+    /// Returns a view of the block at the given rows and columns.
     #[inline]
     #[must_use]
     #[track_caller]
@@ -116,7 +116,7 @@ impl<'a, T> MatMut<'a, T> {
         Self { first: self.first.wrapping_offset(offset), layout, ..self }
     }
 
-    /// The rows before `i`, and the rest.
+    /// Splits the view into the rows before `i` and the remaining rows.
     #[inline]
     #[track_caller]
     pub fn split_rows(self, i: usize) -> (Self, Self) {
@@ -125,7 +125,7 @@ impl<'a, T> MatMut<'a, T> {
         (self.block(..i, ..), twin.block(i.., ..))
     }
 
-    /// The columns before `j`, and the rest.
+    /// Splits the view into the columns before `j` and the remaining columns.
     #[inline]
     #[track_caller]
     pub fn split_cols(self, j: usize) -> (Self, Self) {
@@ -133,7 +133,8 @@ impl<'a, T> MatMut<'a, T> {
         (left.transpose(), right.transpose())
     }
 
-    /// The top left, top right, bottom left and bottom right blocks around entry (i, j).
+    /// Splits the view before row `i` and column `j`, into its top left, top right, bottom left and bottom right
+    /// blocks.
     #[inline]
     #[track_caller]
     pub fn quadrants(self, i: usize, j: usize) -> [Self; 4] {
@@ -155,7 +156,7 @@ impl<'a, T> MatMut<'a, T> {
         Self { layout, ..self }
     }
 
-    /// Column `j` as a slice, if its entries are next to each other.
+    /// Returns column `j` as a slice, or `None` if its entries are not contiguous.
     #[inline]
     #[track_caller]
     pub fn column_slice(&mut self, j: usize) -> Option<&mut [T]> {

@@ -36,13 +36,13 @@ impl<T> Clone for MatRef<'_, T> {
 }
 
 impl<'a, T> MatRef<'a, T> {
-    /// Views `entries` as one column after another. Fails unless there are `rows * cols` of them.
+    /// Views `entries` as a column-major matrix. Returns an error unless there are exactly `rows * cols` entries.
     pub fn from_column_major(entries: &'a [T], rows: usize, cols: usize) -> Result<Self, BackendError> {
         let layout = Layout::packed(entries.len(), rows, cols)?;
         Ok(Self { first: entries.as_ptr(), layout, borrow: PhantomData })
     }
 
-    /// Views `entries` as one row after another. Fails unless there are `rows * cols` of them.
+    /// Views `entries` as a row-major matrix. Returns an error unless there are exactly `rows * cols` entries.
     pub fn from_row_major(entries: &'a [T], rows: usize, cols: usize) -> Result<Self, BackendError> {
         Self::from_column_major(entries, cols, rows).map(Self::transpose)
     }
@@ -65,44 +65,44 @@ impl<'a, T> MatRef<'a, T> {
         Self { first, layout, borrow: PhantomData }
     }
 
-    /// The number of rows.
+    /// Returns the number of rows.
     #[inline]
     pub fn rows(&self) -> usize {
         self.layout.rows
     }
 
-    /// The number of columns.
+    /// Returns the number of columns.
     #[inline]
     pub fn cols(&self) -> usize {
         self.layout.cols
     }
 
-    /// The numbers of rows and of columns.
+    /// Returns the numbers of rows and of columns.
     #[inline]
     pub fn shape(&self) -> (usize, usize) {
         (self.rows(), self.cols())
     }
 
-    /// The distance in entries from one row to the next, and from one column to the next.
+    /// Returns the strides: the distance in entries from one row to the next, and from one column to the next.
     #[inline]
     pub fn strides(&self) -> (isize, isize) {
         (self.layout.row_stride, self.layout.col_stride)
     }
 
-    /// The address of entry (0, 0).
+    /// Returns the address of entry (0, 0).
     #[inline]
     pub fn as_ptr(&self) -> *const T {
         self.first
     }
 
-    /// The same entries with rows and columns exchanged.
+    /// Returns the transposed view: the same entries with rows and columns exchanged.
     #[inline]
     #[must_use]
     pub fn transpose(self) -> Self {
         Self { layout: self.layout.transpose(), ..self }
     }
 
-    /// The block at the given rows and columns.
+    /// Returns a view of the block at the given rows and columns.
     #[inline]
     #[must_use]
     #[track_caller]
@@ -111,7 +111,7 @@ impl<'a, T> MatRef<'a, T> {
         Self { first: self.first.wrapping_offset(offset), layout, ..self }
     }
 
-    /// Column `j` as a slice, if its entries are next to each other.
+    /// Returns column `j` as a slice, or `None` if its entries are not contiguous.
     #[inline]
     #[track_caller]
     pub fn column_slice(self, j: usize) -> Option<&'a [T]> {

@@ -9,7 +9,7 @@ pub(crate) use floats::{Floats, Group, LANES, Loop};
 use tiles::Plain;
 pub(crate) use tiles::{Line, STRIP, Strips, Tiles};
 
-/// The instructions that multiply short integers. All kernels give the same bits.
+/// The instruction set used to multiply 16-bit integers. All kernels give bit-identical results.
 #[derive(Debug, Clone, Copy)]
 pub struct ShortKernel(Instructions);
 
@@ -23,12 +23,13 @@ enum Instructions {
 }
 
 impl ShortKernel {
-    /// Plain loops, for any processor. They are slow, and serve to test the others.
+    /// Returns the kernel that uses plain loops and runs on any processor. It is slow, and exists to test the other
+    /// kernels.
     pub fn plain() -> Self {
         Self(Instructions::Plain)
     }
 
-    /// Those that this processor can run, from the slowest.
+    /// Returns the kernels that this processor can run, from slowest to fastest.
     pub fn available() -> Vec<Self> {
         let kernels = [
             Some(Instructions::Plain),
@@ -40,7 +41,7 @@ impl ShortKernel {
         kernels.into_iter().flatten().map(Self).collect()
     }
 
-    /// `plain`, `avx2` or `avx512-vnni`.
+    /// Returns the kernel's name: `plain`, `avx2` or `avx512-vnni`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Instructions::Plain => "plain",
