@@ -25,6 +25,12 @@ const CLOSER_LOOK_ITERATIONS: f64 = 10.0;
 const LEAST_GRANT: f64 = 3e7;
 /// A rival needs at least this many times the work of setting up, which cannot be stopped.
 const SETUPS_PER_GRANT: f64 = 4.0;
+/// The rival's work as a share of the leader's, on a thread that would be idle.
+const IDLE_SHARE_FOR_VERTEX: f64 = 0.8;
+const IDLE_SHARE: f64 = 0.1;
+/// The same where the rival takes time from the leader.
+const TAKEN_SHARE_FOR_VERTEX: f64 = 0.1;
+const TAKEN_SHARE: f64 = 0.01;
 /// A second thread does little for an iteration of less work than this.
 const SERIAL_WORK: f64 = 1e7;
 /// The rival may have this share of the memory that is left, and this many times what it needs without fill.
@@ -82,8 +88,8 @@ pub(super) fn closer_look_allowance(problem: &Problem<'_>) -> u64 {
 /// A thread that would be idle lets the rival work for about as long as the leader does. Any other share is taken
 /// from the leader. Without a vertex the rival's answer is seldom of use, as few optima are unique.
 fn terms(problem: &Problem<'_>, wants_vertex: bool, threads: usize) -> Terms {
-    let idle_share = if wants_vertex { 0.8 } else { 0.1 };
-    let taken_share = if wants_vertex { 0.1 } else { 0.01 };
+    let idle_share = if wants_vertex { IDLE_SHARE_FOR_VERTEX } else { IDLE_SHARE };
+    let taken_share = if wants_vertex { TAKEN_SHARE_FOR_VERTEX } else { TAKEN_SHARE };
     let least_work = passes_work(problem) + side::fewest_pairs(problem) as f64;
     let (m, n) = problem.shape();
     let setting_up = simplex::setting_up_work(problem.columns.entries(), m + n) as f64;

@@ -86,11 +86,14 @@ impl<'a> Simplex<'a> {
     pub(super) fn limit_steps_to_cold_solve(&mut self) {
         /// Below this many steps, setting up an interior method alone takes longer.
         const FEW_STEPS: usize = 100;
+        /// An interior method's work follows the shorter side, and on a dense matrix it runs several times as fast.
+        const LINES_PER_STEP: usize = 2;
+        const DENSE_LINES_PER_STEP: usize = 5;
         let m = self.form.rows();
-        // An interior method's work follows the shorter side, and on a dense matrix it runs several times as fast.
         let long_columns = (0..self.form.columns()).filter(|&j| self.form.len(j) > 1).count();
         let is_dense = self.form.entries() > m * long_columns / 4;
-        self.step_limit = (FEW_STEPS + m.min(long_columns) / if is_dense { 5 } else { 2 }) as u64;
+        let lines_per_step = if is_dense { DENSE_LINES_PER_STEP } else { LINES_PER_STEP };
+        self.step_limit = (FEW_STEPS + m.min(long_columns) / lines_per_step) as u64;
     }
 
     /// Factors the basis afresh. If it is singular, logicals take the places of some variables.
