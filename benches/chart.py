@@ -1,52 +1,52 @@
-"""Draws the output of race.py as a chart.
+"""Draws the output of census.py as a chart.
 
-python race.py --solver target/release/omega-lp --set field_models --limit 3 > race.txt
-python chart.py race.txt ../docs/race.svg
+python census.py > census.txt
+python chart.py census.txt ../docs/census.svg
 """
 
 import re
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 
-LIMIT_SECONDS = 3
-AXIS_SECONDS = (0.0, 3.6)
-SERIES = [("omega-lp", "#0072b2"), ("fastest other solver", "#d55e00")]
+LABELS = {
+    "median": "median regression",
+    "lasso": "quantile lasso",
+    "deviations": "least absolute deviations",
+    "classifier": "1-norm classifier",
+    "calibration": "calibration of weights",
+    "minimax": "minimax fit",
+}
+TICKS = {0.5: "0.5", 1: "1", 2: "2", 5: "5", 10: "10", 20: "20 or more"}
 
 
-def read(path: Path) -> dict[str, dict[str, float]]:
-    """The seconds of each solver that finished, for each model."""
-    lines = (line.split(": ", 1) for line in path.read_text().splitlines() if " | " in line)
-    cells = re.compile(r"(?:^|\| )(?!objective|baseline)([a-z-]+) ([0-9.]+)")
-    return {model: {solver: float(seconds) for solver, seconds in cells.findall(rest)} for model, rest in lines}
-
-
-def bars(times: dict[str, float]) -> list[tuple[float, str]]:
-    """The length and the label of each of a model's bars."""
-    ours = (times["omega-lp"], f"{times['omega-lp']:.2f} s")
-    rivals = [(seconds, name) for name, seconds in times.items() if name != "omega-lp"]
-    if not rivals:
-        return [ours, (LIMIT_SECONDS, f"over {LIMIT_SECONDS} s")]
-    seconds, name = min(rivals)
-    return [ours, (seconds, f"{seconds:.2f} s, {name}")]
+def read(path: Path) -> dict[str, list[float]]:
+    """The ratios of each formulation."""
+    ratios = defaultdict(list)
+    for formulation, ratio in re.findall(r"/(\w+): .* ratio ([0-9.]+)", path.read_text()):
+        ratios[formulation].append(float(ratio))
+    return ratios
 
 
 def main() -> None:
     source, target = map(Path, sys.argv[1:])
-    models = read(source)
-    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "race", "font.family": "sans-serif"})
-    figure, axes = plt.subplots(figsize=(8, 5), layout="constrained")
-    for k, (label, color) in enumerate(SERIES):
-        lengths, labels = zip(*(bars(times)[k] for times in models.values()), strict=True)
-        places = [row + 0.4 * (k - 0.5) for row in range(len(models))]
-        axes.bar_label(axes.barh(places, lengths, 0.37, color=color, label=label), labels, padding=3, fontsize=8)
-    axes.set_yticks(range(len(models)), list(models))
+    ratios = read(source)
+    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "census", "font.family": "sans-serif"})
+    figure, axes = plt.subplots(figsize=(8, 3.4), layout="constrained")
+    for row, formulation in enumerate(LABELS):
+        found = ratios[formulation]
+        heights = row + np.linspace(-0.3, 0.3, len(found))
+        axes.scatter(found, heights, s=14, color=["#0072b2" if ratio >= 1 else "#d55e00" for ratio in found])
+    axes.axvline(1, color="gray", linewidth=1)
+    axes.set(xscale="log", xlabel="time of the fastest other solver / time of omega-lp (one dot per model)")
+    axes.set_xticks(list(TICKS), list(TICKS.values()))
+    axes.minorticks_off()
+    axes.set_yticks(range(len(LABELS)), list(LABELS.values()))
     axes.invert_yaxis()
-    axes.set(xlim=AXIS_SECONDS, xlabel="seconds to solve (shorter is better)")
-    axes.xaxis.set_major_formatter("{x:g}")
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
     figure.savefig(target, metadata={"Date": None, "Creator": None})
 
 

@@ -26,6 +26,7 @@ import scipy.sparse as sp
 from dense_models import Model
 
 DENSE_LIMIT = 2e8  # entries; a solver that needs a larger dense matrix sits the model out
+NEARLY_OPTIMAL = 1e-6
 CONDA = "conda-"
 
 
@@ -128,7 +129,11 @@ def cvxopt(model: Model, clock: Clock, dual: bool) -> Run | None:
     args = [matrix(c), convert(g), matrix(g_rhs)] + ([convert(e), matrix(e_rhs)] if len(e_rhs) else [])
     clock.start()
     found = solvers.lp(*args, options={"show_progress": False})
-    return Run(clock.stop(), sign * found["primal objective"]) if found["status"] == "optimal" else None
+    seconds = clock.stop()
+    # Whether it reaches its last digit depends on the BLAS kernel, so an answer that only just fails counts too.
+    errors = [found[key] for key in ("relative gap", "primal infeasibility", "dual infeasibility")]
+    solved = found["status"] == "optimal" or all(error is not None and error <= NEARLY_OPTIMAL for error in errors)
+    return Run(seconds, sign * found["primal objective"]) if solved else None
 
 
 def piqp(model: Model, clock: Clock, dense: bool) -> Run | None:

@@ -39,6 +39,7 @@ def skfolio_tasks() -> Tasks:
     real = preprocessing.prices_to_returns(datasets.load_sp500_dataset())
     universes = {
         "20 shares, 252 days": real[-252:],
+        "20 shares, 1260 days": real[-1260:],
         "20 shares, 8312 days": real,
         "200 made-up shares, 2500 days": 0.0004 + factors + 0.01 * rng.standard_t(4, (2500, 200)),
     }
