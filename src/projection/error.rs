@@ -48,7 +48,7 @@ pub enum ProjectionError {
     RankDeficient,
     /// The weights span so many orders of magnitude that a triangular factor loses all accuracy. Explicit storage can
     /// still handle them.
-    #[error("the weights span too many orders for Storage::Factor")]
+    #[error("the weights span too many orders of magnitude for Storage::Factor")]
     IllConditioned,
     /// An option is out of range. The message names the option and its allowed values.
     #[error("{0}")]

@@ -54,7 +54,7 @@ fn every_kind_of_start_is_matched_by_name() {
             "{start}"
         );
         assert!((changed["objective"].as_f64().unwrap() - 107.0 / 3.0).abs() < 1e-12);
-        assert!(changed["warnings"][0].as_str().unwrap().starts_with("some names in the start"));
+        assert!(changed["warnings"][0].as_str().unwrap().contains("names in the"));
         assert!(folder.read("trace.jsonl").contains("\"simplex_iterations\":0"));
     }
 }

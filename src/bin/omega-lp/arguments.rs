@@ -124,13 +124,13 @@ pub(crate) struct Solve {
     pub input: Input,
 
     /// Enforce the file's integer variables; without this option they are treated as continuous
-    #[arg(long, conflicts_with_all = ["vertex", "ranging", "exact", "basis", "plot"], help_heading = "Integer columns")]
+    #[arg(long, conflicts_with_all = ["vertex", "ranging", "exact", "basis", "plot"], help_heading = "Integer variables")]
     pub integer: bool,
     /// Stop when the relative gap between the best point and the bound is at most G [default: 1e-4]
-    #[arg(long, value_name = "G", requires = "integer", value_parser = gap, help_heading = "Integer columns")]
+    #[arg(long, value_name = "G", requires = "integer", value_parser = gap, help_heading = "Integer variables")]
     pub gap: Option<f64>,
     /// Stop after this many branch-and-bound nodes
-    #[arg(long, value_name = "N", requires = "integer", help_heading = "Integer columns")]
+    #[arg(long, value_name = "N", requires = "integer", help_heading = "Integer variables")]
     pub max_nodes: Option<u64>,
 
     /// Print one JSON object, and nothing else, on standard output

@@ -26,11 +26,15 @@ pub(crate) fn size(model: &Model) -> String {
         count => format!(" ({count} integer)"),
     };
     format!(
-        "{name}: {sense}{kind}, {} rows, {} columns{integer}, {} nonzeros",
-        model.row_count(),
-        model.column_count(),
-        model.nonzero_count()
+        "{name}: {sense}{kind}, {}, {}{integer}, {}",
+        counted(model.row_count() as u64, "row"),
+        counted(model.column_count() as u64, "column"),
+        counted(model.nonzero_count() as u64, "nonzero")
     )
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 pub(crate) fn heading(model: &Model) -> &'static str {
@@ -108,12 +112,12 @@ pub(crate) fn result(out: &mut dyn Write, run: &Run<'_>) -> io::Result<()> {
     if solution.attempts().len() > 1 {
         writeln!(out, "attempts    {}", solution.attempts().join(", "))?;
     }
-    let mut work = format!("{} interior-point iterations", solution.iterations());
+    let mut work = counted(solution.iterations(), "interior-point iteration");
     if solution.basis().is_some() || solution.simplex_iterations() > 0 {
-        work += &format!(" and {} simplex iterations", solution.simplex_iterations());
+        work += &format!(" and {}", counted(solution.simplex_iterations(), "simplex iteration"));
     }
     if let Some(nodes) = solution.nodes() {
-        work = format!("{nodes} nodes, {work}");
+        work = format!("{}, {work}", counted(nodes, "node"));
     }
     writeln!(out, "work        {work} in {:.3} s", solution.time().as_secs_f64())?;
 
