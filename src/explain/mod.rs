@@ -17,7 +17,7 @@
 //! assert_eq!(conflict.rows(), [demand, budget]);
 //! assert_eq!(conflict.upper(), [own]);
 //!
-//! let repair = model.repair()?.expect("every row may give");
+//! let repair = model.repair()?.expect("every row may be relaxed");
 //! assert_eq!(repair.rows(), [1.0, 0.0]);
 //! println!("{conflict}\n\n{repair}");
 //! # Ok::<(), omega_lp::SolveError>(())
@@ -91,7 +91,7 @@ impl Solver {
     /// let bought = model.add_column(4.0, 0.0..);
     /// model.add_row(3.0.., [(bought, 1.0)]);
     /// model.add_row(..=8.0, [(bought, 4.0)]);
-    /// let repair = Solver::new().repair(&model, &[f64::INFINITY, 0.5])?.expect("the second row may give");
+    /// let repair = Solver::new().repair(&model, &[f64::INFINITY, 0.5])?.expect("the second row may be relaxed");
     /// assert_eq!(repair.rows(), [0.0, 4.0]);
     /// assert_eq!(repair.total(), 2.0);
     /// # Ok::<(), omega_lp::SolveError>(())

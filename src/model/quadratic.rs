@@ -17,7 +17,7 @@ impl Model {
     /// ```
     /// use omega_lp::{Coefficients, MatRef, Model};
     ///
-    /// // The portfolio of least variance.
+    /// // The portfolio with the smallest variance.
     /// let mut model = Model::minimize();
     /// let bonds = model.add_column(0.0, 0.0..);
     /// let shares = model.add_column(0.0, 0.0..);

@@ -20,12 +20,12 @@ use crate::model::{Basis, Column, Interval, Problem, Row, Vertex};
 /// use omega_lp::{Model, Status};
 ///
 /// let mut model = Model::minimize();
-/// let (cheap, dear) = (model.add_column(1.0, 0.0..=2.0), model.add_column(4.0, 0.0..));
-/// let demand = model.add_row(3.0.., [(cheap, 1.0), (dear, 1.0)]);
+/// let (cheap, expensive) = (model.add_column(1.0, 0.0..=2.0), model.add_column(4.0, 0.0..));
+/// let demand = model.add_row(3.0.., [(cheap, 1.0), (expensive, 1.0)]);
 /// let solution = model.solve()?;
 /// assert_eq!(solution.status(), Status::Optimal);
-/// assert!((solution.value(dear) - 1.0).abs() < 1e-6);
-/// // One more unit of demand would be met by the dear column.
+/// assert!((solution.value(expensive) - 1.0).abs() < 1e-6);
+/// // One more unit of demand would be met by the expensive column.
 /// assert!((solution.dual(demand) - 4.0).abs() < 1e-6);
 /// # Ok::<(), omega_lp::SolveError>(())
 /// ```
@@ -219,10 +219,10 @@ impl Solution {
     /// use omega_lp::{Model, Solver};
     ///
     /// let mut model = Model::minimize();
-    /// let (cheap, dear) = (model.add_column(1.0, 0.0..=2.0), model.add_column(4.0, 0.0..));
-    /// let demand = model.add_row(3.0.., [(cheap, 1.0), (dear, 1.0)]);
+    /// let (cheap, expensive) = (model.add_column(1.0, 0.0..=2.0), model.add_column(4.0, 0.0..));
+    /// let demand = model.add_row(3.0.., [(cheap, 1.0), (expensive, 1.0)]);
     /// let solution = Solver::new().ranging(true).solve(&model)?;
-    /// assert_eq!(solution.cost_range(dear), Some(1.0..=f64::INFINITY));
+    /// assert_eq!(solution.cost_range(expensive), Some(1.0..=f64::INFINITY));
     /// assert_eq!(solution.bound_range(demand), Some(2.0..=f64::INFINITY));
     /// # Ok::<(), omega_lp::SolveError>(())
     /// ```
