@@ -79,14 +79,16 @@ mod manual {
     struct Integer;
     #[doc = include_str!("../docs/many-solves.md")]
     struct ManySolves;
-    #[doc = include_str!("../docs/modelling.md")]
-    struct Modelling;
     #[doc = include_str!("../docs/multiplication.md")]
     struct Multiplication;
     #[doc = include_str!("../docs/projection.md")]
     struct Projection;
+    #[doc = include_str!("../docs/quadratic.md")]
+    struct Quadratic;
     #[doc = include_str!("../docs/rows.md")]
     struct Rows;
+    #[doc = include_str!("../docs/rust.md")]
+    struct Rust;
     #[doc = include_str!("../docs/vertex.md")]
     struct Vertex;
 }

@@ -6,7 +6,7 @@ use std::process::Command;
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let folders = ["", "docs", "docs/performance"].map(|folder| Path::new(ROOT).join(folder));
+    let folders = ["", "docs", "docs/methods", "docs/performance"].map(|folder| Path::new(ROOT).join(folder));
     let files =
         folders.iter().flat_map(|folder| folder.read_dir().unwrap()).map(|entry| entry.unwrap().path());
     let pages = files.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
