@@ -266,7 +266,8 @@ def register() -> str:
     """
     # CVXPY has no way to add a name, so these are its own tables.
     defines.SOLVER_MAP_CONIC[_NAME] = _Registered()
-    lists = []
+    # skfolio refuses a model with integer variables unless the name is in this one.
+    lists = [defines.MI_SOLVERS]
     # Up to 1.8 it looks a name up in these. Later versions would take a default solver from them.
     if not hasattr(ConicSolver, "can_solve"):
         lists += [defines.CONIC_SOLVERS, defines.INSTALLED_SOLVERS]

@@ -40,6 +40,17 @@ def test_the_returned_name_reaches_other_processes():
     assert_allclose(scores, cross_val_score(model, RETURNS, cv=2))
 
 
+@pytest.mark.parametrize("limit", [{"cardinality": 3}, {"threshold_long": 0.3}], ids=str)
+def test_limits_that_need_integer_variables(limit):
+    name = omega_lp.cvxpy.register()
+    ours = MeanRisk(risk_measure=RiskMeasure.CVAR, **limit, solver=name).fit(RETURNS)
+    theirs = MeanRisk(risk_measure=RiskMeasure.CVAR, **limit, solver="HIGHS").fit(RETURNS)
+    assert np.count_nonzero(ours.weights_.round(6)) == 3
+    assert_allclose(ours.weights_, theirs.weights_, atol=1e-5)
+    with pytest.raises(ValueError, match="both integer variables and a quadratic objective"):
+        MeanRisk(**limit, solver=name).fit(RETURNS)
+
+
 QUADRATIC = [
     {},
     {"objective_function": ObjectiveFunction.MAXIMIZE_UTILITY, "risk_aversion": 5},
