@@ -32,7 +32,10 @@ impl DenseBackend<f64> for Schoolbook {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     conformance::check(&Schoolbook)?;
     let cost = Arc::new(MeasuredCost::measure(&Schoolbook, 128)?);
-    println!("conforms; k* = {} at n = 128", Schedule::optimal(&*cost, 128, 1.0).batch_threshold());
+    println!(
+        "the backend is correct; at n = 128, weights are best updated in batches of {}",
+        Schedule::optimal(&*cost, 128, 1.0).batch_threshold()
+    );
 
     let mut model = Model::maximize();
     let (x, y) = (model.add_column(3.0, 0.0..), model.add_column(5.0, 0.0..=6.0));

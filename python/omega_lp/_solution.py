@@ -221,10 +221,12 @@ class Solution:
         return status if self.objective is None else f"{status}, objective {self.objective:.9g}"
 
     def _sentences(self) -> list[str]:
-        steps = f" and {self.simplex_iterations} simplex iterations" if self.simplex_iterations else ""
+        steps = f" and {_counted(self.simplex_iterations, 'simplex iteration')}" if self.simplex_iterations else ""
         if self.nodes is not None:
-            steps += f" at {self.nodes} nodes"
-        sentences = [f"{self._headline()}, after {self.iterations} iterations{steps} in {self.seconds:.3g} s"]
+            steps += f" at {_counted(self.nodes, 'node')}"
+        sentences = [
+            f"{self._headline()}, after {_counted(self.iterations, 'iteration')}{steps} in {self.seconds:.3g} s"
+        ]
         if self.bound is not None and np.isfinite(self.bound):
             gap = "" if self.residuals is None else f", a gap of {100 * self.residuals.gap:.3g}%"
             sentences.append(f"bound {self.bound:.9g}{gap}")
@@ -259,3 +261,7 @@ class Solution:
         if self.cost_ranges is not None and self.bound_ranges is not None:
             columns["cost range"], rows["bound range"] = self.cost_ranges, self.bound_ranges
         return [_display.table(*pair) for pair in ((self._columns, columns), (self._rows, rows)) if pair[0].count]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

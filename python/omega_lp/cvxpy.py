@@ -281,7 +281,8 @@ def register() -> str:
 
 
 def _needs_cones(cones: Iterable[type]) -> str:
-    return f"nonlinear terms, which need the cones {', '.join(sorted(cone.__name__ for cone in cones))}"
+    names = ", ".join(sorted(cone.__name__ for cone in cones))
+    return f"a nonlinear term, such as a 2-norm or an exponential (CVXPY's cones: {names})"
 
 
 def _follow_entries(last: _LastSolve, a: Any) -> bool:

@@ -17,7 +17,7 @@ class BesideTheEffort(doctest.OutputChecker):
     """A solve's time and its count of iterations may differ."""
 
     def check_output(self, want, got, flags):
-        want, got = (re.sub(r", after \d+ iterations.* s$", "", text, flags=re.MULTILINE) for text in (want, got))
+        want, got = (re.sub(r", after \d+ iteration.* s$", "", text, flags=re.MULTILINE) for text in (want, got))
         return super().check_output(want.replace("<BLANKLINE>", ""), got, flags)
 
 

@@ -88,8 +88,8 @@ def test_cvxpy_statuses(planted):
 
 UNFIT = {
     "SOC": lambda: cp.norm2(cp.Variable(2)),
-    "cones SOC": lambda: cp.sum_squares(cp.Variable(2)) + cp.norm2(cp.Variable(2)),
-    "cones ExpCone": lambda: cp.sum_squares(cp.Variable(2)) + cp.exp(cp.Variable()),
+    "cones: SOC": lambda: cp.sum_squares(cp.Variable(2)) + cp.norm2(cp.Variable(2)),
+    "cones: ExpCone": lambda: cp.sum_squares(cp.Variable(2)) + cp.exp(cp.Variable()),
     "integer": lambda: cp.square(cp.Variable(integer=True)),
 }
 

@@ -117,5 +117,5 @@ def test_cvxpy_takes_a_cone_that_states_a_sum_of_squares():
     ],
 )
 def test_cvxpy_is_refused_any_other_cone(change):
-    with pytest.raises(cp.SolverError, match="cones SOC"):
+    with pytest.raises(cp.SolverError, match="cones: SOC"):
         squared_norm(**change).solve(solver=OmegaLP())

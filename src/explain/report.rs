@@ -65,7 +65,7 @@ pub(super) fn conflict(model: &Model, is_irreducible: bool, is_narrow: bool) -> 
     bound_lines.sort_by_key(|line| line.count);
 
     let caveat = match is_irreducible {
-        true => "If any one of them is removed, the others can be.",
+        true => "If any one of them is removed, the others can be satisfied.",
         false => "The search did not finish, so some of them may not be needed for the conflict.",
     };
     let mut text = format!("These constraints and bounds cannot all be satisfied.\n{caveat}");

@@ -31,11 +31,10 @@ pub(super) fn relaxation_warning(integer_columns: usize) -> Option<Warning> {
     match integer_columns {
         0 => None,
         1 => Some(Warning(
-            "1 column is integer: by default it is treated as continuous, and the relaxation is solved"
-                .into(),
+            "1 column is integer: the relaxation is solved unless you ask to enforce integrality".into(),
         )),
         count => Some(Warning(format!(
-            "{count} columns are integer: by default they are treated as continuous, and the relaxation is solved"
+            "{count} columns are integer: the relaxation is solved unless you ask to enforce integrality"
         ))),
     }
 }

@@ -70,7 +70,7 @@ def test_quadratic_weights_are_clarabels(settings):
 
 @pytest.mark.parametrize("settings", [{"max_variance": 1.0}, {"risk_measure": RiskMeasure.STANDARD_DEVIATION}], ids=str)
 def test_a_conic_model_says_why_it_is_refused(settings):
-    with pytest.raises(ValueError, match="cones SOC"):
+    with pytest.raises(ValueError, match="cones: SOC"):
         MeanRisk(**settings, solver=omega_lp.cvxpy.register()).fit(RETURNS)
 
 

@@ -167,7 +167,7 @@ pub(crate) struct Solve {
     /// Skip presolve, which removes redundant constraints and variables
     #[arg(long, help_heading = "Method")]
     pub no_presolve: bool,
-    /// Use simplex iterations only where another option needs them, such as --vertex or --start
+    /// Do not let the solver switch to the simplex method by itself; --vertex and --start still use it
     #[arg(long, help_heading = "Method")]
     pub no_simplex: bool,
     /// Choose algorithms by the timings that `omega-lp calibrate --out` saved
