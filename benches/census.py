@@ -91,17 +91,6 @@ def by_ours(m: Model) -> Run | None:
     return Run(time.perf_counter() - start, found.objective) if found.status == "optimal" else None
 
 
-def by_rivals(rivals: Rivals, model: Model, limit: float, wins: Counter[str]) -> dict[str, Run]:
-    """The runs that finish. Likely winners go first, so that the others are stopped early."""
-    finished = {}
-    for name in sorted(rivals.names, key=lambda name: -wins[name]):
-        run = rivals.time(name, model, limit)
-        if run:
-            finished[name] = run
-            limit = min(limit, MARGIN * run.seconds)
-    return finished
-
-
 def summary(ratios: list[float]) -> str:
     averages = f"mean {statistics.geometric_mean(ratios):.1f}, median {statistics.median(ratios):.1f}"
     counts = f"{sum(ratio < 1 for ratio in ratios)} below 1, {ratios.count(CAP)} at the cap"
@@ -123,7 +112,9 @@ def main() -> None:
             faults += 1
             print(f"{name}: NO ANSWER", flush=True)
             continue
-        finished = by_rivals(rivals, model, CAP * ours.seconds, wins[formulation])
+        # Likely winners go first, so that the others are stopped early.
+        order = sorted(rivals.names, key=lambda rival: -wins[formulation][rival])
+        finished = rivals.race(order, model, CAP * ours.seconds, MARGIN)
         ratio, verdict = float(CAP), "none finished"
         if finished:
             winner = min(finished, key=lambda rival: finished[rival].seconds)

@@ -186,7 +186,7 @@ class Rivals:
             self.names = [CONDA + "cvxopt-dual", CONDA + "cvxopt", *SOLVERS]
             self.conda_server = _start_server(conda_python)
 
-    def time(self, name: str, model: Model, limit: float) -> Run | None:
+    def _time(self, name: str, model: Model, limit: float) -> Run | None:
         """The fastest run, or None if the solver finds no optimum within `limit` seconds."""
         server = self.conda_server if name.startswith(CONDA) else self.server
         assert server.stdin and server.stdout
@@ -194,6 +194,16 @@ class Rivals:
         server.stdin.flush()
         runs = pickle.load(server.stdout)
         return Run(*min(runs)) if runs else None
+
+    def race(self, names: list[str], model: Model, limit: float, margin: float) -> dict[str, Run]:
+        """The runs that finish. Each solver is stopped at `margin` times the best time so far."""
+        finished = {}
+        for name in names:
+            run = self._time(name, model, limit)
+            if run:
+                finished[name] = run
+                limit = min(limit, margin * run.seconds)
+        return finished
 
 
 def _start_server(python: str) -> subprocess.Popen[bytes]:
