@@ -54,7 +54,12 @@ fn every_kind_of_start_is_matched_by_name() {
             "{start}"
         );
         assert!((changed["objective"].as_f64().unwrap() - 107.0 / 3.0).abs() < 1e-12);
-        assert!(changed["warnings"][0].as_str().unwrap().contains("names in the"));
+        let warning = changed["warnings"][0].as_str().unwrap();
+        let expected = match start.contains(".bas") {
+            true => "the model does not have",
+            false => "some names in the start are not in the model",
+        };
+        assert!(warning.starts_with(expected), "{start}: {warning}");
         assert!(folder.read("trace.jsonl").contains("\"simplex_iterations\":0"));
     }
 }
